@@ -24,7 +24,7 @@ static bool is_plain_stack(const Net *net) {
 }
 
 static long to_fixed(float value, int bits, double most) {
-    return lrint(fmax(-most, fmin(most, ldexp(value, bits))));
+    return lrint(fmax(-most, fmin(most, (double)value * (1 << bits))));
 }
 
 static FixedProduct convert(const Layer *layer, const float *parameters, const int16_t *input, size_t examples) {

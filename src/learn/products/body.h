@@ -13,6 +13,8 @@
 enum { TILE_ROWS = 6, FIXED_TILE_ROWS = LANES == 16 ? 8 : 4, TILE_VECTORS = 2 };
 /* A panel of the right factor stays in the first cache, and a block of the left in the second. */
 enum { PANEL_DEPTH = 256, BLOCK_ROWS = 240 };
+/* Rows that lie further apart than this many floats crowd into a few sets of that cache. */
+enum { CLOSE_ROWS = 64 };
 
 /* Some columns of the right factor, over part of the depth. */
 typedef struct {
@@ -27,6 +29,18 @@ ALWAYS_INLINE Floats first_sums(const Product *product, const Panel *panel, cons
     return product->bias ? *(const Floats *)(product->bias + panel->column + offset) : (Floats){0};
 }
 
+ALWAYS_INLINE void store_tile(float *result, size_t step, Floats sums[][TILE_VECTORS], int rows, int vectors,
+                              bool rectifies) {
+    UNROLLED for (int r = 0; r < rows; r++) {
+        UNROLLED for (int v = 0; v < vectors; v++) {
+            Words bits = (Words)sums[r][v];
+            if (rectifies)
+                bits &= sums[r][v] > 0;
+            *(Words *)(result + r * step + v * LANES) = bits;
+        }
+    }
+}
+
 ALWAYS_INLINE void multiply_tile(const Product *product, const Panel *panel, size_t row, int rows, int vectors) {
     size_t result_step = product->result_step;
     float *result = product->result + row * result_step + panel->column;
@@ -39,19 +53,18 @@ ALWAYS_INLINE void multiply_tile(const Product *product, const Panel *panel, siz
     Factor left = product->left;
     const float *from = left.values + row * left.row_step + panel->from * left.column_step;
     const float *right = panel->values;
-    _Pragma("GCC unroll 2") for (size_t k = panel->depth; k; k--, from += left.column_step, right += panel->step) {
+    /* Unrolled, this loop would spill its sums. */
+    for (size_t k = panel->depth; k; k--, from += left.column_step, right += panel->step) {
         UNROLLED for (int r = 0; r < rows; r++) {
             UNROLLED for (int v = 0; v < vectors; v++) {
                 sums[r][v] += from[r * left.row_step] * *(const Floats *)(right + v * LANES);
             }
         }
     }
-    Words kept = (Words){0} - !(product->rectifies && panel->from + panel->depth == product->depth);
-    UNROLLED for (int r = 0; r < rows; r++) {
-        UNROLLED for (int v = 0; v < vectors; v++) {
-            *(Words *)(result + r * result_step + v * LANES) = (Words)sums[r][v] & (kept | (sums[r][v] > 0));
-        }
-    }
+    if (product->rectifies && panel->from + panel->depth == product->depth)
+        store_tile(result, result_step, sums, rows, vectors, true);
+    else
+        store_tile(result, result_step, sums, rows, vectors, false);
 }
 
 ALWAYS_INLINE void multiply_panel(const Product *product, const Panel *panel, size_t row, size_t end, int vectors) {
@@ -69,7 +82,7 @@ ALWAYS_INLINE void multiply_panel(const Product *product, const Panel *panel, si
         multiply_tile(product, panel, row, 1, vectors);
 }
 
-/* Copying pays if the factor is transposed, or if many rows will read it. */
+/* Copying pays if the factor is transposed, or if it is wide and many rows will read it. */
 ALWAYS_INLINE void multiply_columns(const Product *product, Panel panel, size_t row, size_t end, int vectors) {
     Floats copy[PANEL_DEPTH * TILE_VECTORS] __attribute__((aligned(64)));
     Factor right = product->right;
@@ -81,7 +94,7 @@ ALWAYS_INLINE void multiply_columns(const Product *product, Panel panel, size_t 
         for (size_t k = 0; k < panel.depth; k++)
             for (size_t column = 0; column < width; column++)
                 ((float *)copy)[k * width + column] = values[k * right.row_step + column * right.column_step];
-    } else if (end - row > TILE_ROWS) {
+    } else if (end - row > TILE_ROWS && right.row_step > CLOSE_ROWS) {
         for (size_t k = 0; k < panel.depth; k++)
             for (int v = 0; v < vectors; v++)
                 copy[k * vectors + v] = *(const Floats *)(values + k * right.row_step + v * LANES);

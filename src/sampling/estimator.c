@@ -281,15 +281,19 @@ Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, Samp
     double ratio = dividend / divisor;
     double distance = 0;
     double *differences = allocate(estimator->all.count, sizeof *differences);
+    double *halved = allocate(estimator->all.count, sizeof *halved);
     for (size_t i = 0; i < estimator->all.count; i++) {
         differences[i] = (above.cpis[i] - ratio * below.cpis[i]) / divisor;
+        halved[i] = (above.halved[i] - ratio * below.halved[i]) / divisor;
         distance += estimator->all.weights[i] * fabs(above.cpis[i] - below.cpis[i]) / divisor;
     }
     Estimate sampled = estimator_mean(estimator, differences);
+    double probing = allowances_for(estimator, (SampledCpis){differences, halved}, 0).probing;
     free(differences);
+    free(halved);
     Allowances allowed = allowances_for(estimator, above, dividend);
     double warming = allowed.warming - ratio * allowances_for(estimator, below, divisor).warming;
     double unseen = hypot(fmin(distance / UNLIKE_DESIGNS, 1) * allowed.unseen_code, allowed.unseen_misses) / divisor;
-    double either_way = hypot(unseen, fmin(distance, RESOLUTION) * ratio);
+    double either_way = hypot(hypot(unseen, probing), fmin(distance, RESOLUTION) * ratio);
     return widen(ratio, sampled, warming / divisor, either_way, either_way);
 }

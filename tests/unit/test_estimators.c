@@ -19,6 +19,7 @@ typedef struct {
     double true_cpi;
     double slowing_if_halved;
     double scatter_if_halved; /* up for one probe, and down for the next */
+    bool is_against_steady;   /* the estimate is then its ratio to a design that no probe changes */
 } Run;
 
 /* Misses, which the features show, explain part of the CPI; the baseline shares another part. */
@@ -65,7 +66,9 @@ static Estimate estimate(const Run *run, Scheme scheme, bool is_calibrated, size
         halved[i] = is_probe(plan.picks[i]) ? cpis[i] * (1 + run->slowing_if_halved + scatter) : NAN;
     }
     Estimator *estimator = estimator_new(&plan, picks, 0.95);
-    Estimate cpi = estimator_cpi(estimator, (SampledCpis){cpis, halved});
+    SampledCpis sampled = {cpis, halved};
+    Estimate cpi = run->is_against_steady ? estimator_cpi_ratio(estimator, sampled, (SampledCpis){cpis, cpis})
+                                          : estimator_cpi(estimator, sampled);
     estimator_free(estimator);
     plan_free(&plan);
     population_free(&population);
@@ -126,6 +129,9 @@ TEST(probes_that_disagree_widen_it_either_way) {
     /* Some 20 probes, each 0.2 off, have a standard error of about 0.045. */
     Estimate cpi = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
     assert_float_equal(fmin(2 - cpi.low, cpi.high - 2), 1.96 * 0.045, 0.03);
+    run.is_against_steady = true;
+    Estimate ratio = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
+    assert_float_equal(fmin(1 - ratio.low, ratio.high - 1), 1.96 * 0.045 / 2, 0.015);
 }
 
 TEST(liveci_waits_for_thirty_picks_and_adds_its_outlier) {

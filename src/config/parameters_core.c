@@ -123,7 +123,7 @@ static const Parameter PIPELINE[] = {
     COUNT("core.store_sets", core.store_sets, 1, 1 << 20, "1024", "Entries of the store-set predictor",
           .relieves = PATH(MEMORY_ORDER)),
     NUMBER("core.store_set_period", core.store_set_period, UNIT_COUNT, 1, 1000000000, "250000",
-           "Loads and stores between clearings of that predictor"),
+           "Stores between clearings of that predictor"),
     SWITCH("core.split_stores", core.split_stores, "true", "Whether a store issues before its data is ready"),
     SWITCH("core.stores_finish_in_order", core.stores_finish_in_order, "false",
            "Whether a store can be forwarded only once all before it can, as in ChampSim"),

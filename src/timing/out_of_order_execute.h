@@ -112,7 +112,7 @@ ALWAYS_INLINE void follow_refetch(Lane lane) {
 }
 
 /* A load that may meet a store or a fill. A replay changes its issue cycle. */
-ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued) {
+ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued, Column ready) {
     Core *core = lane.core;
     const Outcome *outcome = lane.flight.outcome;
     Trail *trail = lane.flight.trail;
@@ -120,7 +120,7 @@ ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued) {
     if (may_be_queued(&core->accesses, outcome->alias_store)) {
         const StoreTimes *store = earlier_store(&core->accesses, outcome->alias_store);
         if (UNLIKELY(*issued + to_cache < store->address_known))
-            RARELY(lane, *issued = core_replay_load(core, lane.flight.uop, *issued, store));
+            RARELY(lane, *issued = core_replay_load(core, lane.flight.uop, *issued, store, ready));
     }
     if (UNLIKELY(outcome->flags & OUTCOME_DATA_EVENTS))
         return (trail ? core_time_miss_with_trail : core_time_miss)(core, outcome, OWN(lane, fetch), *issued);
@@ -178,10 +178,12 @@ ALWAYS_INLINE Cycle find_store_address(Lane lane, uint32_t set, Cycle issued) {
         memory_advance(core->memory, slot_cycle(OWN(lane, fetch)));
         address = memory_translate(core->memory, index_of(lane), SIDE_DATA, address);
     }
-    if (set || (!lane.flight.is_usual && core->config.disambiguation == DISAMBIGUATION_WAIT))
+    if (set || (!lane.flight.is_usual && core->config.disambiguation == DISAMBIGUATION_WAIT)) {
         core->sets.store_done[set] =
             held_until(core->sets.store_done[set], address, trail ? &core->set_edges[set] : NULL,
                        edge_from(edge_node(trail_tip(trail)), CAUSE_MEMORY_ORDER));
+        core->sets.all_done = later(core->sets.all_done, address);
+    }
     return address;
 }
 

@@ -1,6 +1,7 @@
 /* What the out-of-order core does seldom: recovering from wrong guesses, missing, running short of registers, and
  * tidying up between batches. */
 #include "timing/out_of_order_state.h"
+#include "timing/squashed_accesses.h"
 #include "timing/wrong_path.h"
 
 #include <string.h>
@@ -54,7 +55,7 @@ void core_end_batch(Core *core) {
     latest->fetch = slot_trim(latest->fetch, core->front.step);
     latest->dispatch = slot_trim(latest->dispatch, core->dispatch_step);
     latest->commit = slot_trim(latest->commit, core->commit_step);
-    store_sets_age(&core->sets, core->accesses.load_count + core->accesses.store_count);
+    store_sets_age(&core->sets, core->accesses.store_count);
     estimate_wrong_path_rate(core);
 }
 
@@ -172,6 +173,13 @@ static void start_misses_early(Core *core, const Misprediction *branch, Cycle re
     wrong_path_run(&path, core->early_issue);
 }
 
+/* The last time that the batch went that way stands in for the wrong path. */
+static void forget_wrong_path_stores(Core *core, const Misprediction *branch, int64_t uops) {
+    const Uop *batch = core->batch->uops;
+    uint32_t start = find_earlier(batch, branch->uop, branch->predicted_pc);
+    forget_squashed_stores(&core->sets, batch + start, earlier(uops, branch->uop - start));
+}
+
 int64_t core_recover(Core *core, Cycle resolved, Column freed, Column ready) {
     const Misprediction *branch = core->misprediction++;
     Trail *trail = core->memory->trail;
@@ -185,6 +193,8 @@ int64_t core_recover(Core *core, Cycle resolved, Column freed, Column ready) {
     if (core->config.wrong_path)
         start_misses_early(core, branch, resolved, room, ready);
     Slot refetch = front_end_redirect(&core->front, resolved, trail);
+    if (core->sets.all_done > slot_cycle(refetch))
+        forget_wrong_path_stores(core, branch, uops);
     if (!core->config.squash_width)
         return NOT_WALKED;
     walk_rob(core, resolved, refetch, uops, NEXT_REASON(trail, dispatch), core->front.resume_edge);
@@ -220,14 +230,33 @@ Cycle core_time_miss_with_trail(Core *core, const Outcome *outcome, Slot fetched
     return time_miss(core, outcome, fetched, issued, core->memory->trail);
 }
 
-Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store) {
+static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *store, Column ready) {
+    Violation violation = {
+        .batch = core->batch,
+        .load = load,
+        .accesses = &core->accesses,
+        .ops = core->ports.ops,
+        .ready = ready,
+        .has_stamps = core->memory->trail,
+        .granule = core->config.alias_granule,
+        .start = slot_cycle(core->latest.dispatch) + core->issue_delay,
+        .found = store->address_known,
+        .uops = wrong_path_uops(core, NULL, store->address_known),
+        .most_uops = core->config.rob,
+        .queue_size = core->config.iq,
+    };
+    squash_after_violation(&core->sets, &violation);
+    store_sets_learn(&core->sets, store->pc, load->pc);
+}
+
+Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, Column ready) {
     if (core->config.disambiguation != DISAMBIGUATION_STORE_SETS)
         return issue;
     Latest *latest = &core->latest;
     Trail *trail = core->memory->trail;
     Edge edge = trail ? edge_from(nodes_of_store(&core->accesses, store)->address, CAUSE_MEMORY_ORDER) : 0;
     core->replays++;
-    store_sets_learn(&core->sets, store->pc, load->pc);
+    teach_store_sets(core, load, store, ready);
     Slot refetch = front_end_refetch(&core->front, store->address_known);
     if (core->config.squash_width)
         walk_rob(core, store->address_known, refetch,

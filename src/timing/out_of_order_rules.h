@@ -135,7 +135,8 @@ ALWAYS_INLINE Times complete_loads(Cores *cores, Position *latest, Flight flight
     spread(&time, *issued);
     spread(&complete, *issued);
     EACH_LANE(cores, number) {
-        complete.of[number] = complete_load(lane_of(cores, latest, flight, number), &time.of[number]);
+        Lane lane = lane_of(cores, latest, flight, number);
+        complete.of[number] = complete_load(lane, &time.of[number], ready_column(cores, number));
     }
     complete_along_tip(flight.trail);
     note_loads(cores, flight.outcome);

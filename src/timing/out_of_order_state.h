@@ -101,7 +101,7 @@ void core_keep_places(Core *core, Slot freed, int64_t uops);
 Cycle core_time_miss(Core *core, const Outcome *outcome, Slot fetched, Cycle issued);
 Cycle core_time_miss_with_trail(Core *core, const Outcome *outcome, Slot fetched, Cycle issued);
 /* For a load that issued before a store that it depends on, or seems to. Gives its new issue cycle. */
-Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store);
+Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, Column ready);
 /* For an OP_FENCE or OP_SYSTEM. Gives when it completes. */
 Cycle core_serialize(Core *core, const Uop *uop);
 /* Makes later loads and stores wait. */

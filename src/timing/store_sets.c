@@ -17,11 +17,11 @@ void store_sets_free(StoreSets *sets) {
     free(sets->store_done);
 }
 
-void store_sets_age(StoreSets *sets, uint32_t accesses) {
-    if (accesses - sets->cleared_at < sets->period)
+void store_sets_age(StoreSets *sets, uint32_t stores) {
+    if (stores - sets->cleared_at < sets->period)
         return;
     memset(sets->set_of, 0, (sets->mask + 1) * sizeof *sets->set_of);
-    sets->cleared_at = accesses;
+    sets->cleared_at = stores;
 }
 
 void store_sets_learn(StoreSets *sets, uint64_t store_pc, uint64_t load_pc) {

@@ -9,16 +9,17 @@
 typedef struct {
     uint32_t *set_of;  /* by instruction address; 0 for none */
     Cycle *store_done; /* by set: when its latest store has its address. For set 0, what any other load waits for */
+    Cycle all_done;    /* no set but 0 holds anything back after this */
     uint32_t mask;
-    uint32_t cleared_at; /* a count of accesses, which wraps */
+    uint32_t cleared_at; /* a count of stores, which wraps */
     uint32_t period;
 } StoreSets;
 
 void store_sets_init(StoreSets *sets, const CoreConfig *core);
 void store_sets_free(StoreSets *sets);
 void store_sets_learn(StoreSets *sets, uint64_t store_pc, uint64_t load_pc);
-/* Forgets all if a period has passed, given how many loads and stores there have been. Called between batches. */
-void store_sets_age(StoreSets *sets, uint32_t accesses);
+/* Forgets all if a period has passed, given how many stores there have been. Called between batches. */
+void store_sets_age(StoreSets *sets, uint32_t stores);
 
 ALWAYS_INLINE uint32_t store_sets_index(const StoreSets *sets, uint64_t pc) {
     return (pc >> 2) & sets->mask;

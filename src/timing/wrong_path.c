@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { LONGEST_ARM = 48, LONGEST_LOOK_BACK = 512, ARM_TABLE = 256 };
+enum { LONGEST_ARM = 48, ARM_TABLE = 256 };
 static const Cycle NEVER = INT64_MAX / 2;
 
 typedef struct {
@@ -24,44 +24,44 @@ static void spoil(Walk *walk, uint32_t from, uint32_t to) {
     }
 }
 
-/* The first µop of the latest run of that instruction before the branch, or the branch itself if there is none. */
-static uint32_t find_earlier(const Uop *uops, uint32_t branch, uint64_t pc) {
-    uint32_t oldest = branch - min_u64(branch, LONGEST_LOOK_BACK);
+uint32_t find_earlier(const Uop *uops, uint32_t branch, uint64_t pc) {
+    uint32_t oldest = branch - min_u64(branch, WRONG_PATH_LOOK_BACK);
     for (uint32_t at = branch; at-- > oldest;)
         if (uops[at].pc == pc && (uops[at].flags & UOP_FIRST))
             return at;
     return branch;
 }
 
-/* Goes down the wrong arm of the walk's branch. Gives the µop of the right path at which it rejoins, or 0. Of several
- * meeting points, as in a loop, it is the one with the shortest two arms. */
-static uint32_t rejoin(Walk *walk) {
-    const Uop *uops = walk->path->batch->uops;
-    uint32_t branch = walk->branch->uop;
-    uint32_t arm_end = min_u64(branch + 1 + LONGEST_ARM, walk->path->batch->count);
+Detour find_detour(const UopBatch *batch, uint32_t branch, uint64_t wrong_pc) {
+    const Uop *uops = batch->uops;
+    uint32_t arm_end = min_u64(branch + 1 + LONGEST_ARM, batch->count);
     uint16_t right_arm[ARM_TABLE] = {0};
     for (uint32_t at = arm_end; --at > branch;)
         right_arm[uops[at].pc / 2 % ARM_TABLE] = at;
 
-    uint64_t pc = walk->branch->predicted_pc;
-    uint32_t start = find_earlier(uops, branch, pc);
-    uint32_t best_join = 0;
-    uint32_t best_length = 0;
+    uint64_t pc = wrong_pc;
+    Detour best = {.start = find_earlier(uops, branch, pc)};
     uint32_t shortest = 2 * LONGEST_ARM;
-    for (uint32_t length = 0; length < shortest; pc = uops[start + ++length].pc) {
+    for (uint32_t length = 0; length < shortest; pc = uops[best.start + ++length].pc) {
         uint32_t join = right_arm[pc / 2 % ARM_TABLE];
         if (join && uops[join].pc == pc && length + join - branch < shortest) {
             shortest = length + join - branch;
-            best_join = join;
-            best_length = length;
+            best.join = join;
+            best.length = length;
         }
-        if (start + length == branch)
+        if (best.start + length == branch)
             break;
     }
-    spoil(walk, start, start + best_length);
-    spoil(walk, branch + 1, best_join);
-    walk->dispatched += best_length;
-    return best_join;
+    return best;
+}
+
+/* Goes down the wrong arm of the walk's branch. Gives the µop of the right path at which it rejoins, or 0. */
+static uint32_t rejoin(Walk *walk) {
+    Detour detour = find_detour(walk->path->batch, walk->branch->uop, walk->branch->predicted_pc);
+    spoil(walk, detour.start, detour.start + detour.length);
+    spoil(walk, walk->branch->uop + 1, detour.join);
+    walk->dispatched += detour.length;
+    return detour.join;
 }
 
 /* The µop's own read, if it has one among its events. */
@@ -110,8 +110,7 @@ static bool has_miss_ahead(const WrongPath *path, int64_t reach) {
     return false;
 }
 
-/* With a trail, the column has stamps. */
-HOT_LOOP static void copy_ready_cycles(ReadyTimes *restrict cycles, Column ready, unsigned shift) {
+HOT_LOOP static void copy_shifted(ReadyTimes *restrict cycles, Column ready, unsigned shift) {
     if (ready.stride == sizeof(Cycle)) {
         for (size_t reg = 0; reg < REG_COUNT; reg++)
             cycles->of[reg] = (Cycle)(((const uint64_t *)ready.origin)[reg] >> shift);
@@ -120,6 +119,10 @@ HOT_LOOP static void copy_ready_cycles(ReadyTimes *restrict cycles, Column ready
 #pragma GCC unroll 8
     for (ptrdiff_t reg = 0; reg < REG_COUNT; reg++)
         cycles->of[reg] = column_at(ready, reg);
+}
+
+void copy_ready_cycles(ReadyTimes *cycles, Column ready, bool has_stamps) {
+    copy_shifted(cycles, ready, has_stamps ? NODE_BITS : 0);
 }
 
 void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]) {
@@ -133,7 +136,7 @@ void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]) {
     walk.dispatched = 0;
     walk.waiting = 0;
     walk.stores = 0;
-    copy_ready_cycles(&walk.ready, path->ready, path->memory->trail ? NODE_BITS : 0);
+    copy_ready_cycles(&walk.ready, path->ready, path->memory->trail);
     for (uint32_t at = rejoin(&walk);
          at && at < path->batch->count && walk.dispatched < reach && walk.waiting < path->queue_size;) {
         run_uop(&walk, at, early);

@@ -25,5 +25,22 @@ typedef struct {
     int64_t store_queue_size;
 } WrongPath;
 
+enum { WRONG_PATH_LOOK_BACK = 512 };
+
+/* The wrong arm of a branch, as the batch last ran it. */
+typedef struct {
+    uint32_t start, length;
+    uint32_t join; /* the µop of the right path at which it rejoins, or 0 */
+} Detour;
+
+/* Of several meeting points, as in a loop, it takes the one with the shortest two arms. */
+Detour find_detour(const UopBatch *batch, uint32_t branch, uint64_t wrong_pc);
+
+/* The first µop of the latest run of that instruction before the branch, or the branch itself if there is none. */
+uint32_t find_earlier(const Uop *uops, uint32_t branch, uint64_t pc);
+
+/* With a trail, the column has stamps. */
+void copy_ready_cycles(ReadyTimes *cycles, Column ready, bool has_stamps);
+
 /* For each such load, lowers `early[its index]`, where zero means never, to the cycle in which it issues. */
 void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]);

@@ -1,6 +1,8 @@
 /* Loads and stores whose cycles can be worked out on paper. kernel.h gives the latencies. */
 #include "kernel.h"
 
+#include "timing/squashed_accesses.h"
+
 enum { KIB = 1024, ENDLESS = 1 << 30 };
 
 LOOP(chase) {
@@ -130,6 +132,36 @@ TEST(a_load_learns_which_store_to_wait_for) {
     assert_in_range(run_kernel(late_address, 0, "core.store_set_period=1").core.replays, 8, 10);
 }
 
+/* Two such pairs, whose addresses come at once. */
+LOOP(two_late_addresses) {
+    emit_op(kernel, OP_DIV, 2, 1);
+    emit_store(kernel, 0, 2, 0)->pc += 4;
+    emit_store(kernel, 0, 2, 64)->pc += 8;
+    emit_load(kernel, 1, 0, 0)->pc += 12;
+    emit_load(kernel, 3, 0, 64)->pc += 16;
+}
+
+/* The sets are cleared after each batch, and the next batch's first replay restores both. */
+TEST(one_replay_teaches_the_loads_behind_it_too) {
+    uint64_t batches = 5 * KERNEL_ROUNDS / BATCH_UOPS;
+    MachineCounts counts = run_kernel(two_late_addresses, 0, "core.store_set_period=1");
+    assert_in_range(counts.core.replays, batches - 1, batches + 2);
+}
+
+TEST(a_squashed_store_leaves_its_set_holding_nothing_back) {
+    Config config = kernel_config("");
+    StoreSets sets;
+    store_sets_init(&sets, &config.core);
+    store_sets_learn(&sets, 4, 8);
+    store_sets_learn(&sets, 12, 16);
+    sets.store_done[store_sets_find(&sets, 8)] = sets.store_done[store_sets_find(&sets, 16)] = 99;
+    const Uop squashed[] = {{.pc = 4, .op = OP_STORE}, {.pc = 16, .op = OP_LOAD}};
+    forget_squashed_stores(&sets, squashed, COUNT_OF(squashed));
+    assert_int_equal(sets.store_done[store_sets_find(&sets, 8)], 0);
+    assert_int_equal(sets.store_done[store_sets_find(&sets, 16)], 99);
+    store_sets_free(&sets);
+}
+
 LOOP(page_chase) {
     emit_load(kernel, 1, 1, (4096 + 64) * (round % kernel->size));
 }
@@ -196,6 +228,8 @@ int main(void) {
         cmocka_unit_test(write_through_sends_every_store_down),
         cmocka_unit_test(a_store_forwards_to_a_load_that_it_covers),
         cmocka_unit_test(a_load_learns_which_store_to_wait_for),
+        cmocka_unit_test(one_replay_teaches_the_loads_behind_it_too),
+        cmocka_unit_test(a_squashed_store_leaves_its_set_holding_nothing_back),
         cmocka_unit_test(a_tlb_miss_adds_the_second_level_and_then_a_walk),
         cmocka_unit_test(a_first_touch_can_trap),
         cmocka_unit_test(a_late_prefetch_hides_only_part_of_a_miss),

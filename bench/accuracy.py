@@ -74,6 +74,7 @@ def gem5_figures(scratch: Path) -> list[Figure]:
     table = compare_with_gem5("workloads", read_table("gem5/reference.csv"), scratch)
     designs = compare_with_gem5("workloads", read_table("gem5/designs.csv"), scratch)
     held_out = compare_with_gem5("held_out", read_table("gem5/held_out.csv"), scratch)
+    unseen = compare_with_gem5("unseen", read_table("gem5/unseen.csv"), scratch)
     figures = [
         Figure("16 programs on 7 cores: mean error", mean_error(table), "%", at_most=5),
         Figure("the same: worst error", worst_error(table), "%", at_most=15),
@@ -83,12 +84,15 @@ def gem5_figures(scratch: Path) -> list[Figure]:
         Figure("the same: rank correlation", rank_correlation(designs), "", at_least=0.95),
         Figure("10 held-out programs on 3 cores each: mean error", mean_error(held_out), "%", at_most=7),
         Figure("the same: worst error", worst_error(held_out), "%"),
+        Figure("8 unseen programs on 3 cores: mean error", mean_error(unseen), "%", at_most=7),
+        Figure("the same: worst error", worst_error(unseen), "%"),
     ]
     write_table("summary", [["against gem5", "measured", "target"], *(figure.cells() for figure in figures)])
     write_table("table", error_grid(table))
     write_table("held out", error_grid(held_out))
+    write_table("unseen", error_grid(unseen))
     write_table("counts", count_rows(table))
-    plot({"16 programs, 7 cores": table, "sqlite, 150 random cores": designs, "10 held-out programs": held_out})
+    plot({"16 programs, 7 cores": table, "sqlite, 150 random cores": designs, "18 other programs": held_out + unseen})
     return figures
 
 

@@ -1,4 +1,5 @@
-"""Runs a real gem5. As a program, it measures gem5/held_out.csv again: python3 -m bench.run_gem5 GEM5.OPT"""
+"""Runs a real gem5. As a program, it measures gem5/held_out.csv and unseen.csv again, or one of them:
+python3 -m bench.run_gem5 GEM5.OPT [held_out|unseen]"""
 
 import csv
 import subprocess
@@ -12,6 +13,8 @@ from bench.measuring import ROOT
 from bench.programs import Row, built, read_table, reference_cores
 
 HELD_OUT = "lz4 yaml json expat sha3 webp hash queens nbody spmv".split()
+UNSEEN = "lzo opus png ed25519 tree edit sieve unions".split()
+UNSEEN_CORES = ["mid", "mid-tournament", "mid-l2-4m"]
 STATISTICS = {
     "instructions": "system.cpu.commitStats0.numInsts",
     "cycles": "system.cpu.numCycles",
@@ -42,17 +45,24 @@ def held_out_runs() -> list[tuple[str, Row]]:
     return [(name, core) for i, name in enumerate(HELD_OUT) for core in (cores["mid"], cores["wide"], designs[i])]
 
 
-def main() -> None:
-    gem5 = str(Path(sys.argv[1]).resolve())
-    built("held_out")
+def unseen_runs() -> list[tuple[str, Row]]:
+    return [(name, reference_cores()[core]) for name in UNSEEN for core in UNSEEN_CORES]
+
+
+RUNS = {"held_out": held_out_runs, "unseen": unseen_runs}
+
+
+def write_table(gem5: str, program: str) -> None:
+    built(program)
     with ThreadPoolExecutor(2) as pool:
-        rows = list(pool.map(lambda run: run_gem5(gem5, "held_out", *run), held_out_runs()))
+        rows = list(pool.map(lambda run: run_gem5(gem5, program, *run), RUNS[program]()))
     columns = [name for name in rows[0] if name != "seconds"]
-    with open(ROOT / "bench" / "gem5" / "held_out.csv", "w", newline="") as file:
+    with open(ROOT / "bench" / "gem5" / f"{program}.csv", "w", newline="") as file:
         writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 
 
 if __name__ == "__main__":
-    main()
+    for chosen in sys.argv[2:] or RUNS:
+        write_table(str(Path(sys.argv[1]).resolve()), chosen)

@@ -16,15 +16,17 @@ from bench.bench_run import estimated_gem5_rate
 from bench.learned_material import GEM5_HELD_OUT, gem5_core, held_out_recordings, learn, recordings
 from bench.measuring import CORECAST, Figure, Words, children_seconds, corecast_json
 from bench.programs import read_table
+from bench.run_gem5 import UNSEEN
 
 Figures = Iterator[Figure]
 LEARNED = ["--engine", "learned"]
-# What each of the paper's networks is trained for, in multiplications on the way forward: about a minute.
-PAPER_MULTIPLICATIONS = float(os.environ.get("PAPER_MULTIPLICATIONS", 1.5e11))
+# What each of the paper's networks is trained for, in multiplications on the way forward: an hour for all.
+PAPER_MULTIPLICATIONS = float(os.environ.get("PAPER_MULTIPLICATIONS", 2.4e12))
 PAPER_SIZES = {"fc2": 5.8e6, "fc3": 6.8e6, "c1": 4.4e6, "c3": 6.2e6, "rb7": 91e6, "lstm2": 118e6, "tx6": 1150e6}
-GEM5_EXAMPLES = "30M"
+PAPER_WIDTHS = {"fc2": 64, "fc3": 64, "c3": 32}
+GEM5_EXAMPLES = "200M"
 # Each of the default network's layers as it is simulated and as it is trained, and C3's largest two.
-SHAPES = [(16, 128, 64), (16, 64, 48), (240, 128, 64), (896, 100, 128), (16, 3584, 512)]
+SHAPES = [(16, 144, 64), (16, 64, 64), (240, 144, 64), (896, 100, 128), (16, 3584, 512)]
 
 
 def run(*arguments: str | Path) -> Any:
@@ -62,6 +64,8 @@ def shipped(folder: Path) -> Figures:
     fresh = material.host_recordings(material.HOST_FRESH, folder)
     result = assess(*fresh, "--instructions", material.HOST_INSTRUCTIONS, "--uops", "500k")
     yield from errors("built-in model, 6 of the host's programs", misses_of(result), at_most=5.5)
+    result = assess(*recordings("unseen", UNSEEN, folder), "--uops", "500k")
+    yield from errors("built-in model, 8 unseen programs", misses_of(result), at_most=5.5)
     yield Figure("  its training", result["training_seconds"] / 60, "core-minutes", at_most=40)
 
 
@@ -98,7 +102,7 @@ def changes(folder: Path) -> Figures:
 
 
 def gem5_cpis() -> dict[tuple[str, str], float]:
-    rows = read_table("gem5/reference.csv") + read_table("gem5/held_out.csv")
+    rows = read_table("gem5/reference.csv") + read_table("gem5/held_out.csv") + read_table("gem5/unseen.csv")
     return {(row["core"], row["workload"]): int(row["cycles"]) / int(row["instructions"]) for row in rows}
 
 
@@ -111,36 +115,46 @@ def misses_from_gem5(runs: dict[str, Any]) -> dict[str, float]:
     return {name: result["cpi"] / truth["mid", name] - 1 for name, result in runs.items()}
 
 
-def gem5_test_programs(folder: Path) -> list[Path]:
-    return recordings("workloads", GEM5_HELD_OUT, folder) + held_out_recordings(folder)
+def gem5_test_sets(folder: Path) -> dict[str, list[Path]]:
+    """None is trained on. The first guided the choice of inputs, and the second guided nothing."""
+    return {
+        "14 programs held out": recordings("workloads", GEM5_HELD_OUT, folder) + held_out_recordings(folder),
+        "8 unseen": recordings("unseen", UNSEEN, folder),
+    }
 
 
 def gem5(folder: Path) -> Figures:
     model = folder / "gem5.model"
     result = learn(model, *material.gem5_lessons(folder), "--examples", GEM5_EXAMPLES)
     yield Figure("training on gem5, its own time included", result["training_seconds"] / 60, "core-minutes", at_most=40)
-    runs = runs_on("mid", gem5_test_programs(folder), folder, *LEARNED, "--model", model)
-    yield from errors("taught by gem5, 14 whole programs held out", misses_from_gem5(runs), at_most=5.5)
+    runs: dict[str, Any] = {}
+    for label, paths in gem5_test_sets(folder).items():
+        more = runs_on("mid", paths, folder, *LEARNED, "--model", model)
+        yield from errors(f"taught by gem5, {label}", misses_from_gem5(more), at_most=5.5)
+        runs |= more
     saved = 1 / estimated_gem5_rate() - 1 / rate(list(runs.values()))
     yield Figure("  training pays for itself after", result["training_seconds"] / saved / 1e6, "million")
-    truth, paths = gem5_cpis(), recordings("workloads", GEM5_HELD_OUT, folder)
+    truth = gem5_cpis()
+    paths = recordings("workloads", GEM5_HELD_OUT, folder) + recordings("unseen", UNSEEN, folder)
     for core in ("mid-tournament", "mid-l2-4m"):
         other = runs_on(core, paths, folder, *LEARNED, "--model", model)
-        gaps = [runs[name]["cpi"] / other[name]["cpi"] - truth["mid", name] / truth[core, name] for name in other]
-        yield Figure(f"  speed-up from {core}: gap", 100 * mean(abs(gap) for gap in gaps), "points", at_most=1.5)
+        gaps = {name: runs[name]["cpi"] / other[name]["cpi"] - truth["mid", name] / truth[core, name] for name in other}
+        yield from errors(f"  speed-up from {core}", gaps, at_most=1.5)
 
 
 def correction(folder: Path) -> Figures:
+    """From real programs alone, since the generated ones are there to show a network what is rare."""
     model = folder / "correction.model"
-    learn(model, *material.gem5_lessons(folder), "--network", "correction")
-    plain: dict[str, Any] = {}
-    corrected: dict[str, Any] = {}
-    for path in gem5_test_programs(folder):
-        plain |= runs_on("mid", [path], folder)
-        corrected |= runs_on("mid", [path], folder, *LEARNED, "--model", model)
-    yield from errors("the analytic engine, the same 14", misses_from_gem5(plain))
-    yield from errors("the same, corrected", misses_from_gem5(corrected), at_most=3)
-    yield Figure("  its speed", 100 * rate(list(corrected.values())) / rate(list(plain.values())), "%", at_least=80)
+    learn(model, *material.gem5_lessons(folder, 0), "--network", "correction")
+    for label, paths in gem5_test_sets(folder).items():
+        plain: dict[str, Any] = {}
+        corrected: dict[str, Any] = {}
+        for path in paths:
+            plain |= runs_on("mid", [path], folder)
+            corrected |= runs_on("mid", [path], folder, *LEARNED, "--model", model)
+        yield from errors(f"the analytic engine, {label}", misses_from_gem5(plain))
+        yield from errors("  corrected", misses_from_gem5(corrected), at_most=3)
+        yield Figure("  its speed", 100 * rate(list(corrected.values())) / rate(list(plain.values())), "%", at_least=80)
 
 
 def short_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -158,17 +172,13 @@ def short_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
 
 def try_network(folder: Path, *options: str) -> Any:
     training, held_out = short_lessons(folder)
-    words = ["--validation-uops", "30k"] if "--network" not in options else ["--validation-uops", "4k"]
-    return learn(folder / "trial.model", *training, *(f"--validate={path}" for path in held_out), *words, *options)
-
-
-def untrained_words(folder: Path) -> Words:
-    first, second = held_out_recordings(folder)[:2]
-    return [first, second, "--instructions", "20", "--examples", "96"]
+    judging = [*(f"--validate={path}" for path in held_out), "--validation-uops", "30k"]
+    return learn(folder / "trial.model", *training, *judging, *options)
 
 
 def untrained(folder: Path, *options: str) -> Any:
-    return learn(folder / "trial.model", *untrained_words(folder), *options)
+    first, second = held_out_recordings(folder)[:2]
+    return learn(folder / "trial.model", first, second, "--instructions", "20", "--examples", "96", *options)
 
 
 def data(folder: Path) -> Figures:
@@ -179,13 +189,15 @@ def data(folder: Path) -> Figures:
 
 
 def paper(folder: Path) -> Figures:
-    """Narrow, since at full width an hour shows each too few examples to learn anything."""
-    for name, *more in [[name] for name in PAPER_SIZES] + [["c3", "--regression"]]:
-        shape = ["--network", name, "--width", "32" if name.startswith("fc") else "16", *more]
+    """Narrow, so that in an hour between them they can be shown millions of examples."""
+    training = [*material.shipped_lessons(folder), "--instructions", "2M", "--validation-uops", "16k", "--keep", "700k"]
+    for name in PAPER_SIZES:
+        shape = ["--network", name, "--width", str(PAPER_WIDTHS.get(name, 16))]
         examples = int(PAPER_MULTIPLICATIONS / untrained(folder, *shape)["multiplications"])
-        result = try_network(folder, *shape, "--examples", str(examples), "--keep", str(min(examples, 150_000)))
+        result = learn(folder / "trial.model", *training, *shape, "--examples", str(examples))
         latencies = "/".join(f"{100 * error:.0f}" for error in result["latency_errors"].values())
-        label = f"{name} {' '.join(more)}, {result['multiplications'] / 1e6:.2f} M, {result['examples']} examples"
+        label = f"{name}, {result['multiplications'] / 1e6:.2f} M, {result['examples']} examples"
+        label += f", {result['training_seconds'] / 60:.1f} minutes"
         yield Figure(f"{label} (latencies {latencies}%)", 100 * result["error"], "%")
 
 
@@ -193,7 +205,7 @@ def paper_speed(folder: Path) -> Figures:
     """At full width, on one sub-trace. A run of one instruction tells how long the model takes to load."""
     path = held_out_recordings(folder)[0]
     for name, multiplications in PAPER_SIZES.items():
-        learn(folder / "trial.model", *untrained_words(folder), "--network", name, "--stop-after", "1")
+        untrained(folder, "--network", name, "--stop-after", "1")
         count = int(5e10 / multiplications)
         words: Words = [path, *LEARNED, "--model", folder / "trial.model", "--instructions"]
         seconds = run(*words, str(count + 1))["seconds"] - run(*words, "1")["seconds"]

@@ -27,9 +27,11 @@ ARITHMETIC = [
     ["m.u[{at}] = U;", "m.d[{at}] = D;", "m.u[{at}] += U;"],
     ["spilled[{n}] = U;", "U += spilled[{n}];"],
     ["U = called(U);"],
+    ["((uint8_t *)spilled)[8 * {n}] = U; U += spilled[{n}];", "m.u[{at}] = U; U += m.u[({at}) ^ 1];"],
+    ["U += m.u[(m.u[{at}] + (h >> 3 * {n})) & 16383];"],
 ]
 # How often each of those, and then a branch, is in a loop at all.
-PRESENCE = [0.9, 0.3, 0.08, 0.35, 0.15, 0.15, 0.8, 0.45, 0.3, 0.1, 0.5]
+PRESENCE = [0.9, 0.3, 0.08, 0.35, 0.15, 0.15, 0.8, 0.45, 0.3, 0.1, 0.1, 0.15, 0.5]
 
 
 class Loop:

@@ -19,9 +19,7 @@ from bench.run_gem5 import HELD_OUT
 WORKLOADS = [row["workload"] for row in read_table("gem5/reference.csv") if row["core"] == "mid"]
 # Kept from gem5's lessons because its table also has them with another predictor and L2, to which they respond.
 GEM5_HELD_OUT = ["lzma", "regex", "svd", "bfs"]
-GEM5_INSTRUCTIONS = 600_000
-# The first two spend longer than that filling their arrays.
-GEM5_LONGER = dict.fromkeys(["chase", "triad", "exercise0", "exercise1", "exercise2"], 1_400_000)
+GEM5_INSTRUCTIONS = 3_000_000
 
 # The host's own programs, which bring its instruction set. Each reads `text`.
 HOST_TRAINING = {
@@ -43,10 +41,10 @@ HOST_FRESH = {
     "xz": ["xz", "-1", "-T1", "-c", "text"],
 }
 ARM_COMPILER = "aarch64-linux-gnu-gcc"
-EXERCISE_COMPILERS = [ARM_COMPILER] * 6 + ["gcc"] * 4
-GEM5_EXERCISES = 3
+EXERCISE_COMPILERS = [ARM_COMPILER] * 10 + ["gcc"] * 4
+GEM5_EXERCISES = 10
 HOST_INSTRUCTIONS = "6M"
-SHIPPED_OPTIONS = ["--robs", "64,128,256", "--instructions", HOST_INSTRUCTIONS, "--examples", "40M"]
+SHIPPED_OPTIONS = ["--robs", "64,128,256", "--instructions", HOST_INSTRUCTIONS, "--examples", "150M"]
 # Neither is among the changes that the model is judged on.
 SHIPPED_OPTIONS += ["--also", "branch.predictor=perfect", "--also", "l2.size=256KiB", "--validation-uops", "200k"]
 
@@ -102,24 +100,17 @@ def gem5_lesson(workload: str, program: Path, folder: Path) -> Path:
         workload,
     ]
     teach = [str(CORECAST), "teach", "-", "--elf", str(program), "--core", str(gem5_core("mid", folder))]
-    teach += [
-        "--name",
-        workload,
-        "--instructions",
-        str(GEM5_LONGER.get(workload, GEM5_INSTRUCTIONS)),
-        "-o",
-        str(lesson),
-    ]
+    teach += ["--name", workload, "--instructions", str(GEM5_INSTRUCTIONS), "-o", str(lesson)]
     with subprocess.Popen(command, cwd=program.parent, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as teacher:
         subprocess.run(teach, stdin=teacher.stdout, capture_output=True, check=True)
         teacher.kill()
     return lesson
 
 
-def gem5_lessons(folder: Path) -> list[str]:
+def gem5_lessons(folder: Path, exercises: int = GEM5_EXERCISES) -> list[str]:
     """As arguments of `learn`."""
     programs = {name: built("workloads") for name in WORKLOADS if name not in GEM5_HELD_OUT}
-    programs |= {f"exercise{seed}": exercise(seed, ARM_COMPILER, folder) for seed in range(GEM5_EXERCISES)}
+    programs |= {f"exercise{seed}": exercise(seed, ARM_COMPILER, folder) for seed in range(exercises)}
     training = [str(gem5_lesson(name, program, folder)) for name, program in programs.items()]
     return [*training, f"--validate={gem5_lesson(GEM5_HELD_OUT[0], built('workloads'), folder)}"]
 
@@ -128,11 +119,15 @@ def learn(model: Path, *arguments: str | Path) -> Any:
     return corecast_json("learn", "-o", model, "--threads", "1", *arguments)
 
 
-def make_shipped_model(folder: Path) -> Any:
+def shipped_lessons(folder: Path) -> list[str]:
+    """As arguments of `learn`."""
     training = recordings("workloads", WORKLOADS, folder) + host_recordings(HOST_TRAINING, folder)
     training += exercise_recordings(folder)
-    held_out = [f"--validate={path}" for path in held_out_recordings(folder)]
-    return learn(ROOT / "models" / "default.model", *training, *held_out, *SHIPPED_OPTIONS)
+    return [*map(str, training), *(f"--validate={path}" for path in held_out_recordings(folder))]
+
+
+def make_shipped_model(folder: Path) -> Any:
+    return learn(ROOT / "models" / "default.model", *shipped_lessons(folder), *SHIPPED_OPTIONS)
 
 
 if __name__ == "__main__":

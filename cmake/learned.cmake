@@ -8,9 +8,13 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
 endif()
 
 # Their plain loops are of unknown length, which -O2 leaves scalar.
-file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS src/learn/layers/*.c src/learned/heads.c src/learned/compact_features.c)
+file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS src/learn/layers/*.c src/learned/context.c src/learned/heads.c src/learned/compact_features.c)
 set_property(SOURCE ${LOOP_SOURCES} APPEND PROPERTY COMPILE_OPTIONS -fno-math-errno -fno-trapping-math
     $<$<C_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+
+# Gathering single values into vectors by way of the stack would stall on each.
+file(GLOB SCALAR_SOURCES CONFIGURE_DEPENDS src/learned/context.c src/learned/compact_features.c src/learned/subtraces.c)
+set_property(SOURCE ${SCALAR_SOURCES} APPEND PROPERTY COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 # See base/embedded.h.
 function(embed_file source file)

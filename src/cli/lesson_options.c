@@ -56,10 +56,10 @@ static bool open_source(const LessonOptions *options, const Config *core, const 
         return FAIL_USAGE(error, "%s: --skip is for workloads", source);
     if (options->elf && !is_saved)
         return add_lesson(lessons, gem5_lesson(source, options->elf, core, window.instructions, error));
-    if (!is_saved && is_gem5_trace(source))
-        return FAIL_USAGE(error, "%s: it is a trace of gem5's, so name the program that it ran with --elf", source);
     bool is_open = options->robs ? open_each_rob(options, source, lessons, error)
                                  : add_lesson(lessons, lesson_open(source, core, window, error));
+    if (!is_open && !is_saved && is_gem5_trace(source))
+        return FAIL_USAGE(error, "%s: it is a trace of gem5's, so name the program that it ran with --elf", source);
     return is_open && open_variants(options, source, lessons, error);
 }
 

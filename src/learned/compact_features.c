@@ -24,7 +24,10 @@
     F(registers, 2, "free registers") F(retire, 3, "retirement") F(same_op, 3, "latest of its class done") \
     F(serial, 2, "latest fence done") F(stores, 5, "latest stores done") F(write_queue, 3, "memory write queue") \
     F(misses, 8, "latest misses done") F(line, 2, "store or fill awaited") F(distance, 2, "overlap with a store") \
-    F(unit, 1, "units in use")
+    F(unit, 1, "units in use") F(early, 2, "miss started on a wrong path") F(owed, 1, "store or fill awaited") F(mshrs, 2, "MSHRs in use") F(stall, 1, "recent dispatches") \
+    F(blocked, 2, "room in the window")
+#define EACH_ROOM(F) \
+    F(queues, 4, "room in the window") F(dispatches, 2, "recent dispatches") F(slack, 2, "recent dispatches")
 
 #define BYTE_FIELD(field, count, name) uint8_t field[count];
 #define TIME_FIELD(field, count, name) int32_t field[count];
@@ -33,13 +36,17 @@
 typedef struct { EACH_BYTE(BYTE_FIELD) } Bytes;
 typedef struct { EACH_NEAR(TIME_FIELD) } Near;
 typedef struct { EACH_FAR(TIME_FIELD) } Far;
+typedef struct { EACH_ROOM(TIME_FIELD) } Rooms;
 
-static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAME_ROW) EACH_NEAR(NAME_ROW) EACH_FAR(NAME_ROW)};
+static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAME_ROW) EACH_NEAR(NAME_ROW) EACH_FAR(NAME_ROW) EACH_ROOM(NAME_ROW)};
 /* clang-format on */
 
 enum { NEARS = sizeof(Near) / sizeof(int32_t), FARS = sizeof(Far) / sizeof(int32_t) };
-enum { COLUMNS = sizeof(Bytes) + NEARS + FARS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
-_Static_assert(COLUMNS == 128, "a whole number of vectors");
+enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8, FIRST_COLUMNS = 128 };
+enum { COLUMNS = sizeof(Bytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
+enum { WHOLE_NEARS = 16, WHOLE_FARS = 64 };
+_Static_assert(COLUMNS == 144, "a whole number of vectors");
+_Static_assert(WHOLE_NEARS - NEARS >= 0 && WHOLE_FARS - FARS >= 0 && WHOLE_FARS <= FARS + ROOMS, "see write_all");
 
 ALWAYS_INLINE uint8_t walk_cost(const AccessHistory *access) {
     return count_feature(access->walk[0] + access->walk[1] + access->walk[2], INPUT_ONE / 4);
@@ -141,8 +148,26 @@ ALWAYS_INLINE Cycle store_time(const Context *context, const Recent *times, uint
     return back && back <= context->sizes.sq ? recent_time(times, back) : 0;
 }
 
-ALWAYS_INLINE Cycle store_set_done(const Context *context, const Uop *uop) {
-    return is_access(uop) ? context->store_sets.store_done[store_sets_find(&context->store_sets, uop->pc)] : 0;
+ALWAYS_INLINE Cycle register_room(const Context *context) {
+    return later(recent_time(&context->writers[0], context->sizes.spare_registers[0]),
+                 recent_time(&context->writers[1], context->sizes.spare_registers[1]));
+}
+
+/* A teacher takes some cycles to fill a place that comes free, so a queue matters before it is the bound. */
+ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bounds *bounds) {
+    const Sizes *sizes = &context->sizes;
+    const Entry *last = context_entry(context, 1);
+    Cycle from = bounds->window - ROOM_AHEAD;
+    Cycle accesses = uop->op == OP_LOAD    ? recent_time(&context->loads, sizes->lq)
+                     : uop->op == OP_STORE ? recent_time(&context->written, sizes->sq)
+                                           : 0;
+    return (Rooms){
+        .queues = {recent_time(&context->slots, sizes->rob) - from, context->waiting.times[0] - from, accesses - from,
+                   register_room(context) - from},
+        .dispatches = {bounds->window - context_entry(context, 2)->window,
+                       bounds->window - context_entry(context, 8)->window},
+        .slack = {bounds->window - sizes->depth - bounds->fetch, last->window - sizes->depth - last->fetch},
+    };
 }
 
 ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Bounds *bounds) {
@@ -154,8 +179,9 @@ ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Boun
     Cycle written = recent_time(&context->written, 1);
     Cycle writable = later(written, later(last->retire, start));
     Cycle missed = recent_time(&context->misses, 1);
-    Cycle registers = later(recent_time(&context->writers[0], sizes->spare_registers[0]),
-                            recent_time(&context->writers[1], sizes->spare_registers[1]));
+    Cycle registers = register_room(context);
+    Cycle early = context->early[context->count % EARLY_REACH];
+    Cycle idle = sizes->idle_load[step->sides[SIDE_DATA].found];
     uint32_t held = context->count - context->oldest;
 #define WINDOW(back) (context_entry(context, back)->window - sizes->depth - now)
     return (Far){
@@ -170,13 +196,14 @@ ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Boun
         .start = {start - now, start - bounds->window, now - last->fetch},
         .registers = {registers - start, registers - now},
         .retire = {last->retire - start, last->retire - now, context_entry(context, later(held, 1))->retire - now},
-        .same_op = {same[0] - start, start - same[0], context->divide_done - start},
+        .same_op = {same[0] - start, start - same[0],
+                    context->divide_start <= bounds->unit ? context->divide_done - start : 0},
         .serial = {context->serial_done - start, context->serial_done - now},
         .stores = {recent_time(&context->stores_done, 1) - start,
                    store_time(context, &context->stores_done, step->outcome.alias_store) - start,
                    store_time(context, &context->written, step->outcome.source_store) - start,
                    store_time(context, &context->written, step->outcome.alias_store) - start,
-                   store_set_done(context, &step->uop) - start},
+                   bounds->awaits[AWAIT_SET] - start},
         .write_queue = {written - last->retire, written - start, written - recent_time(&context->written, 2)},
         .misses = {missed - start, recent_time(&context->misses, 2) - start, recent_time(&context->misses, 4) - start,
                    context->memory_done - start, context->missing.times[0] - start, earlier(start - missed, 255),
@@ -184,35 +211,59 @@ ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Boun
         .line = {bounds->line - later(bounds->ready, later(bounds->window, now)), bounds->line - now},
         .distance = {step->outcome.source_store, step->outcome.alias_store},
         .unit = {bounds->unit - start},
+        .early = {early ? start - early + 1 : 0, early ? early + idle - start : 0},
+        .owed = {bounds->owed ? bounds->owed - start : 0},
+        .mshrs = {bounds->mshrs.held, bounds->mshrs.freed - start},
+        .stall = {bounds->window - last->window},
+        .blocked = {context->serial_done - bounds->window, registers - bounds->window},
     };
 }
 
+ALWAYS_INLINE uint8_t step_feature(int32_t steps) {
+    return (uint8_t)(held_within(steps, 15) * NEAR_STEP);
+}
+
+/* The times come first, so that they have reached the cache when vectors read them back. Each loop is a whole number of
+ * vectors, and what it writes beyond its own columns the next one replaces. */
 HOT_LOOP static void write_all(const Context *context, const Step *step, const Bounds *bounds,
                                uint8_t *restrict features) {
+    union {
+        struct {
+            Near near;
+            Far far;
+            Rooms rooms;
+        };
+        int32_t each[NEARS + FARS + ROOMS];
+    } times;
+    times.near = near_times(context, &step->uop, bounds);
+    times.far = far_times(context, step, bounds);
+    times.rooms = room_times(context, &step->uop, bounds);
     Bytes *bytes = memset(features, 0, sizeof *bytes);
     write_uop(bytes, &step->uop);
     write_fetch_history(bytes, step, &context->last);
     write_data_history(bytes, step);
     write_crowds(bytes, context, &step->uop, bounds);
     bytes->group[0] = count_feature(context->group, INPUT_ONE / 4);
-    union {
-        Near named;
-        int32_t each[NEARS];
-    } near = {near_times(context, &step->uop, bounds)};
-    union {
-        Far named;
-        int32_t each[FARS];
-    } far = {far_times(context, step, bounds)};
-    for (size_t i = 0; i < NEARS; i++)
-        features[sizeof *bytes + i] = (uint8_t)(held_within(near.each[i] + NEAR_ZERO, 15) * NEAR_STEP);
-    for (size_t i = 0; i < FARS; i++)
-        features[sizeof *bytes + NEARS + i] = span_feature(far.each[i]);
+    features += sizeof *bytes;
+    for (size_t i = 0; i < WHOLE_NEARS; i++)
+        features[i] = step_feature(times.each[i] + NEAR_ZERO);
+    for (size_t i = NEARS; i < NEARS + WHOLE_FARS; i++)
+        features[i] = span_feature(times.each[i]);
+    for (size_t i = NEARS + FARS; i < NEARS + FARS + ROOMS; i++)
+        features[i] = step_feature(times.each[i]);
 }
 
 static void write_features(const Context *context, const Step *step, const Bounds *bounds, size_t slots,
                            uint8_t *features) {
     (void)slots;
     write_all(context, step, bounds, features);
+}
+
+static void write_first_features(const Context *context, const Step *step, const Bounds *bounds, size_t slots,
+                                 uint8_t *features) {
+    uint8_t all[COLUMNS];
+    write_features(context, step, bounds, slots, all);
+    memcpy(features, all, FIRST_COLUMNS);
 }
 
 static const char *name_of(size_t input) {
@@ -222,4 +273,5 @@ static const char *name_of(size_t input) {
     return NAMES[row].name;
 }
 
-const FeatureSet COMPACT_FEATURES = {COLUMNS, true, 15, write_features, name_of};
+const FeatureSet COMPACT_FEATURES = {COLUMNS, COUNT_WITH_DISPATCH, 15, write_features, name_of};
+const FeatureSet FIRST_COMPACT_FEATURES = {FIRST_COLUMNS, COUNT_FROM_BOUNDS, 15, write_first_features, name_of};

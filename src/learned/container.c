@@ -92,7 +92,7 @@ bool container_parse(const char *name, const uint8_t *bytes, size_t size, Contai
     if (*end == '\n' && version > format.version)
         return FAIL(error, "%s: the %s's version is %lu, and this corecast reads versions up to %u", name, format.kind,
                     version, format.version);
-    *container = (Container){.fingerprint = hash_bytes(bytes, size, 0)};
+    *container = (Container){.fingerprint = hash_bytes(bytes, size, 0), .version = version};
     ZSTD_inBuffer in = {bytes, size, end + 1 - line};
     uint8_t *text = version && *end == '\n' ? read_frame(&in, &length) : NULL;
     container->header = text ? json_loadb((char *)text, length, 0, NULL) : NULL;

@@ -12,6 +12,7 @@ typedef struct {
     uint8_t *body;
     size_t body_size;
     uint64_t fingerprint;
+    unsigned version;
 } Container;
 
 typedef struct {

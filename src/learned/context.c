@@ -1,9 +1,12 @@
 #include "learned/context.h"
 
+#include "base/host.h"
+#include "learned/early_misses.h"
+#include "timing/memory_system.h"
 #include "timing/ports.h"
 
 /* A µop leaves the fetch queue a little before it can start, by a time that is left to the network. */
-enum { DISPATCH_SLACK = 4, LONGEST_UNIT_WAIT = 96, STORE_SETS = 256 };
+enum { DISPATCH_SLACK = 4, UNIT_SLACK = 6, LONGEST_UNIT_WAIT = 96 };
 
 const uint8_t CROWD_OF[OP_COUNT] = {
     [OP_MUL] = CROWD_MULTIPLY, [OP_DIV] = CROWD_MULTIPLY, [OP_FP_ADD... OP_SIMD_FP_DIV] = CROWD_FLOAT,
@@ -12,6 +15,17 @@ const uint8_t CROWD_OF[OP_COUNT] = {
 
 static uint32_t spare_registers(Setting physical, Setting architectural, Setting rob) {
     return (uint32_t)later(1, earlier(physical - architectural, UOP_TARGETS * rob));
+}
+
+static void find_idle_loads(Sizes *sizes, const Config *resolved) {
+    MemorySystem *memory = allocate_aligned(1, sizeof *memory);
+    memory_system_init(memory, resolved);
+    for (Found found = FOUND_L1; found <= FOUND_MEMORY; found++) {
+        MemoryEvent read = {.first = LEVEL_L1D, .found = LEVEL_L1D + found};
+        sizes->idle_load[found] = resolved->core.latency[OP_LOAD] + memory_idle_latency(memory, &read);
+    }
+    memory_system_free(memory);
+    free(memory);
 }
 
 Sizes sizes_of(const Config *resolved, uint32_t depth, uint32_t beyond_rob) {
@@ -33,18 +47,12 @@ Sizes sizes_of(const Config *resolved, uint32_t depth, uint32_t beyond_rob) {
         .depth = depth,
         .capacity = core->rob + beyond_rob,
     };
-    for (OpClass op = 0; op < OP_COUNT; op++)
+    for (OpClass op = 0; op < OP_COUNT; op++) {
         sizes.extra_cycles[op] = (uint8_t)earlier(later(op_occupancy(op, core) - 1, 0), LONGEST_UNIT_WAIT);
+        sizes.latency[op] = core->latency[op];
+    }
+    find_idle_loads(&sizes, resolved);
     return sizes;
-}
-
-static Recent recent_new(uint32_t furthest) {
-    uint32_t size = power_of_two_at_least(furthest + 1);
-    return (Recent){allocate(size, sizeof(Cycle)), size - 1, 0};
-}
-
-ALWAYS_INLINE void recent_add(Recent *recent, Cycle time) {
-    recent->times[recent->count++ & recent->mask] = time;
 }
 
 static Greatest greatest_new(uint32_t size) {
@@ -76,7 +84,8 @@ void context_init(Context *context, Sizes sizes) {
         .mask = entries - 1,
         .written = recent_new(sizes.sq + sizes.capacity),
         .stores_done = recent_new(sizes.sq),
-        .store_pcs = recent_new(sizes.sq),
+        .miss_starts = recent_new(sizes.lq),
+        .miss_ends = recent_new(sizes.lq),
         .store_places = recent_new(sizes.sq + sizes.capacity),
         .slots = recent_new(max_u64(sizes.rob, sizes.retire_width)),
         .loads = recent_new(sizes.lq),
@@ -86,25 +95,45 @@ void context_init(Context *context, Sizes sizes) {
         .waiting = greatest_new(sizes.iq),
         .missing = greatest_new(sizes.mshrs),
     };
-    store_sets_init(&context->store_sets, &(CoreConfig){.store_sets = STORE_SETS});
 }
 
 void context_free(Context *context) {
     Cycle *arrays[] = {context->written.times,    context->stores_done.times, context->store_places.times,
                        context->slots.times,      context->loads.times,       context->writers[0].times,
                        context->writers[1].times, context->misses.times,      context->waiting.times,
-                       context->missing.times,    context->dispatches.times,  context->store_pcs.times};
+                       context->missing.times,    context->dispatches.times,  context->miss_starts.times,
+                       context->miss_ends.times};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
         free(arrays[i]);
     free(context->entries);
-    store_sets_free(&context->store_sets);
 }
 
-ALWAYS_INLINE Cycle line_bound(const Context *context, const Step *step) {
+/* Older misses that have yet to start hold nothing, so one whose address is ready may go before them. */
+HOT_LOOP static Mshrs mshrs_at(const Context *context, Cycle time) {
+    Cycle held = 0;
+    Cycle first = INT64_MAX;
+    for (size_t i = 0; i <= context->miss_starts.mask; i++) {
+        Cycle end = context->miss_ends.times[i];
+        Cycle is_held = (context->miss_starts.times[i] <= time) & (time < end);
+        held += is_held;
+        first = earlier(first, end | ((is_held - 1) & INT64_MAX));
+    }
+    return (Mshrs){held, held >= context->sizes.mshrs ? first : 0};
+}
+
+ALWAYS_INLINE Cycle owed_line(const Context *context, const Step *step, Cycle start) {
+    uint64_t line = step->uop.address >> LINE_BITS;
+    const Owed *owed = &context->owed[line % FILLS];
+    if (LIKELY(owed->written.line != line || owed->written.arrival <= start) || step->outcome.source_store)
+        return 0;
+    return earlier(owed->written.arrival, start + context->sizes.idle_load[owed->found]);
+}
+
+ALWAYS_INLINE Cycle line_bound(const Context *context, const Step *step, Mshrs mshrs) {
     if (step->outcome.source_store && step->outcome.source_store <= context->sizes.sq)
         return recent_time(&context->stores_done, step->outcome.source_store);
     if (step->sides[SIDE_DATA].found != FOUND_L1)
-        return context->missing.times[0];
+        return mshrs.freed ? context->missing.times[0] : 0;
     uint64_t line = step->uop.address >> LINE_BITS;
     const Arrival *fill = &context->fills[line % FILLS];
     return fill->line == line ? fill->arrival : 0;
@@ -121,30 +150,62 @@ ALWAYS_INLINE Cycle free_unit(const Context *context, OpClass op, Cycle start) {
     }
 }
 
-Bounds context_bounds(const Context *context, const Step *step) {
+ALWAYS_INLINE Cycle window_room(const Context *context, const Uop *uop) {
+    const Sizes *sizes = &context->sizes;
+    Cycle room = later(recent_time(&context->slots, sizes->rob), context->waiting.times[0]);
+    room = later(room, context_entry(context, 1)->window);
+    if (!(uop->flags & UOP_FUSED))
+        room = later(room, recent_time(&context->dispatches, sizes->dispatch_width) + 1);
+    Cycle load = uop->op == OP_LOAD ? recent_time(&context->loads, sizes->lq) : 0;
+    Cycle store = uop->op == OP_STORE ? recent_time(&context->written, sizes->sq) : 0;
+    return later(room, later(load, store));
+}
+
+ALWAYS_INLINE void bound_load(const Context *context, const Step *step, Bounds *bounds) {
+    const Outcome *outcome = &step->outcome;
+    if (context->misses_end > bounds->start)
+        bounds->mshrs = mshrs_at(context, bounds->start);
+    bounds->line = line_bound(context, step, bounds->mshrs);
+    bounds->start = later(bounds->start, bounds->line);
+    bounds->owed = owed_line(context, step, bounds->start);
+    if ((outcome->flags & OUTCOME_PARTIAL_STORE) && outcome->source_store <= context->sizes.sq)
+        bounds->awaits[AWAIT_WRITE] =
+            recent_time(&context->written, outcome->source_store) - context->sizes.idle_load[FOUND_L1];
+}
+
+void context_bound(const Context *context, const Step *step, Bounds *restrict bounds) {
     const Uop *uop = &step->uop;
     const Sizes *sizes = &context->sizes;
     const Entry *last = context_entry(context, 1);
-    Bounds bounds = {.fetch = context->last.outcome.flags & OUTCOME_EXECUTE_REDIRECT ? last->done : last->fetch};
-    bounds.fetch = later(bounds.fetch, recent_time(&context->dispatches, sizes->fetch_queue) - DISPATCH_SLACK);
-    bounds.window = later(last->window, later(recent_time(&context->slots, sizes->rob), context->waiting.times[0]));
-    if (!(uop->flags & UOP_FUSED))
-        bounds.window = later(bounds.window, recent_time(&context->dispatches, sizes->dispatch_width) + 1);
-    if (uop->op == OP_LOAD) {
-        bounds.window = later(bounds.window, recent_time(&context->loads, sizes->lq));
-        bounds.line = line_bound(context, step);
-    }
-    if (uop->op == OP_STORE)
-        bounds.window = later(bounds.window, recent_time(&context->written, sizes->sq));
+    Cycle fetch = context->last.outcome.flags & OUTCOME_EXECUTE_REDIRECT ? last->done : last->fetch;
+    fetch = later(fetch, recent_time(&context->dispatches, sizes->fetch_queue) - DISPATCH_SLACK);
+    Cycle window = window_room(context, uop);
+    Cycle ready = 0;
     for (size_t i = 0; i < UOP_SOURCES; i++)
-        bounds.ready = later(bounds.ready, context->ready[uop->sources[i]]);
-    bounds.start = later(later(bounds.fetch + sizes->depth, bounds.window), later(bounds.ready, bounds.line));
-    bounds.unit = free_unit(context, uop->op, bounds.start);
-    return bounds;
+        ready = later(ready, context->ready[uop->sources[i]]);
+    *bounds = (Bounds){fetch, window, ready, .start = later(later(fetch + sizes->depth, window), ready)};
+    if (UNLIKELY(step->set) && is_access(uop))
+        bounds->awaits[AWAIT_SET] = context->set_done[step->set % SETS];
+    if (uop->op == OP_LOAD)
+        bound_load(context, step, bounds);
+    bounds->unit = free_unit(context, uop->op, bounds->start);
 }
 
-ALWAYS_INLINE Cycle start_time(const Context *context, const Bounds *bounds, Cycle fetch) {
-    return later(bounds->start, fetch + context->sizes.depth);
+ALWAYS_INLINE Cycle window_bound(const Context *context, const Bounds *bounds, Cycle fetch) {
+    return later(bounds->window, fetch + context->sizes.depth);
+}
+
+/* The latest that its times allow. */
+ALWAYS_INLINE Await awaited_by(const Context *context, const Step *step, const Bounds *bounds, Cycle done) {
+    Found found = step->sides[SIDE_DATA].found;
+    Cycle latest = done - (found == FOUND_L1 ? 1 : context->sizes.idle_load[found]);
+    Await awaited = AWAIT_NOTHING;
+    for (Await await = AWAIT_SET; await < AWAITS; await++) {
+        Cycle time = bounds->awaits[await];
+        bool fits = (time > later(bounds->start, bounds->awaits[awaited])) & (time <= latest);
+        awaited = fits ? await : awaited;
+    }
+    return step->uop.op == OP_LOAD ? awaited : AWAIT_NOTHING;
 }
 
 ALWAYS_INLINE Cycle retire_time(const Context *context, const Uop *uop, Cycle done) {
@@ -158,26 +219,43 @@ ALWAYS_INLINE Cycle write_bound(const Context *context, const Uop *uop, Cycle do
     return later(retire_time(context, uop, done), recent_time(&context->written, 1));
 }
 
+/* The hint of a unit may be a little off, so only a long wait for one is taken on trust. */
+ALWAYS_INLINE Cycle execution_start(const Bounds *bounds, Cycle start, Latencies latencies) {
+    return later(later(start, bounds->unit - UNIT_SLACK), bounds->awaits[latencies.of[AWAITED]]);
+}
+
 static uint16_t latency_between(Cycle from, Cycle to) {
     return (uint16_t)earlier(later(to - from, 0), LONGEST_LATENCY);
 }
 
-Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, bool from_bounds, Times times) {
-    Times from = {context_entry(context, 1)->fetch, times.fetch, times.fetch};
-    if (from_bounds)
-        from = (Times){bounds->fetch, start_time(context, bounds, times.fetch),
-                       write_bound(context, &step->uop, times.done)};
-    return (Latencies){{latency_between(from.fetch, times.fetch), latency_between(from.done, times.done),
-                        step->uop.op == OP_STORE ? latency_between(from.written, times.written) : 0}};
+Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Times times) {
+    Latencies latencies = {0};
+    Times from = {context_entry(context, 1)->fetch, times.fetch, times.fetch, 0};
+    if (counting != COUNT_AS_IN_PAPER)
+        from = (Times){bounds->fetch, later(bounds->start, window_bound(context, bounds, times.fetch)),
+                       write_bound(context, &step->uop, times.done), 0};
+    if (counting == COUNT_WITH_DISPATCH) {
+        latencies.of[LATENCY_DISPATCH] = latency_between(window_bound(context, bounds, times.fetch), times.dispatch);
+        latencies.of[AWAITED] = awaited_by(context, step, bounds, times.done);
+        from.done = execution_start(bounds, later(from.done, times.dispatch), latencies);
+    }
+    latencies.of[LATENCY_FETCH] = latency_between(from.fetch, times.fetch);
+    latencies.of[LATENCY_EXECUTION] = latency_between(from.done, times.done);
+    latencies.of[LATENCY_STORE] = step->uop.op == OP_STORE ? latency_between(from.written, times.written) : 0;
+    return latencies;
 }
 
-Times times_of(const Context *context, const Step *step, const Bounds *bounds, bool from_bounds, Latencies latencies) {
+Times times_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Latencies latencies) {
+    bool from_bounds = counting != COUNT_AS_IN_PAPER;
     Times times;
     times.fetch = (from_bounds ? bounds->fetch : context_entry(context, 1)->fetch) + latencies.of[LATENCY_FETCH];
     /* No teacher's processor queue was ever longer. */
     times.fetch = later(times.fetch, context_entry(context, context->sizes.capacity)->retire);
-    times.done =
-        (from_bounds ? start_time(context, bounds, times.fetch) : times.fetch) + latencies.of[LATENCY_EXECUTION];
+    times.dispatch = window_bound(context, bounds, times.fetch) + latencies.of[LATENCY_DISPATCH];
+    Cycle start = later(bounds->start, times.dispatch);
+    if (counting == COUNT_WITH_DISPATCH)
+        start = execution_start(bounds, start, latencies);
+    times.done = (from_bounds ? start : times.fetch) + latencies.of[LATENCY_EXECUTION];
     times.written = times.done;
     if (step->uop.op == OP_STORE)
         times.written =
@@ -185,22 +263,7 @@ Times times_of(const Context *context, const Step *step, const Bounds *bounds, b
     return times;
 }
 
-/* A load joins a store's set if it could have started before that store was done. */
-ALWAYS_INLINE void enter_store_sets(Context *context, const Step *step, const Bounds *bounds, Cycle done) {
-    StoreSets *sets = &context->store_sets;
-    if (step->uop.op == OP_STORE) {
-        uint32_t set = store_sets_find(sets, step->uop.pc);
-        recent_add(&context->store_pcs, (Cycle)step->uop.pc);
-        sets->store_done[set] = set ? done : 0;
-        return;
-    }
-    uint32_t back = step->outcome.alias_store;
-    bool is_queued = back && back <= context->sizes.sq;
-    if (is_queued && recent_time(&context->stores_done, back) > later(bounds->ready, bounds->window))
-        store_sets_learn(sets, (uint64_t)recent_time(&context->store_pcs, back), step->uop.pc);
-}
-
-ALWAYS_INLINE void enter_access(Context *context, const Step *step, Times times, Cycle retire) {
+ALWAYS_INLINE void enter_access(Context *context, const Step *step, const Bounds *bounds, Times times, Cycle retire) {
     Cycle arrival = times.done;
     if (step->uop.op == OP_LOAD) {
         recent_add(&context->loads, retire);
@@ -209,18 +272,29 @@ ALWAYS_INLINE void enter_access(Context *context, const Step *step, Times times,
         recent_add(&context->written, arrival);
         recent_add(&context->stores_done, times.done);
         recent_add(&context->store_places, context->count);
+        if (step->set)
+            context->set_done[step->set % SETS] = times.done;
     }
     Found found = step->sides[SIDE_DATA].found;
+    uint64_t line = step->uop.address >> LINE_BITS;
+    /* The loads after it have the line when this one does. */
+    if (UNLIKELY(bounds->owed))
+        context->owed[line % FILLS].written.arrival = earlier(context->owed[line % FILLS].written.arrival, times.done);
     if (found == FOUND_L1)
         return;
     recent_add(&context->misses, arrival);
     context->memory_done = found == FOUND_MEMORY ? arrival : context->memory_done;
-    /* A store misses only once it has retired, so a later load is as likely to bring its line. */
-    if (step->uop.op == OP_LOAD) {
-        uint64_t line = step->uop.address >> LINE_BITS;
-        context->fills[line % FILLS] = (Arrival){line, arrival};
-        greatest_add(&context->missing, arrival);
+    recent_add(&context->miss_starts, step->uop.op == OP_STORE
+                                          ? later(retire, arrival - context->sizes.idle_load[found])
+                                          : later(bounds->start, times.dispatch));
+    recent_add(&context->miss_ends, arrival);
+    context->misses_end = later(context->misses_end, arrival);
+    if (step->uop.op == OP_STORE) {
+        context->owed[line % FILLS] = (Owed){{line, arrival}, found};
+        return;
     }
+    context->fills[line % FILLS] = (Arrival){line, arrival};
+    greatest_add(&context->missing, arrival);
 }
 
 ALWAYS_INLINE Crowd *crowd_at(Context *context, Cycle cycle) {
@@ -252,8 +326,10 @@ ALWAYS_INLINE void take_unit(Context *context, OpClass op, Cycle cycle) {
 ALWAYS_INLINE void enter_tallies(Context *context, const Uop *uop, Cycle start, Cycle done) {
     context->op_done[uop->op][1] = context->op_done[uop->op][0];
     context->op_done[uop->op][0] = done;
-    if (is_divide(uop))
+    if (is_divide(uop)) {
+        context->divide_start = start;
         context->divide_done = done;
+    }
     context->ready[uop->targets[0]] = context->ready[uop->targets[1]] = done;
     context->ready[REG_NONE] = 0;
     if (uop->op >= OP_FENCE)
@@ -274,14 +350,14 @@ ALWAYS_INLINE void advance_clock(Context *context, Cycle clock) {
         context->oldest_store++;
 }
 
-void context_enter(Context *context, const Step *step, const Bounds *bounds, Times times) {
+void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, Times times) {
     const Uop *uop = &step->uop;
     Cycle retire = retire_time(context, uop, times.done);
     if (is_access(uop)) {
-        enter_store_sets(context, step, bounds, times.done);
-        enter_access(context, step, times, retire);
+        enter_access(context, step, bounds, times, retire);
     }
-    Cycle window = later(bounds->window, times.fetch + context->sizes.depth);
+    Cycle window = times.dispatch ? later(times.dispatch, context_entry(context, 1)->window)
+                                  : window_bound(context, bounds, times.fetch);
     if (!(uop->flags & UOP_FUSED)) {
         recent_add(&context->slots, retire);
         recent_add(&context->dispatches, window);
@@ -290,13 +366,18 @@ void context_enter(Context *context, const Step *step, const Bounds *bounds, Tim
         recent_add(&context->writers[0], retire);
     for (size_t i = 0; i < uop->vector_writes; i++)
         recent_add(&context->writers[1], retire);
-    Cycle start = start_time(context, bounds, times.fetch);
+    Cycle start = later(bounds->start, window);
+    if (uop->op == OP_LOAD)
+        start = later(start, bounds->awaits[awaited_by(context, step, bounds, times.done)]);
     enter_tallies(context, uop, start <= bounds->unit ? bounds->unit : free_unit(context, uop->op, start), times.done);
     context->group = times.fetch == context_entry(context, 1)->fetch ? context->group + 1 : 1;
     context->since_redirect = step->outcome.flags & OUTCOME_EXECUTE_REDIRECT ? 0 : context->since_redirect + 1;
     if (!context->since_redirect)
         context->wrong_path = times.done - times.fetch;
+    context->early[context->count % EARLY_REACH] = 0;
     context->entries[context->count++ & context->mask] = (Entry){times.fetch, window, times.done, retire};
     context->last = *step;
     advance_clock(context, times.fetch);
+    if (UNLIKELY(step->to_join))
+        note_early_misses(context, step, ahead);
 }

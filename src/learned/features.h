@@ -8,8 +8,8 @@
 
 typedef struct {
     size_t columns;
-    bool from_bounds; /* see Latencies */
-    size_t classes;   /* of each latency; the last is for all longer ones */
+    Counting counting;
+    size_t classes; /* of each latency; the last is for all longer ones */
     /* Writes `slots` rows. The µops that entered the context stand before the step in memory, up to MOST_LOOK_BACK. */
     void (*write)(const Context *context, const Step *step, const Bounds *bounds, size_t slots, uint8_t *features);
     /* Inputs with one name count as one feature. */
@@ -17,8 +17,8 @@ typedef struct {
 } FeatureSet;
 
 /* The paper's has a row for the µop, and then one for each of its context, the latest first. The compact set has one
- * row, with a few of the context picked by their role. */
-extern const FeatureSet PAPER_FEATURES, COMPACT_FEATURES;
+ * row, with a few of the context picked by their role. Models of version 1 see only the first of those. */
+extern const FeatureSet PAPER_FEATURES, COMPACT_FEATURES, FIRST_COMPACT_FEATURES;
 
 enum { MOST_LOOK_BACK = 1024 };
 

@@ -1,12 +1,15 @@
 #include "learned/heads.h"
 
 #include "base/host.h"
+#include "base/random.h"
 #include "learn/layers/runner.h"
 
 #include <math.h>
-#include <string.h>
+#include <pthread.h>
 
-enum { ODDS_BITS = 16, CHANCE_BITS = 20 };
+enum { ODDS_BITS = 16, CHANCE_BITS = 13, NOISES = 1 << CHANCE_BITS };
+/* Where the score of each Await is. */
+enum { WAITING = LATENCY_STORE * HEAD_OUTPUTS };
 /* Much of a network's doubt is its own ignorance, and no chance in the core. Times are maxima of earlier ones, so noise
  * drawn at the plain odds only ever adds cycles. Squared, they keep the real toss-ups and drop the long shots. */
 enum { DRAWING_POWER = 2 };
@@ -29,55 +32,62 @@ ALWAYS_INLINE int32_t regressed(Heads heads, const int16_t *head) {
     return (int32_t)later((twice - 1) / 2, (Cycle)heads.classes - 1);
 }
 
-/* Gives the sum of the odds, each raised to a power. The loops have a fixed length, so that they become vectors. */
-ALWAYS_INLINE int32_t find_odds(int32_t classes, const int16_t *head, int32_t power, int32_t odds[HEAD_OUTPUTS]) {
-    int32_t best = INT16_MIN;
-    int32_t sum = 0;
-    for (int32_t i = 0; i < HEAD_OUTPUTS; i++) {
-        odds[i] = head[i] - (i < classes ? 0 : 1 << 20);
-        best = odds[i] > best ? odds[i] : best;
+/* The class whose score is greatest with Gumbel's noise added is a draw by the odds. A head takes a run of these. */
+static int16_t noise[NOISES + HEAD_OUTPUTS];
+static const int16_t SILENCE[HEAD_OUTPUTS];
+
+static void make_noise(void) {
+    Random random = {1};
+    size_t count = COUNT_OF(noise);
+    for (size_t i = 0; i < count; i++) {
+        size_t place = random_below(&random, i + 1);
+        double share = ((double)i + 0.5) / (double)count;
+        noise[i] = noise[place];
+        noise[place] = (int16_t)lrint(-log2(-log(share)) * OUTPUT_ONE / DRAWING_POWER);
     }
+}
+
+ALWAYS_INLINE int32_t best_class(int32_t classes, const int16_t *head, const int16_t *added) {
+    /* The class rides in the low bits, so that the loop becomes one maximum of vectors. */
+    int32_t best = INT32_MIN;
     for (int32_t i = 0; i < HEAD_OUTPUTS; i++) {
-        odds[i] = halved(power * (best - odds[i]) & INT32_MAX);
-        sum += odds[i];
+        int32_t score = (head[i] + added[i] - (i < classes ? 0 : 1 << 20)) * HEAD_OUTPUTS + REGRESSION - i;
+        best = score > best ? score : best;
     }
-    return sum;
+    return REGRESSION - (best & (HEAD_OUTPUTS - 1));
 }
 
 ALWAYS_INLINE uint16_t read_head(Heads heads, const int16_t *head, uint64_t chance) {
-    size_t class = 0;
-    if (heads.draws) {
-        int32_t odds[HEAD_OUTPUTS];
-        uint64_t sum = find_odds((int32_t)heads.classes, head, DRAWING_POWER, odds);
-        int32_t left = (int32_t)(chance % (1 << CHANCE_BITS) * sum >> CHANCE_BITS);
-        _Pragma("GCC unroll 16") for (size_t i = 0; i < REGRESSION; i++) {
-            left -= odds[i];
-            class += left >= 0;
-        }
-    } else {
-        for (size_t i = 1; i < heads.classes; i++)
-            class = head[i] > head[class] ? i : class;
+    int32_t classes = (int32_t)heads.classes;
+    int32_t class = best_class(classes, head, heads.draws ? noise + chance % NOISES : SILENCE);
+    return (uint16_t)(class + 1 < classes ? class : regressed(heads, head));
+}
+
+HOT_LOOP static void read_heads(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance,
+                                Latencies *latencies) {
+    *latencies = (Latencies){0};
+    _Pragma("GCC unroll 4") for (size_t kind = 0; kind < TIMED_ANSWERS; kind++) {
+        if (questions >> kind & 1)
+            latencies->of[kind] = read_head(heads, outputs + kind * HEAD_OUTPUTS, chance >> (kind * CHANCE_BITS));
     }
-    return (uint16_t)(class + 1 < heads.classes ? (int32_t) class : regressed(heads, head));
+    if (questions >> AWAITED & 1)
+        latencies->of[AWAITED] = best_class(AWAITS, outputs + WAITING, SILENCE);
 }
 
-HOT_LOOP static Latencies read_heads(Heads heads, const int16_t *outputs, bool is_store, uint64_t chance) {
-    Latencies latencies = {0};
-    for (size_t kind = 0; kind < (is_store ? LATENCIES : LATENCY_STORE); kind++)
-        latencies.of[kind] = read_head(heads, outputs + kind * HEAD_OUTPUTS, chance >> (kind * CHANCE_BITS));
-    return latencies;
-}
-
-Latencies read_latencies(Heads heads, const int16_t *outputs, bool is_store, uint64_t chance) {
-    return read_heads(heads, outputs, is_store, chance);
+void read_latencies(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance, Latencies *latencies) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_noise);
+    read_heads(heads, outputs, questions, chance, latencies);
 }
 
 double expected_latency(Heads heads, const int16_t *head) {
-    int32_t odds[HEAD_OUTPUTS];
-    double sum = find_odds((int32_t)heads.classes, head, 1, odds);
-    double cycles = (double)odds[heads.classes - 1] * regressed(heads, head);
-    for (size_t i = 0; i + 1 < heads.classes; i++)
-        cycles += (double)odds[i] * (double)i;
+    double sum = 0;
+    double cycles = 0;
+    for (size_t i = 0; i < heads.classes; i++) {
+        double odds = exp2((double)head[i] / OUTPUT_ONE);
+        sum += odds;
+        cycles += odds * (i + 1 < heads.classes ? (double)i : regressed(heads, head));
+    }
     return cycles / sum;
 }
 
@@ -104,15 +114,18 @@ static float regression_loss(float output, uint16_t truth, float *slope) {
     return REGRESSION_WEIGHT * ((ratio - 1) * (float)M_LOG2E - held + (ratio - 1) * (miss - held));
 }
 
-float latency_loss(Heads heads, const float *outputs, Latencies truth, bool is_store, float *slopes) {
+float latency_loss(Heads heads, const float *outputs, Latencies truth, unsigned questions, float *slopes) {
     float loss = 0;
-    memset(slopes, 0, NET_OUTPUTS * sizeof *slopes);
-    for (size_t kind = 0; kind < (is_store ? LATENCIES : LATENCY_STORE); kind++) {
+    for (size_t kind = 0; kind < TIMED_ANSWERS; kind++) {
+        if (!(questions >> kind & 1))
+            continue;
         size_t at = kind * HEAD_OUTPUTS;
         size_t class = min_u64(truth.of[kind], heads.classes - 1);
         loss += class_loss(heads.classes, outputs + at, class, slopes + at);
         if (class + 1 == heads.classes)
             loss += regression_loss(outputs[at + REGRESSION], truth.of[kind], &slopes[at + REGRESSION]);
     }
+    if (questions >> AWAITED & 1)
+        loss += class_loss(AWAITS, outputs + WAITING, truth.of[AWAITED], slopes + WAITING);
     return loss;
 }

@@ -4,7 +4,12 @@
 
 #include "learned/context.h"
 
-enum { HEAD_OUTPUTS = 16, REGRESSION = HEAD_OUTPUTS - 1, NET_OUTPUTS = LATENCIES * HEAD_OUTPUTS };
+enum { HEAD_OUTPUTS = 16, REGRESSION = HEAD_OUTPUTS - 1 };
+
+/* No µop is both a load and a store, so AWAITED shares the store's head. */
+static inline size_t outputs_for(Counting counting) {
+    return (size_t)(LATENCIES + (counting == COUNT_WITH_DISPATCH)) * HEAD_OUTPUTS;
+}
 
 /* Class i is a latency of i, but the last is any longer one, for which the regression answers. With one class, there is
  * only regression. */
@@ -13,12 +18,13 @@ typedef struct {
     bool draws; /* a class by chance, rather than the likeliest */
 } Heads;
 
-/* In integers, so that every host gives the same. `chance` is random bits. */
-Latencies read_latencies(Heads heads, const int16_t *outputs, bool is_store, uint64_t chance);
+/* In integers, so that every host gives the same. See questions_of; `chance` is random bits. */
+void read_latencies(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance, Latencies *latencies);
 
 /* The mean latency that one head predicts. */
 double expected_latency(Heads heads, const int16_t *head);
 
-/* Gives the loss of one example, and its derivative by each output. That is the cross-entropy of the classes, and for
- * the regression the gamma deviance, whose best answer is the mean, and which counts errors in proportion. */
-float latency_loss(Heads heads, const float *outputs, Latencies truth, bool is_store, float *slopes);
+/* Gives the loss of one example, and its derivative by each output that it needs. That is the cross-entropy of the
+ * classes, and for the regression the gamma deviance, whose best answer is the mean, and which counts errors in
+ * proportion. */
+float latency_loss(Heads heads, const float *outputs, Latencies truth, unsigned questions, float *slopes);

@@ -27,7 +27,8 @@ Model *model_new(const Network *network, NetSizes sizes, bool is_regression, uin
     if (!network)
         return model;
     /* The paper takes the likeliest class. Drawing keeps the stalls that come only some of the time. */
-    model->heads = (Heads){is_regression ? 1 : network->features->classes, network->features->from_bounds};
+    model->heads =
+        (Heads){is_regression ? 1 : network->features->classes, network->features->counting != COUNT_AS_IN_PAPER};
     if (!network_build(network, sizes, &model->net, error)) {
         model_free(model);
         return NULL;

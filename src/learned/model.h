@@ -61,6 +61,10 @@ static inline size_t model_inputs(const Model *model) {
     return layer_size(model->net.layers.items);
 }
 
+static inline size_t model_outputs(const Model *model) {
+    return outputs_for(model->network->features->counting);
+}
+
 static inline const char *model_kind(const Model *model) {
     return model->network ? model->network->name : "correction";
 }

@@ -1,6 +1,8 @@
 /* A core that is a network. It gathers µops until it has enough sub-traces for a batch, or is asked for its cycles. */
 #include "learned/cores.h"
+#include "learned/early_misses.h"
 #include "learned/engine.h"
+#include "learned/set_guesser.h"
 #include "learned/subtraces.h"
 
 enum { GATHERED_STEPS = 1 << 18 };
@@ -9,6 +11,7 @@ typedef struct {
     const Model *model;
     Batching batching;
     Sizes sizes;
+    SetGuesser *guesser;
     ARRAY(Step) steps;
     size_t timed;      /* the first so many are kept only to lead the next */
     uint64_t position; /* of the first */
@@ -21,11 +24,13 @@ static void *create(const Config *config, MemorySystem *memory) {
     core->model = config->engine->model;
     core->batching = config->engine->batching;
     core->sizes = model_sizes(core->model, config);
+    core->guesser = set_guesser_new(config);
     return core;
 }
 
 static void destroy(void *state) {
     NetworkCore *core = state;
+    set_guesser_free(core->guesser);
     free(core->steps.items);
     free(core);
 }
@@ -65,7 +70,10 @@ static void run(void *state, const UopBatch *batch, const BatchHistory *history)
     if (core->steps.count - core->timed + batch->count > max_u64(GATHERED_STEPS, core->batching.length))
         time_gathered(core);
     ARRAY_RESERVE(core->steps, core->steps.count + batch->count);
-    describe_steps(batch, history, core->steps.items + core->steps.count);
+    Step *steps = core->steps.items + core->steps.count;
+    describe_steps(batch, history, steps);
+    find_detours(batch, steps);
+    guess_sets(core->guesser, steps, batch->count);
     core->steps.count += batch->count;
 }
 

@@ -75,6 +75,8 @@ const Network NETWORKS[] = {
     {0},
 };
 
+const Network FIRST_COMPACT_NETWORK = {"compact", &FIRST_COMPACT_FEATURES, {64, 3, 1}, 0, build_dense};
+
 const Network *network_find(const char *name, Error *error) {
     char known[128] = "";
     for (const Network *network = NETWORKS; network->name; network++) {
@@ -91,7 +93,7 @@ static bool check_sizes(const Network *network, NetSizes sizes, Error *error) {
         return FAIL(error, "--width must be a multiple of %d, up to %d", COLUMN_GROUP, MOST_WIDTH);
     if (!sizes.depth || sizes.depth > MOST_DEPTH)
         return FAIL(error, "--depth must be from 1 to %d", MOST_DEPTH);
-    if (network->features == &COMPACT_FEATURES)
+    if (network->features->counting != COUNT_AS_IN_PAPER)
         return sizes.slots == 1 ||
                FAIL(error, "--slots is for the paper's networks; the compact one picks its context");
     size_t multiple = max_u64(COLUMN_GROUP, 1ULL << network->halvings * sizes.depth);
@@ -105,7 +107,7 @@ bool network_build(const Network *network, NetSizes sizes, Net *net, Error *erro
     if (!check_sizes(network, sizes, error))
         return false;
     size_t last = network->build(net, net_input(net, sizes.slots, network->features->columns), sizes);
-    quietly(net, net_dense(net, last, net->layers.items[last].rows, NET_OUTPUTS, false));
+    quietly(net, net_dense(net, last, net->layers.items[last].rows, outputs_for(network->features->counting), false));
     size_t floats = 0;
     for (size_t i = 0; i < net->layers.count; i++)
         floats += layer_size(&net->layers.items[i]) + layer_notes(&net->layers.items[i]);

@@ -127,4 +127,4 @@ static const char *name_of(size_t input) {
     return NAMES[row].names[input >= sizeof(Row)];
 }
 
-const FeatureSet PAPER_FEATURES = {sizeof(Row), false, 10, write_features, name_of};
+const FeatureSet PAPER_FEATURES = {sizeof(Row), COUNT_AS_IN_PAPER, 10, write_features, name_of};

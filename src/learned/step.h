@@ -20,6 +20,13 @@ typedef struct {
     Uop uop;
     Outcome outcome;
     AccessHistory sides[SIDE_COUNT];
+    /* Of a mispredicted branch's wrong arm; see find_detours. */
+    uint8_t to_join; /* how far on the right path it ends; 0 for none */
+    uint8_t wrong_uops;
+    union {
+        uint32_t wrong_targets; /* a bit for each of the first registers */
+        uint32_t set;           /* of an access; see guess_sets */
+    };
 } Step;
 
 /* Writes one for each µop. */

@@ -10,6 +10,7 @@ enum { PROCESSOR_LANES = 16, DEVICE_LANES = 4096, MOST_DEVICE_INPUTS = 1 << 22, 
 typedef struct {
     Subtrace *subtrace;
     Bounds bounds;
+    Latencies guess;
     Context context;
 } Lane;
 
@@ -26,21 +27,30 @@ typedef struct {
 static void describe(const Model *model, Lane *lane, size_t at, uint8_t *features) {
     const Step *step = &lane->subtrace->steps[at];
     __builtin_prefetch(step + min_u64(PREFETCHED_STEPS, lane->subtrace->count - at));
-    lane->bounds = context_bounds(&lane->context, step);
+    context_bound(&lane->context, step, &lane->bounds);
     model->network->features->write(&lane->context, step, &lane->bounds, model->sizes.slots, features);
 }
 
-static void take_step(const Model *model, Lane *lane, size_t at, const int16_t *outputs) {
+static void read_guess(const Model *model, Lane *lane, size_t at, const int16_t *outputs) {
+    const Subtrace *subtrace = lane->subtrace;
+    unsigned questions = questions_of(&subtrace->steps[at], &lane->bounds, model->network->features->counting);
+    read_latencies(model->heads, outputs, questions, hash_mix(subtrace->position + at + 1), &lane->guess);
+}
+
+static void take_step(const Model *model, Lane *lane, size_t at) {
     Subtrace *subtrace = lane->subtrace;
     const Step *step = &subtrace->steps[at];
     Context *context = &lane->context;
     if (at == subtrace->lead)
         subtrace->cycles = -context_entry(context, 1)->retire;
-    Latencies latencies =
-        read_latencies(model->heads, outputs, step->uop.op == OP_STORE, hash_mix(subtrace->position + at + 1));
-    bool from_bounds = model->network->features->from_bounds;
-    latencies = ceilings_hold(&model->ceilings, step, excuses_of(context, &lane->bounds, from_bounds), latencies);
-    context_enter(context, step, &lane->bounds, times_of(context, step, &lane->bounds, from_bounds, latencies));
+    Counting counting = model->network->features->counting;
+    Latencies latencies = lane->guess;
+    if (UNLIKELY(ceilings_are_passed(&model->ceilings, step, latencies))) {
+        Excuses excuses = excuses_of(context, &lane->bounds, counting);
+        latencies = ceilings_hold(&model->ceilings, step, excuses_left(excuses, &lane->bounds, latencies), latencies);
+    }
+    Times times = times_of(context, step, &lane->bounds, counting, latencies);
+    context_enter(context, step, subtrace->count - at - 1, &lane->bounds, times);
     if (at + 1 == subtrace->count)
         subtrace->cycles += context_entry(context, 1)->retire;
 }
@@ -64,7 +74,9 @@ static bool run_lanes(const Model *model, Runner *runner, Lane **active, size_t 
         const int16_t *outputs = runner->run(runner, features, count, error);
         is_running = outputs;
         for (size_t i = 0; is_running && i < count; i++)
-            take_step(model, active[i], at, outputs + i * NET_OUTPUTS);
+            read_guess(model, active[i], at, outputs + i * model_outputs(model));
+        for (size_t i = 0; is_running && i < count; i++)
+            take_step(model, active[i], at);
     }
     free(features);
     return is_running;

@@ -11,7 +11,7 @@ MISPREDICTED_EVERY = 10
 CYCLES, PENALTY, DATA_ARRIVES, WRITTEN = 20, 8, 14, 24
 
 Micro = namedtuple("Micro", "offset place text address fetch issue retire store")
-TimedUop = namedtuple("TimedUop", "pc address op flags fetch done written turn")
+TimedUop = namedtuple("TimedUop", "pc address op flags fetch done written dispatch turn")
 
 
 def micro_ops(round_number):
@@ -71,4 +71,5 @@ def read_lesson(path):
     frames = path.read_bytes().split(b"\n", 1)[1]
     whole = subprocess.run(["zstd", "-dc"], input=frames, capture_output=True, check=True).stdout
     _, length = json.JSONDecoder().raw_decode(whole.decode("latin-1"))
-    return [TimedUop(*fields) for fields in struct.iter_unpack("<QQ6xBxB7x4H", whole[length:])]
+    rows = struct.iter_unpack("<QQ6xBxB7x4H", whole[length:])
+    return [TimedUop(*fields, *divmod(packed, 4)) for *fields, packed in rows]

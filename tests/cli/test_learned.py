@@ -59,7 +59,9 @@ def test_another_predictor_needs_no_retraining_but_another_core_warns(recording)
         return [usual / other for other in others]
 
     (worse, better), analytic = speedups(*LEARNED), speedups()
-    assert [worse, better] == pytest.approx(analytic, abs=0.04) and worse < 0.9 and better > 1
+    assert worse == pytest.approx(analytic[0], abs=0.015) and worse < 0.9
+    # Most of this gain is in the program's cold start, where the network is about 3% off either way.
+    assert better == pytest.approx(analytic[1], abs=0.04) and better > 1
     changes = ("--set", "core.rob=8", "--set", "l2.latency=99", "--instructions", "5k")
     warning = corecast("run", recording, *LEARNED, *changes).stderr
     assert "trained for another core" in warning and "core.rob is 8, not" in warning and "l2.latency is 99" in warning
@@ -153,6 +155,23 @@ def test_a_correction_of_the_analytic_engine_to_itself_changes_little(traces, re
     corecast("learn", *traces, "-o", tmp_path / "m", "--network", "correction")
     corrected = corecast_json("run", recording, *LEARNED, "--model", tmp_path / "m")
     assert corrected["cycles"] == pytest.approx(corecast_json("run", recording)["cycles"], rel=0.01)
+
+
+def test_files_of_version_2_still_open():
+    result = corecast_json("assess", DATA / "version-2.lesson", "--model", DATA / "version-2-network.model")
+    assert (result["network"], result["teacher"]) == ("compact", "gem5")
+    program = result["programs"][0]
+    assert program["instructions"] == 12_000
+    assert [program["teacher_cpi"], program["cpi"]] == pytest.approx([5.255, 4.53], rel=0.01)
+
+
+def test_a_network_of_version_1_trains_on(tmp_path):
+    shutil.copy(DATA / "version-1-network.model", tmp_path / "m")
+    before = corecast_json("assess", DATA / "version-1.lesson", "--model", tmp_path / "m")
+    corecast("learn", DATA / "version-1.lesson", "-o", tmp_path / "m", "--resume", "--examples", "20k")
+    after = corecast_json("assess", DATA / "version-1.lesson", "--model", tmp_path / "m")
+    assert after["multiplications"] == before["multiplications"] and after["error"] < 0.05
+    assert after["examples"] > before["examples"]
 
 
 def test_files_of_version_1_still_open():

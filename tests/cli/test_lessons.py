@@ -42,6 +42,7 @@ def test_each_uop_gets_gem5s_times_and_addresses(teach):
         assert (first.op, first.address, first.fetch, first.written) == (STORE, 0x700010, 0, WRITTEN - 1)
         assert (second.address, second.written) == (0x700018, WRITTEN)
         assert (branch.address, branch.flags & TAKEN, branch.done) == (START, TAKEN, 7)
+        assert load.dispatch == branch.dispatch == 3
         assert branch.turn == (AT_EXECUTE if (number + 1) % MISPREDICTED_EVERY == 0 else 0)
 
 

@@ -115,8 +115,9 @@ static void note_kept_cycles(Record *record, size_t at) {
 
 static void note(Record *record, size_t at, const Bounds *bounds) {
     Times times = record->times[at];
-    record->window[at] = later(bounds->window, times.fetch + SIZES.depth);
-    record->issue[at] = naive_unit(record, at, later(bounds->start, times.fetch + SIZES.depth));
+    record->window[at] = times.dispatch;
+    assert_true(times.dispatch >= later(bounds->window, times.fetch + SIZES.depth));
+    record->issue[at] = naive_unit(record, at, later(bounds->start, times.dispatch));
     note_kept_cycles(record, at);
     record->retire[at] = later(later(times.done, nth_before(record, record->retire, at, OP_COUNT, 1)),
                                nth_before(record, record->retire, at, OP_COUNT, SIZES.retire_width) + 1);
@@ -141,7 +142,7 @@ static void check_context_rows(const Record *record, const Context *context, siz
     assert_int_equal(present, expected);
 }
 
-static void run_context(bool from_bounds) {
+static void run_context(Counting counting) {
     Record *record = allocate(1, sizeof *record);
     Context context;
     context_init(&context, SIZES);
@@ -155,14 +156,15 @@ static void run_context(bool from_bounds) {
         assert_int_equal(bounds.ready, naive_ready(record, at));
         check_context_rows(record, &context, at, &bounds);
         Latencies latencies = {{random_below(&random, 2), random_below(&random, random_below(&random, 30) ? 5 : 60),
-                                step->uop.op == OP_STORE ? random_below(&random, 9) : 0}};
-        Times times = record->times[at] = times_of(&context, step, &bounds, from_bounds, latencies);
+                                step->uop.op == OP_STORE ? random_below(&random, 9) : 0,
+                                counting == COUNT_WITH_DISPATCH ? random_below(&random, 4) / 3 : 0}};
+        Times times = record->times[at] = times_of(&context, step, &bounds, counting, latencies);
         assert_true(times.fetch >= nth_before(record, record->retire, at, OP_COUNT, SIZES.capacity));
         /* What training takes from a teacher's times is what gives those times back. */
         Times again =
-            times_of(&context, step, &bounds, from_bounds, latencies_of(&context, step, &bounds, from_bounds, times));
+            times_of(&context, step, &bounds, counting, latencies_of(&context, step, &bounds, counting, times));
         assert_memory_equal(&again, &times, sizeof times);
-        context_enter(&context, step, &bounds, times);
+        context_enter(&context, step, 0, &bounds, times);
         note(record, at, &bounds);
         assert_int_equal(context_entry(&context, 1)->retire, record->retire[at]);
     }
@@ -171,11 +173,12 @@ static void run_context(bool from_bounds) {
 }
 
 TEST(the_papers_latencies_move_the_queues) {
-    run_context(false);
+    run_context(COUNT_AS_IN_PAPER);
 }
 
 TEST(latencies_from_bounds_move_the_queues) {
-    run_context(true);
+    run_context(COUNT_FROM_BOUNDS);
+    run_context(COUNT_WITH_DISPATCH);
 }
 
 int main(void) {

@@ -30,12 +30,17 @@ static uint8_t *random_inputs(const Model *model) {
 
 /* With classes and regressions both in play. */
 static double loss_of(const Model *model, NetPass *pass) {
-    static const Latencies TRUTHS[EXAMPLES] = {{{0, 3, 0}}, {{20, 1, 16}}, {{1, 25, 2}}};
+    static const Latencies TRUTHS[EXAMPLES] = {{{0, 3, 0, 17, 1}}, {{20, 1, 16, 0, 0}}, {{1, 25, 2, 3, 0}}};
     const float *outputs = net_pass_forward(pass, EXAMPLES);
     double loss = 0;
-    for (size_t i = 0; i < EXAMPLES; i++)
-        loss += latency_loss(model->heads, outputs + i * NET_OUTPUTS, TRUTHS[i], i > 0,
-                             net_pass_output_slopes(pass) + i * NET_OUTPUTS);
+    size_t width = model_outputs(model);
+    memset(net_pass_output_slopes(pass), 0, EXAMPLES * width * sizeof(float));
+    for (size_t i = 0; i < EXAMPLES; i++) {
+        Step step = {.uop.op = i ? OP_STORE : OP_LOAD};
+        unsigned questions = questions_of(&step, &(Bounds){.awaits[AWAIT_SET] = 1}, model->network->features->counting);
+        loss += latency_loss(model->heads, outputs + i * width, TRUTHS[i], questions,
+                             net_pass_output_slopes(pass) + i * width);
+    }
     return loss;
 }
 
@@ -93,7 +98,7 @@ static void check_back_end(const Network *network, BackEnd back_end, int toleran
     const int16_t *wanted = floats->run(floats, inputs, EXAMPLES, &error);
     const int16_t *outputs = other ? other->run(other, inputs, EXAMPLES, &error) : NULL;
     int largest = 0;
-    for (size_t i = 0; outputs && i < (size_t)EXAMPLES * NET_OUTPUTS; i++) {
+    for (size_t i = 0; outputs && i < EXAMPLES * model_outputs(model); i++) {
         assert_in_range(abs(outputs[i] - wanted[i]), 0, tolerance);
         largest = (int)later(largest, abs(wanted[i]));
     }
@@ -138,21 +143,27 @@ TEST(adam_takes_the_steps_of_its_paper) {
     free(adam.moments);
 }
 
+static int read_fetch(Heads heads, const int16_t *outputs, uint64_t chance) {
+    Latencies latencies;
+    read_latencies(heads, outputs, 1U << LATENCY_FETCH, chance, &latencies);
+    return latencies.of[LATENCY_FETCH];
+}
+
 TEST(heads_draw_by_the_squared_odds_and_regress_beyond_the_classes) {
-    int16_t outputs[NET_OUTPUTS];
-    for (size_t i = 0; i < NET_OUTPUTS; i++)
+    int16_t outputs[HEAD_OUTPUTS];
+    for (size_t i = 0; i < HEAD_OUTPUTS; i++)
         outputs[i] = -40 * OUTPUT_ONE;
     outputs[2] = (int16_t)(log2(3) * OUTPUT_ONE);
     outputs[9] = 0;
     outputs[REGRESSION] = (int16_t)lround(log2(101) * OUTPUT_ONE);
     outputs[12] = 50 * OUTPUT_ONE; /* beyond the ten classes */
-    assert_int_equal(read_latencies((Heads){10, false}, outputs, false, 0).of[LATENCY_FETCH], 2);
-    assert_int_equal(read_latencies((Heads){1, false}, outputs, false, 0).of[LATENCY_FETCH], 100);
+    assert_int_equal(read_fetch((Heads){10, false}, outputs, 0), 2);
+    assert_int_equal(read_fetch((Heads){1, false}, outputs, 0), 100);
     assert_true(fabs(expected_latency((Heads){10, true}, outputs) - (0.75 * 2 + 0.25 * 100)) < 0.2);
     Random random = {4};
     int long_ones = 0;
     for (int i = 0; i < 10000; i++) {
-        int latency = read_latencies((Heads){10, true}, outputs, false, random_next(&random)).of[LATENCY_FETCH];
+        int latency = read_fetch((Heads){10, true}, outputs, random_next(&random));
         assert_true(latency == 2 || latency == 100);
         long_ones += latency == 100;
     }

@@ -1,5 +1,7 @@
 #include "learned/studies/assessment.h"
 
+#include "learned/early_misses.h"
+#include "learned/set_guesser.h"
 #include "learned/training/learning.h"
 #include "learned/training/stretches.h"
 
@@ -19,6 +21,7 @@ typedef struct {
     size_t length, lead, room;
     Random random;
     uint64_t seen;
+    SetGuesser *guesser;
     ARRAY(Pick) picks;
     ARRAY(Step) steps; /* of the one under way */
     Pick next;
@@ -54,6 +57,8 @@ static bool pick_page(void *context, const Page *page) {
     Picker *picker = context;
     Step *steps = allocate(page->batch.count, sizeof *steps);
     describe_steps(&page->batch, &page->history, steps);
+    find_detours(&page->batch, steps);
+    guess_sets(picker->guesser, steps, page->batch.count);
     for (uint32_t i = 0; i < page->batch.count; i++) {
         *ARRAY_ADD(picker->steps) = steps[i];
         picker->next.tally.instructions += steps[i].uop.flags & UOP_FIRST;
@@ -101,7 +106,9 @@ static bool score_network(Score *score, const Model *model, Portion portion, Bat
         length = min_u64(DEFAULT_SUBTRACE, power_of_two_at_least(max_u64(most / LEAST_EXCERPTS, SHORTEST_EXCERPT)));
     Picker picker = {portion, length, subtrace_lead(model_sizes(model, &score->lesson->core)), divide_up(most, length),
                      .random = {1}};
+    picker.guesser = set_guesser_new(&score->lesson->core);
     bool is_done = lesson_play(score->lesson, pick_page, &picker, error);
+    set_guesser_free(picker.guesser);
     if (is_done)
         end_pick(&picker);
     is_done = is_done && simulate_picks(score, model, &picker, batching, seconds, error);

@@ -25,7 +25,8 @@ static void find_errors(Insight *insight, const Model *model, const ExampleSet *
         const int16_t *outputs = runner->run(runner, inputs, count, &never);
         for (size_t i = 0; i < count; i++) {
             Answers truth = example_answers(set, example_at(set, first + i));
-            Latencies ours = read_latencies(likeliest, outputs + i * NET_OUTPUTS, truth.is_store, 0);
+            Latencies ours;
+            read_latencies(likeliest, outputs + i * model_outputs(model), truth.questions, 0, &ours);
             for (size_t kind = 0; kind < LATENCIES; kind++) {
                 double miss = abs(ours.of[kind] - truth.latencies.of[kind]);
                 insight->errors[kind] += miss / (truth.whole.of[kind] + 1) / (double)set->draws.count;
@@ -62,7 +63,7 @@ static void find_players(Insight *insight, const FeatureSet *features, size_t in
 }
 
 static double worth(const Model *model, const int16_t *outputs, size_t example, size_t kind) {
-    return log2(1 + expected_latency(model->heads, outputs + example * NET_OUTPUTS + kind * HEAD_OUTPUTS));
+    return log2(1 + expected_latency(model->heads, outputs + example * model_outputs(model) + kind * HEAD_OUTPUTS));
 }
 
 static void play_order(Game *game, const uint8_t *example, Importance *values) {
@@ -79,7 +80,7 @@ static void play_order(Game *game, const uint8_t *example, Importance *values) {
                 (game->turns[game->player_of[input]] < taken ? example : other)[input];
     Error never;
     const int16_t *outputs = game->runner->run(game->runner, game->inputs, game->players + 1, &never);
-    size_t kinds = example_answers(set, example).is_store ? LATENCIES : LATENCY_STORE;
+    size_t kinds = example_answers(set, example).questions >> LATENCY_STORE & 1 ? LATENCIES : LATENCY_STORE;
     for (size_t player = 0; player < game->players; player++)
         for (size_t kind = 0, turn = game->turns[player]; kind < kinds; kind++)
             values[player].of[kind] +=

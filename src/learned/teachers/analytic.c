@@ -4,6 +4,7 @@ static void note_times(void *context, const Uop *uop, const Cycle at[AT_COMMIT +
     Page *page = context;
     Times *times = &page->times[uop - page->batch.uops];
     times->fetch = at[AT_FETCH];
+    times->dispatch = at[AT_DISPATCH];
     times->done = later(at[AT_COMPLETE], at[AT_DISPATCH]);
     if (uop->op != OP_STORE)
         times->written = times->done;
@@ -28,6 +29,7 @@ void analytic_teach(TracedCore *traced, Page *page) {
     critical_path_watch(traced->path, &(PathWatcher){.show = note_times, .context = page});
     critical_path_add(traced->path, &page->batch, traced_core_cycles(traced));
     for (uint32_t i = 0; i < page->batch.count; i++) {
+        page->times[i].dispatch += traced->config.core.issue_delay;
         uint16_t flags = page->history.outcomes[i].flags;
         page->turns[i] = flags & OUTCOME_EXECUTE_REDIRECT  ? TURN_AT_EXECUTE
                          : flags & OUTCOME_DECODE_REDIRECT ? TURN_AT_DECODE

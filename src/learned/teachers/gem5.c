@@ -61,7 +61,8 @@ static Turn turn_after(const MicroOp *branch) {
 
 static void add_uop(Pairing *pairing, const Uop *uop, const MicroOp *fetched, const MicroOp *op, Turn turn) {
     Times times = {cycle_of(pairing, fetched->ticks[TICK_FETCH]), cycle_of(pairing, last_tick(op, TICK_COMPLETE)),
-                   cycle_of(pairing, last_tick(op, uop->op == OP_STORE ? TICK_STORE : TICK_COMPLETE))};
+                   cycle_of(pairing, last_tick(op, uop->op == OP_STORE ? TICK_STORE : TICK_COMPLETE)),
+                   cycle_of(pairing, last_tick(fetched, TICK_DISPATCH))};
     lesson_add(pairing->lesson, &pairing->last_fetch, uop, times, turn);
     *ARRAY_ADD(pairing->sightings) =
         (Sighting){cycle_of(pairing, op->ticks[TICK_ISSUE]), cycle_of(pairing, op->ticks[TICK_RETIRE])};

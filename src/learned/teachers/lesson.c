@@ -95,7 +95,8 @@ static void play_held(const Lesson *lesson, Player *player) {
             fetch += timed[i].fetch;
             page->batch.uops[i] = timed[i].uop;
             page->batch.instructions += timed[i].uop.flags & UOP_FIRST;
-            page->times[i] = (Times){fetch, fetch + timed[i].done, fetch + timed[i].written};
+            page->times[i] = (Times){fetch, fetch + timed[i].done, fetch + timed[i].written,
+                                     timed[i].dispatch ? fetch + timed[i].dispatch : 0};
             page->turns[i] = timed[i].turn;
         }
         history_run(player->history, &page->batch, &page->history);
@@ -180,8 +181,10 @@ static uint16_t span(Cycle from, Cycle to) {
 }
 
 void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, Times times, Turn turn) {
+    enum { LATEST_DISPATCH = (1 << 14) - 1 };
     Cycle fetch = later(times.fetch, *last_fetch);
+    uint16_t dispatch = earlier(span(fetch, times.dispatch), LATEST_DISPATCH);
     *ARRAY_ADD(lesson->uops) =
-        (TimedUop){*uop, span(*last_fetch, fetch), span(fetch, times.done), span(fetch, times.written), turn};
+        (TimedUop){*uop, span(*last_fetch, fetch), span(fetch, times.done), span(fetch, times.written), turn, dispatch};
     *last_fetch = fetch;
 }

@@ -16,7 +16,8 @@ typedef enum { TURN_NONE, TURN_AT_DECODE, TURN_AT_EXECUTE } Turn;
 typedef struct {
     Uop uop;
     uint16_t fetch, done, written;
-    uint16_t turn;
+    uint16_t turn : 2;
+    uint16_t dispatch : 14; /* 0 in version 1 */
 } TimedUop;
 
 typedef struct {

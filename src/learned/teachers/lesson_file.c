@@ -3,7 +3,7 @@
 #include "learned/container.h"
 #include "learned/teachers/lesson.h"
 
-static const ContainerFormat LESSON_FORMAT = {"lesson", 1};
+static const ContainerFormat LESSON_FORMAT = {"lesson", 2};
 _Static_assert(sizeof(TimedUop) == 40, "the format has no padding, and a change to it needs a new version");
 
 bool is_lesson_file(const char *path) {

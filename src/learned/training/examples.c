@@ -2,6 +2,8 @@
 
 #include "base/map.h"
 #include "base/parallel.h"
+#include "learned/early_misses.h"
+#include "learned/set_guesser.h"
 
 /* The most that the front end is taken to hold, beyond a second ROB's worth of fused µops. */
 enum { LONGEST_FRONT_END = 512, DEPTH_PAGES = 16 };
@@ -36,7 +38,10 @@ typedef struct {
     ARRAY(uint8_t) rows;
     uint32_t most_held;
     Ceilings ceilings;
+    OwnCycles own_cycles;
     Context context;
+    SetGuesser *guesser;
+    Times told;  /* the teacher's own times for the latest µop */
     Step *steps; /* MOST_LOOK_BACK of the page before, then this one's */
     bool is_played;
     Error error;
@@ -56,19 +61,23 @@ static void consider(Gatherer *gatherer, const Step *step, const Bounds *bounds,
     const Context *context = &gatherer->context;
     uint8_t *row = gatherer->rows.items + place * bytes;
     features->write(context, step, bounds, gatherer->model->sizes.slots, row);
-    Answers answers = {latencies_of(context, step, bounds, features->from_bounds, times),
-                       latencies_of(context, step, bounds, false, times), step->uop.op == OP_STORE};
+    Answers answers = {latencies_of(context, step, bounds, features->counting, times),
+                       latencies_of(context, step, bounds, COUNT_AS_IN_PAPER, times),
+                       questions_of(step, bounds, features->counting)};
     memcpy(row + inputs, &answers, sizeof answers);
 }
 
 static void study(Gatherer *gatherer, const Step *step, const Bounds *bounds, Times times) {
     const Context *context = &gatherer->context;
     bool misses = step->outcome.flags & (OUTCOME_DATA_EVENTS | OUTCOME_FETCH_EVENTS);
-    for (size_t chances = misses ? gatherer->chances_of_a_miss : 1; chances; chances--)
+    bool is_rare = misses || bounds->owed || bounds->awaits[AWAIT_WRITE] > bounds->start || step->uop.op >= OP_FENCE;
+    for (size_t chances = is_rare ? gatherer->chances_of_a_miss : 1; chances; chances--)
         consider(gatherer, step, bounds, times);
-    bool from_bounds = gatherer->model->network->features->from_bounds;
-    ceilings_raise(&gatherer->ceilings, step, excuses_of(context, bounds, from_bounds),
-                   latencies_of(context, step, bounds, from_bounds, times));
+    Counting counting = gatherer->model->network->features->counting;
+    Excuses excuses = excuses_of(context, bounds, counting);
+    Latencies latencies = latencies_of(context, step, bounds, counting, times);
+    ceilings_raise(&gatherer->ceilings, step, excuses, latencies);
+    own_cycles_count(&gatherer->own_cycles, step, excuses, latencies);
 }
 
 /* Our predictor and the teacher's miss about as often, but not always on the same branch. */
@@ -78,17 +87,44 @@ static void take_teachers_turn(Step *step, Turn turn) {
         step->outcome.flags |= turn == TURN_AT_EXECUTE ? OUTCOME_EXECUTE_REDIRECT : OUTCOME_DECODE_REDIRECT;
 }
 
+/* While dispatch is behind, the front end stops and starts as its queues fill, which decides nothing and is hard to
+ * guess. The network is shown one that runs on instead, and learns the stalls at dispatch. */
+static Cycle unhindered_fetch(const Gatherer *gatherer, const Step *step, const Bounds *bounds, Times times) {
+    const Context *context = &gatherer->context;
+    Times before = gatherer->told;
+    unsigned turn = context->last.outcome.flags & OUTCOME_REDIRECT;
+    Cycle gap = later(0, times.fetch - (turn & OUTCOME_EXECUTE_REDIRECT ? before.done : before.fetch));
+    bool is_behind = before.dispatch > before.fetch + context->sizes.depth;
+    if (is_behind && !turn && !(step->outcome.flags & OUTCOME_FETCH_EVENTS))
+        gap = earlier(gap, 1);
+    return later(context_entry(context, 1)->fetch, earlier(bounds->fetch + gap, times.dispatch - context->sizes.depth));
+}
+
+static Times times_to_learn(Gatherer *gatherer, const Step *step, const Bounds *bounds, Times told) {
+    Times times = told;
+    if (gatherer->model->network->features->counting != COUNT_WITH_DISPATCH)
+        times.dispatch = 0;
+    if (times.dispatch)
+        times.fetch = unhindered_fetch(gatherer, step, bounds, told);
+    gatherer->told = told;
+    return times;
+}
+
 static bool gather_page(void *state, const Page *page) {
     Gatherer *gatherer = state;
     Context *context = &gatherer->context;
     Step *steps = gatherer->steps + MOST_LOOK_BACK;
     describe_steps(&page->batch, &page->history, steps);
-    for (uint32_t i = 0; i < page->batch.count; i++) {
+    for (uint32_t i = 0; i < page->batch.count; i++)
         take_teachers_turn(&steps[i], page->turns[i]);
+    find_detours(&page->batch, steps);
+    guess_sets(gatherer->guesser, steps, page->batch.count);
+    for (uint32_t i = 0; i < page->batch.count; i++) {
         Bounds bounds = context_bounds(context, &steps[i]);
+        Times times = times_to_learn(gatherer, &steps[i], &bounds, page->times[i]);
         if (is_in_portion(gatherer->portion, page->position + i))
-            study(gatherer, &steps[i], &bounds, page->times[i]);
-        context_enter(context, &steps[i], &bounds, page->times[i]);
+            study(gatherer, &steps[i], &bounds, times);
+        context_enter(context, &steps[i], page->batch.count - i - 1, &bounds, times);
         gatherer->most_held = max_u64(gatherer->most_held, context->count - context->oldest);
     }
     memmove(gatherer->steps, gatherer->steps + page->batch.count, MOST_LOOK_BACK * sizeof *steps);
@@ -100,7 +136,9 @@ static bool gather_lesson(void *gatherers, size_t index) {
     const Config *core = &gatherer->lesson->core;
     gatherer->steps = allocate(MOST_LOOK_BACK + BATCH_UOPS, sizeof(Step));
     context_init(&gatherer->context, sizes_of(core, gatherer->model->depth, core->core.rob + LONGEST_FRONT_END));
+    gatherer->guesser = set_guesser_new(core);
     gatherer->is_played = lesson_play(gatherer->lesson, gather_page, gatherer, &gatherer->error);
+    set_guesser_free(gatherer->guesser);
     context_free(&gatherer->context);
     free(gatherer->steps);
     return true;
@@ -143,8 +181,12 @@ bool examples_gather(ExampleSet *set, const Model *model, const Reading *reading
             *error = gatherer->error;
         is_whole &= gatherer->is_played;
         add_distinct(set, &known, gatherer);
+        if (gatherer > gatherers)
+            own_cycles_merge(&gatherers->own_cycles, &gatherer->own_cycles);
         free(gatherer->rows.items);
     }
+    if (model->pedigree.teacher != TEACHER_ANALYTIC && count)
+        ceilings_trim(&set->ceilings, &gatherers->own_cycles);
     map_free(&known);
     free(gatherers);
     return is_whole && (set->distinct || FAIL(error, "%s: it is too short to hold any of it out; that takes %d µops",

@@ -6,7 +6,7 @@
 typedef struct {
     Latencies latencies; /* as the network counts them */
     Latencies whole;     /* as the paper does */
-    uint16_t is_store;
+    uint16_t questions;
 } Answers;
 
 /* Duplicates are stored once, but stand in `draws` as often as they came, so that the odds stay the teacher's. */

@@ -18,7 +18,7 @@ typedef struct {
 /* The paper's rate. Its networks are so slow on a processor that small batches, and so more steps, serve them better.
  */
 static const Pace PAPER_PACE = {2, 24, 0.001F, 0};
-static const Pace COMPACT_PACE = {4, MOST_SHARD, 0.008F, 0.03F};
+static const Pace COMPACT_PACE = {4, MOST_SHARD, 0.004F, 0.03F};
 
 typedef struct {
     NetPass *pass;
@@ -39,7 +39,7 @@ struct Trainer {
 };
 
 Trainer *trainer_new(Model *model, uint64_t seed, size_t threads) {
-    Pace pace = model->network->features == &COMPACT_FEATURES ? COMPACT_PACE : PAPER_PACE;
+    Pace pace = model->network->features->counting == COUNT_AS_IN_PAPER ? PAPER_PACE : COMPACT_PACE;
     Trainer *trainer = allocate(1, sizeof *trainer + pace.shards * sizeof(Shard));
     *trainer = (Trainer){model, pace, seed, .threads = threads};
     for (size_t i = 0; i < pace.shards; i++)
@@ -68,11 +68,13 @@ static bool run_shard(void *context, size_t index) {
         inputs_to_floats(net_pass_input(shard->pass) + i * set->inputs, examples[i], set->inputs);
     const float *outputs = net_pass_forward(shard->pass, count);
     float *slopes = net_pass_output_slopes(shard->pass);
+    size_t width = model_outputs(trainer->model);
+    memset(slopes, 0, count * width * sizeof *slopes);
     shard->loss = 0;
     for (size_t i = 0; i < count; i++) {
         Answers answers = example_answers(set, examples[i]);
-        shard->loss += latency_loss(trainer->model->heads, outputs + i * NET_OUTPUTS, answers.latencies,
-                                    answers.is_store, slopes + i * NET_OUTPUTS);
+        shard->loss += latency_loss(trainer->model->heads, outputs + i * width, answers.latencies, answers.questions,
+                                    slopes + i * width);
     }
     if (trainer->goes_back)
         shard->slopes = net_pass_backward(shard->pass, count);

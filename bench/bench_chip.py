@@ -3,12 +3,11 @@
 PARTS picks among speed and space. The simulations are kept in build/bench-chip: remove that when timing changes.
 """
 
-import os
 import re
 import statistics
 from pathlib import Path
 
-from bench.measuring import CORECAST, ROOT, Figure, children_seconds, corecast_json
+from bench.measuring import CORECAST, ROOT, Figure, children_seconds, chosen, corecast_json
 from bench.models_trials import csv_of, write_rows
 from bench.programs import record
 
@@ -81,4 +80,4 @@ def space(scratch: Path) -> list[Figure]:
 
 def measure(scratch: Path) -> list[Figure]:
     parts = {"speed": speed, "space": space}
-    return [figure for part in os.environ.get("PARTS", " ".join(parts)).split() for figure in parts[part](scratch)]
+    return [figure for part in chosen("PARTS", parts) for figure in parts[part](scratch)]

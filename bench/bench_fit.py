@@ -4,7 +4,6 @@ FIT_PARTS=accuracy or FIT_PARTS=speed runs one part. CORECAST_TABLES names a fol
 and arrays.csv; those that are absent are left out.
 """
 
-import os
 import random
 import subprocess
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from typing import Iterator, Sequence
 
 from bench import fit_peer, fit_tables
 from bench.fit_tables import Rows, Sample, Split
-from bench.measuring import CORECAST, Figure, corecast_json, seconds
+from bench.measuring import CORECAST, Figure, chosen, corecast_json, seconds
 
 KINDS = ("auto", "gp", "trees", "ann", "adaboost", "actboost", "linear")
 SPEED_ROWS = 250
@@ -109,4 +108,4 @@ def speed(scratch: Path) -> Iterator[Figure]:
 
 def measure(scratch: Path) -> list[Figure]:
     parts = {"accuracy": accuracy, "speed": speed}
-    return [figure for name in os.environ.get("FIT_PARTS", " ".join(parts)).split() for figure in parts[name](scratch)]
+    return [figure for name in chosen("FIT_PARTS", parts) for figure in parts[name](scratch)]

@@ -14,9 +14,9 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any, Callable, Iterator
 
-from bench.live_truth import BASELINE, CORES, LARGE_CACHE, Program, Result, Trial, chosen
+from bench.live_truth import BASELINE, CORES, LARGE_CACHE, Program, Result, Trial
 from bench.long_programs import PROGRAMS, record
-from bench.measuring import CORECAST, Figure, Words, seconds
+from bench.measuring import CORECAST, Figure, Words, seconds, chosen
 
 SCALE = float(os.environ.get("LIVE_SCALE", 1))
 STEP = int(os.environ.get("LIVE_STEP", 1))

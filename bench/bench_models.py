@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Callable
 
 from bench import models_outside, models_simulated
-from bench.measuring import ROOT, Figure
+from bench.measuring import ROOT, Figure, chosen
 from bench.models_plot import plot_curves
 from bench.models_trials import Table
 from bench.models_truth import SKIPS, SPACES
@@ -24,7 +24,7 @@ CURVE_SEEDS = 2
 
 
 def tables_of(space: str, scratch: Path) -> list[Table]:
-    return [Table(space, program, scratch) for program in os.environ.get("MODELS_PROGRAMS", " ".join(SKIPS)).split()]
+    return [Table(space, program, scratch) for program in chosen("MODELS_PROGRAMS", SKIPS)]
 
 
 def mean_error(table: Table, method: str, budget: int, seeds: range) -> float:
@@ -95,8 +95,4 @@ PARTS: dict[str, Callable[[Path, range], list[Figure]]] = {
 
 def measure(scratch: Path) -> list[Figure]:
     seeds = range(1, 1 + int(os.environ.get("MODELS_SEEDS", "10")))
-    return [
-        figure
-        for part in os.environ.get("MODELS_PARTS", " ".join(PARTS)).split()
-        for figure in PARTS[part](scratch, seeds)
-    ]
+    return [figure for part in chosen("MODELS_PARTS", PARTS) for figure in PARTS[part](scratch, seeds)]

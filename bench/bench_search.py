@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import harmonic_mean, mean
 from typing import Callable, Iterator
 
-from bench.measuring import CORECAST, ROOT, Figure, corecast_json
+from bench.measuring import CORECAST, ROOT, Figure, chosen, corecast_json
 from bench.programs import record
 
 PROGRAMS = ["sqlite", "fft", "deflate", "lua", "jpeg", "sort"]
@@ -96,5 +96,5 @@ def measure(scratch: Path) -> list[Figure]:
     build = ["cmake", "--build", str(CORECAST.parent), "--target", "search_trials"]
     subprocess.run(build, stdout=subprocess.DEVNULL, check=True)
     studies = [exhaustive_study(program) for program in PROGRAMS]
-    parts = os.environ.get("SEARCH_PARTS", "speedups moves").replace(",", " ").split()
+    parts = chosen("SEARCH_PARTS", ["speedups", "moves"])
     return [figure for part in parts for figure in PARTS[part](studies)]

@@ -6,13 +6,12 @@ recording or warming does.
 
 import itertools
 import math
-import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 from bench.long_programs import SOURCES, record
-from bench.measuring import CORECAST, corecast_json
+from bench.measuring import CORECAST, chosen, corecast_json
 
 BASELINE = "default"
 LARGE_CACHE = str(SOURCES / "large-cache.yaml")
@@ -22,10 +21,6 @@ PROBE_SPACING = 4  # as in src/sampling/sample_set.h
 
 # A checkpoint's CPI, and that after half the warm-up or NaN.
 Result = tuple[float, float]
-
-
-def chosen(variable: str, known: list[str]) -> list[str]:
-    return os.environ.get(variable, "").replace(",", " ").split() or known
 
 
 CORES = [KNOWN_CORES[name] for name in chosen("LIVE_CORES", list(KNOWN_CORES))]

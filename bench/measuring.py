@@ -7,7 +7,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterable, Sequence
 
 ROOT = Path(__file__).resolve().parents[1]
 CORECAST = Path(os.environ.get("CORECAST", ROOT / "build" / "corecast"))
@@ -57,6 +57,11 @@ def seconds(command: Words, repeats: int = 3) -> float:
         subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def chosen(variable: str, known: Iterable[str]) -> list[str]:
+    """The names that an environment variable lists, or else all that are known."""
+    return os.environ.get(variable, "").replace(",", " ").split() or list(known)
 
 
 def children_seconds() -> float:

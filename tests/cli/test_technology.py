@@ -2,7 +2,10 @@
 
 import json
 import math
+import re
 import shutil
+import sqlite3
+from contextlib import closing
 from statistics import fmean
 
 import pytest
@@ -191,13 +194,18 @@ def test_a_study_notices_when_the_tables_figures_change(folder, space):
     assert "and is now table" in folder.explore(space, status=1).stderr
 
 
-def test_a_study_of_the_first_release_resumes(folder):
+def test_a_study_in_the_first_format_resumes_only_with_the_same_timing_model(folder):
     shutil.copy(ROOT / "tests/data/study-v1.study", folder.path / "s.study")
     before = folder.column("cycles")
-    folder.explore(
+    space = (
         "parameters: {l1d.line: [48, 64], memory.latency: [50ns, 200, 300], branch.predictor: [tage], "
         "l1d.blocking: [true]}"
     )
+    version = re.search(r"model version was 1 and is now (\d+)", folder.explore(space, status=1).stderr)[1]
+    assert folder.column("cycles") == before
+    with closing(sqlite3.connect(folder.path / "s.study")) as study, study:
+        study.execute("UPDATE facts SET value = ? WHERE name LIKE '%model version'", [version])
+    folder.explore(space)
     after = folder.rows()
     assert [row["cycles"] for row in after[: len(before)]] == before
     assert float(after[-1]["energy_j"]) > 0

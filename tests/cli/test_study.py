@@ -58,7 +58,8 @@ def test_a_killed_study_ends_as_one_that_was_left_alone(folder):
             seen = folder.rows()
         kept = folder.rows()
         assert all(row in kept for row in seen)
-    options = ["--method=random", f"--budget={len(kept) + 50}", "--json"]
+    # Each thread may have died in a group of designs while later groups finished, and the budget must cover those.
+    options = ["--method=random", f"--budget={len(kept) + 500}", "--json"]
     assert json.loads(folder.explore(ENDLESS, *options).stdout)["resumed"] == len(kept)
     folder.explore(ENDLESS, *options, study="whole.study")
     assert folder.export() == folder.export("whole.study")

@@ -1,0 +1,7 @@
+"""The page's Study view, in a browser."""
+
+from browsing import browse
+
+
+def test_the_flows_in_a_browser(tmp_path):
+    browse("study.js", tmp_path)

@@ -2,6 +2,7 @@
 
 #include "base/nearest.h"
 #include "base/units.h"
+#include "cli/output_check.h"
 #include "cli/progress.h"
 
 #include <setjmp.h>
@@ -127,5 +128,10 @@ Arguments parse_arguments(const Command *command, const Option *options, int arg
         else
             *ARRAY_ADD(arguments.operands) = argv[at++];
     }
+    Error error;
+    for (const Option *option = options; option->name; option++)
+        if (option->writes && *option->text &&
+            !check_output(*option->text, option->writes, options, &arguments, &error))
+            exit(report_error(&error));
     return arguments;
 }

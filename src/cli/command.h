@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "workload/file_content.h"
 
 #include <stdint.h>
 
@@ -16,6 +17,7 @@ typedef struct {
     const char *value_name; /* as the help shows it */
     const char *help;
     char letter;
+    FileContent writes; /* set if the text names an output file, which is then checked (output_check.h) */
     bool *flag;
     const char **text;
     uint64_t *count; /* takes 100M and 1e9 */
@@ -41,7 +43,8 @@ typedef struct {
 extern const Command *const COMMANDS[];
 
 /* Reads argv, whose first word is the command's name, into the options' destinations. The options end in a zeroed
- * one. On --help or wrong usage it prints and exits. The caller frees the operands' items and those of each list. */
+ * one. On --help, wrong usage or a refused output it prints and exits. The caller frees the operands' items and those
+ * of each list. */
 Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv);
 
 /* Shows `visit` the command's options, without running it. So parse_arguments must be the first thing that it does. */

@@ -4,7 +4,6 @@
 #include "learn/tabular/table_fit.h"
 
 #include <math.h>
-#include <sys/stat.h>
 
 extern const Command fit_command;
 
@@ -78,13 +77,6 @@ static void print_fit(const TableFit *fit, const TableInsight *insight, bool as_
     free(description);
 }
 
-static bool is_same_file(const char *one, const char *other) {
-    struct stat first;
-    struct stat second;
-    return stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static int fit_table(const char *path, const FitArguments *given) {
     Error error;
     TableTask task = {given->target,
@@ -93,8 +85,6 @@ static int fit_table(const char *path, const FitArguments *given) {
                       .options = table_options_for_fit(&given->table)};
     if (!regressor_kind_parse(given->kind, &task.kind, &error))
         return report_usage(&fit_command, "--model: %s", error.message);
-    if (is_same_file(path, given->output))
-        return report_usage(&fit_command, "the model would replace the table; give -o another name");
     Table table;
     if (!table_options_read(&given->table, path, &table, &error))
         return report_error(&error);
@@ -114,7 +104,7 @@ static int run(int argc, char **argv) {
     FitArguments given = {.table.seed = 1, .kind = "auto"};
     const Option options[] = {
         {"target", "COLUMN", "What to predict, by name or by number from 1", .text = &given.target},
-        {"output", "FILE", "Write the model here", 'o', .text = &given.output},
+        {"output", "FILE", "Write the model here", 'o', .text = &given.output, .writes = CONTENT_TABLE_MODEL},
         {"ignore", "COLUMN,...", "Do not learn from these, such as other results; 3-7 is a run",
          .list = &given.ignored},
         {"inputs", "COLUMN,...", "Learn from these alone", .list = &given.inputs},

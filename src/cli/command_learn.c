@@ -121,14 +121,11 @@ static bool learn_syllabus(const Learn *learn, Model *model, const Syllabus *syl
 }
 
 static bool learn_from(const Learn *learn, const TextList *sources, Error *error) {
-    const char *path = learn->learning.path;
     Model *model = start_model(learn, error);
     Lessons lessons = {0};
     Lessons held_out = {0};
     Syllabus syllabus = {0};
-    bool is_done = model && check_output_is_new(&learn->lessons, path, sources, error) &&
-                   check_output_is_new(&learn->lessons, path, &learn->held_out, error) &&
-                   open_lessons(&learn->lessons, sources, &lessons, error) &&
+    bool is_done = model && open_lessons(&learn->lessons, sources, &lessons, error) &&
                    open_lessons(&learn->lessons, &learn->held_out, &held_out, error) &&
                    syllabus_plan(&syllabus, &lessons, &held_out, error) &&
                    learn_syllabus(learn, model, &syllabus, error);
@@ -159,7 +156,8 @@ static int learn_with(Learn *learn, const TextList *sources) {
 static int learn_main(int argc, char **argv) {
     Learn learn = {.learning = {.seed = 1, .report = show_report, .context = &learn}};
     const Option options[] = {
-        {"output", "FILE", "Where to write the model", 'o', .text = &learn.learning.path},
+        {"output", "FILE", "Where to write the model", 'o', .text = &learn.learning.path,
+         .writes = CONTENT_TIMING_MODEL},
         LESSON_OPTIONS(learn.lessons),
         {"validate", "FILE", "Hold this out, rather than every fourth program; repeatable", .list = &learn.held_out},
         {"validation-uops", "N", "Simulate at most N µops of each program held out", .count = &learn.validation_uops},

@@ -1,12 +1,9 @@
-#include "base/same_file.h"
 #include "cli/command.h"
 #include "web/report.h"
 
 extern const Command report_command;
 
 static int write_report(const char *study, const TextList *metrics, size_t threads, const char *output) {
-    if (is_same_file(study, output))
-        return report_usage(&report_command, "-o would replace the study");
     Names names = {0};
     for (size_t i = 0; i < metrics->count; i++)
         names_add(&names, metrics->items[i]);
@@ -21,7 +18,7 @@ static int run(int argc, char **argv) {
     TextList metrics = {0};
     uint64_t threads = 0;
     const Option options[] = {
-        {"output", "FILE", "The HTML file to write", 'o', .text = &output},
+        {"output", "FILE", "The HTML file to write", 'o', .text = &output, .writes = CONTENT_OTHER},
         {"metric", "NAME", "One more metric to predict, and to keep of a large study; repeatable", .list = &metrics},
         {"threads", "N", "Threads to learn on; one a core by default", .count = &threads},
         {0},

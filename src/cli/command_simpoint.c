@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/json_output.h"
+#include "cli/output_check.h"
 #include "cli/progress.h"
 #include "cli/text_table.h"
 #include "sampling/simpoint.h"
@@ -69,6 +70,18 @@ static int choose_points(const char *path, const SimpointOptions *options) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static bool check_outputs(const SimpointOptions *given, const Option *options, const Arguments *arguments,
+                          Error *error) {
+    const char *const suffixes[] = {"simpoints", "weights", given->writes_vectors ? "bb" : NULL, NULL};
+    bool is_safe = true;
+    for (const char *const *suffix = suffixes; *suffix && is_safe; suffix++) {
+        char *path = format_text("%s.%s", given->prefix, *suffix);
+        is_safe = check_output(path, CONTENT_OTHER, options, arguments, error);
+        free(path);
+    }
+    return is_safe;
+}
+
 static int simpoint_main(int argc, char **argv) {
     SimpointOptions given = {.most_points = 30, .seed = 1};
     const Option options[] = {
@@ -82,6 +95,7 @@ static int simpoint_main(int argc, char **argv) {
         {0},
     };
     Arguments arguments = parse_arguments(&simpoint_command, options, argc, argv);
+    Error error;
     int status;
     if (arguments.operands.count != 1 || arguments.program)
         status = report_usage(&simpoint_command, "give one workload or file of basic-block vectors");
@@ -89,6 +103,8 @@ static int simpoint_main(int argc, char **argv) {
         status = report_usage(&simpoint_command, "-o PREFIX is missing");
     else if (!given.most_points)
         status = report_usage(&simpoint_command, "--max-points must be at least 1");
+    else if (!check_outputs(&given, options, &arguments, &error))
+        status = report_error(&error);
     else
         status = choose_points(arguments.operands.items[0], &given);
     free(arguments.operands.items);

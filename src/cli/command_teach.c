@@ -43,9 +43,8 @@ static int teach_with(const Teach *teach, const TextList *sources) {
         return report_usage(&teach_command, "-o FILE is needed");
     Error error;
     Lessons lessons = {0};
-    bool is_done = check_output_is_new(&teach->lessons, teach->output, sources, &error) &&
-                   open_lessons(&teach->lessons, sources, &lessons, &error) &&
-                   save_lesson(teach, lessons.items[0], &error);
+    bool is_done =
+        open_lessons(&teach->lessons, sources, &lessons, &error) && save_lesson(teach, lessons.items[0], &error);
     lessons_free(&lessons);
     return is_done ? EXIT_DONE : report_error(&error);
 }
@@ -53,7 +52,7 @@ static int teach_with(const Teach *teach, const TextList *sources) {
 static int teach_main(int argc, char **argv) {
     Teach teach = {0};
     const Option options[] = {
-        {"output", "FILE", "Where to write the lesson", 'o', .text = &teach.output},
+        {"output", "FILE", "Where to write the lesson", 'o', .text = &teach.output, .writes = CONTENT_LESSON},
         LESSON_OPTIONS(teach.lessons),
         {"name", "NAME", "Of the program; lessons with one name are held out together", .text = &teach.name},
         {"json", NULL, "Print one JSON object", .flag = &teach.json},

@@ -1,7 +1,5 @@
 #include "cli/lesson_options.h"
 
-#include "base/atomic_file.h"
-#include "base/same_file.h"
 #include "config/core_file.h"
 #include "config/overrides.h"
 #include "learned/teachers/gem5.h"
@@ -70,20 +68,5 @@ bool open_lessons(const LessonOptions *options, const TextList *sources, Lessons
     for (size_t i = 0; i < sources->count; i++)
         if (!open_source(options, &core, sources->items[i], lessons, error))
             return false;
-    return true;
-}
-
-bool check_output_is_new(const LessonOptions *options, const char *output, const TextList *sources, Error *error) {
-    bool is_input =
-        (options->elf && is_same_file(output, options->elf)) || (options->core && is_same_file(output, options->core));
-    for (size_t i = 0; i < sources->count; i++)
-        is_input |= is_same_file(output, sources->items[i]);
-    if (is_input)
-        return FAIL_USAGE(error, "%s: the output would replace an input", output);
-    /* Better to find out now than after the teacher has run. */
-    AtomicFile trial;
-    if (!atomic_file_open(&trial, output, error))
-        return false;
-    atomic_file_discard(&trial);
     return true;
 }

@@ -26,6 +26,3 @@ typedef struct {
 /* Appends one for each source: a workload, a lesson's file, or with --elf a trace. A workload gives one for each of the
  * `robs` and of the `variants`. */
 bool open_lessons(const LessonOptions *options, const TextList *sources, Lessons *lessons, Error *error);
-
-/* Fails if the output is one of the inputs, or cannot be written. */
-bool check_output_is_new(const LessonOptions *options, const char *output, const TextList *sources, Error *error);

@@ -158,7 +158,7 @@ def test_a_refused_fit_keeps_the_old_model(unseen, tmp_path, arguments, status, 
 
 
 def test_the_table_is_never_replaced(unseen):
-    assert "would replace the table" in corecast("fit", unseen, "--target", "ipc", "-o", unseen, status=2).stderr
+    assert "would replace an input" in corecast("fit", unseen, "--target", "ipc", "-o", unseen, status=2).stderr
 
 
 def test_models_of_version_1_still_predict_the_same(unseen):

@@ -206,7 +206,7 @@ def test_damaged_files_are_refused(name, traces, tmp_path):
         ("run a --engine learned --model a", 1, "a: it is not a corecast model"),
         ("run a --engine learned --critical-path", 2, "has no critical path"),
         ("run a a --engine learned --set cores=2", 1, "one thread on one core"),
-        ("learn a -o a", 2, "would replace an input"),
+        ("learn a -o a", 2, "would replace the ChampSim trace"),
         ("learn a -o nowhere/m", 1, "nowhere/m"),
         ("learn a -o m", 1, "too short to hold any of it out"),
         ("learn a -o m --validate a", 2, "is trained on too"),

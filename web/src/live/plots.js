@@ -123,21 +123,33 @@ export function phasesPlot(series, isSampled, length) {
 /** @param {LastAnswer[]} answers the design's, and then any baseline's @param {Texts} phrases @returns {Plot} */
 export function criticalPathPlot(answers, phrases) {
     const [own] = answers;
+    const sharesOf = (/** @type {number[]} */ values) => values.map((value, side) => value / Number(answers[side].cpi));
+    /** @param {string} label @param {string} meaning @param {number[]} values */
+    const barOf = (label, meaning, values, margin = 0) => {
+        const text = sharesOf(values).map((share, side) => `${values[side].toFixed(3)} (${percent(share)})`);
+        return { label, meaning, values, margin, text };
+    };
     const all = Object.keys(own.critical_path).map((cause) => {
-        const share = own.critical_path[cause] / own.cycles;
-        const margin = (own.margins?.critical_path[cause] ?? 0) / own.instructions;
         const values = answers.map((answer) => answer.critical_path[cause] / answer.instructions);
-        return { label: cause, meaning: phrases[cause], values, margin, share, text: percent(share) };
+        return barOf(cause, phrases[cause], values, (own.margins?.critical_path[cause] ?? 0) / own.instructions);
     });
-    all.sort((a, b) => Math.max(...b.values) - Math.max(...a.values));
-    const bars = all.filter((bar) => Math.max(...bar.values) >= LEAST_SHARE * Number(own.cpi));
+    // By share, so that a slow baseline's causes do not crowd out the design's.
+    const weight = (/** @type {{values: number[]}} */ bar) => Math.max(...sharesOf(bar.values));
+    all.sort((a, b) => weight(b) - weight(a));
+    const bars = all.filter((bar) => weight(bar) > 0);
+    const large = bars.filter((bar) => weight(bar) >= LEAST_SHARE);
+    /** @param {import("../plots/bars.js").Bar[]} others */
+    const join = (others) => {
+        const sums = answers.map((_, side) => d3.sum(others, (bar) => bar.values[side]));
+        return barOf(`${others.length} others`, others.map((bar) => bar.label).join(", "), sums);
+    };
     const keys = answers.map((_, side) => ({ ...SIDES[side], mark: /** @type {const} */ ("bar") }));
     return {
-        summary: `The critical path: ${bars.map((bar) => `${bar.label} ${bar.text}`).join(", ")}`,
-        draw: (canvas) => drawBars(canvas, bars, keys, "Part of CPI (cycles/instruction)"),
+        summary: `The critical path: ${large.map((bar) => `${bar.label} ${bar.text[0]}`).join(", ")}`,
+        draw: (canvas) => drawBars(canvas, bars, keys, "Part of CPI (cycles/instruction)", join, large.length),
         sheet: () => ({
             header: ["cause", "share", "margin", ...keys.map((key) => `${key.name}_cpi`)],
-            rows: all.map((bar) => [bar.label, bar.share, bar.margin, ...bar.values]),
+            rows: all.map((bar) => [bar.label, sharesOf(bar.values)[0], bar.margin, ...bar.values]),
         }),
     };
 }

@@ -34,8 +34,9 @@ typedef struct CorecastDesign CorecastDesign;
 
 /* `core` is a preset's name, a YAML file, or a gem5 or ChampSim configuration; NULL is the preset "default". */
 CorecastDesign *corecast_design_open(const char *core, CorecastError *error);
-/* As --set KEY=VALUE does: "l2.size", "1MiB". Failing changes nothing. Setting core.width sets every stage's width, so
- * do that first. Whether the values fit together is checked when the design is simulated. */
+/* As --set KEY=VALUE does: "l2.size", "1MiB". Failing changes nothing. core.width scales the core's own stage
+ * widths and units, but never one that is set here, before or after it.
+ * Whether the values fit together is checked when the design is simulated. */
 bool corecast_design_set(CorecastDesign *design, const char *key, const char *value, CorecastError *error);
 /* Like the other two that release something, it takes NULL. */
 void corecast_design_close(CorecastDesign *design);

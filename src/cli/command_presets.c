@@ -1,6 +1,7 @@
 #include "cli/json_output.h"
 #include "cli/simulation_options.h"
 #include "cli/text_table.h"
+#include "cli/width_summary.h"
 #include "config/core_file.h"
 #include "config/core_writer.h"
 #include "config/presets.h"
@@ -51,10 +52,13 @@ static int write_core(const SimulationOptions *options, bool json) {
     Config resolved = config;
     if (!config_resolve(&resolved, &error))
         return report_error(&error);
-    if (json)
+    if (json) {
         print_json(&config);
-    else
+    } else {
         config_write(&config, stdout);
+        puts("\n# With every auto worked out, the settings above gave");
+        print_widths(&resolved, "#   ");
+    }
     return EXIT_DONE;
 }
 

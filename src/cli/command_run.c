@@ -7,6 +7,7 @@
 #include "cli/progress.h"
 #include "cli/run_summary.h"
 #include "cli/simulation_options.h"
+#include "cli/width_summary.h"
 #include "record/record.h"
 #include "sampling/pipeview.h"
 #include "workload/workload_list.h"
@@ -38,6 +39,7 @@ static bool show_progress(void *context, const Answer *answer) {
 static void print_results(const Run *run, const RunSummary *summary) {
     if (run->json) {
         json_t *results = results_to_json(summary->answer, summary->settings);
+        json_add_widths(results, summary->config);
         if (summary->profile)
             json_add_path_profile(results, summary->profile);
         json_print(results);

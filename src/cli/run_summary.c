@@ -5,6 +5,7 @@
 #include "cli/cost_summary.h"
 #include "cli/path_summary.h"
 #include "cli/profile_output.h"
+#include "cli/width_summary.h"
 
 #include <stdio.h>
 
@@ -45,7 +46,9 @@ static void print_heading(const RunSummary *summary) {
         printf(", in order");
     else
         printf(", ROB %d", (int)core->rob);
-    printf(", %.3g GHz)\n\n", (double)summary->config->clock / 1e9);
+    printf(", %.3g GHz)\n", (double)summary->config->clock / 1e9);
+    print_widths(summary->config, "  ");
+    putchar('\n');
 }
 
 void print_run_summary(const RunSummary *summary) {

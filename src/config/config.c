@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "circuits/node.h"
+#include "config/widths.h"
 
 #include <assert.h>
 #include <math.h>
@@ -9,13 +10,6 @@
 #include <string.h>
 
 const char *const LEVEL_NAMES[] = {"l1i", "l1d", "l2", "l3", "memory"};
-
-static const size_t STAGE_WIDTHS[] = {
-    offsetof(Config, core.fetch_width),
-    offsetof(Config, core.dispatch_width),
-    offsetof(Config, core.issue_width),
-    offsetof(Config, core.commit_width),
-};
 
 static const double LONGEST_NANOSECONDS = 1e6;
 
@@ -137,7 +131,7 @@ static bool set_component(char *name, const Parameter *parameter, const char *te
     return true;
 }
 
-static bool is_set_in_layer(const Config *config, size_t offset) {
+bool config_is_set_in_layer(const Config *config, size_t offset) {
     size_t bit = offset / sizeof(Setting);
     return config->set_in_layer[bit / 8] >> bit % 8 & 1;
 }
@@ -147,17 +141,11 @@ static void mark_set_in_layer(Config *config, size_t offset) {
     config->set_in_layer[bit / 8] |= 1U << bit % 8;
 }
 
-static void clear_stage_widths(Config *config) {
-    for (size_t stage = 0; stage < COUNT_OF(STAGE_WIDTHS); stage++)
-        if (!is_set_in_layer(config, STAGE_WIDTHS[stage]))
-            *(Setting *)((char *)config + STAGE_WIDTHS[stage]) = SETTING_AUTO;
-}
-
 /* One that was auto and is to be so no longer goes back to its default. */
 static void switch_latencies(Config *config) {
     const Parameter *parameter;
     for (size_t i = 0; (parameter = parameter_at(i)); i++) {
-        if (!parameter->auto_with || is_set_in_layer(config, parameter->offset))
+        if (!parameter->auto_with || config_is_set_in_layer(config, parameter->offset))
             continue;
         Setting *latency = config_setting(config, parameter);
         Error never;
@@ -180,7 +168,7 @@ bool config_set_parameter(Config *config, const Parameter *parameter, const char
     *config_setting(config, parameter) = value;
     mark_set_in_layer(config, parameter->offset);
     if (parameter->offset == offsetof(Config, core.width))
-        clear_stage_widths(config);
+        widths_scale(config);
     if (parameter->offset == offsetof(Config, technology.auto_latencies))
         switch_latencies(config);
     return true;
@@ -201,6 +189,11 @@ bool config_set(Config *config, const char *key, const char *text, Error *error)
 }
 
 void config_begin_layer(Config *config) {
+    /* A core that gives every stage's width but no core.width, as gem5's and ChampSim's do, gets its own. */
+    if (config_is_set_in_layer(config, offsetof(Config, core.dispatch_width)) &&
+        !config_is_set_in_layer(config, offsetof(Config, core.width)))
+        config->core.width = own_width(&config->core);
+    widths_note_base(config);
     memset(config->set_in_layer, 0, sizeof config->set_in_layer);
 }
 

@@ -72,6 +72,15 @@ typedef struct {
     const DelayTable *table; /* what that file held, once it has been read */
 } TechnologyConfig;
 
+enum { WIDTH_STAGES = 4, WIDTH_FOLLOWERS = 11 };
+
+/* The core that the earlier layers of settings left, from which core.width scales stages and units (widths.h). */
+typedef struct {
+    Setting width;
+    Setting followers[WIDTH_FOLLOWERS];
+    bool is_kept[WIDTH_FOLLOWERS];
+} WidthScaling;
+
 enum { MOST_CONFIG_BYTES = 8192 };
 
 typedef struct {
@@ -86,6 +95,7 @@ typedef struct {
     ChipConfig chip;
     bool traces_critical_path;   /* not a parameter: asks the simulator to charge each cycle to a cause */
     const struct Engine *engine; /* nor is this: a learned engine to time it with, or NULL for the analytic one */
+    WidthScaling scaling;
     uint8_t set_in_layer[MOST_CONFIG_BYTES / sizeof(Setting) / 8]; /* a bit for each Setting since config_begin_layer */
 } Config;
 
@@ -96,10 +106,12 @@ enum { SETTING_TEXT = sizeof(ComponentName) };
 /* The preset `default`. */
 void config_init(Config *config);
 
-/* Settings come in layers: a core, then --set, then one design of a space. Setting core.width clears the stage widths
- * of earlier layers, but not those of its own, so that the order within a layer does not matter.
- * technology.auto_latencies does the same to the latencies. */
+/* Settings come in layers: a core, then --set, then one design of a space. Setting core.width scales the stage widths
+ * and units of earlier layers, but not those of its own, so that the order within a layer does not matter.
+ * technology.auto_latencies likewise switches only the latencies of earlier layers. */
 void config_begin_layer(Config *config);
+/* Of the Setting at that offset. */
+bool config_is_set_in_layer(const Config *config, size_t offset);
 
 /* An error names the key, the value and what is allowed; the caller adds the file and line. */
 bool config_set(Config *config, const char *key, const char *text, Error *error);

@@ -1,17 +1,23 @@
 #include "config/overrides.h"
 
 #include "base/memory.h"
+#include "config/widths.h"
 
 #include <string.h>
+
+/* To be freed. */
+static char *key_of(const char *setting) {
+    int length = (int)strcspn(setting, "=");
+    while (length && setting[length - 1] == ' ')
+        length--;
+    return format_text("%.*s", length, setting);
+}
 
 static bool apply_setting(const char *setting, Config *config, Error *error) {
     const char *equals = strchr(setting, '=');
     if (!equals)
         return FAIL(error, "'%s' is not of the form KEY=VALUE", setting);
-    int length = (int)(equals - setting);
-    while (length && setting[length - 1] == ' ')
-        length--;
-    char *key = format_text("%.*s", length, setting);
+    char *key = key_of(setting);
     bool is_set = config_set(config, key, equals + 1 + strspn(equals + 1, " "), error);
     free(key);
     return is_set;
@@ -26,4 +32,15 @@ bool config_override(Config *config, const char *const *settings, size_t count, 
         }
     }
     return true;
+}
+
+void config_keep_overrides(Config *config, const char *const *settings, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        Error unknown;
+        char *key = key_of(settings[i]);
+        const Parameter *parameter = parameter_find(key, &unknown);
+        if (parameter)
+            widths_keep(config, parameter);
+        free(key);
+    }
 }

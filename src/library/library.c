@@ -64,7 +64,6 @@ bool corecast_design_set(CorecastDesign *design, const char *key, const char *va
     Call call;
     begin_call(&call);
     Config changed = design->config;
-    config_begin_layer(&changed);
     if (!end_call(&call, config_set(&changed, key, value, &call.error), error))
         return false;
     design->config = changed;

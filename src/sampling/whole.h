@@ -8,7 +8,7 @@
 #include "workload/workload.h"
 
 /* Goes up whenever the same workload and design can give other results, so that studies never mix them. */
-enum { MODEL_VERSION = 2 };
+enum { MODEL_VERSION = 3 };
 
 typedef struct {
     uint64_t skip;         /* passed over unseen */

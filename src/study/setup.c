@@ -68,6 +68,7 @@ bool setup_load_space(Setup *setup, Space *space, Error *error) {
     if (!setup->space_text || !space_parse(space, setup->space_path, setup->space_text, error) ||
         !load_base(setup, space, error) || !use_workloads(&setup->workloads, space, error))
         return false;
+    config_keep_overrides(&space->base, (const char *const *)setup->settings.items, setup->settings.count);
     Metrics metrics = {0};
     Space simulated = screen_view(space);
     list_combined_metrics(&simulated, &metrics);

@@ -1,6 +1,7 @@
 #include "study/space_names.h"
 
 #include "base/nearest.h"
+#include "config/widths.h"
 #include "study/free_parameter.h"
 
 #include <string.h>
@@ -9,16 +10,13 @@ Binder binder_of(Space *space) {
     return (Binder){space, &space->metrics, &space->known, .reads_base = !space_has_free_axis(space)};
 }
 
-/* The base loses its stage widths if the space's core.width clears them. */
+/* What the space's core.width scales differs between designs, so it is read from each, as if it were auto. */
 static bool read_base(const Space *space, const Parameter *parameter, Value *value, Error *error) {
     Config base = space->base;
-    config_begin_layer(&base);
-    const Parameter *width = parameter_find("core.width", error);
-    const Column *column = space_column(space, width);
-    if (column && column < space->columns.items + space->configured_count &&
-        !config_set_parameter(&base, width, width->default_text, error))
-        return false;
-    Config resolved = base;
+    const Column *width = space_column(space, parameter_find("core.width", error));
+    if (width && width < space->columns.items + space->configured_count && is_scaled_by_width(&base, parameter))
+        *config_setting(&base, parameter) = SETTING_AUTO;
+    Config resolved = space->base;
     if (config_resolve(&resolved, error) && !takes_words(parameter) && isnan(config_number(&resolved, parameter)))
         return FAIL(error, "%s is auto, and only the predictor knows its value; give it one", parameter->key);
     *value = value_of_setting(&base, parameter);

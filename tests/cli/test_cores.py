@@ -32,11 +32,6 @@ def test_a_core_of_version_1_builds_on_its_base():
     assert (core["core.rob"], core["l2.size"], core["memory.latency"], core["core.lq"]) == (97, 3 << 19, "80ns", 72)
 
 
-def test_width_overrides_the_stage_widths_of_a_base_but_not_its_own(tmp_path):
-    core = json.loads(load(tmp_path, "core.issue_width: 3\ncore.width: 2\nbase: a64fx").stdout)
-    assert [core[f"core.{name}"] for name in ("fetch_width", "issue_width", "width")] == ["auto", 3, 2]
-
-
 def test_paths_start_at_the_file_that_names_them(tmp_path):
     folder = tmp_path / 'é "x": #y'
     folder.mkdir()

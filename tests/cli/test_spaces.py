@@ -47,7 +47,7 @@ def test_values_of_an_axis(folder, key, written, values):
         ("core.lq", "2 + 3 * 2 ^ 2 ^ 1 - -core.rob % 5", "16"),
         ("core.lq", "max(1, min(core.rob, 40, 50)) + ceil(0.2) + log2(8)", "44"),
         ("core.lq", "core.sq * 2", "28"),
-        ("core.lq", "core.issue_width + core.alus", "14"),
+        ("core.lq", "core.issue_width + core.alus", "7"),
         ("l2.size", "l1d.size * 4 + 128k", "262144"),
         ("l2.latency", "memory.latency / 10 + 1ns", "24"),
         ("l2.latency", "4ns", "4ns"),

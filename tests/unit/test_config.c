@@ -73,14 +73,15 @@ TEST(every_value_reads_back_from_its_text) {
     assert_int_equal(copy.core.kind, CORE_OUT_OF_ORDER);
 }
 
-TEST(width_sets_every_stage_but_those_given_beside_it) {
+TEST(width_scales_every_stage_but_those_given_beside_it) {
     Error error;
     Config config = with("core.issue_width", "8");
     config_begin_layer(&config);
     assert_true(config_set(&config, "core.fetch_width", "6", &error) && config_set(&config, "core.width", "2", &error));
     assert_true(config_resolve(&config, &error));
     assert_int_equal(config.core.fetch_width, 6);
-    assert_int_equal(config.core.issue_width, 2);
+    assert_int_equal(config.core.issue_width, 4);
+    assert_int_equal(config.core.commit_width, 2);
 }
 
 TEST(a_time_becomes_cycles_at_the_final_clock) {
@@ -96,7 +97,7 @@ int main(void) {
         cmocka_unit_test(what_is_no_quantity_is_refused),
         cmocka_unit_test(a_bad_setting_says_why),
         cmocka_unit_test(every_value_reads_back_from_its_text),
-        cmocka_unit_test(width_sets_every_stage_but_those_given_beside_it),
+        cmocka_unit_test(width_scales_every_stage_but_those_given_beside_it),
         cmocka_unit_test(a_time_becomes_cycles_at_the_final_clock),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -33,10 +33,31 @@ static void check_refusals(const char *const *trace) {
     corecast_design_close(design);
 }
 
+static double area_with(const char *const *trace, const char *const settings[4]) {
+    CorecastDesign *design = corecast_design_open("golden-cove", NULL);
+    assert(corecast_design_set(design, settings[0], settings[1], NULL));
+    assert(corecast_design_set(design, settings[2], settings[3], NULL));
+    CorecastSimulation *simulation = corecast_simulation_open(trace, 1, NULL, NULL);
+    CorecastResult *result = corecast_simulate(simulation, design, NULL);
+    double area = corecast_result_value(result, "area_mm2");
+    corecast_result_free(result);
+    corecast_simulation_close(simulation);
+    corecast_design_close(design);
+    return area;
+}
+
+static void check_order_of_widths(const char *const *trace) {
+    assert(area_with(trace, (const char *[]){"core.issue_width", "5", "core.width", "8"}) ==
+           area_with(trace, (const char *[]){"core.width", "8", "core.issue_width", "5"}));
+    assert(area_with(trace, (const char *[]){"core.width", "1", "core.width", "6"}) ==
+           area_with(trace, (const char *[]){"core.rob", "512", "core.rob", "512"}));
+}
+
 int main(int argc, char **argv) {
     assert(argc == 3);
     const char *const *paths = (const char *const *)argv + 1;
     check_refusals(paths + 1);
+    check_order_of_widths(paths + 1);
     CorecastDesign *design = corecast_design_open(NULL, NULL);
     assert(corecast_design_set(design, "clock", "2.5GHz", NULL));
     CorecastOptions options = {.error = 0.05, .critical_path = 1};

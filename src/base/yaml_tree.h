@@ -11,14 +11,16 @@ typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAPPING } YamlKind;
 typedef struct YamlNode YamlNode;
 struct YamlNode {
     YamlKind kind;
-    unsigned line; /* from 1; of the key, for a mapping's value */
-    char *key;     /* for a mapping's value */
-    char *text;    /* a scalar's, trimmed; empty where nothing was written */
+    unsigned line;  /* from 1; of the key, for a mapping's value */
+    char *key;      /* for a mapping's value */
+    char *text;     /* a scalar's, trimmed; empty where nothing was written */
+    char *verbatim; /* the same with any spaces inside its quotes, for a path, a pattern or what another program gets */
     ARRAY(YamlNode) children;
 };
 
-/* Aliases become copies, which count toward the limits. Keys are unique, letter case aside. An empty document is an
- * empty mapping. `name` is the file's, for errors. Free the root whether or not this succeeds. */
+/* Aliases and merge keys (<<) become copies, which count toward the limits. A top-level key that starts with "x-" or
+ * "." and holds an anchor is left out. Keys are unique, letter case aside. An empty document is an empty mapping.
+ * `name` is the file's, for errors. Free the root whether or not this succeeds. */
 bool yaml_tree_parse(YamlNode *root, const char *text, const char *name, Error *error);
 void yaml_tree_free(YamlNode *node);
 

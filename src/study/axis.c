@@ -183,7 +183,7 @@ static bool add_item(List *list, const YamlNode *node, Error *error) {
     if (!check_room(list, node, 1, error))
         return false;
     if (!yaml_tree_check_scalar(node, list->parameter->key, error) ||
-        !value_parse(list->parameter, node->text, &value, error))
+        !value_parse(list->parameter, is_free(list->parameter) ? node->verbatim : node->text, &value, error))
         return FAIL_AT_NODE(error, list->file, node);
     if (!add_value(list, value))
         warning("%s:%u: %s has the value %s twice; it counts once", list->file, node->line, list->parameter->key,
@@ -211,8 +211,8 @@ bool axis_read(Axis *axis, const Parameter *parameter, const YamlNode *node, con
 }
 
 void axis_list_texts(const YamlNode *node, Names *texts) {
-    if (node->text && node->text[0])
-        names_add(texts, node->text);
+    if (node->verbatim && node->verbatim[0])
+        names_add(texts, node->verbatim);
     for (size_t i = 0; i < node->children.count; i++) {
         const YamlNode *child = &node->children.items[i];
         if (node->kind == NODE_LIST || !strcasecmp(child->key, "from") || !strcasecmp(child->key, "to"))

@@ -124,13 +124,19 @@ void free_parameter_destroy(const Parameter *parameter) {
     free(free_parameter);
 }
 
-/* Letter case counts only between words that differ in nothing else. */
+static bool is_same_word(const char *word, const char *text) {
+    word += strspn(word, " ");
+    size_t length = strlen(text);
+    return strncasecmp(word, text, length) == 0 && !word[length + strspn(word + length, " ")];
+}
+
+/* Letter case, and the outer spaces that a table's cell loses, count only between words that differ in nothing else. */
 static const char *find_word(const Names *words, const char *text, Error *error) {
     if (!words->count || names_find(words, text, 0) < words->count)
         return text;
     Nearest nearest = {.typed = text};
     for (size_t i = 0; i < words->count; i++) {
-        if (strcasecmp(words->items[i], text) == 0)
+        if (strcasecmp(words->items[i], text) == 0 || is_same_word(words->items[i], text))
             return words->items[i];
         nearest_offer(&nearest, words->items[i]);
     }

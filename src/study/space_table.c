@@ -36,7 +36,7 @@ static bool open_table(Space *space, const YamlNode *evaluator, Error *error) {
             .mark_advice = "decimal_mark: ',' or '.' under 'evaluator'",
             .header_advice = "header: true or false under 'evaluator'",
         };
-        char *path = path_beside(space->path, table->text);
+        char *path = path_beside(space->path, table->verbatim);
         space->rows = rows_open(path, &hints, &names, error);
         free(path);
         if (space->rows)

@@ -54,7 +54,7 @@ static bool read_files(const Space *space, YamlItems paths, Names *files, Error 
             names_free(files);
             return false;
         }
-        *ARRAY_ADD(*files) = path_beside(space->path, paths.items[i].text);
+        *ARRAY_ADD(*files) = path_beside(space->path, paths.items[i].verbatim);
     }
     return files->count || FAIL(error, "a mix needs at least one workload");
 }

@@ -53,7 +53,7 @@ static Names fill_environment(YamlItems pairs, const Place *place) {
         if (!is_replaced(*variable, pairs))
             names_add(&variables, *variable);
     for (size_t i = 0; i < pairs.count; i++) {
-        char *value = fill_placeholders(pairs.items[i].text, place);
+        char *value = fill_placeholders(pairs.items[i].verbatim, place);
         *ARRAY_ADD(variables) = format_text("%s=%s", pairs.items[i].key, value);
         free(value);
     }

@@ -32,7 +32,7 @@ static bool read_words(const Space *space, const YamlNode *list, Names *words, E
     for (const YamlNode *node = list->children.items; node < list->children.items + list->children.count; node++) {
         if (!is_word(node))
             return FAIL(error, "a command's words are single values; put quotes round those with brackets or braces");
-        *ARRAY_ADD(*words) = node->text ? copy_text(node->text) : format_text("{%s}", node->children.items->key);
+        *ARRAY_ADD(*words) = node->text ? copy_text(node->verbatim) : format_text("{%s}", node->children.items->key);
         if (!check_placeholders(space, words->items[words->count - 1], error))
             return false;
     }
@@ -49,7 +49,7 @@ static bool read_step(const Space *space, const YamlNode *node, Steps *steps, Er
         return FAIL_AT_NODE(error, space->path, node);
     if (folder && (!yaml_tree_check_scalar(folder, "'in'", error) || !check_placeholders(space, folder->text, error)))
         return FAIL_AT_NODE(error, space->path, folder);
-    step->folder = folder ? folder->text : NULL;
+    step->folder = folder ? folder->verbatim : NULL;
     return true;
 }
 

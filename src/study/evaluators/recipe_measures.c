@@ -33,7 +33,8 @@ static bool read_format(const YamlNode *node, Reading *reading, Error *error) {
     }
     if (formats != 1)
         return FAIL(error, "%.200s needs one of 'gem5', 'champsim', 'json' and 'regex'", node->key);
-    const char *name = yaml_tree_find(node, KEYS[reading->format])->text;
+    const YamlNode *source = yaml_tree_find(node, KEYS[reading->format]);
+    const char *name = reading->format == FORMAT_REGEX ? source->verbatim : source->text;
     reading->name = reading->format == FORMAT_JSON ? json_path_name(name) : copy_text(name);
     if (reading->format == FORMAT_REGEX)
         reading->regex = regex_compile(name, error);
@@ -54,7 +55,7 @@ static bool read_source(const Space *space, const YamlNode *node, bool is_recove
         return false;
     const YamlNode *file = yaml_tree_find(node, "file");
     const YamlNode *otherwise = yaml_tree_find(node, "default");
-    measure->file = file ? file->text : measure->reading.format == FORMAT_GEM5 ? "stats.txt" : OUTPUT_LOG;
+    measure->file = file ? file->verbatim : measure->reading.format == FORMAT_GEM5 ? "stats.txt" : OUTPUT_LOG;
     measure->reading.otherwise = otherwise ? otherwise->text : NULL;
     return check_placeholders(space, measure->file, error);
 }

@@ -9,7 +9,7 @@
 enum { MOST_TEMPLATE_BYTES = 16 << 20 };
 
 static bool read_template(Workshop *workshop, const Space *space, const YamlNode *pair, Error *error) {
-    char *path = path_beside(space->path, pair->text);
+    char *path = path_beside(space->path, pair->verbatim);
     char *text = text_file_read(path, MOST_TEMPLATE_BYTES, error);
     if (text)
         *ARRAY_ADD(workshop->templates) = text;
@@ -119,7 +119,7 @@ void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *fa
     }
     for (const YamlNode *pair = recipe->environment.items; pair < recipe->environment.items + recipe->environment.count;
          pair++)
-        add_fact(facts, format_text("the variable %s", pair->key), copy_text(pair->text), false);
+        add_fact(facts, format_text("the variable %s", pair->key), copy_text(pair->verbatim), false);
     for (size_t i = 0; i < space->workloads.count; i++) {
         const WeightedWorkload *workload = &space->workloads.items[i];
         add_fact(facts, format_text("workload %zu", i + 1),

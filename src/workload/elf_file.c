@@ -1,6 +1,8 @@
 #include "workload/elf_file.h"
 
 #include "base/memory.h"
+#include "workload/debug_file.h"
+#include "workload/source_lines.h"
 
 #include <dlfcn.h>
 #include <elfutils/libdwfl.h>
@@ -8,9 +10,12 @@
 #include <unistd.h>
 
 struct ElfFile {
+    Dwfl_Callbacks callbacks;
+    char *debug_folders;
     Dwfl *session;
     Dwfl_Module *module;
     ARRAY(ElfFunction) functions; /* by address */
+    SourceLines *lines;
 };
 
 static int by_address(const void *first, const void *second) {
@@ -45,9 +50,10 @@ static void read_functions(ElfFile *file) {
 }
 
 ElfFile *elf_file_open(const char *path, int descriptor) {
-    static const Dwfl_Callbacks CALLBACKS = {.find_debuginfo = dwfl_build_id_find_debuginfo};
     ElfFile *file = allocate(1, sizeof *file);
-    file->session = dwfl_begin(&CALLBACKS);
+    file->debug_folders = debug_file_folders(path);
+    file->callbacks = (Dwfl_Callbacks){.find_debuginfo = debug_file_find, .debuginfo_path = &file->debug_folders};
+    file->session = dwfl_begin(&file->callbacks);
     file->module = file->session ? dwfl_report_elf(file->session, path, path, descriptor, 0, true) : NULL;
     if (!file->module) {
         close(descriptor);
@@ -56,13 +62,16 @@ ElfFile *elf_file_open(const char *path, int descriptor) {
     }
     dwfl_report_end(file->session, NULL, NULL);
     read_functions(file);
+    file->lines = source_lines_open(file->module);
     return file;
 }
 
 void elf_file_close(ElfFile *file) {
     if (!file)
         return;
+    source_lines_close(file->lines);
     dwfl_end(file->session);
+    free(file->debug_folders);
     free(file->functions.items);
     free(file);
 }
@@ -95,10 +104,7 @@ const ElfFunction *elf_file_function(const ElfFile *file, uint64_t address) {
 }
 
 char *elf_file_line(const ElfFile *file, uint64_t address) {
-    Dwfl_Line *line = dwfl_module_getsrc(file->module, address);
-    int number = 0;
-    const char *source = line ? dwfl_lineinfo(line, NULL, &number, NULL, NULL, NULL) : NULL;
-    return source && number ? format_text("%s:%d", source, number) : NULL;
+    return source_lines_find(file->lines, address);
 }
 
 /* The C++ library is loaded only when such a name turns up, so that it slows no other start. */

@@ -13,7 +13,7 @@ typedef struct {
     int rank;         /* of several names for one address, the lowest is the one that people know */
 } ElfFunction;
 
-/* Takes the descriptor over. NULL if it is not an ELF file. Separate debugging files are found by their build id. */
+/* Takes the descriptor over. NULL if it is not an ELF file. Its separate debugging file is used too. */
 ElfFile *elf_file_open(const char *path, int descriptor);
 void elf_file_close(ElfFile *file);
 

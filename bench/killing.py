@@ -67,7 +67,7 @@ def kill_learner(folder: Path, words: Words, kills: int) -> None:
         is_killed = kill_after(folder, words, chance.uniform(0, seconds))
         if not is_killed or out.read_bytes() != OLD:
             if weights_in(out) != whole:
-                finish(folder, [*(word for word in words if not str(word).startswith("--examples=")), "--resume"])
+                finish(folder, [*words, "--resume"])
             assert weights_in(out) == whole
         kills -= is_killed
         seconds *= 1 if is_killed else 0.9

@@ -56,9 +56,25 @@ static bool is_correction(const Learn *learn) {
     return learn->network && strcasecmp(learn->network, "correction") == 0;
 }
 
+/* The network's options may be given again, so that the command that was stopped needs only --resume. */
+static Model *resume_model(const Learn *learn, Error *error) {
+    Model *model = model_load(learn->learning.path, error);
+    if (!model)
+        return NULL;
+    NetSizes sizes = model->sizes;
+    if ((!learn->network || strcasecmp(learn->network, model_kind(model)) == 0) &&
+        (!learn->width || learn->width == sizes.width) && (!learn->depth || learn->depth == sizes.depth) &&
+        (!learn->slots || learn->slots == sizes.slots) && (!learn->is_regression || model->heads.classes == 1))
+        return model;
+    (void)FAIL_USAGE(error, "%s: --resume keeps the model's network and its sizes, and these options give others",
+                     learn->learning.path);
+    model_free(model);
+    return NULL;
+}
+
 static Model *start_model(const Learn *learn, Error *error) {
     if (learn->resumes)
-        return model_load(learn->learning.path, error);
+        return resume_model(learn, error);
     if (is_correction(learn))
         return model_new(NULL, (NetSizes){0}, false, 0, error);
     const Network *network = network_find(learn->network ?: NETWORKS->name, error);
@@ -141,8 +157,6 @@ static int learn_with(Learn *learn, const TextList *sources) {
         return report_usage(&learn_command, "no lesson or workload is given");
     if (!learn->learning.path)
         return report_usage(&learn_command, "-o FILE is needed");
-    if (learn->resumes && (learn->network || is_shaped(learn)))
-        return report_usage(&learn_command, "--resume keeps the model's network and its sizes");
     if (is_correction(learn) && is_shaped(learn))
         return report_usage(&learn_command, "a correction has no --width, --depth, --slots or --regression");
     Error error;

@@ -19,6 +19,7 @@ typedef struct {
     Teacher teacher;
     uint64_t examples;        /* shown to it so far */
     uint64_t planned;         /* more than that, if training was cut short */
+    uint64_t earlier;         /* how many of both belong to earlier trainings, which were finished */
     double seconds;           /* of processor time, the teacher's included */
     double teacher_rate;      /* instructions a second */
     double validation_error;  /* the mean error in CPI */

@@ -32,10 +32,11 @@ static uint32_t size_in(const json_t *object, const char *key) {
 static json_t *header_of(const Model *model, uint64_t adam_steps) {
     const Pedigree *pedigree = &model->pedigree;
     json_t *header =
-        json_pack("{ss sO si si ss sI sI sf so so sb}", "network", model_kind(model), "core", model->core, "least_rob",
-                  model->least_rob, "most_rob", model->most_rob, "teacher", TEACHER_NAMES[pedigree->teacher],
-                  "examples", (json_int_t)pedigree->examples, "planned", (json_int_t)pedigree->planned, "seconds",
-                  pedigree->seconds, "teacher_rate", known_number(pedigree->teacher_rate), "validation_error",
+        json_pack("{ss sO si si ss sI sI sI sf so so sb}", "network", model_kind(model), "core", model->core,
+                  "least_rob", model->least_rob, "most_rob", model->most_rob, "teacher",
+                  TEACHER_NAMES[pedigree->teacher], "examples", (json_int_t)pedigree->examples, "planned",
+                  (json_int_t)pedigree->planned, "earlier", (json_int_t)pedigree->earlier, "seconds", pedigree->seconds,
+                  "teacher_rate", known_number(pedigree->teacher_rate), "validation_error",
                   known_number(pedigree->validation_error), "split_by_program", pedigree->is_split_by_program);
     if (!model->network)
         json_object_set_new(header, "slopes", correction_to_json(&model->correction));
@@ -94,6 +95,7 @@ static void read_origins(Model *model, const json_t *header) {
         .teacher = teacher_named(json_string_value(json_object_get(header, "teacher"))),
         .examples = count_in(header, "examples"),
         .planned = count_in(header, "planned"),
+        .earlier = min_u64(count_in(header, "earlier"), count_in(header, "examples")),
         .seconds = json_number_value(json_object_get(header, "seconds")),
         .teacher_rate = number_in(header, "teacher_rate"),
         .validation_error = number_in(header, "validation_error"),

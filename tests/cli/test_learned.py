@@ -1,5 +1,6 @@
 """`corecast learn` and `assess`, and --engine learned."""
 
+import ctypes
 import json
 import os
 import re
@@ -109,6 +110,35 @@ def test_resuming_gives_the_same_model_at_any_thread_count(traces, tmp_path):
     assert [resumed[key] for key in ("examples", "programs")] == [whole[key] for key in ("examples", "programs")]
     other = corecast("learn", *traces, "-o", tmp_path / "parts", "--resume", "--set", "core.alus=1", status=1)
     assert "a model is of one core, but here core.alus is 1" in other.stderr
+
+
+def forget_validation(path):
+    """Leaves a finished model as a kill between its last checkpoint and the end of its validation would."""
+    zstd, buffer = ctypes.CDLL("libzstd.so.1"), ctypes.create_string_buffer(1 << 16)
+    line, frames = path.read_bytes().split(b"\n", 1)
+    size, room = zstd.ZSTD_findFrameCompressedSize(frames, ctypes.c_size_t(len(frames))), ctypes.c_size_t(len(buffer))
+    length = zstd.ZSTD_decompress(buffer, room, frames, ctypes.c_size_t(size))
+    header = json.dumps({**json.loads(buffer[:length]), "validation_error": None}).encode()
+    length = zstd.ZSTD_compress(buffer, room, header, ctypes.c_size_t(len(header)), 1)
+    path.write_bytes(line + b"\n" + buffer[:length] + frames[size:])
+
+
+def test_the_same_command_resumes_to_the_same_end(traces, tmp_path):
+    def learn(name, *options):
+        result = corecast_json("learn", *traces[:2], "-o", tmp_path / name, *QUICK, "--network=compact", *options)
+        return result["examples"], result["validation_error"]
+
+    whole = learn("whole")
+    learn("parts", "--stop-after=7k")
+    words = ["learn", *traces[:2], "-o", tmp_path / "parts", "--resume"]
+    assert "has seen 7,680 already" in corecast(*words, "--examples=5k", status=2).stderr
+    assert "keeps the model's network" in corecast(*words, "--width=32", status=2).stderr
+    assert learn("parts", "--resume") == whole and whole[0] == 20160
+    forget_validation(tmp_path / "parts")
+    assert learn("parts", "--resume") == whole
+    further = learn("whole", "--resume")
+    learn("parts", "--resume", "--stop-after=30k")
+    assert learn("parts", "--resume") == further and further[0] == 2 * whole[0]
 
 
 def test_rob_sizes_are_learnt_together(traces, tmp_path):

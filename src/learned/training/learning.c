@@ -1,5 +1,6 @@
 #include "learned/training/learning.h"
 
+#include "base/units.h"
 #include "learned/training/stretches.h"
 #include "learned/training/trainer.h"
 
@@ -30,18 +31,32 @@ static bool save(Session *session, Error *error) {
     return model_save(session->model, session->learning->path, error);
 }
 
-static void plan(Model *model, uint64_t asked, size_t kept) {
+/* A training that was cut short, if only before its validation, keeps its start, so that the same request ends at the
+ * same number of examples. */
+static bool plan(Model *model, uint64_t asked, size_t kept, Error *error) {
     Pedigree *pedigree = &model->pedigree;
-    if (!asked && pedigree->examples < pedigree->planned)
-        return;
+    bool is_cut_short = pedigree->planned && isnan(pedigree->validation_error);
+    if (is_cut_short && !asked)
+        return true;
+    if (!is_cut_short)
+        pedigree->earlier = pedigree->examples;
     uint64_t suitable = min_u64(TRAINING_MULTIPLICATIONS / model->net.multiplications, (uint64_t)MOST_PASSES * kept);
-    pedigree->planned = pedigree->examples + min_u64(asked ? asked : suitable, INT64_MAX / 2);
+    uint64_t planned = pedigree->earlier + min_u64(asked ? asked : suitable, INT64_MAX / 2);
+    if (planned < pedigree->examples && planned != pedigree->planned) {
+        char seen[QUANTITY_TEXT];
+        return FAIL_USAGE(error,
+                          "--examples: the training to resume has seen %s already; give more, or leave the option out",
+                          format_grouped(pedigree->examples - pedigree->earlier, seen));
+    }
+    pedigree->planned = planned;
+    pedigree->validation_error = NAN;
+    return true;
 }
 
 static bool train(Session *session, Trainer *trainer, Error *error) {
     Pedigree *pedigree = &session->model->pedigree;
     const Learning *learning = session->learning;
-    uint64_t between = divide_up(pedigree->planned - pedigree->examples, CHECKPOINTS);
+    uint64_t between = divide_up(pedigree->planned - pedigree->earlier, CHECKPOINTS);
     uint64_t checkpoint = pedigree->examples + between;
     double losses = 0;
     uint64_t steps = 0;
@@ -76,9 +91,10 @@ static bool gather(Session *session, const Syllabus *syllabus, Error *error) {
         return false;
     model->beyond_rob = max_u64(model->beyond_rob, session->training.beyond_rob);
     ceilings_merge(&model->ceilings, &session->training.ceilings);
-    plan(model, learning->examples, session->training.draws.count);
+    if (!plan(model, learning->examples, session->training.draws.count, error))
+        return false;
     /* All the checkpoints together take a small part of the time. */
-    uint64_t checked = (model->pedigree.planned - model->pedigree.examples) / CHECKPOINTS / 8;
+    uint64_t checked = (model->pedigree.planned - model->pedigree.earlier) / CHECKPOINTS / 8;
     drawing.most = min_u64(max_u64(checked, LEAST_VALIDATION), MOST_VALIDATION);
     return examples_gather(&session->validation, model, &syllabus->validation, drawing, error);
 }
@@ -97,7 +113,8 @@ static bool learn_network(Session *session, const Syllabus *syllabus, Error *err
 
 bool model_learn(Model *model, const Syllabus *syllabus, const Learning *learning, Error *error) {
     Session session = {model, learning, .counted = processor_seconds()};
-    model->pedigree.validation_error = NAN;
+    if (!model->network)
+        model->pedigree.validation_error = NAN;
     for (size_t i = 0; !model->pedigree.examples && i < syllabus->training.lessons.count; i++)
         model->pedigree.seconds += syllabus->training.lessons.items[i]->seconds;
     bool is_learnt = model->network ? learn_network(&session, syllabus, error)

@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     const char *path;  /* where the model is saved at each checkpoint */
-    uint64_t examples; /* to show it; 0 to finish what it planned, or else for a number that suits its size */
+    uint64_t examples; /* in this training, resumed or not; 0 for what it planned, or else what suits its size */
     uint64_t kept;     /* the most in the training set; 0 for what fits in a gigabyte or so */
     uint64_t seed;
     size_t threads;

@@ -1,7 +1,7 @@
 /* Tables as people save them: cells parted by commas, semicolons, tabs or spaces, with a header or without.
  *
- * Titles above the header, comment lines, empty rows and stray spaces are passed over. A file that can be read in two
- * ways is refused, with the line and the cause. */
+ * Titles above the header, comment lines, empty rows and stray spaces are passed over, and so, with a warning, are
+ * totals and averages of other rows. A file that can be read in two ways is refused, with the line and the cause. */
 #pragma once
 
 #include "base/error.h"
@@ -28,6 +28,7 @@ typedef struct {
     const char *unit;   /* of the numbers: "B", "Hz", "ns", "B/s" or what else follows them; "" if nothing does */
     const char *suffix; /* the first unit as written, such as "ms", or "" */
     double factor;      /* what that suffix multiplies by */
+    bool numbers_rows;  /* it is pandas' index or the like, so use it only if asked to or if there is no other */
 } TableColumn;
 
 typedef struct {
@@ -59,5 +60,7 @@ const TableColumn *table_require(const Table *table, const char *name, Error *er
 
 /* A row's number, in a column of any kind; NaN where it has none. */
 double column_quantity(const TableColumn *column, size_t row);
+/* `advice` says how to use the column all the same. */
+void table_warn_of_row_numbers(const Table *table, const TableColumn *column, const char *advice);
 /* One such word makes words of the whole column. */
 void table_warn_of_word_among_numbers(const Table *table, const TableColumn *column);

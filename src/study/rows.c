@@ -41,6 +41,7 @@ Rows *rows_open(const char *path, const TableHints *hints, const Names *names, E
     }
     for (size_t i = 0; i < table.column_count; i++) {
         table_warn_of_word_among_numbers(&table, &table.columns[i]);
+        table.columns[i].numbers_rows &= !names->count;
         const char *own = table.columns[i].name;
         bool is_number = !own[strspn(own, "0123456789")];
         *ARRAY_ADD(rows->names) =
@@ -89,6 +90,7 @@ void rows_add_metric(Rows *rows, const char *name, size_t column) {
 void rows_add_other_metrics(Rows *rows) {
     for (size_t i = 0; i < rows->names.count; i++)
         if (rows->roles[i] == ROLE_UNDECIDED && rows->table.columns[i].kind != COLUMN_WORDS &&
+            !rows->table.columns[i].numbers_rows &&
             names_find(&rows->metrics, rows->names.items[i], 0) == rows->metrics.count)
             rows_add_metric(rows, rows->names.items[i], i);
 }

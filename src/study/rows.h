@@ -34,7 +34,7 @@ void rows_close(Rows *rows);
 /* By name, letter case aside, or else by number from 1. */
 bool rows_find(const Rows *rows, const char *name, size_t *column, Error *error);
 void rows_add_metric(Rows *rows, const char *name, size_t column);
-/* Makes a metric of each undecided column that does not hold words. */
+/* Makes a metric of each undecided column that holds neither words nor row numbers. */
 void rows_add_other_metrics(Rows *rows);
 /* A cell of a parameter's column, as value_parse should be given it. */
 const char *rows_cell(const Rows *rows, size_t column, size_t row, char text[QUANTITY_TEXT]);

@@ -178,7 +178,7 @@ static size_t guess_parameter_count(const Space *space) {
     uint64_t *together = allocate(table->rows, sizeof *together);
     size_t count = 0;
     for (size_t kinds = 0; count + 1 < table->column_count; count++) {
-        if (rows->roles[count] != ROLE_UNDECIDED)
+        if (rows->roles[count] != ROLE_UNDECIDED || table->columns[count].numbers_rows)
             continue;
         uint64_t *alone = allocate(table->rows, sizeof *alone);
         size_t values = count_kinds(table, count, alone);
@@ -197,16 +197,30 @@ static bool is_derived(const Space *space, const char *name) {
     return yaml_tree_find(yaml_tree_find(&space->root, "derived"), name);
 }
 
+static bool is_unlisted_axis(const Space *space, size_t column) {
+    return space->rows->roles[column] == ROLE_UNDECIDED && !is_derived(space, space->rows->names.items[column]);
+}
+
 static bool add_unlisted_axes(Space *space, unsigned line, Error *error) {
     const Rows *rows = space->rows;
     bool is_guess = !rows->status && !rows->metrics.count;
     size_t end = rows->status ? (size_t)(rows->status - rows->table.columns) : rows->names.count;
     if (is_guess)
         end = guess_parameter_count(space);
+    /* Where there is no other parameter, what looks like row numbers is more likely one that was swept. */
+    bool has_others = false;
     for (size_t i = 0; i < end; i++)
-        if (rows->roles[i] == ROLE_UNDECIDED && !is_derived(space, rows->names.items[i]) &&
-            !add_axis(space, i, NULL, line, error))
+        has_others |= is_unlisted_axis(space, i) && !rows->table.columns[i].numbers_rows;
+    for (size_t i = 0; i < end; i++) {
+        const TableColumn *column = &rows->table.columns[i];
+        if (!is_unlisted_axis(space, i))
+            continue;
+        if (has_others && column->numbers_rows)
+            table_warn_of_row_numbers(&rows->table, column,
+                                      "if it is a parameter, list it with the others under 'parameters:'");
+        else if (!add_axis(space, i, NULL, line, error))
             return false;
+    }
     if (is_guess && space->columns.count)
         warning("%s: taking the columns up to '%s' as the parameters; 'parameters:' or 'metrics:' would say which are",
                 rows->table.path, space->columns.items[space->columns.count - 1].parameter->key);

@@ -147,9 +147,11 @@ static void read_words(TableColumn *column, size_t rows) {
 static bool interpret(Reading *reading, Error *error) {
     TableColumn *column = reading->column;
     size_t rows = reading->table->rows;
+    free(column->numbers);
+    free(column->words);
+    free(column->word_numbers);
+    *column = (TableColumn){column->name, .cells = column->cells, .suffix = "", .factor = 1};
     column->numbers = allocate(rows, sizeof *column->numbers);
-    column->suffix = "";
-    column->factor = 1;
     for (size_t row = 0; row < rows; row++) {
         column->numbers[row] = NAN;
         reading->suffixes[row] = NULL;

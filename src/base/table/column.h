@@ -3,5 +3,5 @@
 
 #include "base/table.h"
 
-/* Fills in every column from its name and cells. The error starts with a line's number. */
+/* Fills in every column from its name and cells, afresh. The error starts with a line's number. */
 bool columns_interpret(Table *table, char separator, const TableHints *hints, Error *error);

@@ -1,7 +1,10 @@
 #include "base/table/layout.h"
 
+#include "base/hash.h"
+#include "base/map.h"
 #include "base/numbers.h"
 #include "base/table/cell.h"
+#include "base/table/summary_label.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -111,6 +114,34 @@ static bool has_value_columns(const Survey *survey) {
     return memchr(survey->holds_values, true, survey->records->width) != NULL;
 }
 
+/* A header that lacks its last name is one short as well. So the rows must start as R's do: each with a name of its
+ * own, which is in quotes, or is a whole number where some are odd and some even. */
+static bool is_above_row_names(const Survey *survey, const Record *header) {
+    const Records *records = survey->records;
+    if (header->is_comment || header->count + 1 != records->width || header->length != header->count ||
+        (header->count == 1 && !header->starts_with_quote))
+        return false;
+    for (size_t i = 0; i < header->count; i++)
+        if (cell_is_number(record_cell(records, header, i)))
+            return false;
+    Map names = {0};
+    bool are_quoted = true;
+    bool are_whole = true;
+    bool has_parity[2] = {false, false};
+    const Record *end = header + 1 + min_u64(survey->end - header - 1, SAMPLED_RECORDS);
+    for (const Record *row = header + 1; row < end; row++) {
+        const char *name = record_cell(records, row, 0);
+        size_t length = strlen(name);
+        map_put(&names, hash_bytes(name, length, 0), 1);
+        are_quoted &= row->starts_with_quote;
+        are_whole &= length && (strspn(name, "0123456789") == length || summary_label(name));
+        has_parity[length && name[length - 1] & 1] = true;
+    }
+    bool are_unique = names.count == (size_t)(end - header - 1);
+    map_free(&names);
+    return are_unique && ((are_quoted && header->starts_with_quote) || (are_whole && has_parity[0] && has_parity[1]));
+}
+
 /* Moves `first` past the header, if there is one. */
 static bool find_header(Layout *layout, const Survey *survey, const Record **first, const TableHints *hints,
                         Error *error) {
@@ -119,6 +150,11 @@ static bool find_header(Layout *layout, const Survey *survey, const Record **fir
     if (hints->header == HEADER_ABSENT)
         return true;
     Look look = look_of(survey, record);
+    if (look != LOOKS_LIKE_HEADER && record > records->list.items && is_above_row_names(survey, record - 1)) {
+        layout->header = record[-1];
+        layout->has_row_names = true;
+        return true;
+    }
     if (look == LOOKS_LIKE_EITHER && hints->header == HEADER_UNKNOWN && has_value_columns(survey))
         return FAIL(error,
                     "%u: this could be the header or a row, as it has both words and numbers above columns of "
@@ -183,4 +219,8 @@ bool layout_find(Layout *layout, const Records *records, const TableHints *hints
                     find_rows(layout, &survey, first, error);
     free(survey.holds_values);
     return is_found;
+}
+
+const char *layout_name(const Layout *layout, const Records *records, size_t column) {
+    return column < layout->has_row_names ? "" : record_cell(records, &layout->header, column - layout->has_row_names);
 }

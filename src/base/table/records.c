@@ -91,6 +91,7 @@ static unsigned split(Records *records, const char *text, char separator, size_t
         if (!splitter.open.line) {
             splitter.open.line = line;
             splitter.open.is_comment = text[0] == '#' && strchr(" #\n", text[1]);
+            splitter.open.starts_with_quote = text[0] == '"';
         }
         feed_line(&parser, &splitter, text, length);
         text += length + (text[length] != '\0');

@@ -10,6 +10,7 @@ typedef struct {
     size_t length; /* up to the last cell that is not empty, which there always is */
     unsigned line;
     bool is_comment;
+    bool starts_with_quote;
 } Record;
 
 typedef struct {

@@ -46,6 +46,25 @@ static size_t count_before_results(const Table *table, const TableColumn *target
     return has_ok ? (size_t)(status - table->columns) : table->column_count;
 }
 
+/* Where no other input varies, they are more likely a parameter that was swept. */
+static void leave_out_row_numbers(TableModel *model, const Table *table) {
+    bool has_others = false;
+    for (size_t i = 0; i < table_model_input_count(model); i++)
+        has_others |= !table->columns[table_model_input(model, i)->position].numbers_rows;
+    size_t kept = 0;
+    for (size_t i = 0; i < model->attributes.count; i++) {
+        Attribute *attribute = &model->attributes.items[i];
+        const TableColumn *column = &table->columns[attribute->position];
+        if (has_others && column->numbers_rows) {
+            table_warn_of_row_numbers(table, column, "to learn from it, list it with the others in --inputs");
+            attribute_free(attribute);
+        } else {
+            model->attributes.items[kept++] = *attribute;
+        }
+    }
+    model->attributes.count = kept;
+}
+
 static bool choose_attributes(TableModel *model, const Table *table, const TableTask *task, const size_t *rows,
                               size_t count, Error *error) {
     bool *is_chosen = allocate(2 * table->column_count, sizeof *is_chosen);
@@ -57,6 +76,8 @@ static bool choose_attributes(TableModel *model, const Table *table, const Table
     for (size_t i = 0; is_named && i < table->column_count; i++)
         if (is_chosen[i] && !is_ignored[i] && i != model->target_position)
             *ARRAY_ADD(model->attributes) = attribute_of(table, &table->columns[i], rows, count);
+    if (!task->inputs.count)
+        leave_out_row_numbers(model, table);
     free(is_chosen);
     return is_named && (table_model_input_count(model) ||
                         FAIL(error, "%s has no column that varies to predict '%s' from", table->path, model->target));

@@ -11,6 +11,19 @@ static bool has_every_name(const TableModel *model, const Table *table) {
     return true;
 }
 
+/* Columns that are matched by place are counted after any row numbers, unless the table is laid out as the model's was.
+ * The result shares all that it holds with the table. */
+static Table without_row_numbers(const TableModel *model, const Table *table) {
+    Table view = *table;
+    bool is_alike = table->column_count == model->column_count && model->attributes.items[0].position > 0 &&
+                    model->target_position > 0;
+    while (!is_alike && !model->has_header && view.has_header && view.column_count > 1 && view.columns->numbers_rows) {
+        view.columns++;
+        view.column_count--;
+    }
+    return view;
+}
+
 static bool choose_matching(const TableModel *model, const Table *table, Matching *matching, Error *error) {
     size_t attributes = model->attributes.count;
     bool inputs_come_first = model->attributes.items[attributes - 1].position + 1 == attributes;
@@ -82,6 +95,8 @@ static bool check_column(const Table *table, const TableColumn *column, const At
 
 bool table_rows_read(TableRows *rows, const TableModel *model, const Table *table, const size_t *listed, size_t count,
                      Error *error) {
+    Table view = without_row_numbers(model, table);
+    table = &view;
     Matching matching;
     if (!choose_matching(model, table, &matching, error))
         return false;

@@ -18,5 +18,7 @@ typedef struct Engine {
 /* It stays open for as long as the process runs, since designs are copied freely. */
 const Engine *engine_open(const char *path, Batching batching, Error *error);
 
-/* Fails for what only the analytic engine can do. Warns, once, of a core that the model was not trained for. */
+/* Comes before simulating. Fails for what only the analytic engine can do, and where the back end's device is missing,
+ * which a host that only submits jobs or reads a study does not need. Warns, once, of a core that the model was not
+ * trained for. */
 bool engine_admits(const Engine *engine, const Config *resolved, bool is_chip, Error *error);

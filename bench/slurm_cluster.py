@@ -100,6 +100,9 @@ class Cluster:
         names = {"user": self.user, "folder": self.folder, "cpus": self.CPUS, "most_tasks": self.most_tasks}
         text = CONFIGURATION.format(controller_port=controller_port, node_port=node_port, **names)
         (self.folder / "slurm.conf").write_text(text)
+        # Where it cannot manage cgroups, as in a container, a newer slurmd starts only if told to do without.
+        if self.version() >= (24, 5):
+            (self.folder / "cgroup.conf").write_text("CgroupPlugin=disabled\n")
         for name in ("state", "spool"):
             (self.folder / name).mkdir()
         (self.folder / "munge.key").touch(0o600)
@@ -111,6 +114,9 @@ class Cluster:
         self.start_daemon("slurmctld", "-D")
         self.start_daemon("slurmd", "-D", "-N", "node")
         wait_until(lambda: self.are_daemons_alive() and self.run("sinfo", "-h", "-o%T").strip() == "idle")
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(map(int, self.run("sinfo", "--version").split()[-1].split(".")[:2]))
 
     def start_daemon(self, name: str, *arguments: str) -> None:
         with open(self.folder / f"{name}.log", "a") as log:

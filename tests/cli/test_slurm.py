@@ -11,6 +11,7 @@ from harness import CORECAST, ROOT, compile_program, corecast, corecast_json
 from bench.slurm_cluster import Cluster, wait_until
 
 MOST_TASKS = 5
+ONE = "parameters: {core.rob: 32}"
 METHODS_THAT_REPLAY = ["critical-genetic"]
 
 # A design is known by its degree. In a worker it notes its start, and then does what the files beside it say.
@@ -332,12 +333,83 @@ def test_a_submission_whose_answer_is_lost_runs_nothing_twice(site, cluster):
     assert site.designs_started() == [1, 2]
 
 
-def test_a_limit_on_submitted_jobs_is_felt_out(site):
-    """Slurm enforces such limits only with its accounting database, so a script gives its words."""
-    refusal = "echo sbatch: error: QOSMaxSubmitJobPerUserLimit >&2; exit 1"
-    site.stand_in("sbatch", f'case "$*" in *--array=0-[2-9]*) {refusal};; esac')
-    site.explore(site.puppets(5), "--slurm", "--slurm-batch=1")
-    assert site.designs_started() == [1, 2, 3, 4, 5]
+def refusal(limit):
+    """Slurm enforces limits on queued jobs only with its accounting database, so a script gives its words."""
+    policy = "Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)"
+    return f'{{ echo "sbatch: error: {limit}\nsbatch: error: Batch job submission failed: {policy}" >&2; exit 1; }}'
+
+
+def test_a_limit_on_queued_jobs_is_found_once_and_then_kept_to(site, cluster):
+    count = 'last=$(echo "$*" | sed -n "s/.*--array=0-\\([0-9]*\\).*/\\1/p"); tasks=$((${last:-0} + 1))'
+    is_over = "[ $(($(squeue -hr | wc -l) + tasks)) -gt 3 ]"
+    site.stand_in("sbatch", f"{count}; echo $tasks >> offers; {is_over} && {refusal('AssocMaxSubmitJobLimit')}")
+    site.start(site.puppets(8, *(f"hold-{design}" for design in range(1, 9))), "--slurm-batch=1")
+    site.job_of(3)
+    (site.path / "hold-1").unlink()
+    site.job_of(4)
+    assert (site.path / "offers").read_text().split() == ["5", "2", "1", "1", "1"]
+    site.release()
+    site.finish()
+    assert site.designs_started() == list(range(1, 9))
+
+
+def test_a_closed_account_stops_the_run(site):
+    site.stand_in("sbatch", refusal("AssocMaxSubmitJobLimit"))
+    assert "takes no jobs at all; name another with --slurm-account" in site.explore(ONE, "--slurm", status=1).stderr
+
+
+def test_an_account_that_is_closed_for_its_whole_group_stops_the_run(site):
+    associations = f"""Association Records
+
+ClusterName=test Account=old UserName= Partition= Priority=0 ID=5
+    GrpSubmitJobs=0(0) GrpWall=N(0.00)
+ClusterName=test Account=old UserName=me({os.getuid()}) Partition= Priority=0 ID=6
+    ParentAccount= Lft=11 DefAssoc=Yes
+    GrpSubmitJobs=N(0) GrpWall=N(0.00)"""
+    site.stand_in("scontrol", f'[ "$2" = assoc_mgr ] && exec echo "{associations}"')
+    site.stand_in("sbatch", refusal("AssocGrpSubmitJobsLimit"))
+    assert "takes no jobs at all" in site.explore(ONE, "--slurm", status=1).stderr
+    site.start(ONE, "--slurm-account=new")
+    wait_until(lambda: "will try again when other jobs have left room" in site.said())
+
+
+def test_a_limit_that_the_users_other_jobs_fill_is_waited_out(site, cluster):
+    other = cluster.run("sbatch", "--parsable", "--hold", "--wrap=true").strip()
+    site.stand_in("sbatch", f'[ -n "$(squeue -h)" ] && {refusal("QOSMaxSubmitJobPerUserLimit")}')
+    site.start(ONE)
+    wait_until(lambda: "will try again when other jobs have left room" in site.said())
+    cluster.run("scancel", other)
+    site.finish()
+    assert site.column("status") == ["ok"]
+
+
+def test_troubles_that_pass_are_waited_out_from_the_start(site):
+    garbled = "{ echo sbatch: error: Batch job submission failed: Unexpected message received >&2; exit 1; }"
+    site.stand_in("sbatch", f"mkdir 1 2>&- && {garbled}; mkdir 2 2>&- && {refusal('AssocGrpSubmitJobsLimit')}")
+    said = site.explore(ONE, "--slurm").stderr
+    assert "Unexpected message" in said and "AssocGrpSubmitJobsLimit" in said
+    assert site.column("status") == ["ok"]
+
+
+def test_any_reason_but_waiting_for_a_turn_is_shown_once(site):
+    site.start("parameters: {core.rob: {from: 8, to: 64, step: 8}}", "--slurm-option=--begin=now+1hour")
+    wait_until(lambda: "as things stand: BeginTime" in site.said())
+    site.started[-1].send_signal(signal.SIGINT)
+    assert site.finish(status=1).count("BeginTime") == 1
+
+
+def test_only_the_nodes_need_opencl(site):
+    """The loader finds no driver in an empty folder, and the stand-in for sbatch keeps that from the nodes."""
+    (site.path / "drivers").mkdir()
+    site.environment["OCL_ICD_VENDORS"] = str(site.path / "drivers")
+    learned = ("--engine=learned", "--back-end=opencl", "--instructions=200")
+    assert "OpenCL finds no device" in site.explore(ONE, *learned, status=1).stderr
+    assert site.rows() == []
+    site.stand_in("sbatch", "unset OCL_ICD_VENDORS")
+    assert "takes over" not in site.explore(ONE, *learned, "--slurm").stderr
+    assert site.column("status") == ["ok"]
+    site.run("report", "s.study", "-o", "s.html")
+    assert "OpenCL finds no device" in site.run("run", "a.trace", *learned, status=1).stderr
 
 
 @pytest.mark.parametrize(

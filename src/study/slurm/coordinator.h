@@ -3,6 +3,7 @@
 
 #include "study/slurm/job_array.h"
 #include "study/slurm/pace.h"
+#include "study/slurm/quota.h"
 #include "study/slurm/requests.h"
 #include "study/slurm/scheduler.h"
 
@@ -28,9 +29,10 @@ typedef struct {
     ARRAY(JobArray) arrays;
     Pace pace;
     size_t array_limit; /* Slurm's */
-    size_t array_size;  /* halved within a round of submissions, while the queue is too full */
+    Quota quota;
     bool has_submitted;
     unsigned refusals; /* of sbatch, in a row */
+    Names reasons;     /* for which Slurm has held tasks back */
     double last_listing;
     Course course;
 

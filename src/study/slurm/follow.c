@@ -109,6 +109,14 @@ static int compare_names(const void *a, const void *b) {
     return strcmp(((const QueuedTask *)a)->name, ((const QueuedTask *)b)->name);
 }
 
+/* Once for each reason, since a long study has many jobs. */
+static void show_reason(Coordinator *coordinator, const QueuedTask *task) {
+    if (names_find(&coordinator->reasons, task->reason, 0) < coordinator->reasons.count)
+        return;
+    names_add(&coordinator->reasons, task->reason);
+    warning("Slurm will not start job %s as things stand: %s", task->job, task->reason);
+}
+
 static void follow_array(Coordinator *coordinator, JobArray *array, const QueuedTask *listed, size_t listed_count) {
     const QueuedTask **by_task = allocate(array->task_count, sizeof(QueuedTask *));
     for (const QueuedTask *entry = listed; entry < listed + listed_count; entry++)
@@ -120,8 +128,8 @@ static void follow_array(Coordinator *coordinator, JobArray *array, const Queued
             continue;
         if (!entry || task_has_ended(entry))
             end_task(coordinator, array, &array->tasks[task], entry ? entry->state : "");
-        else if (task_is_stuck(entry))
-            warning("Slurm will not start job %s as things stand: %s", entry->job, entry->reason);
+        else if (task_is_held_back(entry))
+            show_reason(coordinator, entry);
         else if (strcmp(entry->state, "RUNNING") == 0)
             pace_note_running(&coordinator->pace, clock_seconds());
     }

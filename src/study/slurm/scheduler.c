@@ -12,26 +12,43 @@ static const char *const OUR_OPTIONS[] = {"array",      "chdir",  "clusters", "e
 /* Any other state, even one that is new to us, may yet give results. */
 static const char *const LAST_STATES[] = {"BOOT_FAIL", "CANCELLED",     "COMPLETED", "DEADLINE", "FAILED",
                                           "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT",  NULL};
-static const char *const STUCK_REASONS[] = {"PartitionConfig",
-                                            "PartitionTimeLimit",
-                                            "PartitionNodeLimit",
-                                            "PartitionDown",
-                                            "PartitionInactive",
-                                            "BadConstraints",
-                                            "Invalid",
-                                            "Held",
-                                            "held",
-                                            "PerJob",
-                                            "NeverSatisfied",
-                                            NULL};
-static const char *const PASSING_TROUBLES[] = {"Unable to contact", "timed out",  "Zero Bytes",  "standby mode",
-                                               "Rate limit",        "Connection", "temporarily", NULL};
+/* In these a task has its node, and its reason only tells of the past. */
+static const char *const STARTED_STATES[] = {"COMPLETING", "CONFIGURING", "RUNNING", "STAGE_OUT", NULL};
+/* Of a task that only waits for its turn. Slurm has some 200 other reasons, and adds more with each release. */
+static const char *const USUAL_REASONS[] = {"", "None", "Priority", "Resources", NULL};
+/* From slurm_errno.c: failures of the connection, and a controller that is busy, starting or stopping. */
+static const char *const PASSING_TROUBLES[] = {"Unable to contact",
+                                               "timed out",
+                                               "Zero Bytes",
+                                               "standby mode",
+                                               "Rate limit",
+                                               "Connection",
+                                               "temporarily",
+                                               "Unexpected message",
+                                               "Communication connection",
+                                               "Communication shutdown",
+                                               "Message send",
+                                               "Message receive",
+                                               "missing socket",
+                                               "shutting down",
+                                               "Unable to connect to database",
+                                               NULL};
+/* Limits on queued jobs that count only the user's own, and those that count other people's too. */
+static const char *const OWN_LIMITS[] = {"AssocMaxSubmitJob", "MaxSubmitJobPerUser", NULL};
+static const char *const SHARED_LIMITS[] = {"GrpSubmitJob", "MaxSubmit", "MaxJobCount", NULL};
 /* With these words sbatch says that MaxJobCount is reached, and then tries again for two minutes. */
 static const char SBATCH_SLEEPS[] = "sleeping and retrying";
 
 static bool contains_any(const char *text, const char *const *parts) {
     for (; *parts; parts++)
         if (strstr(text, *parts))
+            return true;
+    return false;
+}
+
+static bool is_among(const char *text, const char *const *texts) {
+    for (; *texts; texts++)
+        if (strcmp(text, *texts) == 0)
             return true;
     return false;
 }
@@ -134,8 +151,10 @@ bool scheduler_submit(const SlurmSettings *settings, const Submission *submissio
 }
 
 Trouble scheduler_trouble(const Error *error) {
-    if (strstr(error->message, "MaxSubmit") || strstr(error->message, SBATCH_SLEEPS))
-        return TROUBLE_QUEUE_FULL;
+    if (contains_any(error->message, OWN_LIMITS))
+        return TROUBLE_OWN_LIMIT;
+    if (contains_any(error->message, SHARED_LIMITS) || strstr(error->message, SBATCH_SLEEPS))
+        return TROUBLE_SHARED_LIMIT;
     if (strstr(error->message, "job submit limit"))
         return TROUBLE_POLICY;
     return contains_any(error->message, PASSING_TROUBLES) ? TROUBLE_PASSING : TROUBLE_OTHER;
@@ -175,14 +194,11 @@ void queue_free(Queue *queue) {
 }
 
 bool task_has_ended(const QueuedTask *task) {
-    for (const char *const *state = LAST_STATES; *state; state++)
-        if (strcmp(task->state, *state) == 0)
-            return true;
-    return false;
+    return is_among(task->state, LAST_STATES);
 }
 
-bool task_is_stuck(const QueuedTask *task) {
-    return !task_has_ended(task) && contains_any(task->reason, STUCK_REASONS);
+bool task_is_held_back(const QueuedTask *task) {
+    return !task_has_ended(task) && !is_among(task->state, STARTED_STATES) && !is_among(task->reason, USUAL_REASONS);
 }
 
 bool scheduler_cancel(const Names *jobs, Error *error) {

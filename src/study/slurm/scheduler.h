@@ -22,9 +22,10 @@ typedef struct {
 bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience patience, Error *error);
 
 typedef enum {
-    TROUBLE_PASSING,    /* the controller is down or busy */
-    TROUBLE_QUEUE_FULL, /* fewer tasks may be taken, or these later */
-    TROUBLE_POLICY,     /* perhaps the same, perhaps a limit that no waiting helps with */
+    TROUBLE_PASSING,      /* the controller is down or busy */
+    TROUBLE_OWN_LIMIT,    /* on the jobs that this user may queue; it is 0 where an account is closed */
+    TROUBLE_SHARED_LIMIT, /* on the jobs of a group or of the whole cluster */
+    TROUBLE_POLICY,       /* perhaps one of those, perhaps a limit that no waiting helps with */
     TROUBLE_OTHER,
 } Trouble;
 
@@ -48,7 +49,7 @@ bool scheduler_list(const char *prefix, Queue *queue, Patience patience, Error *
 void queue_free(Queue *queue);
 
 bool task_has_ended(const QueuedTask *task);
-/* Whether it will wait until somebody changes something. */
-bool task_is_stuck(const QueuedTask *task);
+/* Whether it waits for anything but its turn. */
+bool task_is_held_back(const QueuedTask *task);
 
 bool scheduler_cancel(const Names *jobs, Error *error);

@@ -61,10 +61,8 @@ size_t coordinator_busy_tasks(const Coordinator *coordinator) {
 static bool make_contact(Coordinator *coordinator) {
     for (int attempt = 0; attempt < CONTACT_ATTEMPTS && coordinator_goes_on(coordinator); attempt++) {
         sleep(attempt);
-        if (scheduler_array_limit(&coordinator->array_limit, coordinator_patience(coordinator), coordinator->error)) {
-            coordinator->array_size = coordinator->array_limit;
+        if (scheduler_array_limit(&coordinator->array_limit, coordinator_patience(coordinator), coordinator->error))
             return true;
-        }
         if (scheduler_trouble(coordinator->error) != TROUBLE_PASSING)
             break;
     }
@@ -173,6 +171,7 @@ static void close_coordinator(Evaluator *evaluator) {
         close_folder(coordinator);
     }
     facts_free(&evaluator->facts);
+    names_free(&coordinator->reasons);
     json_decref(coordinator->setup);
     free(coordinator->program);
     free(coordinator->given_folder);

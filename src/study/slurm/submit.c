@@ -1,6 +1,7 @@
 /* Sends designs to the cluster, as fast as it takes them. */
 #include "base/clock.h"
 #include "base/numbers.h"
+#include "study/slurm/closed_account.h"
 #include "study/slurm/coordinator.h"
 
 enum { MOST_REFUSALS = 5, MOST_ARRAY_DESIGNS = 1 << 20 };
@@ -14,23 +15,55 @@ static bool run_sbatch(Coordinator *coordinator, const JobArray *array, Error *e
     return is_submitted;
 }
 
+/* A task that has given all its results still counts toward a limit until it has ended. */
+static size_t queued_tasks(const Coordinator *coordinator) {
+    size_t count = 0;
+    for (size_t i = 0; i < coordinator->arrays.count; i++)
+        for (size_t task = 0; task < coordinator->arrays.items[i].task_count; task++)
+            count += !coordinator->arrays.items[i].tasks[task].has_ended;
+    return count;
+}
+
+static void give_up(Coordinator *coordinator, const Error *cause, const char *advice) {
+    error_set(coordinator->error, "%.1500s%s", cause->message, advice);
+    coordinator->course = FAILED_HERE;
+}
+
+/* Slurm will take not even one task, and none of ours is there to end. An account must seem closed twice, since
+ * another job may have ended just after sbatch was refused. */
+static void bear_full_queue(Coordinator *coordinator, const Error *cause) {
+    bool seems_closed = account_seems_closed(&coordinator->settings, cause, coordinator_patience(coordinator));
+    coordinator->refusals = seems_closed ? coordinator->refusals + 1 : 0;
+    if (coordinator->refusals > 1)
+        give_up(coordinator, cause,
+                ". This account or QOS takes no jobs at all; name another with --slurm-account or "
+                "--slurm-option=--qos=NAME");
+    else if (!seems_closed)
+        warning("will try again when other jobs have left room; if the account is closed, name another with "
+                "--slurm-account: %s",
+                cause->message);
+}
+
 /* Whether to try again at once. What is refused from the start is the user's to put right; what is refused later may
  * pass, as when a partition is closed for a while. */
 static bool bear_refusal(Coordinator *coordinator, size_t tasks, const Error *cause) {
     Trouble trouble = scheduler_trouble(cause);
-    if ((trouble == TROUBLE_QUEUE_FULL || trouble == TROUBLE_POLICY) && tasks > 1) {
-        coordinator->array_size = tasks / 2;
-        return true;
+    size_t queued = queued_tasks(coordinator);
+    bool is_full = trouble == TROUBLE_OWN_LIMIT || trouble == TROUBLE_SHARED_LIMIT;
+    if (is_full || (trouble == TROUBLE_POLICY && (tasks > 1 || queued))) {
+        quota_note_refused(&coordinator->quota, queued, tasks, clock_seconds());
+        if (tasks == 1 && !queued)
+            bear_full_queue(coordinator, cause);
+        else if (is_full && queued)
+            warning("Slurm queues no more tasks, so the rest will follow as these end: %s", cause->message);
+        return tasks > 1;
     }
     bool is_busy = coordinator_busy_tasks(coordinator);
-    bool may_pass = trouble == TROUBLE_PASSING || trouble == TROUBLE_QUEUE_FULL ||
-                    (coordinator->has_submitted && (is_busy || ++coordinator->refusals < MOST_REFUSALS));
-    if (may_pass) {
+    if (trouble == TROUBLE_PASSING ||
+        (coordinator->has_submitted && (is_busy || ++coordinator->refusals < MOST_REFUSALS)))
         warning("will try again: %s", cause->message);
-    } else {
-        *coordinator->error = *cause;
-        coordinator->course = FAILED_HERE;
-    }
+    else
+        give_up(coordinator, cause, "");
     return false;
 }
 
@@ -38,6 +71,7 @@ static void note_submitted(Coordinator *coordinator, const JobArray *array, cons
     Requests *requests = &coordinator->requests;
     for (size_t i = 0; i < plan->designs.count; i++)
         requests_move(requests, &requests->items[plan->designs.items[i] - requests->designs], REQUEST_SENT);
+    quota_note_taken(&coordinator->quota, queued_tasks(coordinator), array->task_count);
     *ARRAY_ADD(coordinator->arrays) = *array;
     coordinator->has_submitted = true;
     coordinator->refusals = 0;
@@ -66,13 +100,14 @@ static bool submit_plan(Coordinator *coordinator, const TaskPlan *plan) {
 void submit_waiting(Coordinator *coordinator) {
     size_t most_tasks = pace_most_tasks(&coordinator->pace, &coordinator->settings, clock_seconds());
     size_t per_task = min_u64(pace_designs_per_task(&coordinator->pace, &coordinator->settings), MOST_ARRAY_DESIGNS);
-    coordinator->array_size = coordinator->array_limit;
     bool goes_on = true;
     while (goes_on && coordinator->requests.in_stage[REQUEST_WAITING] && coordinator_goes_on(coordinator)) {
         size_t busy = coordinator_busy_tasks(coordinator);
-        if (busy >= most_tasks)
+        size_t room = quota_room(&coordinator->quota, queued_tasks(coordinator), clock_seconds());
+        if (busy >= most_tasks || !room)
             break;
-        size_t tasks = min_u64(min_u64(most_tasks - busy, coordinator->array_size), MOST_ARRAY_DESIGNS / per_task);
+        size_t tasks =
+            min_u64(min_u64(most_tasks - busy, room), min_u64(coordinator->array_limit, MOST_ARRAY_DESIGNS / per_task));
         TaskPlan plan = requests_plan(&coordinator->requests, per_task, tasks);
         goes_on = submit_plan(coordinator, &plan);
         task_plan_free(&plan);

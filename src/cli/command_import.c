@@ -3,14 +3,19 @@
 #include "study/import.h"
 
 #include <stdio.h>
+#include <strings.h>
 
 extern const Command import_command;
+
+static const char *const REPEATS_NAMES[] = {
+    [REPEATS_MEAN] = "mean", [REPEATS_FIRST] = "first", [REPEATS_LAST] = "last", [REPEATS_UNSAID] = NULL};
 
 typedef struct {
     SimulationOptions simulation;
     TextList workloads;
     const char *study;
     const char *names;
+    const char *repeats;
     bool replaces;
     bool json;
 } ImportOptions;
@@ -22,9 +27,9 @@ static void print_count(const char *label, uint64_t count, const char *remark) {
 
 static void print_import(const Import *import, bool as_json) {
     if (as_json) {
-        json_print(json_pack("{sI sI sI sI}", "imported", (json_int_t)import->imported, "failed",
-                             (json_int_t)import->failed, "present", (json_int_t)import->present, "skipped",
-                             (json_int_t)import->skipped));
+        json_print(json_pack("{sI sI sI sI sI}", "imported", (json_int_t)import->imported, "failed",
+                             (json_int_t)import->failed, "present", (json_int_t)import->present, "repeated",
+                             (json_int_t)import->repeated, "skipped", (json_int_t)import->skipped));
         return;
     }
     print_count("Imported", import->imported, "");
@@ -32,6 +37,8 @@ static void print_import(const Import *import, bool as_json) {
         print_count("Failed", import->failed, " of those");
     if (import->present)
         print_count("Present", import->present, " more were in the study already; --replace takes these instead");
+    if (import->repeated)
+        print_count("Repeats", import->repeated, " further results were of the same designs");
     if (import->skipped)
         print_count("Left out", import->skipped, "");
 }
@@ -46,12 +53,21 @@ static Store *open_study(const Setup *setup, const Space *space, const char *pat
     return store;
 }
 
+static bool read_repeats(const char *text, Repeats *repeats, Error *error) {
+    *repeats = text ? REPEATS_MEAN : REPEATS_UNSAID;
+    while (text && REPEATS_NAMES[*repeats] && strcasecmp(text, REPEATS_NAMES[*repeats]) != 0)
+        ++*repeats;
+    return !text || *repeats != REPEATS_UNSAID ||
+           FAIL_USAGE(error, "--repeats: '%s' is none of mean, first, last", text);
+}
+
 static int import_sources(const TextList *operands, const ImportOptions *options) {
     Error error;
     Setup setup = setup_create(operands->items[0]);
     Space space = {0};
     Import import = {.space = &space, .names = options->names, .replaces = options->replaces};
-    if (read_setup(&options->simulation, &options->workloads, options->study, &setup, &error) &&
+    if (read_repeats(options->repeats, &import.repeats, &error) &&
+        read_setup(&options->simulation, &options->workloads, options->study, &setup, &error) &&
         setup_load_space(&setup, &space, &error))
         import.store = open_study(&setup, &space, options->study, &error);
     bool is_done = import.store && import_results(&import, operands->items + 1, operands->count - 1, &error) &&
@@ -69,7 +85,10 @@ static int run(int argc, char **argv) {
     ImportOptions given = {.simulation = DEFAULT_SIMULATION_OPTIONS};
     const Option options[] = {
         {"study", "FILE", "The study to add to, or to make", .text = &given.study},
-        {"names", "PATTERN", "How the runs' folders are named, as rob{rob}-{predictor}", .text = &given.names},
+        {"names", "PATTERN", "How the runs' folders or files are named, as rob{rob}-{predictor}_*",
+         .text = &given.names},
+        {"repeats", "WHICH", "What counts where results of one design differ: mean, first or last",
+         .text = &given.repeats},
         {"replace", NULL, "Take these results in place of those that the study has", .flag = &given.replaces},
         {"workload", "FILE[:WEIGHT]", "This and the options below are as 'explore' will be given them",
          .list = &given.workloads},

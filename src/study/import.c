@@ -1,126 +1,137 @@
 #include "study/import.h"
 
-#include "study/evaluators/recipe.h"
-#include "study/rows.h"
+#include "study/readers/values.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <sys/stat.h>
 
-enum { STORED_FAILURE = 1, STORED_SUCCESS, JUST_IMPORTED };
+enum { MOST_WARNINGS = 10 };
 
-static uint64_t hash_key(const char *key) {
-    return hash_bytes(key, strlen(key), 0);
+typedef enum { FATE_ADD, FATE_REPLACE, FATE_PASS_OVER } Fate;
+
+/* Deciding what becomes of each design that was found. */
+typedef struct {
+    Import *import;
+    Design design;
+    Fate *fates;
+    uint64_t next_position;
+    uint64_t conflicts; /* designs that are left out for their own results, or differ from the study's */
+} Review;
+
+void import_leave_out(Import *import, const char *run, const char *reason) {
+    import->skipped++;
+    if (++import->unreadable <= MOST_WARNINGS)
+        warning("%s is left out: %s", run, reason);
 }
 
-static void note_result(void *context, const StoredResult *result) {
-    Import *import = context;
-    map_put(&import->known, hash_key(result->key), result->outcome.failure ? STORED_FAILURE : STORED_SUCCESS);
-    import->next_position = result->position + 1;
+static const PastDesign *move_to(Review *review, size_t index) {
+    const PastDesign *past = &review->import->found.designs.items[index];
+    memcpy(review->design.choices, past->choices, review->design.space->axis_count * sizeof *past->choices);
+    design_update(&review->design);
+    return past;
 }
 
-bool import_outcome(Import *import, const Design *design, Outcome outcome, Error *error) {
-    if (!outcome.failure && !design_is_valid(design, &outcome.metrics))
-        outcome = (Outcome){.failure = import->space->invalidity};
-    char *key = design_key(design);
-    uint64_t hash = hash_key(key);
-    free(key);
-    uint64_t state = map_get(&import->known, hash);
-    bool is_wanted =
-        !state || (state == STORED_FAILURE && !outcome.failure) || (import->replaces && state != JUST_IMPORTED);
-    if (!is_wanted) {
-        import->present++;
-        return true;
+/* These have a limit of their own, so that many unreadable runs cannot hide them. */
+static void warn_of_design(Review *review, const char *remark) {
+    const Space *space = review->design.space;
+    Error label = {.message = "the design"};
+    for (size_t i = 0; i < space->axis_count; i++) {
+        char text[SETTING_TEXT];
+        const Parameter *parameter = space->columns.items[i].parameter;
+        error_append(&label, " %s=%s", parameter->key, value_text(parameter, review->design.values[i], text));
     }
-    map_put(&import->known, hash, outcome.failure ? STORED_FAILURE : JUST_IMPORTED);
-    import->imported++;
-    import->failed += outcome.failure != NULL;
-    return state ? store_replace(import->store, design, &outcome, error)
-                 : store_add(import->store, import->next_position++, design, &outcome, error);
+    if (++review->conflicts <= MOST_WARNINGS)
+        warning("%s %s", label.message, remark);
 }
 
-/* The space's metrics take the space's spelling. */
-static void choose_metrics(Rows *rows, const Space *space) {
-    size_t column;
-    Error ignored;
-    for (size_t i = 0; i < space->set_count; i++)
-        if (rows_find(rows, space->columns.items[i].parameter->key, &column, &ignored))
-            rows->roles[column] = ROLE_PARAMETER;
-    for (size_t i = 0; i < space->metrics.count; i++)
-        if (rows_find(rows, space->metrics.items[i], &column, &ignored) && rows->roles[column] == ROLE_UNDECIDED &&
-            rows->table.columns[column].kind != COLUMN_WORDS)
-            rows_add_metric(rows, space->metrics.items[i], column);
-    for (size_t i = 0; space->kind == EVALUATOR_BUILT_IN && i < rows->names.count; i++) {
-        if (rows->roles[i] == ROLE_UNDECIDED && parameter_find(rows->names.items[i], &ignored)) {
-            warning("%s: the space does not set %s, so that column is passed over", rows->table.path,
-                    rows->names.items[i]);
-            rows->roles[i] = ROLE_IGNORED;
-        }
-    }
-    rows_add_other_metrics(rows);
-}
-
-/* A metric that the command's recipe works out from others need not be in the table. */
-static void add_formulas(const Design *design, Metrics *metrics) {
-    const Recipe *recipe = design->space->recipe;
-    for (size_t i = 0; recipe && i < recipe->metrics.count; i++) {
-        const Measure *measure = &recipe->metrics.items[i];
-        if (!measure->file && isnan(metrics_get(metrics, measure->name)))
-            metrics_set(metrics, measure->name, design_evaluate(design, &measure->formula, metrics).number);
+static void settle_designs(Review *review) {
+    Import *import = review->import;
+    for (size_t i = 0; i < import->found.designs.count; i++) {
+        size_t count = move_to(review, i)->results.count;
+        Error fault;
+        if (past_results_settle(&import->found, &review->design, import->repeats, &import->repeated, &fault))
+            continue;
+        error_locate(&fault, "is left out");
+        warn_of_design(review, fault.message);
+        review->fates[i] = FATE_PASS_OVER;
+        import->skipped += count;
     }
 }
 
-static bool has_objectives(const Design *design, const Metrics *metrics) {
-    for (size_t i = 0; i < design->space->objectives.count; i++)
-        if (isnan(design_evaluate(design, &design->space->objectives.items[i].expression, metrics).number))
-            return false;
-    return true;
+static void warn_if_they_differ(Review *review, const Outcome *stored, const PastResult *found) {
+    const Metric *metric = differing_metric(&found->outcome.metrics, &stored->metrics);
+    if (!metric && (stored->failure || !found->outcome.failure))
+        return;
+    Error remark;
+    if (metric)
+        error_set(&remark, "has %.100s %.12g in the study and %.12g in %.1000s", metric->name,
+                  metrics_get(&stored->metrics, metric->name), metric->value, found->origin);
+    else
+        error_set(&remark, "succeeded in the study and failed in %.1000s", found->origin);
+    error_append(&remark, ". The study's result stays; --replace takes the other");
+    warn_of_design(review, remark.message);
 }
 
-/* Results that could not be ranked would only keep their designs from ever being evaluated. */
-static bool import_rows(Import *import, const Rows *rows, Error *error) {
-    Design design = design_create(import->space);
-    size_t axes = import->space->axis_count;
-    size_t lacking = 0;
+static void compare_with_stored(void *context, const StoredResult *stored) {
+    Review *review = context;
+    Import *import = review->import;
+    review->next_position = stored->position + 1;
+    size_t place = design_from_json(&review->design, stored->design)
+                       ? map_get(&import->found.places, design_hash(&review->design))
+                       : 0;
+    if (!place || review->fates[place - 1] != FATE_ADD)
+        return;
+    const PastResult *found = import->found.designs.items[place - 1].results.items;
+    if (import->replaces || (stored->outcome.failure && !found->outcome.failure)) {
+        review->fates[place - 1] = FATE_REPLACE;
+        return;
+    }
+    review->fates[place - 1] = FATE_PASS_OVER;
+    import->present++;
+    warn_if_they_differ(review, &stored->outcome, found);
+}
+
+static bool store_designs(Review *review, Error *error) {
+    Import *import = review->import;
     bool is_done = true;
-    for (size_t i = 0; is_done && i < rows->count; i++) {
-        memcpy(design.choices, rows->choices + i * axes, axes * sizeof *design.choices);
-        design_update(&design);
-        Outcome outcome = rows_outcome(rows, i);
-        if (!outcome.failure)
-            add_formulas(&design, &outcome.metrics);
-        if (outcome.failure ? rows->status != NULL : has_objectives(&design, &outcome.metrics))
-            is_done = import_outcome(import, &design, outcome, error);
-        else
-            lacking++;
-        metrics_free(&outcome.metrics);
+    for (size_t i = 0; is_done && i < import->found.designs.count; i++) {
+        if (review->fates[i] == FATE_PASS_OVER)
+            continue;
+        const Outcome *outcome = &move_to(review, i)->results.items->outcome;
+        import->imported++;
+        import->failed += outcome->failure != NULL;
+        is_done = review->fates[i] == FATE_REPLACE
+                      ? store_replace(import->store, &review->design, outcome, error)
+                      : store_add(import->store, review->next_position++, &review->design, outcome, error);
     }
-    design_free(&design);
-    if (lacking)
-        warning("%s: rows with no value for an objective are left out: %zu", rows->table.path, lacking);
-    if (rows->outside)
-        warning("%s: rows that are no design of the space are left out: %zu", rows->table.path, rows->outside);
-    import->skipped += lacking + rows->outside;
     return is_done;
 }
 
-static bool import_table(Import *import, const char *path, Error *error) {
-    Rows *rows = rows_open(path, NULL, &(Names){0}, error);
-    if (!rows)
-        return false;
-    choose_metrics(rows, import->space);
-    bool is_done = rows_bind(rows, import->space, error) && import_rows(import, rows, error);
-    rows_close(rows);
-    return is_done;
+static bool store_found(Import *import, Error *error) {
+    Review review = {import, design_create(import->space),
+                     .fates = allocate(import->found.designs.count, sizeof(Fate))};
+    settle_designs(&review);
+    bool is_done = store_begin(import->store, error) &&
+                   store_each(import->store, compare_with_stored, &review, error) && store_designs(&review, error) &&
+                   (import->imported || import->present || FAIL(error, "found no result to import"));
+    if (review.conflicts > MOST_WARNINGS)
+        warning("%" PRIu64 " more designs have results that conflict or are missing", review.conflicts - MOST_WARNINGS);
+    design_free(&review.design);
+    free(review.fates);
+    return store_end(import->store, is_done, error);
 }
 
 bool import_results(Import *import, const char *const *sources, size_t count, Error *error) {
-    bool is_done = store_begin(import->store, error) && store_each(import->store, note_result, import, error);
+    bool is_done = true;
     for (size_t i = 0; is_done && i < count; i++) {
         struct stat status;
-        bool is_folder = stat(sources[i], &status) == 0 && S_ISDIR(status.st_mode);
-        is_done = (is_folder ? import_folder : import_table)(import, sources[i], error);
+        bool has_runs = stat(sources[i], &status) == 0 && (S_ISDIR(status.st_mode) || is_run_file(import, sources[i]));
+        is_done = (has_runs ? import_runs : import_table)(import, sources[i], error);
     }
-    map_free(&import->known);
-    is_done = is_done && (import->imported || import->present || FAIL(error, "found no result to import"));
-    return store_end(import->store, is_done, error);
+    if (import->unreadable > MOST_WARNINGS)
+        warning("%" PRIu64 " more runs are left out", import->unreadable - MOST_WARNINGS);
+    is_done = is_done && store_found(import, error);
+    past_results_free(&import->found);
+    return is_done;
 }

@@ -214,6 +214,7 @@ def stats(ipc):
 
 
 END = "---------- End Simulation Statistics   ----------\n"
+COUNTS = ("imported", "failed", "present", "skipped")
 PAST = """
 parameters: {rob: [64, 128, 192], l2: [256kB, 1MB], kind: [tage, tage-l]}
 evaluator:
@@ -237,11 +238,11 @@ def test_past_runs_count(folder):
         "nothing says what its rob was" in folder.run("import", "space.yaml", "old", "--study=s.study", status=1).stderr
     )
     result = folder.run("import", "space.yaml", "old/", "--names=r{rob}-{kind}", "--study=s.study", "--json")
-    assert json.loads(result.stdout) == {"imported": 2, "failed": 0, "present": 0, "skipped": 2}
+    assert [json.loads(result.stdout)[key] for key in COUNTS] == [2, 0, 0, 2]
     assert "cut short" in result.stderr and not (folder.path / "ran").exists()
     folder.write("more.csv", "ROB;l2;kind;IPC\n64;1MB;tage;9\n64;256kB;tage;0,25\n7;1MB;tage;9\n192;1MB;tage;\n")
     counts = json.loads(folder.run("import", "space.yaml", "more.csv", "--study=s.study", "--json").stdout)
-    assert counts == {"imported": 1, "failed": 0, "present": 1, "skipped": 2}
+    assert [counts[key] for key in COUNTS] == [1, 0, 1, 2]
     assert folder.column("cpi") == ["1", "0.5", "4"]
     answer = json.loads(explore(folder, PAST, "--json").stdout)
     assert (answer["resumed"], answer["evaluations"]) == (3, 12)

@@ -64,7 +64,7 @@ def read(tmp_path, content, metrics, status=0):
 def test_gem5(tmp_path, encode):
     names = "simInsts system.cpu*.numCycles system.l2.misses system.l2.misses::* system.l2.misses::cpu1.data"
     names += " system.l2.latency::mean system.l2.latency::0-127 system.ruby.delay::1 a b c d"
-    metrics = {f"m{i}": {"gem5": name} for i, name in enumerate(names.split())}
+    metrics = {f"m{i}": {"gem5": name, "dump": "last"} for i, name in enumerate(names.split())}
     metrics |= {"first": {"gem5": "sim_insts", "dump": "first"}, "absent": {"gem5": "x", "default": 0}}
     assert read(tmp_path, encode(GEM5), metrics) == [200, 250, 40, 40, 10, 150, 7, 6, None, None, None, None, 10, 0]
 
@@ -97,7 +97,7 @@ def test_regular_expressions(tmp_path):
     text = b"\0\xff\x01 binary\ncycles: 1,234,567\nrate 5%\nrate -2.5e1%\n"
     metrics = {
         "a": {"regex": r"^cycles:\s+([\d,]+)$"},
-        "b": {"regex": r"rate (\S+)"},
+        "b": {"regex": r"rate (\S+)", "dump": "last"},
         "c": {"regex": r"rate (.*?)%", "dump": 1},
     }
     assert read(tmp_path, text, metrics) == [1234567, -25, 5]

@@ -79,9 +79,9 @@ void fuzz_setup(Sample sample) {
 
 void fuzz_output(Sample sample) {
     static const Reading READINGS[] = {
-        {FORMAT_GEM5, "system.*.ipc", .dump = LAST_DUMP},
+        {FORMAT_GEM5, "system.*.ipc", .dump = DUMP_UNSAID},
         {FORMAT_CHAMPSIM, "L1D.misses", .dump = LAST_DUMP},
-        {FORMAT_JSON, "0.roi", .dump = LAST_DUMP},
+        {FORMAT_JSON, "0.roi", .dump = DUMP_UNSAID},
     };
     Output output = {0};
     Error error;

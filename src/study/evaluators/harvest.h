@@ -18,6 +18,32 @@ size_t run_count(const Locations *locations);
 /* The place of one run, whose `dir` is to be freed. */
 Place run_place(const Design *design, const Locations *locations, const char *design_dir, size_t run);
 
-/* The metrics of every run, combined as the built-in simulator's are. A failure is the design's. Free them even then.
- */
-bool harvest(const Design *design, const Locations *locations, const char *design_dir, Metrics *metrics, Error *error);
+/* The text of DESIGN_FILE or STATUS_FILE, to be freed; or NULL. */
+char *read_own_file(const char *folder, const char *name);
+
+/* Where one run's files are. */
+typedef struct {
+    Place place;
+    /* Only for a past run that was found as a file, and not as a folder. */
+    const char *output; /* that file, which stands for the main file; or NULL */
+    bool shares_folder; /* with other runs, so its other files must be named after it */
+} RunFiles;
+
+/* The file of the first metric that is read from one, as the space spells it; or NULL. */
+const char *main_file(const Recipe *recipe);
+/* The path of a file that a metric or `recover` names, which may since have been gzipped. To be freed. */
+char *run_file(const RunFiles *run, const char *file);
+
+typedef enum {
+    HARVEST_FAILED, /* which is the design's failure */
+    HARVEST_DONE,
+    HARVEST_AMBIGUOUS, /* which is not: the space must say which dump counts */
+} HarvestEnd;
+
+/* Free the metrics however these end. One run's come in the recipe's order. */
+HarvestEnd harvest_run(const RunFiles *run, Metrics *metrics, Error *error);
+/* The metrics of every run of a design, combined. */
+HarvestEnd harvest(const Design *design, const Locations *locations, const char *design_dir, Metrics *metrics,
+                   Error *error);
+/* Combines one run for each workload, as the built-in simulator's are combined. */
+void harvest_combine(const Space *space, const Metrics *runs, Metrics *metrics);

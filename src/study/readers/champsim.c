@@ -81,13 +81,11 @@ static void count_region(json_t *region, Metrics *counts) {
     }
 }
 
-static bool count_json(const char *text, long dump, Metrics *counts, Error *error) {
-    json_t *phases = load_lenient_json(text, error);
-    size_t place;
-    bool is_read = phases && choose_dump(dump, json_array_size(phases), "phase", &place, error);
-    if (is_read)
-        count_region(json_object_get(json_array_get(phases, place), "roi"), counts);
-    json_decref(phases);
+static bool count_json(const char *dump, Metrics *counts, Error *error) {
+    json_t *phase = load_lenient_json(dump, error);
+    bool is_read = phase;
+    count_region(json_object_get(phase, "roi"), counts);
+    json_decref(phase);
     return is_read;
 }
 
@@ -114,32 +112,55 @@ static void count_line(const char *line, Metrics *counts) {
     }
 }
 
-static bool count_log(const char *text, long dump, Metrics *counts, Error *error) {
-    ARRAY(const char *) starts = {0};
-    for (const char *at = text; (at = strstr(at, REGION)); at++)
-        *ARRAY_ADD(starts) = at;
-    size_t place;
-    bool is_chosen = choose_dump(dump, starts.count, "finished run", &place, error);
-    const char *start = is_chosen && starts.items ? starts.items[place] : NULL;
-    const char *end = start && place + 1 < starts.count ? starts.items[place + 1] : text + strlen(text);
-    bool is_last_unfinished = start && dump < 0 && strstr(starts.items[starts.count - 1], BANNER);
-    free(starts.items);
-    if (is_last_unfinished)
-        return FAIL(error, "its last run did not finish");
-    for (const char *at = start; start && at < end; at += strcspn(at, "\n") + 1) {
+static void count_log(const char *dump, Metrics *counts) {
+    const char *end = dump + strlen(dump);
+    for (const char *at = dump; at < end; at += strcspn(at, "\n") + 1) {
         char line[LINE_BYTES];
         snprintf(line, sizeof line, "%.*s", (int)strcspn(at, "\n"), at);
         if (strstr(line, BANNER) || !strncmp(line, "===", 3))
             break;
         count_line(line, counts);
     }
-    return start;
 }
 
-bool read_champsim(const char *text, long dump, Statistics *statistics, Error *error) {
+/* Each document is a list of phases. */
+static bool split_phases(const char *file, Dumps *dumps, Error *error) {
+    Dumps documents = {0};
+    bool is_split = split_json(file, &documents, error);
+    for (size_t i = 0; is_split && i < documents.count; i++) {
+        json_t *phases = load_lenient_json(documents.items[i].text, error);
+        for (size_t j = 0; j < json_array_size(phases); j++)
+            *ARRAY_ADD(*dumps) =
+                (Dump){json_dumps(json_array_get(phases, j), JSON_ENCODE_ANY), documents.items[i].offset};
+        json_decref(phases);
+    }
+    dumps_free(&documents);
+    return is_split && (dumps->count || FAIL(error, "it holds no phase"));
+}
+
+/* A last run that has only its banner counts, so that the one before is not taken for it. */
+bool split_champsim(const char *file, Dumps *dumps, Error *error) {
+    if (strstr(file, "\"roi\""))
+        return split_phases(file, dumps, error);
+    dumps_add_marked(dumps, file, REGION);
+    if (!dumps->count)
+        return FAIL(error, "it holds no finished run");
+    const char *unfinished = strstr(file + dumps->items[dumps->count - 1].offset, BANNER);
+    if (unfinished)
+        dumps_add(dumps, file, unfinished, unfinished + strlen(BANNER));
+    return true;
+}
+
+bool read_champsim(const char *dump, size_t number, Statistics *statistics, Error *error) {
+    (void)number;
+    if (strcmp(dump, BANNER) == 0)
+        return FAIL(error, "its last run did not finish");
     Metrics counts = {0};
-    bool is_json = strstr(text, "\"roi\"");
-    bool is_read = (is_json ? count_json : count_log)(text, dump, &counts, error);
+    bool is_read = true;
+    if (strncmp(dump, REGION, strlen(REGION)) == 0)
+        count_log(dump, &counts);
+    else
+        is_read = count_json(dump, &counts, error);
     for (size_t i = 0; i < counts.count; i++)
         statistics_add(statistics, copy_text(counts.items[i].name), format_text("%.17g", counts.items[i].value));
     metrics_free(&counts);

@@ -37,25 +37,34 @@ static void read_line(const char *line, Statistics *statistics) {
     }
 }
 
-bool read_gem5(const char *text, long dump, Statistics *statistics, Error *error) {
-    ARRAY(const char *) starts = {0};
-    for (const char *at = text; (at = strstr(at, BEGIN)); at++)
-        *ARRAY_ADD(starts) = at;
-    bool is_marked = starts.count;
-    if (!is_marked && text[strspn(text, WORD_ENDS)])
-        *ARRAY_ADD(starts) = text;
-    size_t place;
-    const char *start = choose_dump(dump, starts.count, "dump", &place, error) ? starts.items[place] : NULL;
-    const char *next = start && place + 1 < starts.count ? starts.items[place + 1] : NULL;
-    free(starts.items);
-    if (!start)
-        return false;
-    const char *end = strstr(start, END);
-    if (is_marked && (!end || (next && next < end)))
-        return FAIL(error, "dump %zu is cut short", place + 1);
+/* In an excerpt without the marks, as grep leaves, a dump starts wherever the first statistic comes again. */
+static void split_excerpt(const char *file, Dumps *dumps) {
+    const char *start = file + strspn(file, WORD_ENDS);
+    size_t length = strcspn(start, WORD_ENDS);
+    for (const char *line = start; *line;) {
+        line += strcspn(line, "\n");
+        line += strspn(line, WORD_ENDS);
+        if (!*line || (strncmp(line, start, length) == 0 && strchr(WORD_ENDS, line[length]))) {
+            dumps_add(dumps, file, start, line);
+            start = line;
+        }
+    }
+}
+
+bool split_gem5(const char *file, Dumps *dumps, Error *error) {
+    dumps_add_marked(dumps, file, BEGIN);
+    if (!dumps->count)
+        split_excerpt(file, dumps);
+    return dumps->count || FAIL(error, "it holds no dump");
+}
+
+bool read_gem5(const char *dump, size_t number, Statistics *statistics, Error *error) {
+    const char *end = strstr(dump, END);
+    if (!end && strncmp(dump, BEGIN, strlen(BEGIN)) == 0)
+        return FAIL(error, "dump %zu is cut short", number);
     if (!end)
-        end = start + strlen(start);
-    for (const char *line = start; line < end; line += strcspn(line, "\n") + 1)
+        end = dump + strlen(dump);
+    for (const char *line = dump; line < end; line += strcspn(line, "\n") + 1)
         if (*line != '-')
             read_line(line + strspn(line, BLANKS), statistics);
     return true;

@@ -45,24 +45,46 @@ static bool starts_document(const char *line) {
     return line[0] == '{' || (line[0] == '[' && line[1] && strchr("{[\n", line[1]));
 }
 
-/* Only the last is tried: were that cut short, an earlier one would be the wrong answer. */
-json_t *load_lenient_json(const char *text, Error *error) {
+static bool is_json(const char *text, size_t flags, json_error_t *fault) {
+    json_t *value = load(text, flags, fault);
+    bool is_loaded = value;
+    json_decref(value);
+    return is_loaded;
+}
+
+/* The whole file, or else each document in it that starts a line. The last must be whole: were it cut short, an earlier
+ * one would be the wrong answer. An earlier one that is not whole is a line of the log. */
+bool split_json(const char *file, Dumps *dumps, Error *error) {
     json_error_t fault;
-    json_t *value = load(text, 0, &fault);
-    if (value)
-        return value;
-    const char *last = NULL;
+    if (is_json(file, 0, &fault)) {
+        dumps_add(dumps, file, file, file + strlen(file));
+        return true;
+    }
+    const char *start = NULL;
     int lines_before = 0;
     int line_number = 0;
-    for (const char *line = text; *line; line += strcspn(line, "\n"), line += *line == '\n', line_number++) {
-        if (starts_document(line)) {
-            last = line;
-            lines_before = line_number;
+    bool is_whole = false;
+    for (const char *line = file;; line += strcspn(line, "\n"), line += *line == '\n', line_number++) {
+        if (*line && !starts_document(line))
+            continue;
+        if (start) {
+            dumps_add(dumps, file, start, line);
+            is_whole = is_json(dumps->items[dumps->count - 1].text, JSON_DISABLE_EOF_CHECK, &fault);
+            if (!is_whole)
+                free(dumps->items[--dumps->count].text);
         }
+        if (!*line)
+            return is_whole || FAIL(error, "line %d is not JSON: %s", lines_before + fault.line, fault.text);
+        start = line;
+        lines_before = line_number;
     }
-    value = last ? load(last, JSON_DISABLE_EOF_CHECK, &fault) : NULL;
+}
+
+json_t *load_lenient_json(const char *text, Error *error) {
+    json_error_t fault;
+    json_t *value = load(text, JSON_DISABLE_EOF_CHECK, &fault);
     if (!value)
-        error_set(error, "line %d is not JSON: %s", lines_before + fault.line, fault.text);
+        error_set(error, "it is not JSON: %s", fault.text);
     return value;
 }
 
@@ -89,8 +111,9 @@ static void flatten(json_t *value, char *name, Statistics *statistics) {
     free(name);
 }
 
-bool read_json(const char *text, Statistics *statistics, Error *error) {
-    json_t *root = load_lenient_json(text, error);
+bool read_json(const char *dump, size_t number, Statistics *statistics, Error *error) {
+    (void)number;
+    json_t *root = load_lenient_json(dump, error);
     if (!root)
         return false;
     flatten(root, copy_text(""), statistics);

@@ -5,5 +5,5 @@
 
 #include <jansson.h>
 
-/* The whole text, or else the last document in it that starts a line. NaN and Infinity become null. */
+/* The document that the text starts with. NaN and Infinity become null. */
 json_t *load_lenient_json(const char *text, Error *error);

@@ -1,25 +1,34 @@
 #include "study/readers/reading.h"
 
-#include "base/nearest.h"
 #include "base/numbers.h"
 #include "base/text_file.h"
+#include "study/readers/values.h"
 
-#include <ctype.h>
 #include <errno.h>
-#include <fnmatch.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <zlib.h>
 
-enum { MOST_OUTPUT_BYTES = 1 << 30, CHUNK_BYTES = 1 << 16, NEAREST_SHOWN = 3 };
+enum { MOST_OUTPUT_BYTES = 1 << 30, CHUNK_BYTES = 1 << 16, DUMPS_SHOWN = 6 };
 
-static const char *const NOTHINGS[] = {"no_value", "null", "none", "-", "n/a"};
+/* A regular expression's matches are values already, so it needs no functions here. */
+static const struct {
+    const char *noun, *nouns;
+    bool (*split)(const char *file, Dumps *dumps, Error *error);
+    bool (*read)(const char *dump, size_t number, Statistics *statistics, Error *error);
+    const char *extents[3]; /* statistics that say which part of a run a dump covers */
+} FORMATS[FORMAT_COUNT] = {
+    [FORMAT_GEM5] = {"dump", "dumps", split_gem5, read_gem5, {"simInsts", "simSeconds", "finalTick"}},
+    [FORMAT_CHAMPSIM] = {"result", "results", split_champsim, read_champsim, {"instructions", "cycles"}},
+    [FORMAT_JSON] = {"document", "documents", split_json, .read = read_json},
+    [FORMAT_REGEX] = {"match", .nouns = "matches"},
+};
 
 void output_free(Output *output) {
     free(output->path);
     free(output->text);
+    dumps_free(&output->dumps);
     statistics_free(&output->statistics);
     *output = (Output){0};
 }
@@ -63,164 +72,139 @@ static bool load(Output *output, const char *path, Error *error) {
     return output->text;
 }
 
-static bool parse(Output *output, const Reading *reading, Error *error) {
-    if (output->is_parsed && output->format == reading->format && output->dump == reading->dump)
+static bool split(Output *output, const Reading *reading, Error *error) {
+    if (output->dumps.count && output->format == reading->format && !reading->regex)
+        return true;
+    dumps_free(&output->dumps);
+    output->format = reading->format;
+    output->parsed = 0;
+    bool is_split = reading->regex ? regex_find_all(reading->regex, output->text, &output->dumps, error)
+                                   : FORMATS[reading->format].split(output->text, &output->dumps, error);
+    if (!is_split)
+        dumps_free(&output->dumps);
+    return is_split;
+}
+
+static bool parse(Output *output, size_t number, Error *error) {
+    if (output->parsed == number)
         return true;
     statistics_free(&output->statistics);
-    output->format = reading->format;
-    output->dump = reading->dump;
-    if (reading->format == FORMAT_JSON)
-        output->is_parsed = read_json(output->text, &output->statistics, error);
+    bool is_read =
+        FORMATS[output->format].read(output->dumps.items[number - 1].text, number, &output->statistics, error);
+    output->parsed = is_read ? number : 0;
+    return is_read;
+}
+
+/* Gives NULL, with no failure, where the dump lacks the value and there is no default. */
+static bool value_in(Output *output, const Reading *reading, size_t number, char **found, Error *error) {
+    *found = reading->regex && number ? copy_text(output->dumps.items[number - 1].text) : NULL;
+    if (!reading->regex &&
+        !(parse(output, number, error) && statistics_look_up(&output->statistics, reading->name, found, error)))
+        return false;
+    if (!*found && reading->otherwise)
+        *found = copy_text(reading->otherwise);
+    return true;
+}
+
+/* A dump without a value, such as one from before the processors were switched, is no rival to the last. */
+static bool is_rival(const char *earlier, const char *last) {
+    double earlier_number, last_number;
+    Error ignored;
+    if (!earlier || !parse_statistic(earlier, &earlier_number, &ignored))
+        return earlier && (!last || strcmp(earlier, last) != 0);
+    return !isnan(earlier_number) &&
+           (!last || !parse_statistic(last, &last_number, &ignored) || earlier_number != last_number);
+}
+
+static bool has_rival(Output *output, const Reading *reading, const char *last) {
+    bool is_found = false;
+    for (size_t number = 1; !is_found && number < output->dumps.count; number++) {
+        char *earlier;
+        is_found = value_in(output, reading, number, &earlier, &(Error){0}) && is_rival(earlier, last);
+        free(earlier);
+    }
+    return is_found;
+}
+
+static void show_value(const char *text, Error *error) {
+    double number;
+    if (parse_statistic(text, &number, &(Error){0}))
+        error_append(error, "%.12g", number);
     else
-        output->is_parsed = (reading->format == FORMAT_GEM5 ? read_gem5 : read_champsim)(output->text, reading->dump,
-                                                                                         &output->statistics, error);
-    return output->is_parsed;
+        error_append(error, "'%.40s'", text);
 }
 
-/* A comma counts only between thousands. */
-static bool copy_plain(const char *text, char *plain, size_t size) {
-    size_t length = 0;
-    for (const char *at = text; *at && length + 1 < size; at++) {
-        bool parts_thousands = *at == ',' && length && isdigit((unsigned char)at[-1]) &&
-                               strspn(at + 1, "0123456789") == 3 && !memchr(plain, '.', length) && plain[0] != '0';
-        if (!parts_thousands)
-            plain[length++] = *at;
+static void show_dump(Output *output, const Reading *reading, size_t number, Error *error) {
+    size_t line = 1;
+    for (size_t i = 0; i < output->dumps.items[number - 1].offset; i++)
+        line += output->text[i] == '\n';
+    error_append(error, "\n  dump: %zu  (line %zu) ", number, line);
+    char *value;
+    Error fault;
+    if (!value_in(output, reading, number, &value, &fault)) {
+        error_append(error, "%.80s", fault.message);
+        return;
     }
-    plain[length] = '\0';
-    return length + 1 < size;
-}
-
-static bool parse_number(const char *text, double *number, Error *error) {
-    *number = NAN;
-    for (size_t i = 0; i < COUNT_OF(NOTHINGS); i++)
-        if (strcasecmp(text, NOTHINGS[i]) == 0)
-            return true;
-    if (!strcasecmp(text, "true") || !strcasecmp(text, "false")) {
-        *number = !strcasecmp(text, "true");
-        return true;
-    }
-    char plain[400];
-    char *end = plain;
-    double value = copy_plain(text + strspn(text, " \t"), plain, sizeof plain) ? strtod(plain, &end) : 0;
-    if (end == plain || end[strspn(end, " \t\r\n%")])
-        return FAIL(error, "'%.80s' is not a number", text);
-    *number = isfinite(value) ? value : NAN;
-    return true;
-}
-
-/* gem5 once wrote sim_insts for simInsts. */
-static bool is_alike(const char *a, const char *b) {
-    for (;; a++, b++) {
-        while (*a == '_')
-            a++;
-        while (*b == '_')
-            b++;
-        if (!*a || tolower((unsigned char)*a) != tolower((unsigned char)*b))
-            return !*a && !*b;
+    error_append(error, "%s", value ? "gives " : "lacks it");
+    if (value)
+        show_value(value, error);
+    free(value);
+    const char *const *extents = FORMATS[reading->format].extents;
+    for (size_t i = 0; i < COUNT_OF(FORMATS->extents) && extents[i]; i++) {
+        const Statistic *extent = statistics_find(&output->statistics, extents[i]);
+        if (extent) {
+            error_append(error, ", %s ", extent->name);
+            show_value(extent->text, error);
+        }
     }
 }
 
-static const Statistic *find(const Statistics *statistics, const char *name) {
-    const Statistic *alike = NULL;
-    for (const Statistic *one = statistics->items; one < statistics->items + statistics->count; one++) {
-        if (strcmp(one->name, name) == 0)
-            return one;
-        if (!alike && is_alike(one->name, name))
-            alike = one;
+static void fail_listing_dumps(Output *output, const Reading *reading, Error *error) {
+    size_t count = output->dumps.count;
+    output->is_ambiguous = true;
+    error_set(error,
+              "it holds %zu %s, which differ in '%.100s'. Say which one counts, by adding one of these, or 'dump: "
+              "last', to each entry that reads this file:",
+              count, FORMATS[reading->format].nouns, reading->name);
+    for (size_t number = 1; number <= count; number++) {
+        if (count > DUMPS_SHOWN && number == DUMPS_SHOWN - 1) {
+            error_append(error, "\n  (%zu more)", count - DUMPS_SHOWN);
+            number = count - 1;
+        }
+        show_dump(output, reading, number, error);
     }
-    return alike;
 }
 
-static bool is_total(const char *name) {
-    const char *suffix = strrchr(name, ':');
-    return suffix && strcmp(suffix, ":total") == 0;
-}
-
-/* A vector's total is left out beside its elements, unless it is asked for. */
-static bool sum_matches(const Statistics *statistics, const char *pattern, char **found, Error *error) {
-    double sum = 0;
-    bool has_match = false;
-    for (const Statistic *one = statistics->items; one < statistics->items + statistics->count; one++) {
-        double number;
-        if (fnmatch(pattern, one->name, 0) != 0 || is_total(one->name) > is_total(pattern))
-            continue;
-        if (!parse_number(one->text, &number, error))
-            return FAIL_AT(error, "%.200s", one->name);
-        sum += number;
-        has_match = true;
-    }
-    *found = has_match ? format_text("%.17g", sum) : NULL;
-    return true;
-}
-
-/* The name of a vector stands for its total. */
-static bool look_up(const Statistics *statistics, const char *name, char **found, Error *error) {
-    char *total = format_text("%s::total", name);
-    bool is_done = true;
-    if (strchr(name, '*')) {
-        is_done =
-            sum_matches(statistics, name, found, error) && (*found || sum_matches(statistics, total, found, error));
-    } else {
-        const Statistic *statistic = find(statistics, name);
-        statistic = statistic ? statistic : find(statistics, total);
-        *found = statistic ? copy_text(statistic->text) : NULL;
-    }
-    free(total);
-    return is_done;
-}
-
-static const char *last_part(const char *name) {
-    const char *dot = strrchr(name, '.');
-    return dot ? dot + 1 : name;
-}
-
-static size_t edits(const char *typed, const char *name) {
-    Nearest nearest = {.typed = typed};
-    nearest_offer(&nearest, name);
-    return nearest.distance;
-}
-
-/* The last part says what is counted, and the rest differs most between configurations. */
-static size_t distance(const char *typed, const char *name) {
-    return 8 * edits(last_part(typed), last_part(name)) + edits(typed, name);
-}
-
-static void fail_naming_nearest(const Statistics *statistics, const char *typed, Error *error) {
-    size_t *distances = allocate(statistics->count, sizeof *distances);
-    for (size_t i = 0; i < statistics->count; i++)
-        distances[i] = distance(typed, statistics->items[i].name);
-    error_set(error, "it has no '%.200s'", typed);
-    for (size_t shown = 0; shown < min_u64(NEAREST_SHOWN, statistics->count); shown++) {
-        size_t best = 0;
-        for (size_t i = 0; i < statistics->count; i++)
-            best = distances[i] < distances[best] ? i : best;
-        distances[best] = SIZE_MAX;
-        size_t used = strlen(error->message);
-        snprintf(error->message + used, sizeof error->message - used, "%s'%.200s'", shown ? ", " : "; nearest are ",
-                 statistics->items[best].name);
-    }
-    free(distances);
+/* From 1; or 0 if there is none, as when nothing matches. */
+static bool choose_dump(const Reading *reading, size_t count, size_t *number, Error *error) {
+    long dump = reading->dump == DUMP_UNSAID ? LAST_DUMP : reading->dump;
+    *number = !count ? 0 : dump > 0 ? (size_t)dump : count + 1 - (size_t)-dump;
+    return !count || (size_t)labs(dump) <= count ||
+           FAIL(error, "there is no %s %ld: it holds %zu", FORMATS[reading->format].noun, dump, count);
 }
 
 char *read_text(const Reading *reading, const char *path, Output *output, Error *error) {
-    char *found = NULL;
-    if (!load(output, path, error))
+    char *found;
+    size_t number;
+    output->is_ambiguous = false;
+    if (!load(output, path, error) || !split(output, reading, error) ||
+        !choose_dump(reading, output->dumps.count, &number, error) || !value_in(output, reading, number, &found, error))
         return NULL;
-    if (reading->regex ? !regex_find(reading->regex, output->text, reading->dump, &found, error)
-                       : !parse(output, reading, error) || !look_up(&output->statistics, reading->name, &found, error))
+    if (reading->dump == DUMP_UNSAID && has_rival(output, reading, found)) {
+        fail_listing_dumps(output, reading, error);
+        free(found);
         return NULL;
-    if (found || reading->otherwise)
-        return found ? found : copy_text(reading->otherwise);
-    if (reading->regex)
+    }
+    if (!found && reading->regex)
         error_set(error, "nothing matches '%.200s'", reading->name);
-    else
-        fail_naming_nearest(&output->statistics, reading->name, error);
-    return NULL;
+    else if (!found && parse(output, number, error))
+        statistics_name_nearest(&output->statistics, reading->name, error);
+    return found;
 }
 
 bool read_number(const Reading *reading, const char *path, Output *output, double *number, Error *error) {
     char *text = read_text(reading, path, output, error);
-    bool is_read = text && parse_number(text, number, error);
+    bool is_read = text && parse_statistic(text, number, error);
     free(text);
     return is_read;
 }

@@ -5,6 +5,10 @@
 
 typedef enum { FORMAT_GEM5, FORMAT_CHAMPSIM, FORMAT_JSON, FORMAT_REGEX, FORMAT_COUNT } Format;
 
+/* Where a file holds several dumps, `dump` counts from 1, or back from -1. Unsaid, it is the last, provided that no
+ * other gives another value. */
+enum { DUMP_UNSAID = 0, LAST_DUMP = -1 };
+
 typedef struct {
     Format format;
     char *name; /* of the statistic, in which * sums all that match; or the regular expression */
@@ -17,15 +21,15 @@ typedef struct {
 typedef struct {
     char *path;
     char *text;
-    bool is_parsed;
     Format format;
-    long dump;
+    Dumps dumps;   /* in that format; empty until it has been split */
+    size_t parsed; /* the number of the dump whose statistics these are; or 0 */
     Statistics statistics;
+    bool is_ambiguous; /* the last reading failed only because its dump was unsaid, and the error lists the dumps */
 } Output;
 
 void output_free(Output *output);
 
 /* The text is to be freed. Errors do not name the file, and for a missing statistic give the nearest. */
 char *read_text(const Reading *reading, const char *path, Output *output, Error *error);
-/* Takes 1,234, 12.5%, true and false; nan, inf and no_value give NaN. */
 bool read_number(const Reading *reading, const char *path, Output *output, double *number, Error *error);

@@ -6,12 +6,6 @@
 
 enum { MESSAGE_BYTES = 160 };
 
-typedef struct {
-    size_t start, end;
-} Span;
-
-typedef ARRAY(Span) Spans;
-
 static const char *message_of(int code, char text[MESSAGE_BYTES]) {
     pcre2_get_error_message(code, (PCRE2_UCHAR *)text, MESSAGE_BYTES);
     return text;
@@ -33,36 +27,25 @@ void regex_free(Regex *regex) {
 }
 
 /* With alternatives, the first group that took part. */
-static Span found_span(pcre2_match_data *match, int groups) {
+static const PCRE2_SIZE *found_span(pcre2_match_data *match, int groups) {
     const PCRE2_SIZE *offsets = pcre2_get_ovector_pointer(match);
     for (size_t group = 1; group < (size_t)groups; group++)
         if (offsets[2 * group] != PCRE2_UNSET)
-            return (Span){offsets[2 * group], offsets[2 * group + 1]};
-    return (Span){offsets[0], offsets[1]};
+            return &offsets[2 * group];
+    return offsets;
 }
 
-static bool find_all(const pcre2_code *code, const char *text, Spans *spans, Error *error) {
+bool regex_find_all(const Regex *regex, const char *file, Dumps *matches, Error *error) {
+    const pcre2_code *code = (const pcre2_code *)regex;
     pcre2_match_data *match = pcre2_match_data_create_from_pattern(code, NULL);
-    size_t length = strlen(text);
+    size_t length = strlen(file);
     int result;
-    for (size_t at = 0; (result = pcre2_match(code, (PCRE2_SPTR)text, length, at, PCRE2_NOTEMPTY, match, NULL)) > 0;) {
-        *ARRAY_ADD(*spans) = found_span(match, result);
+    for (size_t at = 0; (result = pcre2_match(code, (PCRE2_SPTR)file, length, at, PCRE2_NOTEMPTY, match, NULL)) > 0;) {
+        const PCRE2_SIZE *span = found_span(match, result);
+        dumps_add(matches, file, file + span[0], file + span[1]);
         at = pcre2_get_ovector_pointer(match)[1];
     }
     pcre2_match_data_free(match);
     char message[MESSAGE_BYTES];
     return result == PCRE2_ERROR_NOMATCH || FAIL(error, "the regular expression: %s", message_of(result, message));
-}
-
-bool regex_find(const Regex *regex, const char *text, long dump, char **found, Error *error) {
-    *found = NULL;
-    Spans spans = {0};
-    size_t place = 0;
-    bool is_done = find_all((const pcre2_code *)regex, text, &spans, error) &&
-                   (!spans.count || choose_dump(dump, spans.count, "match", &place, error));
-    if (is_done && spans.count)
-        *found = format_text("%.*s", (int)(spans.items[place].end - spans.items[place].start),
-                             text + spans.items[place].start);
-    free(spans.items);
-    return is_done;
 }

@@ -1,5 +1,7 @@
 #include "study/readers/statistics.h"
 
+#include <string.h>
+
 void statistics_add(Statistics *statistics, char *name, char *text) {
     Statistic *statistic = ARRAY_ADD(*statistics);
     statistic->name = name;
@@ -15,9 +17,20 @@ void statistics_free(Statistics *statistics) {
     *statistics = (Statistics){0};
 }
 
-bool choose_dump(long dump, size_t count, const char *noun, size_t *place, Error *error) {
-    *place = dump > 0 ? (size_t)dump - 1 : count - (size_t)-dump;
-    if (!count)
-        return FAIL(error, "it holds no %s", noun);
-    return *place < count || FAIL(error, "there is no %s %ld: it holds %zu", noun, dump, count);
+void dumps_add(Dumps *dumps, const char *file, const char *start, const char *end) {
+    *ARRAY_ADD(*dumps) = (Dump){memcpy(allocate(end - start + 1, 1), start, end - start), start - file};
+}
+
+void dumps_add_marked(Dumps *dumps, const char *file, const char *mark) {
+    for (const char *start = strstr(file, mark), *next; start; start = next) {
+        next = strstr(start + 1, mark);
+        dumps_add(dumps, file, start, next ? next : start + strlen(start));
+    }
+}
+
+void dumps_free(Dumps *dumps) {
+    for (size_t i = 0; i < dumps->count; i++)
+        free(dumps->items[i].text);
+    free(dumps->items);
+    *dumps = (Dumps){0};
 }

@@ -15,17 +15,30 @@ typedef ARRAY(Statistic) Statistics;
 void statistics_add(Statistics *statistics, char *name, char *text);
 void statistics_free(Statistics *statistics);
 
-/* Where a file holds several dumps, runs or matches, `dump` counts from 1, or back from -1. */
-enum { LAST_DUMP = -1 };
-/* Gives its place among `count`, from 0; the error calls each a `noun`. */
-bool choose_dump(long dump, size_t count, const char *noun, size_t *place, Error *error);
+/* One of the results that a file holds in turn: a dump of gem5's, a run of ChampSim's, a JSON document, a match. */
+typedef struct {
+    char *text;
+    size_t offset; /* in the file */
+} Dump;
 
-/* Errors do not name the file. Free the statistics even then. */
-bool read_gem5(const char *text, long dump, Statistics *statistics, Error *error);
+typedef ARRAY(Dump) Dumps;
+
+/* Adds the part of the file from `start` to `end`. */
+void dumps_add(Dumps *dumps, const char *file, const char *start, const char *end);
+/* Adds a dump for each place where the mark stands, which lasts until the next. */
+void dumps_add_marked(Dumps *dumps, const char *file, const char *mark);
+void dumps_free(Dumps *dumps);
+
+/* Each format splits a file into dumps, and reads one of those. Errors do not name the file. Free the results even
+ * then. */
+bool split_gem5(const char *file, Dumps *dumps, Error *error);
+bool read_gem5(const char *dump, size_t number, Statistics *statistics, Error *error);
 /* Its JSON or its log, under the same names. */
-bool read_champsim(const char *text, long dump, Statistics *statistics, Error *error);
+bool split_champsim(const char *file, Dumps *dumps, Error *error);
+bool read_champsim(const char *dump, size_t number, Statistics *statistics, Error *error);
 /* A name is the keys and indexes that lead to a value, joined by dots. */
-bool read_json(const char *text, Statistics *statistics, Error *error);
+bool split_json(const char *file, Dumps *dumps, Error *error);
+bool read_json(const char *dump, size_t number, Statistics *statistics, Error *error);
 /* Such a name, from a path such as $.cores[0]["miss rate"]. To be freed. */
 char *json_path_name(const char *path);
 
@@ -33,6 +46,5 @@ char *json_path_name(const char *path);
 typedef struct Regex Regex;
 Regex *regex_compile(const char *pattern, Error *error);
 void regex_free(Regex *regex);
-/* Gives the first group, or the whole match if there is none, to be freed. NULL, with no failure, if nothing matches.
- */
-bool regex_find(const Regex *regex, const char *text, long dump, char **found, Error *error);
+/* Each match gives its first group, or the whole match if there is none. */
+bool regex_find_all(const Regex *regex, const char *file, Dumps *matches, Error *error);

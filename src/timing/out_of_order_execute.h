@@ -65,8 +65,11 @@ ALWAYS_INLINE Cycle book(Lane lane, OpClass op, Cycle earliest, bool is_pipeline
     Cycle time = earliest;
     if (UNLIKELY((!is_pipelined && timing->occupancy > 1) || !ports_book_quickly(&core->ports, timing, &time)))
         RARELY(lane, time = core_book_slowly(core, timing, time));
-    if (lane.flight.trail && UNLIKELY(time > earliest))
-        lane.flight.trail->step->reasons.issue = ports_blame(&core->ports, op, time) + 1;
+    if (lane.flight.trail && UNLIKELY(time > earliest)) {
+        Reasons *reasons = &lane.flight.trail->step->reasons;
+        reasons->issue = ports_blame(&core->ports, op, time) + 1;
+        reasons->waited = earlier(time - earliest, UINT8_MAX);
+    }
     return time;
 }
 

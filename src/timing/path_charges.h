@@ -3,8 +3,11 @@
  * - The way from fetch to dispatch is on the path only because something emptied the front end, and goes to that.
  * - An edge of a full queue is a cycle long, though a larger queue would hide the latency that kept it full. So the
  *   queue takes the latency that the path went through while that entry was held, or half where that is of a miss,
- * which a cache could remove as well. It takes no more than the next queueful of µops needed, which is all that a queue
- *   of twice the size could overlap. Widths, ports and bandwidth keep their cycles, since no queue hides those. */
+ *   which a cache could remove as well. It takes no more than the next queueful of µops needed, which is all that a
+ *   queue of twice the size could overlap. Widths, ports and bandwidth keep their cycles, since no queue hides those.
+ * - In a backlog, an edge of a port leads into the chain of whichever µop had the port last. That chain is on the path
+ *   only because the port was busy, so the port takes the latency that the path went through while the waiting µop
+ *   was held up. */
 #pragma once
 
 #include "timing/path_walk.h"
@@ -33,6 +36,9 @@ typedef struct {
     PathCause queue;
     Cycle queue_claim; /* the most that it may still take */
     Cycle queue_since; /* when its entry was taken */
+    PathCause port;
+    const Footprint *port_waiter;
+    Cycle port_since; /* when that µop was ready */
 } Charges;
 
 ALWAYS_INLINE void add_cycles(Charges *charges, PathCause cause, Cycle cycles, const Footprint *uop) {
@@ -52,7 +58,10 @@ ALWAYS_INLINE Cycle go_back_to(Charges *charges, Cycle time) {
 
 /* For an edge that comes from that µop, at that time. */
 ALWAYS_INLINE void charge_edge(Charges *charges, PathCause cause, Cycle time, const Footprint *uop) {
-    if (charges->time > charges->queue_since && (CAUSE_BIT(cause) & (CORE_LATENCIES | MISS_LATENCIES))) {
+    bool is_latency = CAUSE_BIT(cause) & (CORE_LATENCIES | MISS_LATENCIES);
+    if (charges->time > charges->port_since && is_latency)
+        add_cycles(charges, charges->port, go_back_to(charges, later(time, charges->port_since)), charges->port_waiter);
+    if (charges->time > charges->queue_since && is_latency) {
         Cycle length = later(charges->time - time, 0);
         Cycle share = earlier(charges->queue_claim, length >> ((MISS_LATENCIES >> cause) & 1));
         charges->queue_claim -= share;

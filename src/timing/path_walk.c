@@ -10,6 +10,7 @@ enum { MOST_STEPS = 1 << NODE_BITS };
 PathRules path_rules(const Config *config) {
     const CoreConfig *core = &config->core;
     PathRules rules = {
+        .issue_delay = core->issue_delay,
         .commit_delay = core->commit_delay,
         .queue_release_delay = issue_queue_release_delay(core),
         .frontend_depth = core->frontend_depth,
@@ -160,23 +161,91 @@ ALWAYS_INLINE void leave_dispatch(Walk *walk) {
     }
 }
 
-/* The edge from the µop that had the port in the cycle before. An unpipelined one that paused may leave none. */
+/* Whether its last operand made it ready. */
+ALWAYS_INLINE bool awaited_operand(const Walk *walk, const Footprint *uop) {
+    return (Moment)ready_cycle(uop->operand, walk->trail) + uop->reasons.waited == uop->times[AT_ISSUE] &&
+           uop->operand % NODE_STEP == AT_COMPLETE;
+}
+
+/* The blank before the oldest, if no operand made it ready. */
+ALWAYS_INLINE const Footprint *producer_of(const Walk *walk, const Footprint *uop) {
+    return awaited_operand(walk, uop) ? find_uop(walk, uop->operand) : walk->oldest - 1;
+}
+
+/* The µop that had the port in the cycle before. An unpipelined one that paused may leave none, which is NULL. */
+ALWAYS_INLINE const Footprint *find_holder(const Walk *walk, PathCause port) {
+    const PathRules *rules = walk->rules;
+    Moment before = walk->uop->times[AT_ISSUE] - 1;
+    const Footprint *furthest = furthest_within_reach(walk);
+    for (const Footprint *uop = walk->uop - 1; uop >= furthest; uop--) {
+        Moment busy_for = port == CAUSE_ISSUE_WIDTH ? 1 : rules->occupancy[uop->reasons.op];
+        if (before - uop->times[AT_ISSUE] < busy_for && (rules->uses[uop->reasons.op] & CAUSE_BIT(port)))
+            return uop;
+    }
+    return NULL;
+}
+
+/* When the µop could have issued, had no port held up it or the operands that led to it. Only µops younger than the
+ * holder count, since the path may still come to the others. */
+ALWAYS_INLINE Cycle issue_without_waits(const Walk *walk, const Footprint *holder) {
+    Cycle time = walk->charges.time;
+    for (const Footprint *uop = walk->uop; uop > holder; uop = producer_of(walk, uop))
+        time -= uop->reasons.waited;
+    return time;
+}
+
+/* Whether ports held up the holder too, or since then the operands that led to it. */
+ALWAYS_INLINE bool is_backlog(const Walk *walk, const Footprint *holder, Cycle since) {
+    const Footprint *uop = holder;
+    while (!uop->reasons.waited) {
+        uop = producer_of(walk, uop);
+        if (uop < walk->oldest || cycle_of(walk, uop->times[AT_ISSUE]) < since)
+            return false;
+    }
+    return true;
+}
+
+/* Of two µops that were held up at once, the one that had been so for longer decides. */
+ALWAYS_INLINE void claim_for_port(Walk *walk, PathCause port, Cycle since) {
+    if (since < walk->charges.port_since) {
+        walk->charges.port = port;
+        walk->charges.port_waiter = walk->uop;
+        walk->charges.port_since = since;
+    }
+}
+
+/* The wait is an edge of its own, from when the µop was ready. False if that moment is not known: the wait was too
+ * long to note, or earlier stores decided it. */
+ALWAYS_INLINE bool leave_by_own_wait(Walk *walk, PathCause port) {
+    const Footprint *uop = walk->uop;
+    bool has_operand = awaited_operand(walk, uop);
+    if (!has_operand &&
+        uop->times[AT_ISSUE] - uop->reasons.waited - uop->times[AT_DISPATCH] != walk->rules->issue_delay)
+        return false;
+    charge_edge(&walk->charges, port, walk->charges.time - uop->reasons.waited, uop);
+    if (has_operand)
+        move_to(walk, find_uop(walk, uop->operand), AT_COMPLETE, CAUSE_DEPENDENCES);
+    else
+        move_to(walk, uop, AT_DISPATCH, CAUSE_PIPELINE);
+    return true;
+}
+
+/* The path passes to the port's holder only in a backlog. After a chance collision that would string together chains
+ * which do not depend on each other, and hide whatever made the waiting µop late. */
 ALWAYS_INLINE void leave_port(Walk *walk, PathCause port) {
     const Footprint *waiter = walk->uop;
-    const PathRules *rules = walk->rules;
-    Moment before = waiter->times[AT_ISSUE] - 1;
-    const Footprint *furthest = furthest_within_reach(walk);
-    for (const Footprint *uop = waiter - 1; uop >= furthest; uop--) {
-        Moment busy_for = port == CAUSE_ISSUE_WIDTH ? 1 : rules->occupancy[uop->reasons.op];
-        if (before - uop->times[AT_ISSUE] < busy_for && (rules->uses[uop->reasons.op] & CAUSE_BIT(port))) {
-            move_to(walk, uop, AT_ISSUE, port);
-            return;
-        }
-    }
-    if (ready_cycle(waiter->operand, walk->trail) > cycle_of(walk, waiter->times[AT_DISPATCH]))
+    const Footprint *holder = find_holder(walk, port);
+    Cycle since = holder ? issue_without_waits(walk, holder) : 0;
+    if (!(holder && is_backlog(walk, holder, since)) && leave_by_own_wait(walk, port))
+        return;
+    if (holder) {
+        claim_for_port(walk, port, since);
+        move_to(walk, holder, AT_ISSUE, port);
+    } else if (ready_cycle(waiter->operand, walk->trail) > cycle_of(walk, waiter->times[AT_DISPATCH])) {
         follow(walk, edge_from(waiter->operand, port));
-    else
+    } else {
         move_to(walk, waiter - 1, AT_DISPATCH, port);
+    }
 }
 
 ALWAYS_INLINE void leave_issue(Walk *walk) {
@@ -216,8 +285,8 @@ ALWAYS_INLINE void leave_commit(Walk *walk) {
 
 ALWAYS_INLINE void walk_span(const PathSpan *span, PathCounts *counts, const PathWatcher *watcher) {
     Walk walk = {
-        .charges = {span, watcher, counts->cycles, span->end, span->until, .from = span->from,
-                    .queue_since = span->end},
+        .charges = {span, watcher, counts->cycles, span->end, span->until, .from = span->from, .queue_since = span->end,
+                    .port_since = span->end},
         .rules = span->rules,
         .trail = span->trail,
         .oldest = span->oldest,

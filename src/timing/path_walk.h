@@ -7,6 +7,7 @@
 /* What the walk must know of the core, to find the µop that gave up a port or a place in an issue queue. */
 typedef struct {
     Cycle frontend_depth;
+    Cycle issue_delay;
     Cycle commit_delay;
     Cycle queue_release_delay;
     ptrdiff_t reach; /* no µop waits for one further back than this */

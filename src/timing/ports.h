@@ -62,11 +62,12 @@ void ports_wipe_through(Ports *ports, Cycle time);
 /* Books any µop, and gives its issue cycle. */
 Cycle ports_book(Ports *ports, const OpTiming *op, Cycle ready);
 
-/* Why a µop that was ready before did not issue until `time`. */
+/* Why a µop that was ready before did not issue until `time`. Where its units and the issue slots were both all taken,
+ * it is whichever are fewer. Slots that were free are never the reason: an unpipelined µop may have the unit. */
 ALWAYS_INLINE PathCause ports_blame(const Ports *ports, OpClass op, Cycle time) {
-    bool lacked_unit =
-        ports->ops[op].occupancy > 1 || (ports->cycles[(time - 1) & ports->mask] & ports->unit_stops[op]);
-    return lacked_unit ? ports->unit_causes[op] : CAUSE_ISSUE_WIDTH;
+    uint64_t word = ports->cycles[(time - 1) & ports->mask];
+    bool lacked_slot = word >> (POOL_BITS * POOL_ISSUE + POOL_FULL_BIT) & 1;
+    return lacked_slot && !(word & ports->unit_stops[op]) ? CAUSE_ISSUE_WIDTH : ports->unit_causes[op];
 }
 
 /* Books a pipelined µop, as long as the cycles are wiped already. On false, nothing is booked. */

@@ -47,7 +47,7 @@ typedef struct {
     uint8_t op;
     uint8_t issue;  /* one more than the cause, if a port or `operand` held it for other than a register */
     uint8_t commit; /* one more than the cause, if something held it after its completion */
-    uint8_t unused;
+    uint8_t waited; /* cycles that it was ready but had no port, up to UINT8_MAX */
 } Reasons;
 
 typedef struct {

@@ -14,6 +14,27 @@ LOOP(chain) {
     emit_op(kernel, (OpClass)kernel->size, 1, 1);
 }
 
+/* Short chains that do not depend on each other, so that only the units' throughput bounds them. */
+LOOP(short_chains) {
+    emit_load(kernel, 1, 0, 0);
+    emit_op(kernel, (OpClass)kernel->size, 1, 1);
+    emit_op(kernel, (OpClass)kernel->size, 1, 1);
+    emit_op(kernel, OP_ALU, 1, 1);
+    emit_op(kernel, (OpClass)kernel->size, 1, 1);
+}
+
+/* The chain fills nine in ten of one unit's cycles, and no second unit would shorten it. */
+LOOP(chain_and_one_more) {
+    for (int i = 0; i < 9; i++)
+        emit_op(kernel, OP_ALU, 1, 1);
+    emit_op(kernel, OP_ALU, 2, 1);
+}
+
+LOOP(divide_and_multiply) {
+    emit_op(kernel, OP_DIV, 1, 0);
+    emit_op(kernel, OP_MUL, 2, 0);
+}
+
 LOOP(loads) {
     emit_load(kernel, 1, 0, 0);
 }
@@ -82,6 +103,7 @@ typedef struct {
 } Bottleneck;
 
 #define ROOMY "core.rob=1024 core.iq=1024 core.lq=1024 l1d.mshrs=512 l2.mshrs=1024 "
+#define WIDE "core.width=8 core.rob=256 core.iq=128 "
 #define IN_ORDER "core.kind=in-order "
 
 /* A queue behind misses has half of their latency. */
@@ -113,6 +135,15 @@ static const Bottleneck BOTTLENECKS[] = {
     {CAUSE_FPUS, 0.99, independent, OP_FP_ADD, "core.fpus=1", "core.fpus=2"},
     {CAUSE_FP_MULTIPLIERS, 0.99, independent, OP_FP_MUL, "core.fp_multipliers=1", "core.fp_multipliers=2"},
     {CAUSE_SIMD_UNITS, 0.99, independent, OP_SIMD_ALU, "core.simd_units=1", "core.simd_units=2"},
+    {CAUSE_MULTIPLIERS, 0.9, short_chains, OP_MUL, WIDE "core.multipliers=1", "core.multipliers=2"},
+    {CAUSE_MULTIPLIERS, 0.9, short_chains, OP_DIV, WIDE "core.multipliers=1", "core.multipliers=2"},
+    {CAUSE_FPUS, 0.9, short_chains, OP_FP_ADD, WIDE "core.fpus=1", "core.fpus=2"},
+    {CAUSE_FP_MULTIPLIERS, 0.9, short_chains, OP_FP_MUL, WIDE "core.fp_multipliers=1", "core.fp_multipliers=2"},
+    {CAUSE_SIMD_UNITS, 0.9, short_chains, OP_SIMD_MUL, WIDE "core.simd_units=1", "core.simd_units=2"},
+    {CAUSE_ALUS, 0.9, short_chains, OP_ALU, WIDE "core.alus=1", "core.alus=2"},
+    {CAUSE_ISSUE_WIDTH, 0.9, short_chains, OP_MUL, WIDE "core.issue_width=1 core.multipliers=4", "core.issue_width=2"},
+    {CAUSE_MULTIPLIERS, 0.9, divide_and_multiply, 0, "core.width=1", "core.multipliers=2"},
+    {CAUSE_MULTIPLIERS, 0.9, divide_and_multiply, 0, IN_ORDER "core.width=1", "core.multipliers=3"},
     {CAUSE_LOAD_PORTS, 0.99, loads, 0, "core.load_ports=1", "core.load_ports=2"},
     {CAUSE_STORE_PORTS, 0.99, stores, 0, "", "core.store_ports=2"},
     {CAUSE_L1D_LATENCY, 0.99, chase, 4096, "", "l1d.latency=1"},
@@ -174,6 +205,11 @@ TEST(a_queue_that_is_full_but_harmless_is_not_charged) {
     assert_int_equal(counts.path.cycles[CAUSE_ROB], 0);
 }
 
+TEST(a_unit_that_a_chain_keeps_busy_gets_only_what_another_would_save) {
+    MachineCounts counts = trace_kernel(chain_and_one_more, 0, "core.alus=1");
+    assert_float_equal((double)counts.path.cycles[CAUSE_ALUS] / (double)counts.core.cycles, 0.1, 0.01);
+}
+
 static void assert_remedy(PathCause cause, const char *settings, const char *expected) {
     Config config = kernel_config(settings);
     char text[REMEDY_TEXT];
@@ -205,6 +241,7 @@ int main(void) {
         cmocka_unit_test(each_kernel_is_charged_to_its_bottleneck),
         cmocka_unit_test(a_full_rob_takes_little_of_a_lone_miss),
         cmocka_unit_test(a_queue_that_is_full_but_harmless_is_not_charged),
+        cmocka_unit_test(a_unit_that_a_chain_keeps_busy_gets_only_what_another_would_save),
         cmocka_unit_test(the_advice_names_the_structure_itself),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -117,9 +117,13 @@ typedef struct Vertex {
     const struct Vertex *from;
     PathCause cause;
     ptrdiff_t uop;
+    /* These are of an issue. */
+    Cycle waited;                  /* for a port */
+    const struct Vertex *producer; /* the issue of the µop whose result made it ready, or NULL */
+    Cycle held_up;                 /* in a backlog: its own wait, and those of its producers since the holder */
 } Vertex;
 
-enum { AT_LOOKUP = AT_COMMIT + 1, AT_MEMORY, VERTICES };
+enum { AT_LOOKUP = AT_COMMIT + 1, AT_MEMORY, AT_READY, VERTICES };
 enum { MOST_CYCLES = 1 << 19, UNIT_CAUSES = CAUSE_STORE_PORTS - CAUSE_ALUS + 1 };
 
 typedef struct {
@@ -145,7 +149,7 @@ static void add_edge(Graph *graph, ptrdiff_t to, int to_kind, ptrdiff_t from, in
     Vertex *vertex = &graph->vertices[to][to_kind];
     const Vertex *source = &graph->vertices[from][from_kind];
     if (!vertex->from || source->time + weight > vertex->time)
-        *vertex = (Vertex){source->time + weight, source, cause, to};
+        *vertex = (Vertex){source->time + weight, source, cause, .uop = to};
 }
 
 /* From the µop before: a cycle long if that took the last slot of its cycle. */
@@ -200,12 +204,27 @@ static void add_dispatch(Graph *graph, ptrdiff_t i) {
     }
 }
 
+/* Keeps the edge from the port's holder in a backlog, and otherwise makes the wait an edge from the vertex `ready`. */
+static void choose_port_edge(Vertex *issue, const Vertex *ready) {
+    for (const Vertex *at = issue; at && at->uop > issue->from->uop; at = at->producer)
+        issue->held_up += at->waited;
+    const Vertex *at = issue->from;
+    while (at && !at->waited)
+        at = at->producer && at->producer->time >= issue->time - issue->held_up ? at->producer : NULL;
+    if (!at && ready->time + issue->waited == issue->time) {
+        issue->from = ready;
+        issue->held_up = 0;
+    }
+}
+
 static void take_slot(Graph *graph, ptrdiff_t i) {
     const CoreConfig *core = &graph->config->core;
     const Setting sizes[UNIT_CAUSES] = {core->alus, core->multipliers, core->fpus,       0,
                                         0,          core->load_ports,  core->store_ports};
     size_t unit = unit_cause(graph->steps[i].op, core) - CAUSE_ALUS;
     Vertex *issue = &graph->vertices[i][AT_ISSUE];
+    Vertex *ready = &graph->vertices[i][AT_READY];
+    *ready = *issue;
     Slots *slots = &graph->slots[issue->time];
     for (; slots->issued == core->issue_width || slots->busy[unit] == sizes[unit]; slots++) {
         if (slots->busy[unit] == sizes[unit] && sizes[unit] < core->issue_width)
@@ -214,6 +233,11 @@ static void take_slot(Graph *graph, ptrdiff_t i) {
             add_edge(graph, i, AT_ISSUE, slots->last->uop, AT_ISSUE, 1, CAUSE_ISSUE_WIDTH);
     }
     assert_true(issue->time < MOST_CYCLES - 1000);
+    issue->waited = earlier(issue->time - ready->time, UINT8_MAX);
+    if (ready->cause == CAUSE_DEPENDENCES && ready->time + issue->waited == issue->time)
+        issue->producer = &graph->vertices[ready->from->uop][AT_ISSUE];
+    if (issue->waited)
+        choose_port_edge(issue, ready);
     slots->issued++;
     slots->busy[unit]++;
     slots->last = slots->last_on[unit] = issue;
@@ -271,10 +295,20 @@ static PathCounts charge_longest_path(const Graph *graph, ptrdiff_t last) {
     Cycle claim = 0;
     Cycle held_since = 0;
     Cycle refill = 0;
+    PathCause port = CAUSE_ALUS;
+    Cycle waiting_since = INT64_MAX;
     for (const Vertex *vertex = &graph->vertices[last][AT_COMMIT]; vertex->from; vertex = vertex->from) {
         Cycle length = vertex->time - vertex->from->time;
         ptrdiff_t kind = vertex - graph->vertices[vertex->uop];
-        claim = vertex->time > held_since ? claim : 0;
+        if (vertex->held_up && vertex->time - vertex->held_up < waiting_since) {
+            port = vertex->cause;
+            waiting_since = vertex->time - vertex->held_up;
+        }
+        bool is_latency = hidden_by_a_queue(vertex->cause, 2) > 0;
+        Cycle for_port = is_latency ? earlier(length, later(vertex->time - waiting_since, 0)) : 0;
+        counts.cycles[port] += for_port;
+        length -= for_port;
+        claim = vertex->time - for_port > held_since ? claim : 0;
         Cycle hidden = earlier(claim, hidden_by_a_queue(vertex->cause, length));
         claim -= hidden;
         counts.cycles[queue] += hidden;

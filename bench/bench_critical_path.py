@@ -1,9 +1,8 @@
 """What the critical path costs, and how good its advice is."""
 
 import random
-import re
-import subprocess
 from pathlib import Path
+from typing import Any
 
 from bench.bench_run import WORKLOADS
 from bench.measuring import CORECAST, Figure, Words, corecast_json, peak_megabytes, seconds
@@ -23,24 +22,32 @@ SPACE = {
 }
 DESIGNS_A_WORKLOAD = 3
 WINDOW = ["--warmup", "500k", "--instructions", "1M"]
+# The rule that picks the changes to try was chosen on other programs and cores than these.
+UNSEEN_WORKLOADS = ["bignum", "deflate", "lzma", "matmul", "regex", "sort", "stencil", "svd"]
+UNSEEN_CORES = ["haswell", "cortex-a72", "neoverse-v2", "a64fx", "simnet-o3"]
+EVERY_CHANGE = "1000"
 
 
-def cost(name: str, recordings: list[Path], options: Words) -> Figure:
-    plain, traced = 0.0, 0.0
+def cost(name: str, recordings: list[Path], options: Words) -> list[Figure]:
+    plain, traced, advised = 0.0, 0.0, 0.0
     for path in recordings:
         command: Words = [CORECAST, "run", path, "--threads", "1", *options]
         plain += seconds(command)
-        traced += seconds([*command, "--critical-path"])
-    return Figure(f"cost of --critical-path, {name}", 100 * (traced / plain - 1), "%", at_most=10)
+        traced += seconds([*command, "--critical-path", "--try", "0"])
+        advised += seconds([*command, "--critical-path"])
+    return [
+        Figure(f"cost of --critical-path --try 0, {name}", 100 * (traced / plain - 1), "%", at_most=10),
+        Figure("  with the changes tried, over a plain run", advised / plain, "times"),
+    ]
 
 
 def measure_cost(recordings: list[Path], scratch: Path) -> list[Figure]:
     once, thrice = (record("workloads", "all", scratch, times) for times in ("1", "3"))
-    memory = [peak_megabytes([CORECAST, "run", path, "--critical-path"]) for path in (once, thrice)]
+    memory = [peak_megabytes([CORECAST, "run", path, "--critical-path", "--try", "0"]) for path in (once, thrice)]
     return [
-        cost("whole runs", recordings, []),
-        cost("whole runs in order", recordings, ["--set", "core.kind=in-order"]),
-        cost("a sampled run", [once], ["--sampling", "live"]),
+        *cost("whole runs", recordings, []),
+        *cost("whole runs in order", recordings, ["--set", "core.kind=in-order"]),
+        *cost("a sampled run", [once], ["--sampling", "live"]),
         Figure("  memory for a run three times as long", memory[1] / memory[0], "times", at_most=1.1),
     ]
 
@@ -49,42 +56,52 @@ def options_of(design: dict[str, int]) -> list[str]:
     return WINDOW + [word for key, value in design.items() for word in ("--set", f"{key}={value}")]
 
 
-def advice(recording: Path, design: dict[str, int]) -> str | None:
-    command: Words = [CORECAST, "run", recording, "--critical-path", *options_of(design)]
-    found = re.search(r": enlarge (\S+)", subprocess.run(command, capture_output=True, text=True, check=True).stdout)
-    return found[1] if found else None
+def advice(recording: Path, options: Words) -> Any:
+    return corecast_json("run", recording, "--critical-path", *options)["advice"]
 
 
-def gains(recording: Path, design: dict[str, int]) -> dict[str, float]:
-    """The share of the cycles that doubling each parameter saves."""
-    cycles = corecast_json("run", recording, *options_of(design))["cycles"]
-    return {
-        key: 1 - corecast_json("run", recording, *options_of({**design, key: 2 * value}))["cycles"] / cycles
+def measure_against_all(name: str, trials: list[tuple[Path, list[str]]]) -> list[Figure]:
+    """A trial in which no change is worth making does not count, since any advice would do."""
+    advised, best = [], []
+    for recording, options in trials:
+        truth = advice(recording, [*options, "--try", EVERY_CHANGE])["best"]
+        if truth:
+            ours = advice(recording, [*options])["best"]
+            advised.append(ours["saving"] if ours else 0)
+            best.append(truth["saving"])
+    right = sum(ours == theirs for ours, theirs in zip(advised, best))
+    return [
+        Figure(f"the advice is the best single change, of {len(best)} {name}", 100 * right / len(best), "%", at_least=90),
+        Figure("  cycles saved by the advice", 100 * sum(advised) / len(best), "%"),
+        Figure("  by the best", 100 * sum(best) / len(best), "%"),
+    ]
+
+
+def finds_best_doubling(recording: Path, design: dict[str, int]) -> bool:
+    """Whether the first of the space's parameters that the advice lists is the best, by a plain run of each."""
+    cycles = {
+        key: corecast_json("run", recording, *options_of({**design, key: 2 * value}))["cycles"]
         for key, value in design.items()
     }
+    listed = [change["parameter"] for change in advice(recording, [*options_of(design)])["changes"]]
+    return next((cycles[key] for key in listed if key in cycles), None) == min(cycles.values())
 
 
-def measure_advice(recordings: list[Path]) -> list[Figure]:
-    """Advice to change nothing, or something outside the space, counts as gaining nothing."""
+def measure_advice(recordings: dict[str, Path]) -> list[Figure]:
     chance = random.Random(1)
-    advised, best, blind = [], [], []
-    for recording in recordings * DESIGNS_A_WORKLOAD:
-        design = {key: chance.choice(values[:-1]) for key, values in SPACE.items()}
-        saved = gains(recording, design)
-        advised.append(saved.get(advice(recording, design) or "", 0))
-        best.append(max(saved.values()))
-        blind.append(sum(saved.values()) / len(saved))
-    is_best = [ours == theirs for ours, theirs in zip(advised, best)]
+    designs = [
+        (recording, {key: chance.choice(values[:-1]) for key, values in SPACE.items()})
+        for recording in list(recordings.values()) * DESIGNS_A_WORKLOAD
+    ]
+    unseen = [(recordings[name], [*WINDOW, "--core", core]) for name in UNSEEN_WORKLOADS for core in UNSEEN_CORES]
+    doublings = sum(finds_best_doubling(recording, design) for recording, design in designs)
     return [
-        Figure(
-            f"of {len(best)} designs, the advice is the best of nine doublings", 100 * sum(is_best) / len(best), "%"
-        ),
-        Figure("  cycles saved by the advised doubling", 100 * sum(advised) / len(best), "%"),
-        Figure("  by the best", 100 * sum(best) / len(best), "%"),
-        Figure("  by one at random", 100 * sum(blind) / len(best), "%"),
+        *measure_against_all("random designs", [(recording, options_of(design)) for recording, design in designs]),
+        *measure_against_all("on unseen programs and cores", unseen),
+        Figure(f"the best of nine doublings is listed first, of {len(designs)}", 100 * doublings / len(designs), "%"),
     ]
 
 
 def measure(scratch: Path) -> list[Figure]:
-    recordings = [record("workloads", name, scratch) for name in WORKLOADS]
-    return measure_cost(recordings, scratch) + measure_advice(recordings)
+    recordings = {name: record("workloads", name, scratch) for name in WORKLOADS}
+    return measure_cost(list(recordings.values()), scratch) + measure_advice(recordings)

@@ -30,7 +30,7 @@ def draw_value(chance: random.Random, parameter: dict[str, Any]) -> str:
 def check(words: Words) -> str:
     """Gives "ran", "refused", or what went wrong."""
     try:
-        command: Words = [CORECAST, "run", "--json", "--critical-path", *words]
+        command: Words = [CORECAST, "run", "--json", "--critical-path", "--try=0", *words]
         result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_SECONDS)
     except subprocess.TimeoutExpired:
         return "did not end"

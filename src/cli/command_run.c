@@ -26,6 +26,8 @@ typedef struct {
     Grain grain;
     const char *pipeview;
     uint64_t pipeview_instructions;
+    uint64_t changes_tried;
+    Config given; /* before it is resolved */
     Config config;
     SimulationSettings settings;
 } Run;
@@ -36,10 +38,18 @@ static bool show_progress(void *context, const Answer *answer) {
     return true;
 }
 
+static bool show_trials(void *context, double fraction) {
+    (void)context;
+    progress_show("trying changes", fraction);
+    return true;
+}
+
 static void print_results(const Run *run, const RunSummary *summary) {
     if (run->json) {
         json_t *results = results_to_json(summary->answer, summary->settings);
         json_add_widths(results, summary->config);
+        if (summary->advice)
+            json_object_set_new(results, "advice", advice_to_json(summary->advice));
         if (summary->profile)
             json_add_path_profile(results, summary->profile);
         json_print(results);
@@ -89,12 +99,18 @@ static bool run_workloads(Run *run, const WorkloadList *workloads, const char *n
     Answer answer;
     bool is_done = run->by ? profile_path(simulation, question, &answer, &profile, error)
                            : simulation_run(simulation, question, &answer, error);
+    Advice advice = {0};
+    AdviceQuestion what_to_change = {&run->given, &answer, run->changes_tried, {.report = show_trials}};
+    bool advises = run->config.traces_critical_path;
+    is_done = is_done && (!advises || advise(simulation, &what_to_change, &advice, error));
     progress_clear();
     if (is_done)
-        print_results(run, &(RunSummary){name, run->simulation.core ?: "default", &run->config, &answer,
-                                         simulation_settings(simulation), clock_seconds() - started,
-                                         run->by ? &profile : NULL, simulation_mix(simulation)});
+        print_results(run,
+                      &(RunSummary){name, run->simulation.core ?: "default", &run->config, &answer,
+                                    simulation_settings(simulation), clock_seconds() - started,
+                                    run->by ? &profile : NULL, simulation_mix(simulation), advises ? &advice : NULL});
     is_done = is_done && (!run->pipeview || save_pipeview(run, workload, &answer, profile.symbols, error));
+    advice_free(&advice);
     answer_free(&answer);
     path_profile_free(&profile);
     symbols_close(profile.symbols);
@@ -160,7 +176,8 @@ static int run_with(Run *run, const Arguments *arguments) {
     Error error;
     const char *name = arguments->operands.count ? arguments->operands.items[0] : arguments->program[0];
     if (!read_simulation_settings(&run->simulation, &run->settings, &error) ||
-        !load_design(&run->simulation, &run->config, &error) || !read_path_options(run, name, &error))
+        !load_given_design(&run->simulation, &run->given, &run->config, &error) ||
+        !read_path_options(run, name, &error))
         return report_error(&error);
     WorkloadList workloads = {0};
     bool is_done = open_workloads(run, arguments, &workloads, &error) && run_workloads(run, &workloads, name, &error);
@@ -169,11 +186,16 @@ static int run_with(Run *run, const Arguments *arguments) {
 }
 
 static int run_main(int argc, char **argv) {
-    Run run = {.simulation = DEFAULT_SIMULATION_OPTIONS, .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS};
+    Run run = {.simulation = DEFAULT_SIMULATION_OPTIONS,
+               .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS,
+               .changes_tried = DEFAULT_CHANGES_TRIED};
     const Option options[] = {
         SIMULATION_OPTIONS(run.simulation),
         {"json", NULL, "Print every counter as one JSON object", .flag = &run.json},
-        {"critical-path", NULL, "Charge every cycle to a cause, and say what to enlarge", .flag = &run.traces_path},
+        {"critical-path", NULL, "Charge every cycle to a cause, and find the best single change",
+         .flag = &run.traces_path},
+        {"try", "N", "The most changes to simulate for that; 12 by default, and 100 tries all",
+         .count = &run.changes_tried},
         {"by", "GRAIN", "Charge the critical path to each function, or each instruction", .text = &run.by},
         {"pipeview", "FILE", "Write the first measured instructions for the Konata viewer", .text = &run.pipeview},
         {"pipeview-instructions", "N", "How many; 10,000 by default", .count = &run.pipeview_instructions},

@@ -1,7 +1,6 @@
 #include "cli/path_summary.h"
 
 #include "base/numbers.h"
-#include "sampling/path_advice.h"
 #include "sampling/path_metrics.h"
 
 #include <math.h>
@@ -30,7 +29,26 @@ static void print_share(const Answer *answer, CauseShare share, double largest) 
     putchar('\n');
 }
 
-void print_path_summary(const Answer *answer, const Config *config) {
+static void print_changes(const Advice *advice) {
+    if (!advice->changes.count)
+        return;
+    printf("\n  %-30s %12s %*s %11s\n", "each change, simulated", "now", advice->is_estimate ? 16 : 9,
+           advice->is_estimate ? "saves (estimate)" : "saves", "area, mm²");
+    for (size_t i = 0; i < advice->changes.count; i++) {
+        const TriedChange *change = &advice->changes.items[i];
+        char *setting = format_text("%s=%s", change->remedy.parameter->key, change->remedy.to);
+        double margin = estimate_margin(change->saving);
+        printf("  %-30s %12s %8.1f%%", setting, change->remedy.from, 100 * change->saving.value);
+        if (advice->is_estimate && !isnan(margin))
+            printf(" ± %-4.1f", 100 * margin);
+        else if (advice->is_estimate)
+            printf("%7s", "");
+        printf(" %+10.2f\n", change->area_mm2);
+        free(setting);
+    }
+}
+
+void print_path_summary(const Answer *answer, const Advice *advice) {
     CauseShare shares[CAUSE_COUNT];
     double cycles = metrics_get(&answer->metrics, "cycles");
     rank_causes(&answer->metrics, shares);
@@ -45,7 +63,6 @@ void print_path_summary(const Answer *answer, const Config *config) {
     char text[QUANTITY_TEXT];
     if (rest > 0)
         printf("  %-18s %15s %8.1f%%\n", "all others", format_grouped(llround(rest * cycles), text), 100 * rest);
-    char *advice = path_advice(shares, config);
-    printf("\n%s\n", advice);
-    free(advice);
+    print_changes(advice);
+    printf("\n%s\n", advice->text);
 }

@@ -72,8 +72,8 @@ void print_run_summary(const RunSummary *summary) {
     if (mix_needs_chip(summary->mix, summary->config, summary->settings->window))
         print_chip_summary(metrics, summary->mix, summary->config);
     print_cost_summary(answer, summary->config);
-    if (summary->config->traces_critical_path)
-        print_path_summary(answer, summary->config);
+    if (summary->advice)
+        print_path_summary(answer, summary->advice);
     if (summary->profile)
         print_path_profile(summary->profile, metrics_get(metrics, "cycles"));
     if (!is_exact)

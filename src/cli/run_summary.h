@@ -1,6 +1,7 @@
 /* What `run` prints for a reader. */
 #pragma once
 
+#include "sampling/path_advice.h"
 #include "sampling/path_profile.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
     double host_seconds;
     const PathProfile *profile; /* may be NULL */
     const Mix *mix;
+    const Advice *advice; /* NULL unless the critical path was traced */
 } RunSummary;
 
 void print_run_summary(const RunSummary *summary);

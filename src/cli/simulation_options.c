@@ -10,13 +10,19 @@ bool apply_settings(const SimulationOptions *options, Config *config, Error *err
     return config_override(config, options->settings.items, options->settings.count, error);
 }
 
-bool load_design(const SimulationOptions *options, Config *config, Error *error) {
-    if (!config_load(config, options->core, error) || !apply_settings(options, config, error))
+bool load_given_design(const SimulationOptions *options, Config *given, Config *config, Error *error) {
+    if (!config_load(given, options->core, error) || !apply_settings(options, given, error))
         return false;
+    *config = *given;
     if (config_resolve(config, error))
         return true;
     error->is_usage = options->settings.count > 0;
     return false;
+}
+
+bool load_design(const SimulationOptions *options, Config *config, Error *error) {
+    Config given;
+    return load_given_design(options, &given, config, error);
 }
 
 /* Leaves the result alone if the option was not given. */

@@ -57,6 +57,8 @@ enum { LONGEST_WATCHED_WHOLE = 400000000 };
 bool apply_settings(const SimulationOptions *options, Config *config, Error *error);
 /* Loads --core, applies --set, and resolves the result. */
 bool load_design(const SimulationOptions *options, Config *config, Error *error);
+/* The same, and also as it was before it was resolved. */
+bool load_given_design(const SimulationOptions *options, Config *given, Config *config, Error *error);
 bool read_simulation_settings(const SimulationOptions *options, SimulationSettings *settings, Error *error);
 /* Takes 2% and 0.02 alike, and a bare number from 1 up as a percentage. A NULL text leaves the share alone. */
 bool read_share(const char *option, const char *text, double *share, Error *error);

@@ -32,6 +32,10 @@ Setting own_width(const CoreConfig *core) {
     return is_followed ? core->width : core->dispatch_width;
 }
 
+Setting width_now(const Config *config) {
+    return config_is_set_in_layer(config, offsetof(Config, core.width)) ? config->core.width : config->scaling.width;
+}
+
 void widths_note_base(Config *config) {
     config->scaling.width = own_width(&config->core);
     for (size_t i = 0; i < WIDTH_FOLLOWERS; i++)

@@ -12,6 +12,9 @@ const Parameter *width_follower(size_t index);
 /* The width from which a core is scaled. Where no stage follows core.width, that is the dispatch width. */
 Setting own_width(const CoreConfig *core);
 
+/* The value of core.width that would change nothing. */
+Setting width_now(const Config *config);
+
 /* Notes the core as the base that later settings of core.width scale. */
 void widths_note_base(Config *config);
 /* For a new core.width. What the same layer has set stays. */

@@ -59,7 +59,7 @@ def test_more_threads_than_hardware_threads_take_turns(record):
 
 
 def test_a_serial_section_follows_amdahls_law(record):
-    result = run(record("threads", "amdahl", 4, 1_000_000), "cores=4", *QUICK_START, options=["--critical-path"])
+    result = run(record("threads", "amdahl", 4, 1_000_000), "cores=4", *QUICK_START, options=["--critical-path", "--try=0"])
     assert result["cycles"] == approx(3 * 1_000_000 * (0.1 + 0.9 / 4), rel=0.06)
     # Three of the four wait through the serial tenth.
     assert result["critical_path"]["waiting"] == approx(3 / 4 * 3 * 100_000, rel=0.2)
@@ -97,7 +97,7 @@ def test_false_sharing_is_slow_and_padding_cures_it(record):
     rounds = 100_000
     settings = ("cores=2", "coherence.latency=50", *QUICK_START)
     padded = run(record("threads", "padded", 2, rounds), *settings)
-    shared = run(record("threads", "false-sharing", 2, rounds), *settings, options=["--critical-path"])
+    shared = run(record("threads", "false-sharing", 2, rounds), *settings, options=["--critical-path", "--try=0"])
     # A store's data reaches the next load in 3 cycles, and the add and the store take one each.
     assert padded["cycles"] == approx(5 * rounds, rel=0.08)
     assert padded["coherence"]["transfers"] < 200

@@ -22,7 +22,7 @@ def record(program, *options, rounds=ROUNDS):
 
 def by_function(recording, *options):
     """The rows, after checking that they add up; and the warnings."""
-    result = corecast("run", recording, "--json", "--by", "function", *SLOW, *options)
+    result = corecast("run", recording, "--json", "--by", "function", "--try=0", *SLOW, *options)
     answer = json.loads(result.stdout)
     rows = answer["critical_path_by_function"]
     assert sum(row["cycles"] for row in rows) == answer["cycles"] == sum(answer["critical_path"].values())
@@ -46,6 +46,7 @@ def recording(tmp_path_factory):
 def test_the_causes_sum_to_the_cycles_and_nothing_else_changes(recording, core, window):
     traced = corecast_json("run", recording, "--critical-path", *core, *window)
     assert sum(traced.pop("critical_path").values()) == traced["cycles"]
+    assert traced.pop("advice")["text"]
     assert traced == corecast_json("run", recording, *core, *window)
 
 
@@ -57,9 +58,9 @@ def test_a_window_of_one_instruction_sums_too(recording):
 
 def test_the_summary_says_what_to_enlarge(recording):
     summary = corecast("run", recording, "--critical-path", "--set", "core.rob=2").stdout
-    assert "█" in summary and "go to a full reorder buffer: enlarge core.rob (now 2)." in summary
+    assert "█" in summary and "go to a full reorder buffer." in summary and ": enlarge core.rob (now 2)." in summary
     summary = corecast("run", recording, "--critical-path", "--set", "latency.mul=500").stdout
-    assert "dependent instructions: nothing is worth enlarging" in summary
+    assert "dependent instructions.\nNo change that was tried saves 1%" in summary
 
 
 def test_every_cause_is_in_the_manual(recording):

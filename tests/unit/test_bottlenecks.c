@@ -1,6 +1,5 @@
 /* Kernels that are each built to have one bottleneck. The critical path must name it, and relieving it must help. */
 #include "base/random.h"
-#include "config/remedy.h"
 #include "kernel.h"
 
 enum { LINE = 64, PAGE = 4096 };
@@ -210,39 +209,12 @@ TEST(a_unit_that_a_chain_keeps_busy_gets_only_what_another_would_save) {
     assert_float_equal((double)counts.path.cycles[CAUSE_ALUS] / (double)counts.core.cycles, 0.1, 0.01);
 }
 
-static void assert_remedy(PathCause cause, const char *settings, const char *expected) {
-    Config config = kernel_config(settings);
-    char text[REMEDY_TEXT];
-    assert_true(find_remedy(cause, &config, text));
-    assert_contains(text, expected);
-}
-
-TEST(the_advice_names_the_structure_itself) {
-    assert_remedy(CAUSE_ROB, "", "enlarge core.rob (now 128)");
-    assert_remedy(CAUSE_ALUS, "", "core.alus");
-    assert_remedy(CAUSE_FETCH_WIDTH, "", "core.width");
-    assert_remedy(CAUSE_FETCH_WIDTH, "core.fetch_width=2", "core.fetch_width");
-    assert_remedy(CAUSE_ISSUE_WIDTH, "core.issue_width=2", "core.issue_width");
-    assert_remedy(CAUSE_MISPREDICTS, "", "branch.predictor");
-    assert_remedy(CAUSE_L1I_MISSES, "", "l1i.size");
-    assert_remedy(CAUSE_L1D_MISSES, "", "l1d.size");
-    assert_remedy(CAUSE_DTLB_MISSES, "dtlb.entries=64", "dtlb.entries");
-    assert_remedy(CAUSE_MEMORY_LATENCY, "", "l2.size");
-    assert_remedy(CAUSE_MEMORY_LATENCY, "l3.size=4MiB", "l3.size");
-    assert_remedy(CAUSE_MEMORY_BANDWIDTH, "", "memory.bandwidth");
-    Config config = kernel_config("");
-    char text[REMEDY_TEXT];
-    assert_false(find_remedy(CAUSE_DEPENDENCES, &config, text));
-    assert_false(find_remedy(CAUSE_L1D_LATENCY, &config, text));
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kernel_is_charged_to_its_bottleneck),
         cmocka_unit_test(a_full_rob_takes_little_of_a_lone_miss),
         cmocka_unit_test(a_queue_that_is_full_but_harmless_is_not_charged),
         cmocka_unit_test(a_unit_that_a_chain_keeps_busy_gets_only_what_another_would_save),
-        cmocka_unit_test(the_advice_names_the_structure_itself),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

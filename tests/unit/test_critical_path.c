@@ -206,7 +206,8 @@ static void add_dispatch(Graph *graph, ptrdiff_t i) {
 
 /* Keeps the edge from the port's holder in a backlog, and otherwise makes the wait an edge from the vertex `ready`. */
 static void choose_port_edge(Vertex *issue, const Vertex *ready) {
-    for (const Vertex *at = issue; at && at->uop > issue->from->uop; at = at->producer)
+    issue->held_up = issue->waited;
+    for (const Vertex *at = issue->producer; at && at->uop > issue->from->uop; at = at->producer)
         issue->held_up += at->waited;
     const Vertex *at = issue->from;
     while (at && !at->waited)

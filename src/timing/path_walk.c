@@ -167,11 +167,6 @@ ALWAYS_INLINE bool awaited_operand(const Walk *walk, const Footprint *uop) {
            uop->operand % NODE_STEP == AT_COMPLETE;
 }
 
-/* The blank before the oldest, if no operand made it ready. */
-ALWAYS_INLINE const Footprint *producer_of(const Walk *walk, const Footprint *uop) {
-    return awaited_operand(walk, uop) ? find_uop(walk, uop->operand) : walk->oldest - 1;
-}
-
 /* The µop that had the port in the cycle before. An unpipelined one that paused may leave none, which is NULL. */
 ALWAYS_INLINE const Footprint *find_holder(const Walk *walk, PathCause port) {
     const PathRules *rules = walk->rules;
@@ -185,24 +180,25 @@ ALWAYS_INLINE const Footprint *find_holder(const Walk *walk, PathCause port) {
     return NULL;
 }
 
-/* When the µop could have issued, had no port held up it or the operands that led to it. Only µops younger than the
- * holder count, since the path may still come to the others. */
-ALWAYS_INLINE Cycle issue_without_waits(const Walk *walk, const Footprint *holder) {
-    Cycle time = walk->charges.time;
-    for (const Footprint *uop = walk->uop; uop > holder; uop = producer_of(walk, uop))
-        time -= uop->reasons.waited;
-    return time;
-}
+/* How a µop spent the time from its dispatch to its issue, along the chain of operands that it waited for. */
+typedef struct {
+    Cycle waits; /* for ports */
+    Cycle latency;
+} IssueDelay;
 
-/* Whether ports held up the holder too, or since then the operands that led to it. */
-ALWAYS_INLINE bool is_backlog(const Walk *walk, const Footprint *holder, Cycle since) {
-    const Footprint *uop = holder;
-    while (!uop->reasons.waited) {
-        uop = producer_of(walk, uop);
-        if (uop < walk->oldest || cycle_of(walk, uop->times[AT_ISSUE]) < since)
-            return false;
+ALWAYS_INLINE IssueDelay issue_delay_of(const Walk *walk, const Footprint *uop) {
+    IssueDelay delay = {uop->reasons.waited, 0};
+    Cycle dispatched = cycle_of(walk, uop->times[AT_DISPATCH]);
+    while (awaited_operand(walk, uop)) {
+        Cycle ready = ready_cycle(uop->operand, walk->trail);
+        uop = find_uop(walk, uop->operand);
+        Cycle issued = uop < walk->oldest ? dispatched : later(cycle_of(walk, uop->times[AT_ISSUE]), dispatched);
+        delay.latency += later(ready - issued, 0);
+        delay.waits += earlier(uop->reasons.waited, issued - dispatched);
+        if (issued == dispatched)
+            break;
     }
-    return true;
+    return delay;
 }
 
 /* Of two µops that were held up at once, the one that had been so for longer decides. */
@@ -230,16 +226,19 @@ ALWAYS_INLINE bool leave_by_own_wait(Walk *walk, PathCause port) {
     return true;
 }
 
-/* The path passes to the port's holder only in a backlog. After a chance collision that would string together chains
- * which do not depend on each other, and hide whatever made the waiting µop late. */
+/* The path passes to the port's holder only in a backlog, where the µop's waits outweigh the latency of its own chain
+ * and of the holder's. After a chance collision that would string together chains which do not depend on each other,
+ * and hide whatever made the waiting µop late. */
 ALWAYS_INLINE void leave_port(Walk *walk, PathCause port) {
     const Footprint *waiter = walk->uop;
+    IssueDelay own = issue_delay_of(walk, waiter);
+    if (own.waits < own.latency && leave_by_own_wait(walk, port))
+        return;
     const Footprint *holder = find_holder(walk, port);
-    Cycle since = holder ? issue_without_waits(walk, holder) : 0;
-    if (!(holder && is_backlog(walk, holder, since)) && leave_by_own_wait(walk, port))
+    if ((!holder || own.waits < issue_delay_of(walk, holder).latency) && leave_by_own_wait(walk, port))
         return;
     if (holder) {
-        claim_for_port(walk, port, since);
+        claim_for_port(walk, port, walk->charges.time - own.waits);
         move_to(walk, holder, AT_ISSUE, port);
     } else if (ready_cycle(waiter->operand, walk->trail) > cycle_of(walk, waiter->times[AT_DISPATCH])) {
         follow(walk, edge_from(waiter->operand, port));

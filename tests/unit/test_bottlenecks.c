@@ -29,6 +29,15 @@ LOOP(chain_and_one_more) {
     emit_op(kernel, OP_ALU, 2, 1);
 }
 
+/* Two chains that now and then want the one multiplier at once. */
+LOOP(colliding_chains) {
+    for (uint8_t chain = 1; chain <= 2; chain++) {
+        emit_op(kernel, OP_MUL, chain, chain);
+        for (int i = 0; i < 4 + (int)((round + chain) % 3); i++)
+            emit_op(kernel, OP_ALU, chain, chain);
+    }
+}
+
 LOOP(divide_and_multiply) {
     emit_op(kernel, OP_DIV, 1, 0);
     emit_op(kernel, OP_MUL, 2, 0);
@@ -108,6 +117,7 @@ typedef struct {
 /* A queue behind misses has half of their latency. */
 static const Bottleneck BOTTLENECKS[] = {
     {CAUSE_DEPENDENCES, 0.99, chain, OP_MUL, "", "latency.mul=1"},
+    {CAUSE_DEPENDENCES, 0.85, colliding_chains, 0, WIDE "core.multipliers=1", NULL},
     {CAUSE_MEMORY_DEPENDENCES, 0.7, through_memory, 0, "", "core.forward_latency=1"},
     {CAUSE_SERIALIZING, 0.9, system_calls, 0, "", "latency.system=1"},
     {CAUSE_MISPREDICTS, 0.7, coin_tosses, 0, "branch.predictor=bimodal", "branch.predictor=perfect"},

@@ -120,7 +120,7 @@ typedef struct Vertex {
     /* These are of an issue. */
     Cycle waited;                  /* for a port */
     const struct Vertex *producer; /* the issue of the µop whose result made it ready, or NULL */
-    Cycle held_up;                 /* in a backlog: its own wait, and those of its producers since the holder */
+    Cycle held_up;                 /* in a backlog: the waits of its chain since its dispatch */
 } Vertex;
 
 enum { AT_LOOKUP = AT_COMMIT + 1, AT_MEMORY, AT_READY, VERTICES };
@@ -204,18 +204,26 @@ static void add_dispatch(Graph *graph, ptrdiff_t i) {
     }
 }
 
+/* Adds up the waits and the latencies of an issue's chain of producers, since its own dispatch. */
+static void add_up_chain(const Vertex *issue, Cycle *waits, Cycle *latency) {
+    Cycle dispatched = issue[AT_DISPATCH - AT_ISSUE].time;
+    *waits = *latency = 0;
+    for (const Vertex *at = issue; at && at->time > dispatched; at = at->producer) {
+        *waits += earlier(at->waited, at->time - dispatched);
+        if (at->producer)
+            *latency += later(at->time - at->waited - later(at->producer->time, dispatched), 0);
+    }
+}
+
 /* Keeps the edge from the port's holder in a backlog, and otherwise makes the wait an edge from the vertex `ready`. */
 static void choose_port_edge(Vertex *issue, const Vertex *ready) {
-    issue->held_up = issue->waited;
-    for (const Vertex *at = issue->producer; at && at->uop > issue->from->uop; at = at->producer)
-        issue->held_up += at->waited;
-    const Vertex *at = issue->from;
-    while (at && !at->waited)
-        at = at->producer && at->producer->time >= issue->time - issue->held_up ? at->producer : NULL;
-    if (!at && ready->time + issue->waited == issue->time) {
+    Cycle waits, own_latency, holders_waits, holders_latency;
+    add_up_chain(issue, &waits, &own_latency);
+    add_up_chain(issue->from, &holders_waits, &holders_latency);
+    if (waits < later(own_latency, holders_latency) && ready->time + issue->waited == issue->time)
         issue->from = ready;
-        issue->held_up = 0;
-    }
+    else
+        issue->held_up = waits;
 }
 
 static void take_slot(Graph *graph, ptrdiff_t i) {

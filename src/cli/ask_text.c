@@ -58,8 +58,13 @@ static void add_entry(TextTable *table, const json_t *entry, bool is_heading) {
         text_table_add(table, is_heading ? key : json_string_value(value));
     }
     json_object_foreach(json_object_get(entry, "objectives"), key, value) {
-        if (!json_object_get(metrics, key))
-            add_owned(table, is_heading ? copy_text(key) : format_number(value, is_predicted(entry)));
+        if (json_object_get(metrics, key))
+            continue;
+        const json_t *predicted = json_object_get(json_object_get(entry, "predicted_objectives"), key);
+        if (predicted && !is_heading)
+            add_figure(table, predicted);
+        else
+            add_owned(table, is_heading ? copy_text(key) : format_number(value, false));
     }
     json_object_foreach(metrics, key, value) {
         if (is_heading)

@@ -210,6 +210,31 @@ def test_a_space_too_large_to_list_in_which_the_simulator_refuses_designs(folder
     assert list(report["model"]["metrics"]) == ["ipc"]
 
 
+def test_a_count_is_never_predicted_below_zero(folder):
+    write_table(folder, misses=lambda design: max(0, 64 - design["cache"]) * design["width"])
+    explore(folder, TABLE + "objectives: [minimize: misses]", "--method=random", "--budget=25")
+    figures = [float(row[name]) for row in predictions(folder) for name in ("misses", "misses.low")]
+    points = ask(folder, "curve", "cache")["points"]
+    assert min(figures) == 0 and min(point["predicted_mean"]["misses"] for point in points) >= 0
+
+
+def test_a_metric_of_both_signs_is_predicted_on_both_sides_of_zero(folder):
+    write_table(folder, slack=lambda design: design["width"] - 3)
+    explore(folder, TABLE + "objectives: [maximize: slack]", "--method=random", "--budget=25")
+    (answer,) = ask(folder, "design", "width=1", "window=16", "cache=8")["designs"]
+    assert answer["source"] == "predicted" and answer["metrics"]["slack"]["value"] == pytest.approx(-2, abs=0.5)
+
+
+def test_an_objective_that_is_an_expression_has_an_interval(folder):
+    explore(folder, TABLE + "objectives: [maximize: ipc / power]", "--method=random", "--budget=25")
+    question = ["design", "width=3", "window=96", "cache=32"]
+    (answer,) = ask(folder, *question)["designs"]
+    speed, watts, ratio = answer["metrics"]["ipc"], answer["metrics"]["power"], answer["predicted_objectives"]["ipc / power"]
+    assert ratio["low"] == pytest.approx(speed["low"] / watts["high"])
+    assert ratio["high"] == pytest.approx(speed["high"] / watts["low"])
+    assert f"~{ratio['value']:#.4g} ({ratio['low']:#.4g} to " in folder.run("ask", "s.study", *question).stdout
+
+
 @pytest.fixture(scope="module")
 def fitted(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("fitted"))

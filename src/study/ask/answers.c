@@ -26,16 +26,18 @@ static json_t *known_figure(double value, const char *source) {
     return json_pack("{so ss}", "value", real_or_null(value), "source", source);
 }
 
+static json_t *predicted_figure(Prediction guess) {
+    return json_pack("{so so so ss}", "value", real_or_null(guess.value), "low", real_or_null(guess.low), "high",
+                     real_or_null(guess.high), "source", "predicted");
+}
+
 static json_t *metrics_to_json(const Query *query, const Design *design, const Trial *trial,
                                const Prediction *predictions) {
     json_t *metrics = json_object();
     const Names *names = &query->surrogate->unknowns.metrics;
     for (size_t i = 0; i < names->count; i++) {
-        Prediction guess = predictions[i];
-        json_t *figure =
-            trial ? known_figure(metrics_get(&trial->metrics, names->items[i]), "simulated")
-                  : json_pack("{so so so ss}", "value", real_or_null(guess.value), "low", real_or_null(guess.low),
-                              "high", real_or_null(guess.high), "source", "predicted");
+        json_t *figure = trial ? known_figure(metrics_get(&trial->metrics, names->items[i]), "simulated")
+                               : predicted_figure(predictions[i]);
         json_object_set_new(metrics, names->items[i], figure);
     }
     Metrics computed = {0};
@@ -54,6 +56,17 @@ static json_t *objectives_to_json(const Space *space, const double *costs) {
                             real_or_null(objective->is_maximized ? -costs[i] : costs[i]));
     }
     return objectives;
+}
+
+static json_t *predict_objectives(Supposition *supposition, const Prediction *predictions) {
+    json_t *figures = json_object();
+    for (size_t i = 0; i < supposition->space->objectives.count; i++) {
+        const Expression *expression = &supposition->space->objectives.items[i].expression;
+        if (expression_needs_evaluation(expression))
+            json_object_set_new(figures, expression->text,
+                                predicted_figure(supposition_predict(supposition, expression, predictions)));
+    }
+    return figures;
 }
 
 static json_t *texts_to_json(const Design *design) {
@@ -84,6 +97,8 @@ static json_t *describe(const Query *query, Supposition *supposition, const Pred
                   metrics_to_json(query, design, trial, predictions));
     if (trial)
         chance = unknowns_judge(&query->surrogate->unknowns, trial) == TRIAL_SOUND;
+    else
+        json_object_set_new(described, "predicted_objectives", predict_objectives(supposition, predictions));
     if (query->surrogate->classifier)
         json_object_set_new(described, "chance_of_failure", json_real(1 - chance));
     return described;

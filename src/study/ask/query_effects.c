@@ -103,7 +103,7 @@ static json_t *point_at_choice(const Query *query, Inquiry inquiry, size_t axis,
         double mean;
         explain_curve(&inquiry, axis, &setting, 1, &mean);
         json_object_set_new(means, surrogate->unknowns.metrics.items[inquiry.target],
-                            real_or_null(mean - surrogate->offsets[inquiry.target]));
+                            real_or_null(surrogate_unshift(surrogate, inquiry.target, mean)));
     }
     Design design = design_copy(answer_anchor(query));
     design.choices[axis] = choice;

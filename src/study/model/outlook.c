@@ -33,8 +33,8 @@ void outlook_values(const Outlook *outlook, size_t design, const double *deviate
         }
         const Belief *belief = outlook->beliefs[i];
         double scaled = belief_means(belief)[design] + (deviates ? deviates[i] * belief_deviations(belief)[design] : 0);
-        values[i] =
-            belief_from_scale(belief, scaled) * outlook->scales[design * metrics + i] - outlook->surrogate->offsets[i];
+        values[i] = surrogate_unshift(outlook->surrogate, i,
+                                      belief_from_scale(belief, scaled) * outlook->scales[design * metrics + i]);
     }
 }
 

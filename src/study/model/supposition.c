@@ -55,3 +55,40 @@ bool supposition_judge(Supposition *supposition, const double *values) {
     }
     return is_feasible;
 }
+
+/* The least value of the expression if `direction` is -1, and the greatest if it is 1. */
+static double extreme_of(Supposition *supposition, const Expression *expression, const Prediction *predictions,
+                         double direction) {
+    Metric *metrics = supposition->metrics.items;
+    size_t count = supposition->unknowns->metrics.count;
+    for (size_t i = 0; i < count; i++)
+        metrics[i].value = predictions[i].value;
+    double extreme = evaluate(supposition, expression).number;
+    for (size_t i = 0; i < count; i++) {
+        const double ends[] = {predictions[i].low, predictions[i].high};
+        for (size_t end = 0; end < COUNT_OF(ends); end++) {
+            double kept = metrics[i].value;
+            metrics[i].value = ends[end];
+            double value = evaluate(supposition, expression).number;
+            if (direction * value > direction * extreme)
+                extreme = value;
+            else
+                metrics[i].value = kept;
+        }
+    }
+    return extreme;
+}
+
+Prediction supposition_predict(Supposition *supposition, const Expression *expression, const Prediction *predictions) {
+    bool has_intervals = true;
+    for (size_t i = 0; i < supposition->unknowns->metrics.count; i++) {
+        supposition->metrics.items[i].value = predictions[i].value;
+        has_intervals &= !isnan(predictions[i].low);
+    }
+    Prediction prediction = {evaluate(supposition, expression).number, NAN, NAN, NAN};
+    if (has_intervals) {
+        prediction.low = extreme_of(supposition, expression, predictions, -1);
+        prediction.high = extreme_of(supposition, expression, predictions, 1);
+    }
+    return prediction;
+}

@@ -2,6 +2,7 @@
  * Metrics that need no simulation are computed. */
 #pragma once
 
+#include "learn/regressor.h"
 #include "study/model/memo.h"
 #include "study/model/unknowns.h"
 
@@ -22,3 +23,6 @@ void supposition_free(Supposition *supposition);
 void supposition_take(Supposition *supposition, const Design *design);
 /* Takes a value for each target. Gives whether the design has every cost and meets every constraint but the gates. */
 bool supposition_judge(Supposition *supposition, const double *values);
+/* Takes a prediction for each target, and gives an expression's value with its interval. At each end of that, every
+ * metric is at whichever end of its own interval moves the expression that way, since their errors may go together. */
+Prediction supposition_predict(Supposition *supposition, const Expression *expression, const Prediction *predictions);

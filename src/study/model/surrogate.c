@@ -40,23 +40,32 @@ static void sheet_free(Sheet *sheet) {
     free(sheet->is_fair);
 }
 
-/* Gives the offset: none unless a value is zero, and then enough to lift the lowest to the mean size. */
-static double fill_target(Sheet *sheet, const TrialList *trials, size_t target, const char *metric) {
+/* There is no offset unless a value is zero, and then it is enough to lift the lowest to the mean size. */
+static void fill_target(Surrogate *surrogate, Sheet *sheet, const TrialList *trials, size_t target) {
+    const char *metric = surrogate->unknowns.metrics.items[target];
     double *column = sheet->targets + target;
     size_t stride = sheet->examples.target_count;
     double lowest = 0;
+    double highest = 0;
     double size = 0;
     bool has_zero = false;
     for (size_t i = 0; i < trials->count; i++) {
         double value = column[i * stride] = metrics_get(&trials->items[i]->metrics, metric);
         lowest = fmin(lowest, value);
+        highest = fmax(highest, value);
         size += fabs(value) / (double)trials->count;
         has_zero |= value == 0;
     }
     double offset = has_zero ? (size > 0 ? size : 1) - lowest : 0;
     for (size_t i = 0; i < trials->count; i++)
         column[i * stride] += offset;
-    return offset;
+    surrogate->offsets[target] = offset;
+    surrogate->signs[target] = lowest == 0 ? 1 : highest == 0 ? -1 : 0;
+}
+
+double surrogate_unshift(const Surrogate *surrogate, size_t metric, double shifted) {
+    double value = shifted - surrogate->offsets[metric];
+    return surrogate->signs[metric] * value < 0 ? 0 : value;
 }
 
 /* A metric with an offset is no multiple of anything. */
@@ -133,7 +142,7 @@ static bool fit_regressor(Surrogate *surrogate, const Lesson *lesson, Error *err
         thin_out(&trials, lesson->fair);
     Sheet sheet = sheet_new(lesson->coding, &trials, surrogate_metric_count(surrogate));
     for (size_t i = 0; i < surrogate_metric_count(surrogate); i++)
-        surrogate->offsets[i] = fill_target(&sheet, &trials, i, surrogate->unknowns.metrics.items[i]);
+        fill_target(surrogate, &sheet, &trials, i);
     divide_targets(surrogate, &sheet);
     size_t fair_rows = 0;
     for (size_t i = 0; i < trials.count; i++) {
@@ -173,6 +182,7 @@ Surrogate *surrogate_fit(const Lesson *lesson, Error *error) {
     *surrogate = (Surrogate){.coding = lesson->coding, .kind = lesson->kind, .threads = lesson->threads};
     surrogate->unknowns = unknowns_find(lesson->coding->space, lesson->trials, lesson->wanted);
     surrogate->offsets = allocate(surrogate_metric_count(surrogate), sizeof(double));
+    surrogate->signs = allocate(surrogate_metric_count(surrogate), sizeof(double));
     bool is_fitted = (surrogate_metric_count(surrogate) || FAIL(error, "the objectives read no metric to predict")) &&
                      fit_regressor(surrogate, lesson, error);
     if (!is_fitted) {
@@ -192,6 +202,7 @@ void surrogate_free(Surrogate *surrogate) {
         classifier_free(surrogate->classifier);
     unknowns_free(&surrogate->unknowns);
     free(surrogate->offsets);
+    free(surrogate->signs);
     free(surrogate);
 }
 
@@ -218,9 +229,9 @@ Prediction *surrogate_predict(const Surrogate *surrogate, const Design *const *d
         free(baselines);
     }
     for (size_t i = 0; i < count * metrics; i++) {
-        predictions[i].value -= surrogate->offsets[i % metrics];
-        predictions[i].low -= surrogate->offsets[i % metrics];
-        predictions[i].high -= surrogate->offsets[i % metrics];
+        predictions[i].value = surrogate_unshift(surrogate, i % metrics, predictions[i].value);
+        predictions[i].low = surrogate_unshift(surrogate, i % metrics, predictions[i].low);
+        predictions[i].high = surrogate_unshift(surrogate, i % metrics, predictions[i].high);
     }
     free(rows);
     return predictions;
@@ -233,7 +244,7 @@ double *surrogate_values(const Surrogate *surrogate, const Design *const *design
     regressor_predict_values(surrogate->model, rows, count, surrogate->threads, values);
     double *scales = surrogate_scales(surrogate, designs, count);
     for (size_t i = 0; i < count * metrics; i++)
-        values[i] = values[i] * scales[i] - surrogate->offsets[i % metrics];
+        values[i] = surrogate_unshift(surrogate, i % metrics, values[i] * scales[i]);
     free(scales);
     free(rows);
     return values;

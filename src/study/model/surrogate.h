@@ -13,6 +13,7 @@ typedef struct {
     Unknowns unknowns;
     Regressor *model;
     double *offsets;        /* added to a metric that is sometimes zero, since the model learns percentages */
+    double *signs;          /* of each metric: 1 if no result is below zero, or else -1 if none is above, or else 0 */
     Classifier *classifier; /* of sound designs; NULL if all were */
     size_t rows;            /* learned from */
     size_t fair_rows;       /* behind the error estimate; 0 if too few were fair, and all had to serve */
@@ -38,6 +39,10 @@ void surrogate_free(Surrogate *surrogate);
 static inline size_t surrogate_metric_count(const Surrogate *surrogate) {
     return surrogate->unknowns.metrics.count;
 }
+
+/* The metric's value for a result of the regressor's that has been multiplied by its scale. It stays on the side of
+ * zero that all the results are on, so that no count is predicted below zero. */
+double surrogate_unshift(const Surrogate *surrogate, size_t metric, double shifted);
 
 /* Both give each design's metrics in turn, to be freed. The second is faster. */
 Prediction *surrogate_predict(const Surrogate *surrogate, const Design *const *designs, size_t count);

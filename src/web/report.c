@@ -2,6 +2,7 @@
 
 #include "base/atomic_file.h"
 #include "base/json_values.h"
+#include "study/views/base_run.h"
 #include "study/views/forecast.h"
 #include "study/views/results.h"
 #include "web/page.h"
@@ -21,6 +22,13 @@ static json_t *forecast_or_reason(const char *study, const Names *metrics, size_
     return error_to_json(error->message);
 }
 
+static void add_baseline_figures(const char *study, size_t threads, json_t *results) {
+    json_t *baseline = json_object_get(json_object_get(results, "conditions"), "baseline");
+    Error error;
+    if (baseline && !simulate_base_core(study, threads, json_object_get(baseline, "metrics"), &error))
+        warning("%s: the baseline is not simulated for the report: %s", study, error.message);
+}
+
 static bool write_file(const json_t *report, const char *path, Error *error) {
     AtomicFile file;
     if (!atomic_file_open(&file, path, error))
@@ -38,6 +46,7 @@ bool report_write(const char *study, const Names *metrics, size_t threads, const
         json_decref(results);
         return false;
     }
+    add_baseline_figures(study, threads, results);
     json_t *report = json_pack("{so ss so so}", "name", json_any_text(basename(study)), "version", CORECAST_VERSION,
                                "results", results, "forecast", forecast);
     bool is_written = write_file(report, path, error);

@@ -229,7 +229,8 @@ def test_an_objective_that_is_an_expression_has_an_interval(folder):
     explore(folder, TABLE + "objectives: [maximize: ipc / power]", "--method=random", "--budget=25")
     question = ["design", "width=3", "window=96", "cache=32"]
     (answer,) = ask(folder, *question)["designs"]
-    speed, watts, ratio = answer["metrics"]["ipc"], answer["metrics"]["power"], answer["predicted_objectives"]["ipc / power"]
+    speed, watts = answer["metrics"]["ipc"], answer["metrics"]["power"]
+    ratio = answer["predicted_objectives"]["ipc / power"]
     assert ratio["low"] == pytest.approx(speed["low"] / watts["high"])
     assert ratio["high"] == pytest.approx(speed["high"] / watts["low"])
     assert f"~{ratio['value']:#.4g} ({ratio['low']:#.4g} to " in folder.run("ask", "s.study", *question).stdout

@@ -85,3 +85,14 @@ export function baseName(path) {
 export function shortened(text, most) {
     return text.length > most ? `${text.slice(0, Math.max(1, most - 1))}…` : text;
 }
+
+/** Each path by as little of its end as tells it from the others. @param {string[]} paths */
+export function shortNames(paths) {
+    const ending = (/** @type {string} */ path, /** @type {number} */ parts) => path.split("/").slice(-parts).join("/");
+    const shorten = (/** @type {string} */ path) => {
+        let parts = 1;
+        while (paths.some((other) => other !== path && ending(other, parts) === ending(path, parts))) parts++;
+        return ending(path, parts);
+    };
+    return new Map(paths.map((path) => [path, shorten(path)]));
+}

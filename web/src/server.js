@@ -2,6 +2,8 @@
 
 export const token = new URLSearchParams(location.search).get("token") ?? "";
 
+const TOO_MANY_REQUESTS = 429;
+
 export const UNREACHABLE = "The server does not answer. Start 'corecast serve' again, and open the address it prints.";
 
 /** @param {string} route @param {object} [body] @param {AbortSignal} [signal] */
@@ -17,14 +19,16 @@ function send(route, body, signal) {
 /**
  * @template Answer
  * @param {string} route @param {object} [body] @param {AbortSignal} [signal]
- * @returns {Promise<Answer & Reply>}
+ * @returns {Promise<Answer & Reply & {isPassing?: boolean}>} with whether an error may be gone when asked again
  */
 export async function ask(route, body, signal) {
     try {
-        const text = (await (await send(route, body, signal)).text()).trimEnd();
-        return JSON.parse(text.slice(text.lastIndexOf("\n") + 1));
+        const response = await send(route, body, signal);
+        const text = (await response.text()).trimEnd();
+        const answer = JSON.parse(text.slice(text.lastIndexOf("\n") + 1));
+        return response.status === TOO_MANY_REQUESTS ? { ...answer, isPassing: true } : answer;
     } catch {
-        return /** @type {Answer & Reply} */ ({ error: UNREACHABLE });
+        return /** @type {Answer & Reply & {isPassing: true}} */ ({ error: UNREACHABLE, isPassing: true });
     }
 }
 

@@ -2,6 +2,8 @@
 
 #include "base/json_values.h"
 #include "study/ask/answers.h"
+#include "study/model/supposition.h"
+#include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 
 #include <assert.h>
@@ -16,14 +18,35 @@ Query *forecast_open(const char *path, const Names *metrics, size_t threads, Err
                       error);
 }
 
-/* Each predicted metric with its two bounds, and then those that are computed. */
-static Names name_columns(const Query *query) {
+/* Whether the objective is worked out from predicted metrics, and is not simply one of them. */
+static bool is_predicted_formula(const Query *query, const Expression *objective) {
+    const Names *predicted = &query->surrogate->unknowns.metrics;
+    return expression_needs_evaluation(objective) && names_find(predicted, objective->text, 0) == predicted->count;
+}
+
+static void name_with_bounds(Names *names, const char *name) {
     static const char *const ENDINGS[] = {"", "_low", "_high"};
+    for (size_t i = 0; i < COUNT_OF(ENDINGS); i++)
+        *ARRAY_ADD(*names) = format_text("%s%s", name, ENDINGS[i]);
+}
+
+/* Gives the column after the three that it fills. */
+static Metric *set_with_bounds(Metric *column, Prediction prediction) {
+    column[0].value = prediction.value;
+    column[1].value = prediction.low;
+    column[2].value = prediction.high;
+    return column + 3;
+}
+
+/* Each predicted metric and formula with its two bounds, and then the metrics that are computed. */
+static Names name_columns(const Query *query) {
     const Names *predicted = &query->surrogate->unknowns.metrics;
     Names names = {0};
     for (size_t i = 0; i < predicted->count; i++)
-        for (size_t j = 0; j < COUNT_OF(ENDINGS); j++)
-            *ARRAY_ADD(names) = format_text("%s%s", predicted->items[i], ENDINGS[j]);
+        name_with_bounds(&names, predicted->items[i]);
+    for (size_t i = 0; i < query->space.objectives.count; i++)
+        if (is_predicted_formula(query, &query->space.objectives.items[i].expression))
+            name_with_bounds(&names, query->space.objectives.items[i].expression.text);
     for (size_t i = 0; i < query->space.known.count; i++)
         names_add(&names, query->space.known.items[i]);
     return names;
@@ -43,25 +66,34 @@ static Prediction *predict(const Surrogate *surrogate, const Design *const *desi
     return predictions;
 }
 
-static void fill_rows(Tabulation *tabulation, const Names *names, const Surrogate *surrogate,
-                      const Design *const *designs, size_t count, size_t bounded) {
+static void fill_rows(Tabulation *tabulation, const Names *names, const Query *query, const Design *const *designs,
+                      size_t count, size_t bounded) {
+    const Surrogate *surrogate = query->surrogate;
     Prediction *predictions = predict(surrogate, designs, count, bounded);
     double *chances = surrogate_chances(surrogate, designs, count);
     Outcome outcome = {0};
     for (size_t i = 0; i < names->count; i++)
         *ARRAY_ADD(outcome.metrics) = (Metric){copy_text(names->items[i]), NAN};
     assert(outcome.metrics.items);
-    const Prediction *prediction = predictions;
+    size_t metrics = surrogate_metric_count(surrogate);
+    Supposition supposition = supposition_new(&query->space, &surrogate->unknowns);
     for (size_t row = 0; row < count; row++) {
-        for (size_t i = 0; i < surrogate_metric_count(surrogate); i++, prediction++) {
-            outcome.metrics.items[3 * i].value = prediction->value;
-            outcome.metrics.items[3 * i + 1].value = prediction->low;
-            outcome.metrics.items[3 * i + 2].value = prediction->high;
+        const Prediction *own = predictions + row * metrics;
+        Metric *column = outcome.metrics.items;
+        for (size_t i = 0; i < metrics; i++)
+            column = set_with_bounds(column, own[i]);
+        for (size_t i = 0; i < query->space.objectives.count; i++) {
+            const Expression *objective = &query->space.objectives.items[i].expression;
+            if (!is_predicted_formula(query, objective))
+                continue;
+            supposition_take(&supposition, designs[row]);
+            column = set_with_bounds(column, supposition_predict(&supposition, objective, own));
         }
         design_known_metrics(designs[row], &outcome.metrics);
         outcome.failure = chances[row] < 0.5 ? "designs like it have failed" : NULL;
         tabulation_add(tabulation, designs[row], &outcome);
     }
+    supposition_free(&supposition);
     metrics_free(&outcome.metrics);
     free(chances);
     free(predictions);
@@ -71,7 +103,7 @@ static json_t *tabulate(const Query *query, const Design *const *designs, size_t
     Names names = name_columns(query);
     Tabulation *tabulation = tabulation_new(&query->space, &names);
     if (count)
-        fill_rows(tabulation, &names, query->surrogate, designs, count, min_u64(bounded, count));
+        fill_rows(tabulation, &names, query, designs, count, min_u64(bounded, count));
     json_t *table = tabulation_to_json(tabulation, &names);
     tabulation_free(tabulation);
     names_free(&names);
@@ -92,8 +124,16 @@ static void add_changes_of_best(const Query *query, Candidates *candidates) {
     }
 }
 
+static void add_base_core(const Query *query, Candidates *candidates) {
+    Design design = design_create(&query->space);
+    if (design_take_base(&design))
+        candidates_add(candidates, &design);
+    design_free(&design);
+}
+
 static void add_predictions(const Query *query, json_t *view) {
     Candidates untried = {.trials = &query->trials};
+    add_base_core(query, &untried);
     add_changes_of_best(query, &untried);
     double rows = (double)query->surrogate->rows;
     size_t bounded = max_u64(untried.all.count, (uint64_t)(INTERVAL_WORK / (rows * rows)));
@@ -118,7 +158,7 @@ static json_t *list_held_out(const Query *query, size_t metric) {
         double *scales = surrogate_scales(surrogate, &(const Design *){&trial->design}, 1);
         double truth = metrics_get(&trial->metrics, surrogate->unknowns.metrics.items[metric]);
         json_array_append_new(truths, json_quantity(truth));
-        json_array_append_new(guesses, json_quantity(*held_out * scales[metric] - surrogate->offsets[metric]));
+        json_array_append_new(guesses, json_quantity(surrogate_unshift(surrogate, metric, *held_out * scales[metric])));
         held_out += metrics;
         free(scales);
     }

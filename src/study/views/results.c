@@ -1,38 +1,18 @@
 #include "study/views/results.h"
 
 #include "base/json_values.h"
-#include "config/core_writer.h"
 #include "study/model/unknowns.h"
-#include "study/setup.h"
+#include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 
 /* Wanted in any study that has them. */
-static const char *const HEADLINES[] = {"cpi", "cpi_low", "cpi_high"};
+static const char *const HEADLINES[] = {"cpi", "cpi_low", "cpi_high", "speedup", "speedup_low", "speedup_high"};
 
 typedef struct {
     Design design;
     Tabulation *tabulation;
-    const Column *auto_latencies; /* NULL if the space leaves it alone */
-    json_t *cores;
     size_t outside;
 } Reading;
-
-/* A design's file is any design's with its own values put in, except that this one parameter changes others. */
-static void note_core(Reading *reading) {
-    const Space *space = reading->design.space;
-    const Column *column = reading->auto_latencies;
-    char text[SETTING_TEXT] = "";
-    if (column)
-        value_text(column->parameter, reading->design.values[column - space->columns.items], text);
-    if (space->kind != EVALUATOR_BUILT_IN || json_object_get(reading->cores, text))
-        return;
-    Config config;
-    Error ignored;
-    design_configure(&reading->design, &config, &ignored);
-    char *yaml = config_to_yaml(&config);
-    json_object_set_new(reading->cores, text, json_any_text(yaml));
-    free(yaml);
-}
 
 static void read_result(void *context, const StoredResult *result) {
     Reading *reading = context;
@@ -41,7 +21,6 @@ static void read_result(void *context, const StoredResult *result) {
         return;
     }
     tabulation_add(reading->tabulation, &reading->design, &result->outcome);
-    note_core(reading);
 }
 
 static json_t *describe_space(const Space *space) {
@@ -57,14 +36,41 @@ static json_t *describe_space(const Space *space) {
                      json_quantity((double)space_size(space)), "workloads", workloads, "constraints", constraints);
 }
 
+/* The metrics that the constraints read; one may come twice. */
+static json_t *list_constrained(const Space *space) {
+    json_t *names = json_array();
+    for (size_t i = 0; i < space->constraints.count; i++) {
+        const Expression *expression = &space->constraints.items[i].expression;
+        for (size_t term = 0; term < expression->terms.count; term++)
+            if (expression->terms.items[term].reference.metric)
+                json_array_append_new(names, json_any_text(expression->terms.items[term].reference.metric));
+    }
+    return names;
+}
+
+/* Each workload's speed and its share of what the objectives read, and the speed of each program of a mix. */
+static void want_by_workload(const Space *space, Names *wanted) {
+    for (size_t i = 0; i < space->workloads.count; i++) {
+        char *prefix = space->workloads.count > 1 ? format_text("workload%zu.", i + 1) : copy_text("");
+        *ARRAY_ADD(*wanted) = format_text("%sipc", prefix);
+        *ARRAY_ADD(*wanted) = format_text("%sspeedup", prefix);
+        for (size_t j = 0; j < space->objectives.count; j++)
+            *ARRAY_ADD(*wanted) = format_text("%s%s", prefix, space->objectives.items[j].expression.text);
+        for (size_t j = 0; j < space->workloads.items[i].files.count; j++)
+            *ARRAY_ADD(*wanted) = format_text("%sprogram%zu.ipc", prefix, j + 1);
+        free(prefix);
+    }
+}
+
 static json_t *describe_results(const Reading *reading, const Names *metrics) {
     const Space *space = reading->design.space;
     Names wanted = metrics_that_judge(space, metrics);
     for (size_t i = 0; i < COUNT_OF(HEADLINES); i++)
         names_add(&wanted, HEADLINES[i]);
+    want_by_workload(space, &wanted);
     json_t *view = describe_space(space);
     json_object_set_new(view, "outside", json_integer((json_int_t)reading->outside));
-    json_object_set(view, "cores", reading->cores);
+    json_object_set_new(view, "constrained", list_constrained(space));
     json_object_set_new(view, "best", tabulation_best(reading->tabulation));
     json_object_set_new(view, "simulated", tabulation_to_json(reading->tabulation, &wanted));
     names_free(&wanted);
@@ -72,9 +78,7 @@ static json_t *describe_results(const Reading *reading, const Names *metrics) {
 }
 
 static json_t *read_results(Store *store, const Space *space, const Names *metrics, Error *error) {
-    Reading reading = {design_create(space), tabulation_new(space, store_metrics(store)),
-                       space_find(space, "technology.auto_latencies"), .cores = json_object()};
-    note_core(&reading);
+    Reading reading = {design_create(space), .tabulation = tabulation_new(space, store_metrics(store))};
     char *method = NULL;
     json_t *view = NULL;
     if (store_get_note(store, "method", &method, error) && store_each(store, read_result, &reading, error)) {
@@ -82,7 +86,6 @@ static json_t *read_results(Store *store, const Space *space, const Names *metri
         json_object_set_new(view, "method", method ? json_any_text(method) : json_null());
     }
     free(method);
-    json_decref(reading.cores);
     tabulation_free(reading.tabulation);
     design_free(&reading.design);
     return view;
@@ -97,6 +100,8 @@ json_t *view_results(const char *path, const Names *metrics, Error *error) {
     json_t *view = NULL;
     if (setup_restore(&setup, store, error) && setup_load_space(&setup, &space, error))
         view = read_results(store, &space, metrics, error);
+    if (view)
+        json_object_set_new(view, "conditions", describe_conditions(&setup, &space));
     space_free(&space);
     setup_free(&setup);
     store_close(store);

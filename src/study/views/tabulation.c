@@ -1,7 +1,10 @@
 #include "study/views/tabulation.h"
 
+#include "base/folder.h"
 #include "base/hash.h"
 #include "base/json_values.h"
+#include "base/text_file.h"
+#include "config/core_writer.h"
 #include "study/model/coding.h"
 #include "study/model/elite.h"
 
@@ -9,6 +12,9 @@
 
 /* A slider has at most so many stops that no design has taken. Spare cells are those of metrics that nobody named. */
 enum { MOST_OFFERED_VALUES = 64, MOST_SPARE_CELLS = 400000 };
+
+/* A design's core is any design's with its own values put in, except that these parameters change others too. */
+static const char *const LEADING_KEYS[] = {"core.width", "technology.auto_latencies"};
 
 /* A column with few different values: each once, and a number for each row. */
 typedef struct {
@@ -22,8 +28,10 @@ struct Tabulation {
     const Names *metrics;
     Factor *parameters;
     Factor status;
-    ARRAY(Trial) rows;    /* with costs, but no metrics and no choices */
-    ARRAY(double) values; /* each row's metrics in turn */
+    Factor cores;
+    const Column *leading[COUNT_OF(LEADING_KEYS)]; /* NULL where the space leaves one alone */
+    ARRAY(Trial) rows;                             /* with costs, but no metrics and no choices */
+    ARRAY(double) values;                          /* each row's metrics in turn */
 };
 
 static Factor factor_new(void) {
@@ -46,16 +54,30 @@ static void add_code(Factor *factor, uint64_t place) {
     json_array_append_new(factor->codes, json_integer((json_int_t)place - 1));
 }
 
-static uint64_t place_of_value(Factor *factor, const Parameter *parameter, Value value) {
+/* A space names a plugin or a table of delays from its own folder, and a saved core may be used from any. */
+static json_t *path_from_root(const Space *space, const char *name) {
+    char *path = path_beside(space->path, name);
+    char *whole = absolute_path(path);
+    json_t *text = json_any_text(whole);
+    free(whole);
+    free(path);
+    return text;
+}
+
+static uint64_t place_of_value(Tabulation *tabulation, size_t column, Value value) {
+    Factor *factor = &tabulation->parameters[column];
+    const Parameter *parameter = tabulation->space->columns.items[column].parameter;
     uint64_t hash = value.word ? hash_bytes(value.word, strlen(value.word), 2)
                                : hash_bytes(&value.number, sizeof value.number, value.is_time);
     uint64_t place = map_get(&factor->places, hash);
     if (place)
         return place;
     char text[SETTING_TEXT];
-    return add_level(factor, hash,
-                     json_pack("{so so}", "number", json_quantity(value.number), "text",
-                               json_any_text(value_text(parameter, value, text))));
+    json_t *level = json_pack("{so so}", "number", json_quantity(value.number), "text",
+                              json_any_text(value_text(parameter, value, text)));
+    if (value.word && is_users_file(parameter, value.word))
+        json_object_set_new(level, "path", path_from_root(tabulation->space, value.word));
+    return add_level(factor, hash, level);
 }
 
 static void offer_values(Tabulation *tabulation) {
@@ -66,14 +88,17 @@ static void offer_values(Tabulation *tabulation) {
         uint64_t choices[MOST_OFFERED_VALUES];
         size_t count = coding_spread(&coding, axis, MOST_OFFERED_VALUES, choices);
         for (size_t i = 0; i < count; i++)
-            place_of_value(&tabulation->parameters[axis], column->parameter, axis_value(&column->axis, choices[i]));
+            place_of_value(tabulation, axis, axis_value(&column->axis, choices[i]));
     }
     coding_free(&coding);
 }
 
 Tabulation *tabulation_new(const Space *space, const Names *metrics) {
     Tabulation *tabulation = allocate(1, sizeof *tabulation);
-    *tabulation = (Tabulation){space, metrics, allocate(space->set_count, sizeof(Factor)), .status = factor_new()};
+    *tabulation = (Tabulation){space, metrics, allocate(space->set_count, sizeof(Factor)), .status = factor_new(),
+                               .cores = factor_new()};
+    for (size_t i = 0; i < COUNT_OF(LEADING_KEYS); i++)
+        tabulation->leading[i] = space_find(space, LEADING_KEYS[i]);
     for (size_t i = 0; i < space->set_count; i++)
         tabulation->parameters[i] = factor_new();
     offer_values(tabulation);
@@ -84,6 +109,7 @@ void tabulation_free(Tabulation *tabulation) {
     for (size_t i = 0; i < tabulation->space->set_count; i++)
         factor_free(&tabulation->parameters[i]);
     factor_free(&tabulation->status);
+    factor_free(&tabulation->cores);
     for (size_t i = 0; i < tabulation->rows.count; i++)
         free(tabulation->rows.items[i].costs);
     free(tabulation->parameters);
@@ -119,12 +145,33 @@ static void judge(Tabulation *tabulation, const Design *design, const Outcome *o
         add_status(&tabulation->status, reason ? "infeasible" : "ok", reason ? reason : "");
 }
 
+static void add_core(Tabulation *tabulation, const Design *design) {
+    uint64_t places[COUNT_OF(LEADING_KEYS)] = {0};
+    for (size_t i = 0; i < COUNT_OF(places); i++) {
+        if (!tabulation->leading[i])
+            continue;
+        size_t column = tabulation->leading[i] - design->space->columns.items;
+        places[i] = place_of_value(tabulation, column, design->values[column]);
+    }
+    uint64_t hash = hash_bytes(places, sizeof places, 0);
+    uint64_t place = map_get(&tabulation->cores.places, hash);
+    if (!place) {
+        Config config;
+        Error ignored;
+        design_configure(design, &config, &ignored);
+        char *yaml = config_to_yaml(&config);
+        place = add_level(&tabulation->cores, hash, json_any_text(yaml));
+        free(yaml);
+    }
+    add_code(&tabulation->cores, place);
+}
+
 void tabulation_add(Tabulation *tabulation, const Design *design, const Outcome *outcome) {
     const Space *space = tabulation->space;
-    for (size_t i = 0; i < space->set_count; i++) {
-        Factor *factor = &tabulation->parameters[i];
-        add_code(factor, place_of_value(factor, space->columns.items[i].parameter, design->values[i]));
-    }
+    for (size_t i = 0; i < space->set_count; i++)
+        add_code(&tabulation->parameters[i], place_of_value(tabulation, i, design->values[i]));
+    if (space->kind == EVALUATOR_BUILT_IN)
+        add_core(tabulation, design);
     ARRAY_RESERVE(tabulation->values, tabulation->values.count + outcome->metrics.count);
     for (size_t i = 0; i < outcome->metrics.count; i++)
         tabulation->values.items[tabulation->values.count++] = outcome->metrics.items[i].value;
@@ -151,8 +198,9 @@ static json_t *list_objectives(const Tabulation *tabulation) {
             double cost = tabulation->rows.items[row].costs[i];
             json_array_append_new(values, json_quantity(objective->is_maximized ? -cost : cost));
         }
-        json_array_append_new(list, json_pack("{ss sb so}", "name", objective->expression.text, "maximize",
-                                              objective->is_maximized, "values", values));
+        json_array_append_new(list, json_pack("{ss sb sb so}", "name", objective->expression.text, "maximize",
+                                              objective->is_maximized, "computed",
+                                              !expression_needs_evaluation(&objective->expression), "values", values));
     }
     return list;
 }
@@ -211,10 +259,11 @@ static json_t *list_metrics(const Tabulation *tabulation, const Names *wanted) {
 }
 
 json_t *tabulation_to_json(const Tabulation *tabulation, const Names *wanted) {
-    return json_pack("{sI so so so s{sO sO}}", "count", (json_int_t)tabulation->rows.count, "parameters",
+    return json_pack("{sI so so so s{sO sO} s{sO sO}}", "count", (json_int_t)tabulation->rows.count, "parameters",
                      list_parameters(tabulation), "objectives", list_objectives(tabulation), "metrics",
                      list_metrics(tabulation, wanted), "status", "levels", tabulation->status.levels, "codes",
-                     tabulation->status.codes);
+                     tabulation->status.codes, "cores", "levels", tabulation->cores.levels, "codes",
+                     tabulation->cores.codes);
 }
 
 json_t *tabulation_best(const Tabulation *tabulation) {

@@ -1,13 +1,15 @@
 // A study's plots and table. Each is drawn again only when something that it shows has changed.
 
-import { change, read, readGroup } from "../address.js";
+import { change, read } from "../address.js";
 import { button, element } from "../dom.js";
 import { describeMetric } from "../format.js";
 import { Card } from "../widgets/card.js";
 import { Chooser } from "../widgets/chooser.js";
+import { BrushList } from "./brush_list.js";
+import { brushedNames, readBrush, withoutBrushes } from "./brushes.js";
+import { WorkloadTable } from "./by_workload.js";
 import { ParallelPlot } from "./parallel.js";
 import { paretoPlot } from "./pareto.js";
-import { clearBrushes } from "./scene.js";
 import { effectsPlot, parityPlot, progressPlot, recordsOf } from "./small_plots.js";
 import { DesignTable } from "./table.js";
 
@@ -27,7 +29,9 @@ export class Board {
     #across = new Chooser("Horizontal axis", (x) => change({ x }), false);
     #predicted = element("input", { type: "checkbox" });
     #toggle = element("label", { class: "toggle" }, this.#predicted, "Predicted");
-    #clear = button("Clear brushes", clearBrushes, { class: "quiet" });
+    #brushes = new BrushList();
+    #workloads = new WorkloadTable();
+    #clear = button("Clear brushes", () => this.clearBrushes(), { class: "quiet" });
     #metrics = [0, 1].map(() => new Chooser("Predicted metric", (metric) => change({ metric }), false));
     #objective = new Chooser("Objective", (objective) => change({ objective }), false);
     #against = element("span", { class: "aside" }, "against");
@@ -45,22 +49,39 @@ export class Board {
         this.#predicted.addEventListener("change", () =>
             change({ predicted: this.#predicted.checked ? undefined : "no" }),
         );
-        const parts = [this.#pareto, this.#effects, this.#parallel, this.#parity, this.#progress, this.#table];
+        this.#parallel.element.append(this.#brushes.element);
+        const parts = [
+            this.#pareto,
+            this.#effects,
+            this.#workloads,
+            this.#parallel,
+            this.#parity,
+            this.#progress,
+            this.#table,
+        ];
         this.element = element("div", { class: "cards" }, ...parts.map((part) => part.element));
     }
 
+    clearBrushes() {
+        change(withoutBrushes());
+        this.#brushes.clear();
+    }
+
     /**
-     * @param {Scene} scene @param {Picked | undefined} picked @param {Forecast | undefined} forecast
-     * @param {string[]} metrics that can be plotted
+     * @param {Scene} scene @param {Picked | undefined} picked @param {Results} results
+     * @param {Forecast | undefined} forecast @param {string[]} metrics that can be plotted
      */
-    show(scene, picked, forecast, metrics) {
+    show(scene, picked, results, forecast, metrics) {
         const { designs } = scene;
         this.#showChoices(scene, metrics);
-        this.#clear.disabled = !Object.keys(readGroup("in.")).length;
+        this.#brushes.show(scene);
+        this.#clear.disabled = !brushedNames().length;
         this.#toggle.hidden = designs.count === designs.simulatedCount;
         this.#predicted.checked = scene.showsPredicted;
-        if (this.#isNew("large", scene, JSON.stringify([[...scene.brushes], picked?.texts])))
-            this.#showLarge(scene, picked);
+        const brushes = brushedNames().map((name) => [name, readBrush(name)]);
+        if (this.#isNew("large", scene, JSON.stringify([brushes, picked?.texts]))) this.#showLarge(scene, picked);
+        if (this.#isNew("workloads", scene, JSON.stringify(picked?.texts)))
+            this.#workloads.show(results, scene, picked);
         if (this.#isNew("model", forecast, read("metric"))) this.#showModel(forecast);
         if (this.#isNew("progress", scene, read("objective"))) this.#showProgress(scene);
         this.#table.show(scene);
@@ -84,7 +105,7 @@ export class Board {
         this.#parallelPlot = new ParallelPlot(scene, picked);
         this.#parallel.show(
             this.#parallelPlot,
-            "Drag along an axis to keep only those designs, here and in the other views.",
+            "Drag along an axis to keep only those designs, here and in the other views. A brush that reaches an end stays open there.",
         );
     }
 

@@ -34,7 +34,9 @@ export class Designs {
         this.count = this.simulatedCount + (predicted?.count ?? 0);
         this.best = best;
         const [first] = this.tables;
-        this.computed = new Set(first.metrics.filter((metric) => metric.computed).map((metric) => metric.name));
+        this.computed = new Set(
+            [...first.metrics, ...first.objectives].filter((each) => each.computed).map((each) => each.name),
+        );
         this.parameters = first.parameters.map((_, place) => this.#addParameter(place));
         this.axes = this.parameters.filter((column) => column.kind === "parameter" && column.levels.length > 1);
         this.objectives = first.objectives.map(({ name, maximize }, place) => {
@@ -67,12 +69,13 @@ export class Designs {
             const renumbered = part.levels.map((level) => Number(places.get(level.text)));
             for (const code of part.codes) codes[row++] = renumbered[code];
         }
-        const isOrdinal = levels.length <= MOST_ORDINAL_LEVELS || levels.some((level) => level.number === null);
+        const hasWords = levels.some(({ number, text }) => number === null || /^(true|false)$/.test(text));
+        const isOrdinal = levels.length <= MOST_ORDINAL_LEVELS || hasWords;
         const { unit, factor } = isOrdinal ? { unit: "", factor: 1 } : unitOf(levels[levels.length - 1]);
         const values = new Float64Array(codes).map((code) => (isOrdinal ? code : factor * Number(levels[code].number)));
         const { name, derived } = parts[0];
         const kind = derived ? "derived" : "parameter";
-        return this.#add({ name, kind, sense: 0, values, isOrdinal, unit, factor, levels, codes });
+        return this.#add({ name, kind, sense: 0, values, isOrdinal, hasWords, unit, factor, levels, codes });
     }
 
     /** @param {string} name @param {(table: Table) => Numbers | null | undefined} valuesIn */
@@ -90,6 +93,7 @@ export class Designs {
             sense,
             values,
             isOrdinal: false,
+            hasWords: false,
             unit,
             factor: 1,
             levels: [],
@@ -134,10 +138,15 @@ export class Designs {
 
     /** @param {number} row @returns {Picked} */
     pick(row) {
+        const isPredicted = row >= this.simulatedCount;
+        const { cores } = this.tables[isPredicted ? this.tables.length - 1 : 0];
+        const levels = this.parameters.map((column) => ({ name: column.name, ...levelAt(column, row) }));
         return {
             ...this.statuses[row],
-            texts: Object.fromEntries(this.parameters.map((column) => [column.name, levelAt(column, row).text])),
-            isPredicted: row >= this.simulatedCount,
+            texts: Object.fromEntries(levels.map(({ name, text }) => [name, text])),
+            settings: Object.fromEntries(levels.map(({ name, text, path }) => [name, path ?? text])),
+            core: cores.levels[cores.codes[isPredicted ? row - this.simulatedCount : row]] ?? "",
+            isPredicted,
             isComputed: (name) => this.computed.has(name),
             figure: (name) => {
                 const column = this.columns.get(name);
@@ -160,7 +169,8 @@ export function numberAt(column, row) {
 /** Where a design from any table lies on a column's axis. @param {Column} column @param {Picked} picked */
 export function placeOn(column, picked) {
     if (!column.isOrdinal) return column.factor * picked.figure(column.name);
-    return column.levels.findIndex((level) => level.text === picked.texts[column.name]);
+    const place = column.levels.findIndex((level) => level.text === picked.texts[column.name]);
+    return place < 0 ? NaN : place;
 }
 
 /**

@@ -1,12 +1,14 @@
 // A study in words and headline figures.
 
-import { baseName, counted, describeMetric, grouped, percent } from "../format.js";
+import { counted, describeMetric, difference, figure, grouped, percent } from "../format.js";
+import { workloadNames } from "./conditions.js";
 import { spell } from "./scene.js";
 
 /** @param {Results} results */
-export function aimOf({ simulated, workloads, constraints }) {
+export function aimOf(results) {
+    const { simulated, constraints } = results;
     const aims = simulated.objectives.map(({ name, maximize }) => `${maximize ? "maximize" : "minimize"} ${name}`);
-    const names = workloads.map(baseName);
+    const names = workloadNames(results);
     const on = names.length > 3 ? counted(names.length, "workload") : names.join(", ");
     const where =
         constraints.length > 2 ? `under ${constraints.length} constraints` : `where ${constraints.join(" and ")}`;
@@ -35,7 +37,9 @@ function simulatedTile(designs, results) {
 function bestTile(designs) {
     const { best, objectives } = designs;
     const [{ name }] = objectives;
-    if (!best.length) return { title: "Best", value: "–", detail: "none meets the constraints" };
+    const haveAllFailed = designs.statuses.slice(0, designs.simulatedCount).every(({ status }) => status === "failed");
+    if (!best.length)
+        return { title: "Best", value: "–", detail: haveAllFailed ? "all failed" : "none meets the constraints" };
     if (objectives.length > 1)
         return { title: "Pareto front", value: grouped(best.length), detail: "simulated designs" };
     const { title, unit } = describeMetric(name);
@@ -44,11 +48,37 @@ function bestTile(designs) {
 }
 
 /**
- * @param {import("./designs.js").Designs} designs @param {Results} results @param {Forecast | undefined} forecast
+ * How the best design compares with the baseline. A sampled study knows every design's speed-up over it.
+ * @param {import("./designs.js").Designs} designs @param {Picked} baseline
+ * @returns {import("../widgets/tile.js").Tile}
+ */
+function baselineTile(designs, baseline) {
+    const [{ name, sense }] = designs.objectives;
+    const best = designs.best.length ? designs.pick(designs.best[0]) : undefined;
+    const [own, base] = [best?.figure(name) ?? NaN, baseline.figure(name)];
+    const speedup = best?.figure("speedup") ?? NaN;
+    const { title, unit } = describeMetric(name);
+    if (Number.isFinite(speedup) && (baseline.isPredicted || !Number.isFinite(base))) {
+        const interval = `${figure(best?.figure("speedup_low") ?? NaN)} to ${figure(best?.figure("speedup_high") ?? NaN)}`;
+        return { title: "Best over baseline", value: figure(speedup), unit: "× as fast", detail: interval };
+    }
+    if (!Number.isFinite(base)) return { title: `Baseline ${title}`, value: "–", detail: "not simulated" };
+    const change = difference(own, base);
+    const value = spell(baseline, name);
+    const tile = { title: `Baseline ${title}`, value, unit: unit.length <= 3 ? unit : "" };
+    return { ...tile, change, gain: sense * (own - base), detail: change ? "for the best" : "" };
+}
+
+/**
+ * @param {import("./scene.js").Scene} scene @param {Results} results @param {Forecast | undefined} forecast
  * @returns {import("../widgets/tile.js").Tile[]}
  */
-export function tilesOf(designs, results, forecast) {
-    const known = [simulatedTile(designs, results), bestTile(designs)];
+export function tilesOf({ designs, baseline }, results, forecast) {
+    const known = [
+        simulatedTile(designs, results),
+        bestTile(designs),
+        ...(baseline ? [baselineTile(designs, baseline)] : []),
+    ];
     if (!forecast || forecast.error) {
         const detail = forecast ? "no model" : "fitting a model…";
         return [...known, ...["Predicted", "Model's mean error"].map((title) => ({ title, value: "–", detail }))];

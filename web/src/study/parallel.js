@@ -3,11 +3,12 @@
 
 import { describeMetric, shortened } from "../format.js";
 import { LETTER, crisp, drawLegend, pixelsOf, stroke, through, ticksOf, write } from "../plots/frame.js";
+import { brushOver, setBrush } from "./brushes.js";
 import { placeOn, sheetOf } from "./designs.js";
-import { BRUSHED_OUT, HIDDEN, brush } from "./scene.js";
+import { BRUSHED_OUT, HIDDEN } from "./scene.js";
 
 /** @typedef {import("./scene.js").Scene} Scene */
-/** @typedef {import("./scene.js").Span} Span */
+/** @typedef {import("./brushes.js").Span} Span */
 /** @typedef {{column: Column, left: number, scale: Scale, bins: Uint8Array, heights: number[]}} Upright */
 
 const SHADES = 5;
@@ -41,7 +42,7 @@ function meritsOf({ designs }) {
 }
 
 /**
- * Adds the segments between two axes to the paths: first what is brushed out, then predictions, then each shade.
+ * Adds the segments between two axes to the paths: what is brushed out, predictions, failures, and then each shade.
  * @param {Scene} scene @param {Float64Array} merits @param {Upright} from @param {Upright} to @param {string[]} paths
  */
 function addSegments({ visibility, count, designs }, merits, from, to, paths) {
@@ -50,7 +51,7 @@ function addSegments({ visibility, count, designs }, merits, from, to, paths) {
     const [counts, sums, others] = [new Uint32Array(cells), new Float64Array(cells), new Uint8Array(cells)];
     // Predictions are so many that they are drawn more coarsely, where an axis is that fine.
     const [fromMask, toMask] = [from, to].map(({ heights }) => (heights.length > 64 ? ~3 : ~0));
-    const [starts, ends, { simulatedCount }] = [from.bins, to.bins, designs];
+    const [starts, ends, { simulatedCount, isFeasible, statuses }] = [from.bins, to.bins, designs];
     for (let row = 0; row < count; row++) {
         const start = starts[row];
         const end = ends[row];
@@ -59,6 +60,8 @@ function addSegments({ visibility, count, designs }, merits, from, to, paths) {
             if (visibility[row] !== BRUSHED_OUT) others[(start & fromMask) * stride + (end & toMask)] |= 2;
         } else if (visibility[row] === BRUSHED_OUT) {
             others[start * stride + end] |= 1;
+        } else if (!isFeasible[row] && statuses[row].status === "failed") {
+            others[start * stride + end] |= 4;
         } else {
             counts[start * stride + end]++;
             sums[start * stride + end] += merits[row];
@@ -67,7 +70,7 @@ function addSegments({ visibility, count, designs }, merits, from, to, paths) {
     for (let cell = 0; cell < cells; cell++) {
         if (!counts[cell] && !others[cell]) continue;
         const shade = Math.min(SHADES - 1, Math.floor((SHADES * sums[cell]) / counts[cell]));
-        const path = counts[cell] ? 2 + shade : others[cell] >> 1;
+        const path = counts[cell] ? 3 + shade : Math.floor(Math.log2(others[cell]));
         paths[path] +=
             `M${from.left},${from.heights[Math.floor(cell / stride)]}L${to.left},${to.heights[cell % stride]}`;
     }
@@ -98,18 +101,23 @@ function drawUpright(layer, scene, { column, left, scale }, room, foot) {
 
 /**
  * Up and Down move the lower end of a brush, and with Shift the upper.
- * @param {KeyboardEvent} event @param {Column} column @param {Span} whole @param {Span} span
+ * @param {KeyboardEvent} event @param {Column} column @param {Span} whole
+ * @param {import("./brushes.js").Filter | undefined} before
  */
-function brushByKey(event, column, whole, span) {
-    if (event.key === "Escape") brush(column.name, undefined);
+function brushByKey(event, column, whole, before) {
+    if (event.key === "Escape") setBrush(column.name, {});
     const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
     if (!direction) return;
     event.preventDefault();
     const step = column.isOrdinal ? 1 : (whole[1] - whole[0]) / KEY_STEPS;
-    const [low, high] = span;
+    const [low, high] = before?.spanWithin(whole) ?? whole;
     const within = (/** @type {number[]} */ ...three) => three.sort((a, b) => a - b)[1];
-    if (event.shiftKey) brush(column.name, [low, within(low + step, high + direction * step, whole[1])]);
-    else brush(column.name, [within(whole[0], low + direction * step, high - step), high]);
+    const least = column.isOrdinal ? 0.7 : step;
+    /** @type {Span} */
+    const span = event.shiftKey
+        ? [low, within(low + least, high + direction * step, whole[1])]
+        : [within(whole[0], low + direction * step, high - least), high];
+    setBrush(column.name, brushOver(column, whole, span, before));
 }
 
 /**
@@ -126,6 +134,7 @@ function addBrush(layer, scene, { column, left, scale }, onDrag) {
         `Brush ${column.name}. Up and Down move its lower end, with Shift its upper. Escape clears.`,
     );
     let isDragged = false;
+    let before = scene.brushes.get(column.name);
     const behaviour = d3.brushY().extent([
         [left - 9, top],
         [left + 10, bottom],
@@ -136,17 +145,20 @@ function addBrush(layer, scene, { column, left, scale }, onDrag) {
         isDragged = type !== "end";
         onDrag(isDragged);
         const [upper, lower] = /** @type {number[]} */ (selection ?? [0, 0]);
-        if (type !== "start")
-            brush(column.name, lower > upper ? [scale.invert(lower), scale.invert(upper)] : undefined);
+        if (type === "start") before = scene.brushes.get(column.name);
+        else if (lower <= upper) setBrush(column.name, {});
+        else setBrush(column.name, brushOver(column, whole, [scale.invert(lower), scale.invert(upper)], before));
+        // The drag may have ended between two values.
+        if (type === "end") setTimeout(show);
     });
     group.call(behaviour);
-    group.on("keydown", () => brushByKey(d3.event, column, whole, scene.brushes.get(column.name) ?? whole));
+    group.on("keydown", () => brushByKey(d3.event, column, whole, scene.brushes.get(column.name)));
     const y = pixelsOf(scale.copy());
-    return () => {
-        const span = scene.brushes.get(column.name);
-        const pixels = span ? [Math.max(top, y(span[1])), Math.min(bottom, y(span[0]))] : null;
-        if (!isDragged) group.call(behaviour.move, pixels);
-    };
+    function show() {
+        const span = scene.brushes.get(column.name)?.spanWithin(whole);
+        if (!isDragged) group.call(behaviour.move, span ? [y(span[1]), y(span[0])] : null);
+    }
+    return show;
 }
 
 /** @implements {Plot} */
@@ -170,16 +182,19 @@ export class ParallelPlot {
         const colours = [
             "var(--faint)",
             "var(--predicted)",
+            "var(--failed)",
             ...d3.range(SHADES).map((shade) => `var(--shade-${shade})`),
         ];
         const { title } = describeMetric(scene.designs.objectives[0].name);
         /** @type {import("../plots/frame.js").Key[]} */
         const keys = [
-            { label: `Better ${shortened(title, 30)}`, colour: colours[SHADES + 1], mark: "line" },
-            { label: "Worse", colour: colours[2], mark: "line" },
+            { label: `Better ${shortened(title, 30)}`, colour: colours[SHADES + 2], mark: "line" },
+            { label: "Worse", colour: colours[3], mark: "line" },
         ];
         if (scene.count > scene.designs.simulatedCount)
             keys.push({ label: "Predicted", colour: colours[1], mark: "line" });
+        if (scene.designs.statuses.slice(0, scene.designs.simulatedCount).some(({ status }) => status === "failed"))
+            keys.push({ label: "Failed", colour: colours[2], mark: "dashes" });
         if (!isPaper) keys.push({ label: "Picked", colour: "var(--picked)", mark: "line" });
         const range = [height - 40, drawLegend(canvas, keys, 4) + 2];
         const gap = (width - 110) / Math.max(1, scene.columns.length - 1);
@@ -197,7 +212,9 @@ export class ParallelPlot {
             uprights.slice(1).forEach((to, place) => addSegments(scene, this.merits, uprights[place], to, paths));
             lines.selectAll("*").remove();
             paths.forEach((path, index) =>
-                stroke(lines, path, colours[index]).attr("stroke-opacity", index === 1 ? 0.35 : 0.8),
+                stroke(lines, path, colours[index])
+                    .attr("stroke-opacity", index === 1 ? 0.35 : 0.8)
+                    .attr("stroke-dasharray", index === 2 ? "5 4" : "none"),
             );
             if (!isPaper) this.#drawPicked(lines, uprights);
             showBrushes.forEach((show) => show());

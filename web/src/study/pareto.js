@@ -16,16 +16,23 @@ const KINDS = {
     out: { label: "Brushed out", colour: "var(--faint)", mark: "speck" },
     predicted: { label: "Predicted", colour: "var(--predicted)", mark: "speck" },
     infeasible: { label: "Breaks a constraint", colour: "var(--soft)", mark: "cross" },
+    failed: { label: "Failed", colour: "var(--failed)", mark: "square" },
     simulated: { label: "Simulated", colour: "var(--design)", mark: "dot" },
 };
 const NAMES = Object.keys(KINDS);
-const [OUT, PREDICTED, INFEASIBLE, SIMULATED] = NAMES.keys();
+const [OUT, PREDICTED, INFEASIBLE, FAILED, SIMULATED] = NAMES.keys();
 
 const NOT_DRAWN = 255;
 
+/** @type {import("../plots/frame.js").Key} */
+const BASELINE = { label: "Baseline", colour: "var(--text)", mark: "diamond" };
+
+/** @type {PointerEvent | undefined} The latest over the plot. It outlives a redrawing, as the tooltip does. */
+let pointer;
+
 /** For each design, which of KINDS it is drawn as; and which kinds there are. @param {Scene} scene */
 function kindsOf({ visibility, count, across, up, designs }) {
-    const { simulatedCount, isFeasible } = designs;
+    const { simulatedCount, isFeasible, statuses } = designs;
     const [xs, ys] = [across.values, up.values];
     const kinds = new Uint8Array(count);
     const present = new Uint8Array(NOT_DRAWN + 1);
@@ -33,7 +40,8 @@ function kindsOf({ visibility, count, across, up, designs }) {
         if (visibility[row] === HIDDEN || Number.isNaN(xs[row] + ys[row])) kinds[row] = NOT_DRAWN;
         else if (visibility[row] !== CHOSEN) kinds[row] = OUT;
         else if (row >= simulatedCount) kinds[row] = PREDICTED;
-        else kinds[row] = isFeasible[row] ? SIMULATED : INFEASIBLE;
+        else if (isFeasible[row]) kinds[row] = SIMULATED;
+        else kinds[row] = statuses[row].status === "failed" ? FAILED : INFEASIBLE;
         present[kinds[row]] = 1;
     }
     return { kinds, present };
@@ -119,17 +127,25 @@ function listen({ layer, svg, width, height }, scene, { x, y }, stops, onOpen) {
         const { left, top } = svg.getBoundingClientRect();
         return nearest(scene, x, y, event.clientX - left, event.clientY - top);
     };
-    const pick = (/** @type {number} */ row) => row >= 0 && pickTexts(designs, designs.pick(row).texts);
-    pad.on("pointermove", () => {
-        const row = rowAt(d3.event);
+    const pick = (/** @type {number} */ chosen) => chosen >= 0 && pickTexts(designs, designs.pick(chosen).texts);
+    let row = -1;
+    const hover = (/** @type {PointerEvent} */ event) => {
+        row = rowAt((pointer = event));
         halo.selectAll("*").remove();
         pad.classed("pointing", row >= 0);
         if (row < 0) return hideTooltip();
         const picked = designs.pick(row);
         drawMarks(halo, "ring", "var(--soft)", [[x(scene.across.values[row]), y(scene.up.values[row])]]);
-        showTooltip(d3.event, picked.isPredicted ? "Predicted" : "Simulated", scene.factsOf(picked));
+        const kind = picked.isPredicted ? "predicted" : picked.status === "ok" ? "simulated" : picked.status;
+        showTooltip(event, KINDS[kind].label, scene.factsOf(picked));
+    };
+    if (pointer && svg.matches(":hover")) hover(pointer);
+    // A click's own place is cut to whole pixels, where another design may be the nearest.
+    pad.on("pointermove pointerdown", () => hover(d3.event)).on("click", () => pick(row));
+    d3.select(svg).on("pointerleave", () => {
+        halo.selectAll("*").remove();
+        hideTooltip();
     });
-    pad.on("pointerleave", hideTooltip).on("click", () => pick(rowAt(d3.event)));
     pad.on("keydown", () => {
         const { key } = /** @type {KeyboardEvent} */ (d3.event);
         if (key === "Enter") onOpen();
@@ -148,11 +164,14 @@ export function paretoPlot(scene, picked, onOpen) {
     const stops = front.length ? front : designs.best.filter((row) => scene.visibility[row] === CHOSEN);
     /** @type {import("../plots/frame.js").Key} */
     const best = { label: front.length ? "Pareto front" : "Best", colour: "var(--baseline)", mark: "dot" };
+    const base = scene.baseline ? [placeOn(across, scene.baseline), placeOn(up, scene.baseline)] : [NaN];
+    const hasBaseline = base.every(Number.isFinite);
     const keys = [
         ...(stops.length ? [best] : []),
         ...Object.values(KINDS)
             .filter((_, kind) => present[kind])
             .reverse(),
+        ...(hasBaseline ? [BASELINE] : []),
     ];
     return {
         summary: `${describeMetric(up.name).title} against ${describeMetric(across.name).title}`,
@@ -171,6 +190,8 @@ export function paretoPlot(scene, picked, onOpen) {
             const places = corners.filter(([left, top]) => !Number.isNaN(left + top));
             if (front.length) stroke(layer, through(places), best.colour, 1.5);
             drawMarks(layer, "dot", best.colour, places, places.length > 60 ? 5 : 8).attr("class", "front");
+            if (hasBaseline)
+                drawMarks(layer, BASELINE.mark, BASELINE.colour, [[x(base[0]), y(base[1])]]).attr("class", "base");
             if (canvas.isPaper) return;
             const own = picked ? [x(placeOn(across, picked)), y(placeOn(up, picked))] : [NaN, NaN];
             if (!Number.isNaN(own[0] + own[1])) drawMarks(layer, "ring", "var(--text)", [own]);

@@ -3,9 +3,10 @@
 import { asGroup, change, read, readGroup } from "../address.js";
 import { axisLabel, describeMetric, figure } from "../format.js";
 import { paddedExtent } from "../plots/frame.js";
+import { Filter, brushedNames, readBrush } from "./brushes.js";
+import { placeOn } from "./designs.js";
 
 /** @typedef {import("./designs.js").Designs} Designs */
-/** @typedef {[number, number]} Span */
 
 export const HIDDEN = 0;
 export const BRUSHED_OUT = 1;
@@ -20,22 +21,6 @@ export function plottedNames({ objectives, columns, axes, parameters }) {
     return { x: read("x") ?? (usual ?? first).name, y: read("y") ?? first.name, usual: usual ?? first };
 }
 
-/** @returns {Map<string, Span>} */
-function readBrushes() {
-    const spans = Object.entries(readGroup("in.")).map(([name, text]) => ({ name, ends: text.split("_").map(Number) }));
-    const sound = spans.filter(({ ends }) => ends.length === 2 && ends.every(Number.isFinite));
-    return new Map(sound.map(({ name, ends }) => [name, [ends[0], ends[1]]]));
-}
-
-/** @param {string} name @param {Span | undefined} span */
-export function brush(name, span) {
-    change({ [`in.${name}`]: span?.map((end) => Number(end.toPrecision(7))).join("_") });
-}
-
-export function clearBrushes() {
-    change(asGroup("in.", {}));
-}
-
 /** @param {Designs} designs @param {Texts} texts */
 export function pickTexts(designs, texts) {
     change(asGroup("pick.", Object.fromEntries(designs.axes.map(({ name }) => [name, texts[name]]))));
@@ -46,42 +31,81 @@ export function pickedTexts(designs) {
     return { ...designs.pick(designs.best[0] ?? 0).texts, ...readGroup("pick.") };
 }
 
+/** A baseline outside the tables. Unless a report has simulated it, it has only its area and power. @param {Baseline} baseline @returns {Picked} */
+function standIn({ values, metrics }) {
+    return {
+        status: "ok",
+        reason: "",
+        texts: values,
+        settings: values,
+        core: "",
+        isPredicted: false,
+        isComputed: () => false,
+        figure: (name) => metrics[name] ?? NaN,
+    };
+}
+
 export class Scene {
     /** @type {Map<Column, import("../plots/frame.js").Axis>} */
     #axes = new Map();
-    /** @type {Map<string, Span>} */
+    /** @type {Map<string, Filter>} */
     brushes = new Map();
     /** -1 where the picked design is in neither table. */
     pickedRow = -1;
 
-    /** @param {Designs} designs */
-    constructor(designs) {
+    /** @param {Designs} designs @param {Results} results */
+    constructor(designs, { constrained, conditions }) {
         this.designs = designs;
         const { x, y, usual } = plottedNames(designs);
         this.across = designs.columns.get(x) ?? usual;
         this.up = designs.columns.get(y) ?? designs.objectives[0];
         this.showsPredicted = read("predicted") !== "no";
         this.count = this.showsPredicted ? designs.count : designs.simulatedCount;
-        this.metrics = [...new Set([...designs.objectives, this.up, this.across])];
+        const named = (/** @type {string[]} */ names) => names.flatMap((name) => designs.columns.get(name) ?? []);
+        const judged = [...designs.objectives, this.up, this.across, ...named(constrained)];
+        // A brush keeps its axis, whatever the trade-off plot goes on to show.
+        const brushed = named(brushedNames()).filter((column) => !designs.axes.includes(column));
+        this.metrics = [...new Set([...judged, ...brushed])];
         this.columns = [...new Set([...designs.axes, ...[...this.metrics].reverse()])];
         this.visibility = new Uint8Array(designs.count);
+        this.baselineRow = conditions?.baseline.in_space ? designs.find(conditions.baseline.values) : -1;
+        // A report may have simulated a baseline that the study only predicts.
+        const isOwnRun = this.baselineRow < 0 || Boolean(conditions?.baseline.metrics.ipc);
+        this.baseline = isOwnRun ? conditions && standIn(conditions.baseline) : designs.pick(this.baselineRow);
+    }
+
+    /** Whether the address has brushes that need other columns than this scene has. */
+    lacksAxes() {
+        const columns = brushedNames().flatMap((name) => this.designs.columns.get(name) ?? []);
+        return columns.some((column) => !this.columns.includes(column));
     }
 
     /** Takes the brushes from the address. */
     applyBrushes() {
         const { visibility, designs, count } = this;
-        const onShown = [...readBrushes()].filter(([name]) => this.columns.some((column) => column.name === name));
-        this.brushes = new Map(onShown);
+        const names = brushedNames();
+        const brushed = this.columns.filter(({ name }) => names.includes(name));
+        this.brushes = new Map(brushed.map((column) => [column.name, new Filter(column, readBrush(column.name))]));
         for (let row = 0; row < count; row++) {
             const isHidden = row >= designs.simulatedCount && (designs.isStale[row] || !designs.isFeasible[row]);
             visibility[row] = isHidden ? HIDDEN : CHOSEN;
         }
-        for (const [name, [low, high]] of this.brushes) {
-            const { values } = /** @type {Column} */ (designs.columns.get(name));
+        for (const { column, low, high, keepsLevel } of this.brushes.values()) {
+            const { values, codes } = column;
+            const isMetric = column.kind === "metric";
             for (let row = 0; row < count; row++) {
-                if (visibility[row] && !(values[row] >= low && values[row] <= high)) visibility[row] = BRUSHED_OUT;
+                const isKept = isMetric ? values[row] >= low && values[row] <= high : keepsLevel[codes[row]];
+                if (visibility[row] && !isKept) visibility[row] = BRUSHED_OUT;
             }
         }
+    }
+
+    /** The columns whose brushes leave a design out. @param {Picked} picked */
+    brushesAgainst(picked) {
+        const against = [...this.brushes].filter(
+            ([name, filter]) => !filter.keeps(picked.figure(name), picked.texts[name]),
+        );
+        return against.map(([name]) => name);
     }
 
     chosenRows() {
@@ -93,9 +117,12 @@ export class Scene {
     /** @param {Column} column */
     axisOf(column) {
         const { name, isOrdinal, levels, values } = column;
+        const base = this.baseline ? placeOn(column, this.baseline) : NaN;
         const axis = this.#axes.get(column) ?? {
             label: axisLabel(name, column.unit),
-            domain: isOrdinal ? [-0.5, levels.length - 0.5] : paddedExtent(values.subarray(0, this.count)),
+            domain: isOrdinal
+                ? [-0.5, levels.length - 0.5]
+                : paddedExtent([...d3.extent(values.subarray(0, this.count)), base].map(Number)),
             levels: isOrdinal ? levels.map((level) => level.text) : undefined,
         };
         this.#axes.set(column, axis);

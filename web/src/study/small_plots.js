@@ -2,6 +2,15 @@ import { describeMetric, figure, grouped, percent } from "../format.js";
 import { drawBars } from "../plots/bars.js";
 import { drawFrame, drawMarks, paddedExtent, stroke, through } from "../plots/frame.js";
 
+/**
+ * Shares with interactions overlap, so they have no sum. The row has the largest, which is the first.
+ * @param {import("../plots/bars.js").Bar[]} bars
+ */
+function joinBars(bars) {
+    const meaning = bars.map((bar) => `${bar.label} ${bar.text}`).join("\n");
+    return { label: `${bars.length} others`, meaning, values: bars[0].values, text: `each ≤ ${bars[0].text}` };
+}
+
 /** @param {Forecast} forecast @param {string} metric @returns {[Plot, string]} with its note */
 export function effectsPlot(forecast, metric) {
     const { parameters, interactions } = forecast.effects[metric];
@@ -21,7 +30,7 @@ export function effectsPlot(forecast, metric) {
     /** @type {Plot} */
     const plot = {
         summary: `What decides ${title}: ${bars.map((bar) => `${bar.label} ${bar.text}`).join(", ")}`,
-        draw: (canvas) => drawBars(canvas, bars, keys, `Share of the variance of ${title} (%)`),
+        draw: (canvas) => drawBars(canvas, bars, keys, `Share of the variance of ${title} (%)`, joinBars),
         sheet: () => ({
             header: ["parameter", "total", "alone"],
             rows: parameters.map(({ parameter, total, alone }) => [parameter, total ?? NaN, alone ?? NaN]),

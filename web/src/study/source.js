@@ -6,10 +6,16 @@ import { ask } from "../server.js";
 // study itself.
 const REST = 3;
 const LEAST_REST_MS = 300;
+const RETRY_MS = 1000;
+
+/** @param {number} milliseconds */
+function sleep(milliseconds) {
+    return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
 
 /** @template {Reply} Answer */
 class Feed {
-    /** @type {Answer | undefined} The latest, which may be an error. */
+    /** @type {Answer | undefined} The latest, which may be an error, but not a passing one. */
     answer;
     #wanted = "";
     #asked = "";
@@ -35,12 +41,18 @@ class Feed {
         while (this.#asked !== this.#wanted) {
             this.#asked = this.#wanted;
             const [started, body] = [performance.now(), JSON.stringify(this.#body)];
-            this.answer = await ask(this.route, this.#body);
+            const answer = await ask(this.route, this.#body);
+            if (answer.isPassing) {
+                this.#asked = "";
+                await sleep(RETRY_MS);
+                continue;
+            }
+            this.answer = answer;
             this.onNews();
             const restEnds = performance.now() + Math.max(LEAST_REST_MS, REST * (performance.now() - started));
             // What the user asks for does not wait.
             while (performance.now() < restEnds && body === JSON.stringify(this.#body)) {
-                await new Promise((resolve) => setTimeout(resolve, 50));
+                await sleep(50);
             }
         }
         this.#isBusy = false;

@@ -5,6 +5,7 @@ import { button, element, fill, keepingFocus } from "../dom.js";
 import { saveSheet } from "../files.js";
 import { describeMetric, grouped } from "../format.js";
 import { cardHeader, savingAs } from "../widgets/card.js";
+import { betweenPresses } from "../widgets/press.js";
 import { sheetOf } from "./designs.js";
 import { CHOSEN, pickTexts, spell } from "./scene.js";
 
@@ -12,19 +13,30 @@ import { CHOSEN, pickTexts, spell } from "./scene.js";
 
 const PAGE_ROWS = 12;
 
+/** Ascending, with those that have none last. @param {Column} column @param {number} direction */
+function keysOf({ values }, direction) {
+    return values.map((value) => (Number.isNaN(value) ? Number.MAX_VALUE : direction * value));
+}
+
 /**
- * Every row by a column's values, with those that have none last. Until a column is chosen, the designs that were
- * simulated and meet the constraints come first.
+ * Every row by a column's values, and then by the objectives in turn. Until a column is chosen, the best design or the
+ * front comes first, then the other simulated designs that meet the constraints, and then the predicted ones.
  * @param {Scene} scene @param {Column} column @param {number} direction @param {boolean} isChosen
  */
-function sorted({ designs, count }, { values }, direction, isChosen) {
-    const keys = values.map((value) => (Number.isNaN(value) ? Number.MAX_VALUE : direction * value));
-    const rankOf = (/** @type {number} */ row) =>
-        !designs.isFeasible[row] ? 2 : Number(row >= designs.simulatedCount);
+function sorted({ designs, count }, column, direction, isChosen) {
+    const keys = keysOf(column, direction);
+    const ties = designs.objectives.filter((each) => each !== column).map((each) => keysOf(each, -each.sense));
+    const rankOf = (/** @type {number} */ row) => (!designs.isFeasible[row] ? 3 : row < designs.simulatedCount ? 1 : 2);
     const ranks = new Uint8Array(count).map((_, row) => (isChosen ? 0 : rankOf(row)));
+    for (const row of designs.best) ranks[row] = 0;
+    /** @param {number} a @param {number} b */
+    const breakTie = (a, b) => {
+        for (const tie of ties) if (tie[a] !== tie[b]) return tie[a] - tie[b];
+        return a - b;
+    };
     return new Uint32Array(count)
         .map((_, row) => row)
-        .sort((a, b) => ranks[a] - ranks[b] || keys[a] - keys[b] || a - b);
+        .sort((a, b) => ranks[a] - ranks[b] || keys[a] - keys[b] || breakTie(a, b));
 }
 
 /** Several times faster than `filter`. @param {Uint32Array} order @param {Uint8Array} visibility */
@@ -44,6 +56,9 @@ export class DesignTable {
     #rows = new Uint32Array();
     #page = 0;
     #table = element("table");
+    /** @type {Scene | undefined} */
+    #scene;
+    #redraw = betweenPresses(this.#table, () => this.#scene && this.#draw(this.#scene));
     #range = element("span");
     #previous = button("Previous", () => this.#turn(-1));
     #next = button("Next", () => this.#turn(1));
@@ -63,6 +78,12 @@ export class DesignTable {
 
     /** @param {Scene} scene */
     show(scene) {
+        this.#scene = scene;
+        this.#redraw();
+    }
+
+    /** @param {Scene} scene */
+    #draw(scene) {
         const chosen = scene.designs.columns.get(read("sort") ?? "");
         const column = chosen ?? scene.designs.objectives[0];
         const direction = chosen ? (read("order") === "down" ? -1 : 1) : -column.sense;
@@ -99,7 +120,13 @@ export class DesignTable {
         const made = element(
             "tr",
             { tabindex: 0, "data-key": `row ${row}`, "aria-selected": String(row === scene.pickedRow) },
-            element("td", { class: "words" }, tag, number),
+            element(
+                "td",
+                { class: "words" },
+                tag,
+                number,
+                row === scene.baselineRow && element("span", { class: "number" }, "baseline"),
+            ),
             ...columns.map(({ name }) => element("td", {}, spell(picked, name))),
         );
         made.addEventListener("click", () => pickTexts(designs, picked.texts));
@@ -115,7 +142,7 @@ export class DesignTable {
     /** @param {number} pages */
     #turn(pages) {
         this.#page += pages;
-        if (this.#sorting) this.show(this.#sorting.scene);
+        this.#redraw();
     }
 
     #save() {

@@ -10,12 +10,35 @@ interface Status {
     reason: string;
 }
 
+interface StudyLevel extends Level {
+    /** Of a plugin or a table of delays, from the root. */
+    path?: string;
+}
+
 interface Table {
     count: number;
-    parameters: { name: string; derived: boolean; levels: Level[]; codes: number[] }[];
-    objectives: { name: string; maximize: boolean; values: Numbers }[];
+    parameters: { name: string; derived: boolean; levels: StudyLevel[]; codes: number[] }[];
+    objectives: { name: string; maximize: boolean; computed: boolean; values: Numbers }[];
     metrics: { name: string; computed: boolean; values: Numbers | null }[];
     status: { levels: Status[]; codes: number[] };
+    cores: { levels: string[]; codes: number[] };
+}
+
+interface Baseline {
+    core: string;
+    changes: string[];
+    values: Texts;
+    in_space: boolean;
+    metrics: Record<string, number | null>;
+}
+
+interface Conditions {
+    baseline: Baseline;
+    node: string | null;
+    clock: string | null;
+    engine: string;
+    workloads: { files: string[]; weight: number }[];
+    window: { skip: number; warmup: number; instructions: number };
 }
 
 interface Results extends Reply {
@@ -25,7 +48,8 @@ interface Results extends Reply {
     workloads: string[];
     constraints: string[];
     outside: number;
-    cores: Texts;
+    constrained: string[];
+    conditions: Conditions | null;
     best: number[];
     simulated: Table;
 }
@@ -63,17 +87,23 @@ interface Column {
     /** NaN where a design has none. Of an ordinal column, the codes. */
     values: Float64Array;
     isOrdinal: boolean;
+    /** Some of its values are not quantities. */
+    hasWords: boolean;
     /** Of the values. A parameter that is to scale has its largest value's, such as GHz, and the factor to that. */
     unit: string;
     factor: number;
     /** A parameter's values in order, and each design's place among them. Empty for a metric. */
-    levels: Level[];
+    levels: StudyLevel[];
     codes: Uint32Array;
 }
 
 /** One design, from whichever table. */
 interface Picked extends Status {
     texts: Texts;
+    /** The same, but with files named from the root. */
+    settings: Texts;
+    /** The YAML of a core that differs only in those settings; empty for an outside evaluator. */
+    core: string;
     isPredicted: boolean;
     figure(name: string): number;
     /** Whether that figure is known without simulating, as area is. */

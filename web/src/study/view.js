@@ -1,13 +1,15 @@
 import { asGroup, navigate, read } from "../address.js";
 import { eachFrame, element, fill } from "../dom.js";
 import { saveText } from "../files.js";
-import { baseName } from "../format.js";
+import { baseName, shortNames } from "../format.js";
 import { designChanges } from "../live/choices.js";
 import { Chooser } from "../widgets/chooser.js";
 import { banner, noticeElement, whenChanged } from "../widgets/notice.js";
 import { tileElement } from "../widgets/tile.js";
 import { hideTooltip } from "../widgets/tooltip.js";
 import { Board } from "./board.js";
+import { brushedNames } from "./brushes.js";
+import { conditionElement, conditionsOf } from "./conditions.js";
 import { Designs } from "./designs.js";
 import { aimOf, tilesOf } from "./figures.js";
 import { Scene, pickedTexts } from "./scene.js";
@@ -16,6 +18,9 @@ import { designYaml } from "./yaml.js";
 
 /** @typedef {import("./source.js").StudySource} StudySource */
 /** @typedef {import("../widgets/notice.js").Notice} Notice */
+
+// The server takes no more.
+const MOST_EXTRA_METRICS = 16;
 
 /** @type {Notice} */
 const NO_STUDY = {
@@ -40,10 +45,20 @@ function noticeFor(source) {
     };
 }
 
-/** @param {string} study */
-function chooseStudy(study) {
-    const forgotten = ["x", "y", "sort", "order", "metric", "objective"].map((name) => [name, undefined]);
-    navigate({ study, ...Object.fromEntries(forgotten), ...asGroup("in.", {}), ...asGroup("pick.", {}) });
+/**
+ * The study's name for a file need not be the one that the server was given. Of the files with its base name, this
+ * gives the one that shares the most folders with it.
+ * @param {{name: string}[]} given @param {string} path
+ */
+function nameGiven(given, path) {
+    const wanted = path.split("/").reverse();
+    const shared = (/** @type {string} */ name) => {
+        const parts = name.split("/").reverse();
+        const count = parts.findIndex((part, place) => part !== wanted[place]);
+        return count < 0 ? parts.length + Number(name === path) : count;
+    };
+    const names = given.map(({ name }) => name).filter(shared);
+    return names.sort((a, b) => shared(b) - shared(a)).at(0);
 }
 
 /** @implements {View} */
@@ -54,10 +69,11 @@ export class StudyView {
     #staged;
     /** @type {Picked | undefined} */
     #picked;
-    #studies = new Chooser("Study", chooseStudy);
+    #studies = new Chooser("Study", (study) => this.#choose(study));
     #title = element("h1");
     #running = element("span", { class: "tag running" }, "running");
     #aim = element("p", { class: "aside" });
+    #conditions = element("dl", { class: "conditions" });
     #banners = element("div", { class: "banners" });
     #tiles = element("div", { class: "tiles" });
     #notices = element("div", { class: "whole-page" });
@@ -82,7 +98,7 @@ export class StudyView {
             { class: "heading" },
             element("div", { class: "titles" }, this.#title, this.#running, this.#aim),
         );
-        const summary = element("div", { class: "summary" }, this.#tiles);
+        const summary = element("div", { class: "summary" }, this.#tiles, this.#conditions);
         this.#content = element("div", { class: "content" }, heading, this.#banners, summary, this.#board.element);
         this.#studies.element.hidden = !files || files.studies.length < 2;
         this.element = element(
@@ -106,36 +122,46 @@ export class StudyView {
         hideTooltip();
     }
 
+    /** @param {string} study */
+    #choose(study) {
+        const forgotten = ["x", "y", "sort", "order", "metric", "objective"].map((name) => [name, undefined]);
+        navigate({ study, ...Object.fromEntries(forgotten), ...asGroup("pick.", {}) });
+        this.#board.clearBrushes();
+    }
+
     #saveYaml() {
-        if (this.#data && this.#picked) saveText("design.yaml", designYaml(this.#data.results, this.#picked.texts));
+        if (this.#picked) saveText("design.yaml", designYaml(this.#picked));
     }
 
-    // The study's names for its files need not be those that the server was given.
     #openInLive() {
-        const [files, results, picked] = [this.files, this.#data?.results, this.#picked];
-        if (!files || results?.evaluator !== "built-in" || !picked) return;
-        /** @param {{name: string}[]} given @param {string} path */
-        const match = (given, path) => given.find(({ name }) => baseName(name) === baseName(path))?.name;
-        const set = Object.entries(picked.texts).map(([key, text]) => [key, match(files.plugins, text) ?? text]);
-        const workload = results.workloads.map((path) => match(files.workloads, path)).find(Boolean);
+        const [files, conditions, picked] = [this.files, this.#data?.results.conditions, this.#picked];
+        if (!files || !conditions || !picked) return;
+        const set = Object.entries(picked.settings).map(([key, text]) => [key, nameGiven(files.plugins, text) ?? text]);
+        const mixes = conditions.workloads.map((workload) => workload.files);
+        const mix = mixes.find((paths) => paths.every((path) => nameGiven(files.workloads, path))) ?? mixes.at(0);
+        const workload = mix?.map((path) => nameGiven(files.workloads, path) ?? path).join("+");
         const design = designChanges({ study: this.source()?.name, set: Object.fromEntries(set) });
-        navigate({ view: "live", ...design, workload: workload ?? results.workloads.at(0) });
+        navigate({ view: "live", ...design, workload });
     }
 
-    /** The plotted metrics that a study's usual answers lack. @param {Results | undefined} results */
+    /** The plotted and brushed metrics that a study's usual answers lack. @param {Results | undefined} results */
     #extraMetrics(results) {
         const table = results?.simulated;
         const isExtra = (/** @type {string} */ name) =>
             table?.metrics.some((metric) => metric.name === name && !metric.computed) &&
             !table.objectives.some((objective) => objective.name === name);
-        return [...new Set([read("x") ?? "", read("y") ?? ""])].filter(isExtra).sort();
+        return [...new Set([read("x") ?? "", read("y") ?? "", ...brushedNames()])]
+            .filter(isExtra)
+            .slice(0, MOST_EXTRA_METRICS)
+            .sort();
     }
 
     #draw() {
         if (!this.element.isConnected) return;
         const source = this.source();
         source?.want(this.#extraMetrics(source.results));
-        const studies = this.files?.studies.map(({ name }) => ({ value: name })) ?? [];
+        const labels = shortNames(this.files?.studies.map(({ name }) => name) ?? []);
+        const studies = [...labels].map(([value, label]) => ({ value, label }));
         this.#studies.set(studies, source?.name ?? "");
         const notice = noticeFor(source);
         this.#showNotice(notice);
@@ -153,7 +179,7 @@ export class StudyView {
         this.#whatIf.show(scene, texts, picked, excuse);
         const metrics = source.results.simulated.metrics.filter(({ values }) => values || this.files);
         const names = metrics.map(({ name }) => name);
-        this.#board.show(scene, picked, source.forecast, names);
+        this.#board.show(scene, picked, source.results, source.forecast, names);
     }
 
     /** @param {StudySource} source @param {Results} results */
@@ -163,17 +189,21 @@ export class StudyView {
             const fits = forecast?.predicted && keys(forecast.predicted) === keys(results.simulated);
             const designs = new Designs(results.simulated, fits ? forecast.predicted : undefined, results.best);
             this.#data = { results, forecast, designs };
-            this.#title.textContent = name;
-            this.#aim.textContent = aimOf(results);
-            fill(this.#tiles, ...tilesOf(designs, results, forecast).map(tileElement));
-            this.#showWarnings([...(results.warnings ?? []), ...(forecast?.warnings ?? [])]);
-            this.#whatIf.open.hidden = !this.files || results.evaluator !== "built-in";
         }
+        const { designs } = this.#data;
         const key = JSON.stringify([read("x"), read("y"), read("predicted")]);
-        if (this.#staged?.scene.designs !== this.#data.designs || this.#staged.key !== key) {
-            this.#staged = { key, scene: new Scene(this.#data.designs) };
-        }
-        return this.#staged.scene;
+        const staged = this.#staged;
+        if (staged?.scene.designs === designs && staged.key === key && !staged.scene.lacksAxes()) return staged.scene;
+        const scene = new Scene(designs, results);
+        this.#staged = { key, scene };
+        this.#title.textContent = baseName(name);
+        this.#title.title = name;
+        this.#aim.textContent = aimOf(results);
+        fill(this.#tiles, ...tilesOf(scene, results, forecast).map(tileElement));
+        fill(this.#conditions, ...conditionsOf(results, designs.columns.has("cpi_low")).map(conditionElement));
+        this.#showWarnings([...new Set([...(results.warnings ?? []), ...(forecast?.warnings ?? [])])]);
+        this.#whatIf.open.hidden = !this.files || !results.conditions;
+        return scene;
     }
 }
 

@@ -99,8 +99,13 @@ export class WhatIf {
 
         const bestTitle = `the best in ${describeMetric(designs.objectives[0].name).title}`;
         const basis = this.#reset.disabled ? `This is ${bestTitle}.` : `Changes are from ${bestTitle}.`;
-        this.#basis.textContent = designs.best.length ? basis : "Changes are from the first design.";
-        const usual = ["cpi", "area_mm2", "peak_power_w"].flatMap((name) => designs.columns.get(name) ?? []);
+        const against = picked ? scene.brushesAgainst(picked).map((name) => describeMetric(name).title) : [];
+        const usualBasis = designs.best.length ? basis : "Changes are from the first design.";
+        // It takes the place of that line, so that the sliders do not move.
+        this.#basis.textContent = against.length ? `Outside the brush on ${against.join(", ")}.` : usualBasis;
+        this.#basis.title = against.length ? `${this.#basis.textContent} ${usualBasis}` : "";
+        this.#basis.classList.toggle("outside", against.length > 0);
+        const usual = ["cpi", "speedup", "area_mm2", "peak_power_w"].flatMap((name) => designs.columns.get(name) ?? []);
         const isUseful = (/** @type {Column} */ { name }) => name !== "cpi" || designs.columns.has("cpi_low");
         const columns = [...new Set([...scene.metrics, ...usual.filter(isUseful)])].filter(
             (column) => column.kind === "metric" || designs.objectives.includes(column),

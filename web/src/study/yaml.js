@@ -5,14 +5,13 @@ function scalar(text) {
 
 /**
  * A core that `--core` takes; for an outside evaluator, the parameters alone.
- * @param {Results} results @param {Texts} texts
+ * @param {Picked} picked
  */
-export function designYaml(results, texts) {
-    const core = results.cores[texts["technology.auto_latencies"] ?? ""] ?? "";
+export function designYaml({ core, settings }) {
     const kept = core
         .split("\n")
-        .filter((line) => !Object.hasOwn(texts, line.split(":")[0]) && !line.startsWith("version:"));
+        .filter((line) => !Object.hasOwn(settings, line.split(":")[0]) && !line.startsWith("version:"));
     const version = core.split("\n").filter((line) => line.startsWith("version:"));
-    const own = Object.entries(texts).map(([key, text]) => `${scalar(key)}: ${scalar(text)}`);
+    const own = Object.entries(settings).map(([key, text]) => `${scalar(key)}: ${scalar(text)}`);
     return [...version, "# What the study varies", ...own, ...kept].join("\n");
 }

@@ -1,13 +1,12 @@
 import { button, eachFrame, element, keepingFocus } from "../dom.js";
 import { savePlot, saveSheet } from "../files.js";
 import { noticeElement, whenChanged } from "./notice.js";
+import { betweenPresses } from "./press.js";
 
 /** A titled panel that holds a plot, or says why it has none. */
 export class Card {
     /** @type {Plot | undefined} */
     #plot;
-    #isHeld = false;
-    #isDue = false;
     #note = element("p", { class: "note" });
     #notices = element("div", { class: "notices" });
     #area = element("div", { class: "plot" });
@@ -15,6 +14,7 @@ export class Card {
     #showNotice = whenChanged(this.#notices, (/** @type {import("./notice.js").Notice | null} */ notice) =>
         notice ? [noticeElement(notice)] : [],
     );
+    #redraw = betweenPresses(this.#area, () => this.#draw());
     #saves;
 
     /** @param {string} name of its files, and its class @param {string} title @param {HTMLElement[]} controls */
@@ -30,9 +30,7 @@ export class Card {
             this.#note,
             element("div", { class: "stage" }, this.#area, this.#notices),
         );
-        new ResizeObserver(eachFrame(() => this.#draw())).observe(this.#area);
-        this.#area.addEventListener("pointerdown", () => (this.#isHeld = true));
-        for (const ending of ["pointerup", "pointercancel"]) addEventListener(ending, () => this.#letGo());
+        new ResizeObserver(eachFrame(this.#redraw)).observe(this.#area);
     }
 
     /** @param {Plot} plot */
@@ -58,20 +56,10 @@ export class Card {
         this.#showNotice(notice);
         this.element.setAttribute("aria-busy", String(notice?.kind === "loading"));
         for (const save of this.#saves) save.disabled = !plot;
-        this.#draw();
-    }
-
-    // Drawing afresh would end a drag or swallow a click, so it waits until those have been dealt with.
-    #letGo() {
-        setTimeout(() => {
-            this.#isHeld = false;
-            if (this.#isDue) this.#draw();
-        });
+        this.#redraw();
     }
 
     #draw() {
-        this.#isDue = this.#isHeld;
-        if (this.#isHeld) return;
         const plot = this.#plot;
         const width = Math.max(this.#area.clientWidth, plot?.leastWidth ?? 0);
         const height = this.#area.clientHeight;

@@ -1,16 +1,21 @@
 BUILD ?= build
 OPTIONS ?=
 PREFIX ?= /usr/local
+# Where the QEMU that records comes from: package, none, or a tarball. See scripts/build-qemu.
+QEMU =
 # Debian's Python, which sees Debian's packages whatever else is on the PATH.
 PYTHON ?= /usr/bin/python3
 export CORECAST = $(abspath $(BUILD))/corecast
 
-.PHONY: all deps install uninstall package demo test-programs test fuzz races aarch64 lint format bench accuracy clean
+.PHONY: all qemu deps install uninstall package demo test-programs test fuzz races aarch64 lint format bench accuracy clean
 
-all:
-	@scripts/install-packages build
+all: qemu
 	@cmake -S . -B $(BUILD) -G Ninja $(OPTIONS) --log-level=WARNING >/dev/null
 	@cmake --build $(BUILD)
+
+qemu:
+	@scripts/install-packages build
+	@scripts/build-qemu $(BUILD) $(QEMU)
 
 deps:
 	@scripts/install-packages build test lint bench
@@ -41,12 +46,14 @@ test: test-programs
 # SECONDS is for each reader; without it the run is short, and the same each time.
 fuzz:
 	@scripts/install-packages build test fuzz
+	@scripts/build-qemu $(BUILD) $(QEMU)
 	@cmake -S . -B $(BUILD) -G Ninja $(OPTIONS) --log-level=WARNING >/dev/null
 	@cmake --build $(BUILD) --target fuzzer
 	$(PYTHON) tests/fuzz/run.py $(BUILD)/fuzzer $(if $(SECONDS),--seconds $(SECONDS)) $(ONLY)
 
 races:
 	@scripts/install-packages build test
+	@scripts/build-qemu $(BUILD)-races $(QEMU)
 	@cmake -S . -B $(BUILD)-races -G Ninja $(OPTIONS) -DCORECAST_RACES=ON --log-level=WARNING >/dev/null
 	@cmake --build $(BUILD)-races --target corecast
 	CORECAST=$(abspath $(BUILD))-races/corecast $(PYTHON) -m pytest -q -o pythonpath=". tests/cli" tests/races

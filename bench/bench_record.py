@@ -32,7 +32,7 @@ def measure_whole(scratch: Path) -> list[Figure]:
 
 
 def measure_thinned(name: str, program: Words, recording: Path, most_megabytes: float) -> list[Figure]:
-    emulated = seconds(["qemu-x86_64", *program], repeats=1)
+    emulated = seconds([CORECAST.parent / "qemu" / "qemu-x86_64", *program], repeats=1)
     recorded = seconds([CORECAST, "record", "-o", recording, "--", *program], repeats=1)
     size = recording.stat().st_size / corecast_json("info", recording)["checkpoints"] / 1e6
     return [

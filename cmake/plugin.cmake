@@ -6,6 +6,9 @@ set_target_properties(qemu_plugin PROPERTIES OUTPUT_NAME corecast-qemu-plugin PR
 target_link_libraries(qemu_plugin Threads::Threads)
 add_dependencies(corecast qemu_plugin)
 install(TARGETS qemu_plugin DESTINATION lib/corecast)
+# scripts/build-qemu leaves the emulators here, unless the user wants none or they cannot be built.
+install(DIRECTORY ${PROJECT_BINARY_DIR}/qemu DESTINATION lib/corecast USE_SOURCE_PERMISSIONS OPTIONAL
+    PATTERN recipe EXCLUDE)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
     target_compile_options(qemu_plugin PRIVATE -mprfchw)
 endif()

@@ -33,7 +33,9 @@ static const Entry STATUSES[] = {
 static const Entry VARIABLES[] = {
     {"CC", "The compiler of your own components; cc by default."},
     {"CORECAST_VECTORS", "portable or avx2, to use narrower vectors than the host has. Results do not change."},
-    {"PATH", "Where qemu-x86_64, qemu-aarch64 and qemu-riscv64 are looked for first."},
+    {"CORECAST_QEMU",
+     "The folder of the qemu-x86_64, qemu-aarch64 and qemu-riscv64 that record. Without it, those that "
+     "were built with corecast are used, or else those on the PATH."},
     {"TMPDIR", "Where temporary files go; /tmp by default."},
     {"XDG_CACHE_HOME", "Compiled components and calibrations are kept in its folder corecast; ~/.cache by default."},
 };

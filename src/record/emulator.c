@@ -11,9 +11,10 @@
 #include <unistd.h>
 
 #define PLUGIN_NAME "corecast-qemu-plugin.so"
+#define HOW_TO_GET_ONE "'make' builds one that works, and CORECAST_QEMU can name the folder of another"
 
 /* As 100 × major + minor: those whose interface plugin/qemu_api.c knows. */
-enum { OLDEST_QEMU = 702, NEWEST_QEMU = 1002 };
+enum { OLDEST_QEMU = 702, NEWEST_QEMU = 1199 };
 enum { FIRST_TO_KEEP_ENVIRONMENT_ORDER = 801 };
 
 /* With ERMS or FSRM the C library copies by REP MOVSB, which QEMU runs as one instruction a byte. QEMU's RDRAND
@@ -24,20 +25,27 @@ static const char *default_cpu(Isa isa) {
     return isa == ISA_AARCH64 ? "cortex-a57" : "rv64";
 }
 
-static bool find_plugin(Emulator *emulator, Error *error) {
+/* Beside the program in a build, and under lib/corecast in an installation. */
+static bool find_own_file(const char *name, char found[PATH_MAX]) {
     static const char *const PLACES[] = {"", "/../lib/corecast"};
     char folder[PATH_MAX];
     if (!realpath("/proc/self/exe", folder))
-        return FAIL(error, "cannot find corecast's own folder through /proc: %s", strerror(errno));
+        return false;
     *strrchr(folder, '/') = '\0';
-    for (size_t i = 0; i < COUNT_OF(PLACES); i++) {
-        char *path = format_text("%s%s/" PLUGIN_NAME, folder, PLACES[i]);
-        bool is_found = realpath(path, emulator->plugin);
+    bool is_found = false;
+    for (size_t i = 0; !is_found && i < COUNT_OF(PLACES); i++) {
+        char *path = format_text("%s%s/%s", folder, PLACES[i], name);
+        is_found = realpath(path, found);
         free(path);
-        if (is_found)
-            return true;
     }
-    return FAIL(error, "%s/" PLUGIN_NAME " is missing; it is built with corecast and belongs beside it", folder);
+    return is_found;
+}
+
+static bool find_plugin(Emulator *emulator, Error *error) {
+    if (access("/proc/self/exe", F_OK) != 0)
+        return FAIL(error, "recording needs /proc, which is not mounted");
+    return find_own_file(PLUGIN_NAME, emulator->plugin) ||
+           FAIL(error, PLUGIN_NAME " is missing; it is built with corecast and belongs beside it");
 }
 
 static void read_output(char *const command[], char *line, size_t size) {
@@ -80,28 +88,32 @@ static bool check_version(Emulator *emulator, Error *error) {
     if (!version)
         return FAIL(error, "%s does not tell its version", qemu);
     if (version < OLDEST_QEMU || version > NEWEST_QEMU)
-        return FAIL(error, "%s is QEMU %ld.%ld, and recording needs 7.2 to 10.2; put one of those first on the PATH",
-                    qemu, version / 100, version % 100);
+        return FAIL(error, "%s is QEMU %ld.%ld, and recording needs 7.2 to 11; " HOW_TO_GET_ONE, qemu, version / 100,
+                    version % 100);
     if (!with_plugins)
-        return FAIL(error,
-                    "%s is QEMU %ld.%ld built without plugins, as every static one is; build QEMU with './configure "
-                    "--enable-plugins --target-list=%s-linux-user', and put it first on the PATH",
-                    qemu, version / 100, version % 100, launch_architecture(emulator->isa));
+        return FAIL(error, "%s is QEMU %ld.%ld built without plugins, as every static one is; " HOW_TO_GET_ONE, qemu,
+                    version / 100, version % 100);
     emulator->version = (int)version;
     emulator->reverses_environment = version < FIRST_TO_KEEP_ENVIRONMENT_ORDER;
     return true;
 }
 
+/* The one that the user names, or else our own, or else the system's. */
 static bool find_qemu(Emulator *emulator, Error *error) {
-    char name[32];
-    snprintf(name, sizeof name, "qemu-%s", launch_architecture(emulator->isa));
-    char *path = program_search(name);
-    if (!path)
-        path = format_text("/usr/bin/%s", name);
+    char own[32];
+    snprintf(own, sizeof own, "qemu/qemu-%s", launch_architecture(emulator->isa));
+    const char *name = basename(own);
+    const char *folder = getenv("CORECAST_QEMU");
+    bool is_named = folder && *folder;
+    if (!is_named && find_own_file(own, emulator->qemu))
+        return check_version(emulator, error);
+    char *path = is_named ? format_text("%s/%s", folder, name) : program_search(name) ?: format_text("/usr/bin/%s", name);
     bool is_found = realpath(path, emulator->qemu);
     free(path);
+    if (!is_found && is_named)
+        return FAIL(error, "CORECAST_QEMU: there is no %s in %s", name, folder);
     if (!is_found)
-        return FAIL(error, "%s is not on the PATH; on Debian, install the package qemu-user", name);
+        return FAIL(error, "recording needs %s, which is neither with corecast nor on the PATH; " HOW_TO_GET_ONE, name);
     return check_version(emulator, error);
 }
 
@@ -111,5 +123,5 @@ bool emulator_find(Emulator *emulator, Isa isa, const char *cpu, const char *sys
         return FAIL_USAGE(error, "the name of the processor is too long");
     if (sysroot && !realpath(sysroot, emulator->sysroot))
         return FAIL(error, "%s: cannot use as the sysroot: %s", sysroot, strerror(errno));
-    return find_qemu(emulator, error) && find_plugin(emulator, error);
+    return find_plugin(emulator, error) && find_qemu(emulator, error);
 }

@@ -7,6 +7,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 CORECAST = Path(os.environ.get("CORECAST", ROOT / "build" / "corecast"))
+# The folder of the emulators that it records with.
+QEMU = Path(
+    os.environ.get("CORECAST_QEMU", CORECAST.parent / "qemu" if (CORECAST.parent / "qemu").exists() else "/usr/bin")
+)
 IS_SANITIZED = b"libasan" in CORECAST.read_bytes()
 COMPILERS = {"x86-64": "x86_64-linux-gnu-gcc", "aarch64": "aarch64-linux-gnu-gcc", "riscv64": "riscv64-linux-gnu-gcc"}
 

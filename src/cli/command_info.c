@@ -30,6 +30,7 @@ static void print_json(const WorkloadInfo *info, Counts counts) {
         json_object_set_new(object, "exit_status", json_integer(info->exit_status));
         json_object_set_new(object, "regions_only", json_boolean(info->is_regions_only));
         json_object_set_new(object, "incomplete", json_boolean(info->is_incomplete));
+        json_object_set_new(object, "random_layout", json_boolean(info->has_random_layout));
     }
     json_print(object);
 }
@@ -47,6 +48,8 @@ static void print_text(const WorkloadInfo *info, Counts counts) {
                info->checkpoints ? " (of those kept)" : "");
     printf("threads          %u%s\n", info->threads, info->is_incomplete ? " (some were not recorded in full)" : "");
     printf("processes        %u\n", info->processes);
+    if (info->has_random_layout)
+        puts("addresses        randomised by the host, so recording it again will not repeat it");
     printf("checkpoints      %u%s\n", info->checkpoints, info->checkpoints ? " (the rest of the run is not kept)" : "");
 }
 

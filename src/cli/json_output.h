@@ -3,5 +3,6 @@
 
 #include "base/json_values.h"
 
-/* Prints the value on one line, and releases it. */
+void json_keep_warning(const char *message);
+/* Prints the object on one line, with the warnings so far as `warnings` if there are any, and releases it. */
 void json_print(json_t *value);

@@ -2,6 +2,7 @@
 #include "base/nearest.h"
 #include "base/out_of_memory.h"
 #include "cli/command.h"
+#include "cli/json_output.h"
 #include "cli/progress.h"
 
 #include <errno.h>
@@ -19,6 +20,7 @@ const Command *const COMMANDS[] = {EACH_COMMAND NULL};
 static void print_warning(const char *message) {
     progress_clear();
     fprintf(stderr, "corecast: warning: %s\n", message);
+    json_keep_warning(message);
 }
 
 /* Other threads may still be running, so nothing is unwound. What is stored is whole at any moment. */

@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 
+#include <signal.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -94,17 +96,41 @@ void collector_poll(Collector *collector) {
         bell_wait(&shared->has_words, SLEEP_MILLISECONDS);
 }
 
+/* Each holds a shared lock: see launch(). */
+bool collector_has_processes(const Collector *collector) {
+    return flock(collector->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
 void collector_finish(Collector *collector) {
     Shared *shared = collector->shared;
+    collector->left_children = collector_has_processes(collector);
     shared->is_closed = true;
-    collector->left_children = shared->unborn > 0;
-    for (size_t i = 0; i < MAX_RINGS; i++) {
-        if (!collector->threads[i] && (i >= rings_used(shared) || shared->rings[i].state != RING_OPEN))
+    for (size_t i = 0; i < MAX_RINGS; i++)
+        if (collector->threads[i] || (i < rings_used(shared) && shared->rings[i].state == RING_OPEN))
+            end_thread(collector, i);
+}
+
+static void count_failure(FailedProcesses *failures, const SharedProcess *process, uint32_t cause) {
+    if (failures->count++)
+        return;
+    failures->cause = cause;
+    memcpy(failures->name, process->name, sizeof failures->name - 1);
+}
+
+/* SIGPIPE is the ordinary end of a pipeline's writer. A process that is gone without a word was killed. */
+void collector_count_failures(const Collector *collector, pid_t first, RecordingSummary *summary) {
+    const Shared *shared = collector->shared;
+    for (size_t i = 0; i < min_u64(shared->processes, MAX_PROCESSES); i++) {
+        const SharedProcess *process = &shared->endings[i];
+        if (process->id == first)
             continue;
-        collector->left_children |= !life_has_ended(&shared->rings[i].life);
-        end_thread(collector, i);
+        if (process->state == PROCESS_EXITED && process->cause)
+            count_failure(&summary->failed, process, process->cause);
+        else if (process->state == PROCESS_KILLED && process->cause != SIGPIPE)
+            count_failure(&summary->killed, process, process->cause);
+        else if (process->state == PROCESS_RUNNING && !collector->left_children)
+            count_failure(&summary->killed, process, 0);
     }
-    collector->left_children |= shared->unborn > 0;
 }
 
 void collector_close(Collector *collector) {

@@ -4,7 +4,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/personality.h>
 #include <unistd.h>
 
@@ -55,7 +57,8 @@ static Words qemu_arguments(const Emulator *emulator, const Program *program, in
     _Static_assert(COUNT_OF(options) + 2 == PROGRAM_ARGUMENT, "the plugin finds the program by its place");
     for (size_t i = 0; i < COUNT_OF(options); i++)
         words_add(&words, copy_text(options[i]));
-    words_add(&words, format_text("/proc/self/fd/%d,plugin=%d,memory=%d", plugin, plugin, memory));
+    words_add(&words, format_text("/proc/self/fd/%d,plugin=%d,memory=%d,release=%d", plugin, plugin, memory,
+                                  emulator->version));
     words_add(&words, copy_text("--"));
     words_add(&words, copy_text(program->path));
     for (size_t i = 1; i < program->arguments.count; i++)
@@ -99,9 +102,21 @@ static int open_for_qemu(const char *path, int mode, Error *error) {
 }
 
 /* QEMU 7 lays a program out the same each time. Later ones follow the host's layout. */
-static void fix_address_layout(const Emulator *emulator) {
-    if (emulator->version >= FIRST_TO_FOLLOW_HOST_LAYOUT)
-        personality(personality(CURRENT_PERSONALITY) | ADDR_NO_RANDOMIZE);
+static bool fix_address_layout(const Emulator *emulator) {
+    return emulator->version < FIRST_TO_FOLLOW_HOST_LAYOUT ||
+           personality(personality(CURRENT_PERSONALITY) | ADDR_NO_RANDOMIZE) != -1;
+}
+
+bool launch_has_random_layout(const Emulator *emulator) {
+    int before = personality(CURRENT_PERSONALITY);
+    bool is_fixed = fix_address_layout(emulator);
+    personality(before);
+    FILE *setting = is_fixed ? NULL : fopen("/proc/sys/kernel/randomize_va_space", "re");
+    if (setting) {
+        is_fixed = fgetc(setting) == '0';
+        fclose(setting);
+    }
+    return !is_fixed;
 }
 
 /* Both files are handed over open, and the plugin closes them: then no path needs quoting, and it does not matter if
@@ -112,6 +127,8 @@ void launch(const Emulator *emulator, const Program *program, char *const enviro
         return;
     int memory = open_for_qemu(emulator->memory, O_RDWR, error);
     if (memory >= 0) {
+        /* The plugin's mapping keeps this lock, through forks too, so the recorder can tell when the last is gone. */
+        flock(memory, LOCK_SH);
         Words arguments = qemu_arguments(emulator, program, plugin, memory);
         Words variables = qemu_environment(emulator, environment, plugin);
         fix_address_layout(emulator);

@@ -29,5 +29,7 @@ enum { PROGRAM_ARGUMENT = 12 };
 const char *launch_architecture(Isa isa);
 /* Whether the program is of the right instruction set and its loader can be found. */
 bool launch_check(const Emulator *emulator, const Program *program, Error *error);
+/* True where the host will not turn address randomisation off, as under Docker's default rules. */
+bool launch_has_random_layout(const Emulator *emulator);
 /* Returns only if it fails. */
 void launch(const Emulator *emulator, const Program *program, char *const environment[], Error *error);

@@ -6,6 +6,7 @@
 #include "record/emulator.h"
 #include "record/mapped_files.h"
 #include "record/signals.h"
+#include "workload/recording_faults.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -13,7 +14,7 @@
 #include <sys/utsname.h>
 #include <sys/wait.h>
 
-enum { SIGNAL_STATUS = 128, CANNOT_RUN_STATUS = 127, DEFAULT_WHOLE_UP_TO = 500000000 };
+enum { CANNOT_RUN_STATUS = 127, DEFAULT_WHOLE_UP_TO = 500000000 };
 
 static bool open_program(const RecordOptions *options, Program *program, Error *error) {
     const char *name = options->program[0];
@@ -37,18 +38,31 @@ static _Noreturn void become_program(const RecordOptions *options, const Program
     _exit(CANNOT_RUN_STATUS);
 }
 
-/* Gives the status as waitpid does. */
-static bool run(const RecordOptions *options, const Program *program, Collector *collector, int *status, Error *error) {
+static void wait_for_children(const RecordOptions *options, Collector *collector) {
+    if (collector_has_processes(collector) && !signals_say_stop() && !collector->shared->is_closed)
+        warning("%s has ended; waiting for the children that it left running. Ctrl-C stops the recording here",
+                options->program[0]);
+    while (collector_has_processes(collector) && !signals_say_stop() && !collector->shared->is_closed)
+        collector_poll(collector);
+}
+
+static bool run(const RecordOptions *options, const Program *program, Collector *collector, RecordingSummary *summary,
+                Error *error) {
     pid_t child = fork();
     if (child < 0)
         return FAIL(error, "cannot start QEMU: %s", strerror(errno));
     if (child == 0)
         become_program(options, program, collector->shared);
     signals_forward_to(child);
-    while (waitpid(child, status, WNOHANG) == 0)
+    int status = 0;
+    while (waitpid(child, &status, WNOHANG) == 0)
         collector_poll(collector);
     signals_stop_forwarding();
+    wait_for_children(options, collector);
     collector_finish(collector);
+    summary->flags |= WIFSIGNALED(status) ? RECORDED_KILLED : 0;
+    summary->exit_status = WIFSIGNALED(status) ? SIGNAL_STATUS + WTERMSIG(status) : WEXITSTATUS(status);
+    collector_count_failures(collector, child, summary);
 
     const char *name = options->program[0];
     if (collector->encoder.saw_nonsense)
@@ -78,17 +92,17 @@ static bool warn_of_gaps(const Collector *collector) {
     if (shared->is_out_of_blocks)
         warning("the recording stops early: the program ran more different code than a recording can hold");
     if (collector->left_children)
-        warning("the program ended before some of its children; what they ran after that is not recorded");
-    return has_notes || shared->lost_threads || shared->is_out_of_blocks || collector->left_children;
+        warning("the recording was stopped while some of the program's children still ran");
+    else if (shared->unborn > 0)
+        warning("%d of the program's processes ended before their first instruction", shared->unborn);
+    return has_notes || shared->lost_threads || shared->is_out_of_blocks || collector->left_children ||
+           shared->unborn > 0;
 }
 
-static void warn_of_signal(const RecordOptions *options, int number) {
-    warning("%s was ended by signal %d (%s); the recording holds what ran", options->program[0], number,
-            strsignal(number));
-    if (number == SIGILL)
-        warning("it may use an instruction that the emulated processor lacks: %sbuild it for an older processor "
-                "(QEMU has no AVX-512)",
-                options->cpu ? "" : "record with --cpu max, or ");
+static void warn_of_lacking_instruction(const RecordOptions *options) {
+    warning("it may use an instruction that the emulated processor lacks: %sbuild it for an older processor (QEMU has "
+            "no AVX-512)",
+            options->cpu ? "" : "record with --cpu max, or ");
 }
 
 static void warn_of_lacking_call(const RecordOptions *options, int32_t call) {
@@ -113,22 +127,36 @@ static void warn_of_missing_library(const Program *program, uint32_t exit_status
                 program->path);
 }
 
-static RecordingSummary summarise(const RecordOptions *options, const Collector *collector, int status) {
-    RecordingSummary summary = {
-        .exit_status = WIFSIGNALED(status) ? SIGNAL_STATUS + WTERMSIG(status) : WEXITSTATUS(status),
-    };
-    snprintf(summary.program, sizeof summary.program, "%s", basename(options->program[0]));
-    if (WIFSIGNALED(status))
-        warn_of_signal(options, WTERMSIG(status));
-    if (summary.exit_status && collector->shared->lacking_call)
-        warn_of_lacking_call(options, collector->shared->lacking_call);
+/* Whoever records sees the program's exit status and messages, so mere failures are told only to later users. */
+static void warn_of_faults(const RecordOptions *options, RecordingSummary summary) {
+    summary.failed.count = 0;
+    if (!(summary.flags & RECORDED_KILLED))
+        summary.exit_status = 0;
+    Names warnings = warn_of_recording_faults(&summary, options->name ?: options->output);
+    names_free(&warnings);
+    if (summary.exit_status == SIGNAL_STATUS + SIGILL || summary.killed.cause == SIGILL)
+        warn_of_lacking_instruction(options);
+}
+
+static void summarise(const RecordOptions *options, const Collector *collector, RecordingSummary *summary) {
+    const Shared *shared = collector->shared;
+    snprintf(summary->program, sizeof summary->program, "%s", basename(options->program[0]));
+    if (shared->prints_timings)
+        summary->flags |= RECORDED_OWN_TIMINGS;
     if (warn_of_gaps(collector))
-        summary.flags |= RECORDED_INCOMPLETE;
+        summary->flags |= RECORDED_INCOMPLETE;
+    warn_of_faults(options, *summary);
+    if (summary->exit_status && shared->lacking_call)
+        warn_of_lacking_call(options, shared->lacking_call);
     if (collector->encoder.uses_regions) {
-        summary.flags |= RECORDED_REGIONS;
+        summary->flags |= RECORDED_REGIONS;
         warning("%s marks regions of interest; the recording holds only what ran inside them", options->program[0]);
     }
-    return summary;
+    if (launch_has_random_layout(&shared->emulator)) {
+        summary->flags |= RECORDED_RANDOM_LAYOUT;
+        warning("this recording will not repeat exactly: address randomisation cannot be turned off here, so another "
+                "has other addresses. Docker allows it with --security-opt seccomp=unconfined");
+    }
 }
 
 static bool record_into(RecordingWriter *writer, const RecordOptions *options, const Program *program,
@@ -136,10 +164,9 @@ static bool record_into(RecordingWriter *writer, const RecordOptions *options, c
     Collector *collector = collector_open(emulator, writer, error);
     if (!collector)
         return false;
-    int status = 0;
-    bool has_run = run(options, program, collector, &status, error);
+    bool has_run = run(options, program, collector, summary, error);
     if (has_run) {
-        *summary = summarise(options, collector, status);
+        summarise(options, collector, summary);
         warn_of_missing_library(program, summary->exit_status);
     }
     if (has_run && !options->is_whole && !options->whole_up_to && writer->instructions > DEFAULT_WHOLE_UP_TO &&
@@ -155,7 +182,7 @@ static bool record_into(RecordingWriter *writer, const RecordOptions *options, c
 static bool write_recording(const RecordOptions *options, const Program *program, const Emulator *emulator,
                             int *exit_status, Error *error) {
     RecordingWriter writer;
-    RecordingSummary summary;
+    RecordingSummary summary = {0};
     if (!writer_open(&writer, options->output, program->isa, error))
         return false;
     Thinning thinning = {options->seed, options->most_checkpoints ?: DEFAULT_MOST_CHECKPOINTS,

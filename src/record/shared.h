@@ -21,6 +21,7 @@ enum {
     TEXT_BYTES = 1 << 30,
     MAX_NOTES = 64,
     MAX_MAPPINGS = 1 << 18,
+    MAX_PROCESSES = 1 << 20, /* whose endings are known */
 };
 
 /* A ring holds 64-bit words. An access has a direction in the top two bits; any other word has zero there.
@@ -69,6 +70,16 @@ typedef struct {
     uint32_t path_length;
 } SharedMapping;
 
+/* A process that runs another program has exited, with 0; that program is a new process with the same id. */
+typedef enum { PROCESS_RUNNING, PROCESS_EXITED, PROCESS_KILLED } ProcessState;
+
+typedef struct {
+    _Atomic int32_t id;
+    _Atomic uint32_t state;
+    _Atomic uint32_t cause; /* its exit status, or its signal */
+    char name[sizeof(FailedProcesses){0}.name];
+} SharedProcess;
+
 /* Why a child was not recorded. */
 typedef struct {
     _Atomic bool stands;
@@ -99,8 +110,10 @@ typedef struct {
     _Atomic uint32_t region;
     _Atomic bool is_closed; /* nothing more is wanted, or can be taken */
     _Atomic bool is_out_of_blocks;
+    _Atomic bool prints_timings;
     Error launch_error;
     Note notes[MAX_NOTES];
+    SharedProcess endings[MAX_PROCESSES];
     SharedMapping mappings[MAX_MAPPINGS];
     uint8_t text[TEXT_BYTES];
 } Shared;

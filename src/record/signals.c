@@ -11,6 +11,8 @@ static const int SIGNALS[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2
 static struct sigaction previous_actions[COUNT_OF(SIGNALS)];
 static sigset_t previous_mask;
 static volatile sig_atomic_t receiver;
+static volatile sig_atomic_t is_told_to_stop;
+static bool ignores_hangup; /* as under nohup */
 
 static void forward(int number, siginfo_t *info, void *context) {
     (void)context;
@@ -18,6 +20,8 @@ static void forward(int number, siginfo_t *info, void *context) {
     bool terminal_told_both = info->si_code == SI_KERNEL && (number == SIGINT || number == SIGQUIT);
     if (receiver && number != SIGCHLD && number != SIGPIPE && !terminal_told_both)
         kill(receiver, number);
+    if (number == SIGINT || number == SIGQUIT || number == SIGTERM || (number == SIGHUP && !ignores_hangup))
+        is_told_to_stop = true;
     errno = saved_errno;
 }
 
@@ -30,8 +34,16 @@ void signals_take_over(void) {
         sigaddset(&all, SIGNALS[i]);
     pthread_sigmask(SIG_BLOCK, &all, &previous_mask);
     struct sigaction action = {.sa_sigaction = forward, .sa_flags = SA_SIGINFO | SA_RESTART};
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
         sigaction(SIGNALS[i], &action, &previous_actions[i]);
+        if (SIGNALS[i] == SIGHUP)
+            ignores_hangup = previous_actions[i].sa_handler == SIG_IGN;
+    }
+    is_told_to_stop = false;
+}
+
+bool signals_say_stop(void) {
+    return is_told_to_stop;
 }
 
 void signals_forward_to(pid_t child) {

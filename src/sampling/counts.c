@@ -7,6 +7,13 @@
 #include <math.h>
 #include <string.h>
 
+void warn_of_unknown_instructions(const char *workload, double share) {
+    static const double MOST_UNKNOWN = 1e-4;
+    if (share > MOST_UNKNOWN)
+        warning("%s: the decoder does not know about %.2g%% of the instructions; each was timed as one simple µop",
+                workload, fmin(100 * share, 99));
+}
+
 static uint64_t scaled(double per_instruction, uint64_t instructions) {
     return per_instruction > 0 ? (uint64_t)llround(per_instruction * (double)instructions) : 0;
 }
@@ -21,8 +28,8 @@ static bool is_of_path(size_t counter) {
     return counter - offsetof(MachineCounts, path) / sizeof(uint64_t) < CAUSE_COUNT;
 }
 
-void answer_scale_counts(Answer *answer, const MachineCounts *samples, size_t count, MeanOfSamples mean,
-                         const void *context, uint64_t instructions, const Config *resolved) {
+void answer_scale_counts(Answer *answer, const char *workload, const MachineCounts *samples, size_t count,
+                         MeanOfSamples mean, const void *context, uint64_t instructions, const Config *resolved) {
     Counters totals = {0};
     Counters margins = {0};
     double *values = allocate(count, sizeof *values);
@@ -36,6 +43,7 @@ void answer_scale_counts(Answer *answer, const MachineCounts *samples, size_t co
         margins.each[counter] = scaled(estimate_margin(estimate), instructions);
     }
     free(values);
+    warn_of_unknown_instructions(workload, (double)totals.named.unknown_instructions / (double)instructions);
     double cpi_margin = estimate_margin(answer->cpi);
     totals.named.instructions = margins.named.instructions = instructions;
     totals.named.core.cycles = scaled(answer->cpi.value, instructions);

@@ -32,9 +32,12 @@ static inline double counts_cpi(const MachineCounts *counts) {
     return (double)later(counts->core.cycles, 1) / (double)counts->instructions;
 }
 
+/* Unless their share of the instructions is too small to matter. */
+void warn_of_unknown_instructions(const char *workload, double share);
+
 /* Estimates a mean per instruction from one value for each sample. */
 typedef Estimate (*MeanOfSamples)(const void *context, const double *values);
 
 /* Sets the metrics and margins: the answer's CPI, and every other counter scaled to `instructions`. */
-void answer_scale_counts(Answer *answer, const MachineCounts *samples, size_t count, MeanOfSamples mean,
-                         const void *context, uint64_t instructions, const Config *resolved);
+void answer_scale_counts(Answer *answer, const char *workload, const MachineCounts *samples, size_t count,
+                         MeanOfSamples mean, const void *context, uint64_t instructions, const Config *resolved);

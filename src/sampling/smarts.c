@@ -86,14 +86,16 @@ static Estimate plain_mean(const void *context, const double *values) {
     return estimate_within(moments.mean, student_margin(variance, moments.count - 1, sweep->confidence));
 }
 
-static void conclude(const Sweep *sweep, const SimulationSettings *settings, const Config *design, Answer *answer) {
+static void conclude(const Sweep *sweep, const char *workload, const SimulationSettings *settings, const Config *design,
+                     Answer *answer) {
     double *cpis = allocate(sweep->units.count, sizeof *cpis);
     for (size_t i = 0; i < sweep->units.count; i++)
         cpis[i] = counts_cpi(&sweep->units.items[i]);
     answer->samples = sweep->units.count;
     answer->cpi = plain_mean(sweep, cpis);
     answer->stage = answer_error(answer) <= settings->error ? STAGE_TARGET_MET : STAGE_FIXED_COUNT;
-    answer_scale_counts(answer, sweep->units.items, sweep->units.count, plain_mean, sweep, sweep->measurable, design);
+    answer_scale_counts(answer, workload, sweep->units.items, sweep->units.count, plain_mean, sweep, sweep->measurable,
+                        design);
     free(cpis);
 }
 
@@ -106,7 +108,7 @@ static bool sweep_once(const Workload *workload, const SimulationSettings *setti
     sweep->reader = sweep->machine ? reader_open(workload, options, error) : NULL;
     bool is_done = sweep->reader && take_units(sweep, settings, period, observer, answer, error);
     if (is_done && answer->stage == STAGE_SIMULATING && sweep->units.count >= LEAST_UNITS)
-        conclude(sweep, settings, design, answer);
+        conclude(sweep, workload_info(workload)->path, settings, design, answer);
     if (sweep->reader)
         reader_close(sweep->reader);
     machine_free(sweep->machine);

@@ -5,7 +5,6 @@
 #include "sampling/path_metrics.h"
 
 enum { BATCHES_BETWEEN_REPORTS = 256, BATCHES_BETWEEN_FREQUENT_REPORTS = 16 };
-static const double MOST_UNKNOWN = 1e-4;
 
 typedef struct {
     const WholeRun *run;
@@ -73,9 +72,7 @@ bool check_window(const char *path, Window window, uint64_t held, uint64_t instr
     if (instructions < window.instructions)
         warning("%s: it ends after %s instructions, so only %s of the %s asked for were measured", path, total,
                 measured, format_grouped(window.instructions, other));
-    if ((double)unknown > MOST_UNKNOWN * (double)instructions)
-        warning("%s: the decoder does not know %s of the %s instructions; each was timed as one simple µop", path,
-                format_grouped(unknown, other), measured);
+    warn_of_unknown_instructions(path, (double)unknown / (double)instructions);
     return true;
 }
 

@@ -98,8 +98,11 @@ typedef struct {
 typedef ARRAY(SyncEvent) SyncEvents;
 
 enum {
-    RECORDED_REGIONS = 1 << 0,    /* only the program's regions of interest */
-    RECORDED_INCOMPLETE = 1 << 1, /* some child or thread is missing, wholly or in part */
+    RECORDED_REGIONS = 1 << 0,       /* only the program's regions of interest */
+    RECORDED_INCOMPLETE = 1 << 1,    /* some child or thread is missing, wholly or in part */
+    RECORDED_KILLED = 1 << 2,        /* a signal ended the program: its exit status is SIGNAL_STATUS + the signal */
+    RECORDED_OWN_TIMINGS = 1 << 3,   /* a process timed something, and then wrote numbers as text */
+    RECORDED_RANDOM_LAYOUT = 1 << 4, /* the host would not turn address randomisation off */
 };
 
 /* A part of a file that code ran from. */
@@ -111,12 +114,23 @@ typedef struct {
     uint32_t checksum; /* CRC-32 of that part */
 } CodeRange;
 
-/* The content of the end section. */
+enum { SIGNAL_STATUS = 128 };
+
+/* The program's descendants that ended badly in one way. */
+typedef struct {
+    uint32_t count;
+    uint32_t cause; /* of the first: its exit status, or its signal if that is known */
+    char name[32];  /* of the first */
+} FailedProcesses;
+
+/* The content of the end section, which may stop after `program`; the rest is then zero. */
 typedef struct {
     uint32_t flags;
     uint32_t exit_status;
     char program[256];
+    FailedProcesses killed;
+    FailedProcesses failed;
 } RecordingSummary;
 
 _Static_assert(sizeof(FileHeader) == 16 && sizeof(SectionHeader) == 48 && sizeof(Access) == 4, "no padding");
-_Static_assert(sizeof(ChunkHeader) == 32 && sizeof(SyncEvent) == 40 && sizeof(RecordingSummary) == 264, "no padding");
+_Static_assert(sizeof(ChunkHeader) == 32 && sizeof(SyncEvent) == 40 && sizeof(RecordingSummary) == 344, "no padding");

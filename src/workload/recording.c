@@ -23,6 +23,11 @@ static bool read_file_header(int descriptor, FileHeader *header, Error *error) {
     return true;
 }
 
+static bool load_summary(RecordingSummary *summary, Cursor content) {
+    size_t size = content.left < sizeof *summary ? offsetof(RecordingSummary, killed) : sizeof *summary;
+    return cursor_copy(&content, summary, size) && memchr(summary->program, 0, sizeof summary->program);
+}
+
 static bool load_content(Recording *recording, SectionType type, Cursor content) {
     if (type == SECTION_BLOCKS)
         return code_load_blocks(&recording->code, content);
@@ -32,8 +37,7 @@ static bool load_content(Recording *recording, SectionType type, Cursor content)
         return checkpoint_table_load(&recording->table, content, recording->version);
     if (type == SECTION_MAPPINGS)
         return mappings_load(&recording->mappings, content);
-    RecordingSummary *summary = &recording->summary;
-    return cursor_copy(&content, summary, sizeof *summary) && memchr(summary->program, 0, sizeof summary->program);
+    return load_summary(&recording->summary, content);
 }
 
 static bool add_in_order(Sections *sections, const Section *section, Error *error) {
@@ -200,6 +204,7 @@ bool recording_open(Recording *recording, int descriptor, WorkloadInfo *info, Er
     info->exit_status = (int)recording->summary.exit_status;
     info->is_regions_only = recording->summary.flags & RECORDED_REGIONS;
     info->is_incomplete = recording->summary.flags & RECORDED_INCOMPLETE;
+    info->has_random_layout = recording->summary.flags & RECORDED_RANDOM_LAYOUT;
     return true;
 }
 

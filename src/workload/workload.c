@@ -1,6 +1,7 @@
 #include "workload/workload.h"
 
 #include "workload/champsim.h"
+#include "workload/recording_faults.h"
 #include "workload/recording_reader.h"
 
 #include <errno.h>
@@ -14,6 +15,7 @@ struct Workload {
     int descriptor;
     const TraceLayout *trace; /* NULL for a recording */
     Recording recording;      /* empty for a trace */
+    Names warnings;
 };
 
 struct UopReader {
@@ -36,16 +38,26 @@ static bool open_content(Workload *workload, Error *error) {
     return workload->trace != NULL;
 }
 
-Workload *workload_open(const char *path, Error *error) {
+Workload *workload_open_as(const char *path, const char *name, Error *error) {
     Workload *workload = allocate(1, sizeof *workload);
-    workload->path = copy_text(path);
+    workload->path = copy_text(name);
     workload->info.path = workload->path;
     workload->descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (open_content(workload, error))
-        return workload;
-    error_locate(error, "%s", path);
-    workload_close(workload);
-    return NULL;
+    if (!open_content(workload, error)) {
+        error_locate(error, "%s", name);
+        workload_close(workload);
+        return NULL;
+    }
+    workload->warnings = warn_of_recording_faults(&workload->recording.summary, name);
+    return workload;
+}
+
+Workload *workload_open(const char *path, Error *error) {
+    return workload_open_as(path, path, error);
+}
+
+const Names *workload_warnings(const Workload *workload) {
+    return &workload->warnings;
 }
 
 const WorkloadInfo *workload_info(const Workload *workload) {
@@ -108,6 +120,7 @@ void workload_close(Workload *workload) {
     recording_free(&workload->recording);
     if (workload->descriptor >= 0)
         close(workload->descriptor);
+    names_free(&workload->warnings);
     free(workload->path);
     free(workload);
 }

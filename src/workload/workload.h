@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/names.h"
 #include "isa/isa.h"
 #include "workload/format.h"
 
@@ -26,15 +27,21 @@ typedef struct {
     uint32_t processes;
     const char *program; /* this and the rest describe a recording; NULL for a trace */
     int exit_status;
-    bool is_regions_only; /* it holds only what the program marked with corecast/region.h */
-    bool is_incomplete;   /* some child or thread could not be recorded */
+    bool is_regions_only;   /* it holds only what the program marked with corecast/region.h */
+    bool is_incomplete;     /* some child or thread could not be recorded */
+    bool has_random_layout; /* so recording it again gives other addresses */
 } WorkloadInfo;
 
 /* Never changes once open, so threads may share it. */
 typedef struct Workload Workload;
 
+/* Warns of whatever went wrong when it was recorded. */
 Workload *workload_open(const char *path, Error *error);
+/* The same, for a file that messages should call by another name. */
+Workload *workload_open_as(const char *path, const char *name, Error *error);
 const WorkloadInfo *workload_info(const Workload *workload);
+/* What opening it warned of. */
+const Names *workload_warnings(const Workload *workload);
 /* Reads all of it, which checks every checksum, and counts its instructions. `on_progress` may be NULL. Of a
  * thinned recording, it gives all the instructions of the run, but only the unknown ones that were kept. */
 bool workload_verify(const Workload *workload, void (*on_progress)(double fraction), uint64_t *instructions,

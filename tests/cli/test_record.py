@@ -1,5 +1,6 @@
 """Recording programs as people run them."""
 
+import json
 import os
 import pty
 import shutil
@@ -7,7 +8,8 @@ import signal
 import subprocess
 
 import pytest
-from harness import COMPILERS, CORECAST, ROOT, compile_program, corecast, corecast_json
+from exploring import write_trace
+from harness import COMPILERS, CORECAST, QEMU, ROOT, compile_program, corecast, corecast_json
 
 PROGRAMS = ROOT / "tests" / "programs" / "record"
 WORK = 2_000_000  # instructions of behave.c's "work"
@@ -188,12 +190,33 @@ def test_the_program_outlives_a_killed_recorder(native):
     assert os.listdir() == []
 
 
-def test_a_child_left_running_is_warned_about(native):
-    with start_recording(native, "ready", "detach", "read", "work", "ready", stderr=subprocess.PIPE) as process:
+def test_children_that_outlive_the_program_are_waited_for(native):
+    with start_recording(
+        native, "ready", "detach", "read", "work", "exec", native, "work", stderr=subprocess.PIPE
+    ) as p:
+        assert b"waiting for the children" in p.stderr.readline() and p.poll() is None
+        assert p.communicate(b"x", timeout=30)[1] == b"" and p.returncode == 0
+    info = corecast_json("info", "out.rec")
+    assert not info["incomplete"] and "warnings" not in info
+    assert_work(info, 2)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_wait_and_the_recording_is_incomplete(native, number):
+    with start_recording(native, "work", "ready", "detach", "read", "work", "ready", stderr=subprocess.PIPE) as process:
+        assert b"Ctrl-C stops" in process.stderr.readline()
+        process.send_signal(number)
         assert process.wait(30) == 0
         output, errors = process.communicate(b"x", timeout=30)
-    assert b"ready" in output and b"ended before some of its children" in errors
-    assert corecast_json("info", "out.rec")["incomplete"]
+    assert b"ready" in output and b"the recording is incomplete" in errors
+    info = corecast_json("info", "out.rec")
+    assert info["incomplete"] and len(info["warnings"]) == 1
+    assert_work(info, 1)
+
+
+def test_a_child_that_is_killed_while_its_emulator_starts_is_not_waited_for():
+    _, info = record("sh", "-c", "sleep 1000 & sleep 0.001; kill -9 $!")
+    assert info["warnings"]
 
 
 def test_a_program_that_cannot_be_followed_is_named(behave, native):
@@ -238,6 +261,7 @@ def test_an_installation_may_have_an_awkward_path(native, tmp_path):
     command = [folder / CORECAST.name, "record", "-o", "out.rec", native, "exec", native, "work"]
     assert "plugin.so is missing" in subprocess.run(command, capture_output=True, text=True).stderr
     shutil.copy(CORECAST.parent / "corecast-qemu-plugin.so", folder)
+    shutil.copytree(QEMU, folder / "qemu", ignore=lambda _, names: set(names) - {"qemu-x86_64"})
     subprocess.run(command, check=True)
     assert_work(corecast_json("info", "out.rec"), 1)
 
@@ -296,13 +320,51 @@ def test_sysroot(tmp_path):
     "answer, message",
     [
         ("echo qemu-x86_64 version 6.2.0", "is QEMU 6.2, and recording needs"),
-        ("echo qemu-x86_64 version 11.1.0", "is QEMU 11.1, and recording needs"),
+        ("echo qemu-x86_64 version 12.0.0", "is QEMU 12.0, and recording needs"),
         ('[ "$1" = -version ] && echo qemu-x86_64 version 10.0.2', "QEMU 10.0 built without plugins"),
     ],
 )
 def test_a_qemu_that_cannot_record_is_refused(native, tmp_path, answer, message):
     script("qemu-x86_64", f"#!/bin/sh\n{answer}\n")
-    assert message in corecast("record", "-o", "x.rec", native, status=1, env={"PATH": str(tmp_path)}).stderr
+    assert message in corecast("record", "-o", "x.rec", native, status=1, env={"CORECAST_QEMU": tmp_path}).stderr
+
+
+def test_our_own_qemu_comes_before_the_one_on_the_path_and_traces_need_none(tmp_path):
+    def qemu_of(program):
+        result = subprocess.run([program, "doctor", "--json"], env={"PATH": tmp_path}, capture_output=True)
+        return json.loads(result.stdout)["checks"][0]["detail"]
+
+    (tmp_path / "bin").mkdir()
+    program = shutil.copy(CORECAST, tmp_path / "bin")
+    shutil.copy(CORECAST.parent / "corecast-qemu-plugin.so", tmp_path / "bin")
+    script("qemu-x86_64", "#!/bin/sh\necho qemu-x86_64 version 9.1.0\n")
+    assert qemu_of(program).startswith(f"{tmp_path}/qemu-x86_64 (QEMU 9.1)")
+    (tmp_path / "bin/qemu").mkdir()
+    script("bin/qemu/qemu-x86_64", "#!/bin/sh\necho qemu-x86_64 version 10.0.0\n")
+    assert qemu_of(program).startswith(f"{tmp_path}/bin/qemu/qemu-x86_64 (QEMU 10.0)")
+    nowhere = {"CORECAST_QEMU": tmp_path / "nowhere"}
+    assert "there is no qemu-x86_64 in" in corecast("record", "-o", "x.rec", "/bin/true", status=1, env=nowhere).stderr
+    assert corecast_json("run", write_trace(tmp_path / "a.trace"), env=nowhere)["instructions"] > 0
+
+
+def test_the_system_qemu_records_or_is_refused_for_lack_of_plugins(native):
+    system = {**os.environ, "CORECAST_QEMU": "/usr/bin"}
+    if subprocess.run(["/usr/bin/qemu-x86_64", "-plugin", "none", "-version"], capture_output=True).returncode == 0:
+        assert_work(record(native, "work", "fork", "work", "exec", native, "work", env=system)[1], 3)
+    else:
+        assert "built without plugins" in corecast("record", "-o", "x.rec", native, status=1, env=system).stderr
+
+
+def test_the_plugin_interface_of_qemu_11():
+    compile_program(PROGRAMS / "interface_7.c", "qemu-x86_64", flags=["-O2", "-rdynamic"])
+    result, info = record("true", env={**os.environ, "CORECAST_QEMU": "."})
+    assert (result.stderr, info["instructions"], info["incomplete"]) == ("", 200, False)
+    assert info["warnings"] == ["out.rec: one of the program's processes, true, failed with status 5"]
+    assert corecast_json("run", "out.rec")["loads"] == 100
+
+
+def test_extended_attributes_work_as_they_do_natively():
+    assert record("ls", "-ld", "/usr")[0].stderr == ""
 
 
 def test_a_long_run_is_thinned_across_its_processes(native):

@@ -84,13 +84,25 @@ def test_wrong_usage(arguments, cause):
     assert cause in result.stderr and not result.stdout
 
 
-def test_unknown_instructions_are_counted_and_warned_of(tmp_path):
+def test_unknown_instructions_are_counted_and_warned_of_however_they_are_simulated(tmp_path):
     source = tmp_path / "sve.c"
-    source.write_text('int main(void) { for (int i = 0; i < 1000; i++) __asm__ volatile(".inst 0x04200000"); }')
+    source.write_text('int main(void) { for (int i = 0; i < 1000000; i++) __asm__ volatile(".inst 0x04200000"); }')
     program = compile_program(source, tmp_path / "sve", "aarch64")
-    corecast("record", "--cpu", "max", "-o", tmp_path / "sve.rec", "--", program)
-    result = corecast("run", "--json", tmp_path / "sve.rec")
-    assert json.loads(result.stdout)["unknown_instructions"] >= 1000 and "does not know" in result.stderr
+    corecast("record", "--cpu", "max", "-o", "whole.rec", program, cwd=tmp_path)
+    corecast("record", "--cpu", "max", "--whole-up-to=1", "-o", "thin.rec", program, cwd=tmp_path)
+    corecast("record", "-o", "other.rec", "true", cwd=tmp_path)
+    for words in [
+        ["run", "whole.rec"],
+        ["run", "other.rec", "whole.rec", "--set=cores=2"],
+        ["run", "whole.rec", "--sampling=smarts", "--error=20%"],
+        ["run", "thin.rec"],
+        ["live", "thin.rec"],
+    ]:
+        result = corecast(*words, "--json", cwd=tmp_path)
+        answer = json.loads(result.stdout.splitlines()[-1])
+        assert words[0] == "live" or answer["unknown_instructions"] == pytest.approx(1e6, rel=0.02)
+        for told in result.stderr, " ".join(answer["warnings"]):
+            assert ".rec: the decoder does not know about 33%" in told, words
 
 
 def test_long_work_shows_progress_on_a_terminal(tmp_path):

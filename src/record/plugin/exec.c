@@ -4,35 +4,10 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/uio.h>
 
 enum { SMALLEST_PAGE = 4096 };
 
-static uintptr_t guest_base;
-static char *guest_program;
 static THREAD_LOCAL Note *own_note;
-
-/* QEMU has a function for this, which 10.0 does not export. */
-__attribute__((constructor)) static void find_guest_program(int argc, char **argv) {
-    const char *path = argc > PROGRAM_ARGUMENT ? argv[PROGRAM_ARGUMENT] : "";
-    guest_program = realpath(path, NULL) ?: copy_text(path);
-}
-
-void exec_locate_guest(const QemuBlock *first_block) {
-    static bool is_located;
-    if (is_located)
-        return;
-    is_located = true;
-    const QemuInstruction *first = qemu_plugin_tb_get_insn(first_block, 0);
-    guest_base = (uintptr_t)qemu_plugin_insn_haddr(first) - qemu_plugin_tb_vaddr(first_block);
-}
-
-/* Through the kernel, since the guest's pointers may be bad. */
-static bool read_guest(uint64_t address, void *data, size_t size) {
-    struct iovec local = {data, size};
-    struct iovec remote = {(void *)(guest_base + address), size};
-    return process_vm_readv(gettid(), &local, 1, &remote, 1, 0) == (ssize_t)size;
-}
 
 static char *read_text(uint64_t address) {
     ARRAY(char) text = {0};
@@ -69,7 +44,7 @@ static char *lasting_path(const char *path) {
     char own[64];
     snprintf(own, sizeof own, "/proc/%d/exe", getpid());
     if (!strcmp(path, "/proc/self/exe") || !strcmp(path, own))
-        return copy_text(guest_program);
+        return copy_text(guest_program());
     if (strncmp(path, "/proc/self/fd/", strlen("/proc/self/fd/")) != 0 &&
         strncmp(path, "/dev/fd/", strlen("/dev/fd/")) != 0)
         return copy_text(path);
@@ -127,6 +102,7 @@ static char *read_path(int folder, uint64_t address) {
 }
 
 void exec_follow(int folder, uint64_t path_address, uint64_t arguments, uint64_t environment) {
+    process_exit(0);
     if (ring_is_closed())
         return;
     Error reason;
@@ -142,6 +118,7 @@ void exec_follow(int folder, uint64_t path_address, uint64_t arguments, uint64_t
 }
 
 void exec_failed(void) {
+    process_run();
     if (own_note)
         own_note->stands = false;
     own_note = NULL;

@@ -57,11 +57,22 @@ static SharedMapping find_mapping(uint64_t host_address, uint64_t pc) {
     return mapping;
 }
 
-void mappings_note(const QemuBlock *block) {
-    uint64_t pc = qemu_plugin_tb_vaddr(block);
+static const SharedMapping *known_mapping(uint64_t pc) {
     for (size_t i = known.count; i-- > 0;)
         if (pc >= known.items[i].range.start && pc < known.items[i].range.end)
-            return;
+            return &known.items[i];
+    return NULL;
+}
+
+bool mappings_is_loader(uint64_t pc) {
+    const SharedMapping *mapping = known_mapping(pc);
+    return mapping && memmem(shared->text + mapping->path, mapping->path_length, "/ld-", strlen("/ld-"));
+}
+
+void mappings_note(const QemuBlock *block) {
+    uint64_t pc = qemu_plugin_tb_vaddr(block);
+    if (known_mapping(pc))
+        return;
     SharedMapping mapping = find_mapping((uintptr_t)qemu_plugin_insn_haddr(qemu_plugin_tb_get_insn(block, 0)), pc);
     *ARRAY_ADD(known) = mapping;
     if (mapping.path_length)

@@ -1,7 +1,6 @@
 /* The QEMU plugin. It only reports what runs, as raw words; the recorder's own process does all the rest. */
 #include "record/plugin/plugin.h"
 
-#include <string.h>
 #include <sys/mman.h>
 
 static void on_block(unsigned cpu, void *number) {
@@ -30,6 +29,7 @@ static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
         [NOT_ATOMIC] = on_access, [ATOMIC_LOAD] = on_atomic_load, [ATOMIC_WRITE] = on_atomic_write};
     uint8_t bytes[MAX_INSTRUCTION_BYTES];
     size_t length = qemu_instruction_bytes(instruction, bytes, sizeof bytes);
+    timings_watch(instruction, bytes, length);
     Atomicity atomicity = atomicity_of(shared->emulator.isa, bytes, length);
     if (atomicity != NOT_ATOMIC)
         qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
@@ -37,9 +37,8 @@ static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
                                      (void *)(index << INSTRUCTION_SHIFT));
 }
 
-static void on_translation(QemuId id, QemuBlock *block) {
-    (void)id;
-    exec_locate_guest(block);
+static void on_translation(QemuBlock *block) {
+    locate_guest(block);
     if (shared->is_closed)
         return;
     mappings_note(block);
@@ -52,23 +51,17 @@ static void on_translation(QemuId id, QemuBlock *block) {
 
 static void start_process(void) {
     ring_start_process();
+    process_run();
     mappings_inherit();
     atomics_set_threaded(false);
     pace_start_process();
 }
 
-static int descriptor_argument(int argc, char **argv, const char *prefix) {
-    for (int i = 0; i < argc; i++)
-        if (!strncmp(argv[i], prefix, strlen(prefix)))
-            return (int)strtol(argv[i] + strlen(prefix), NULL, 10);
-    return -1;
-}
-
 int qemu_plugin_install(QemuId id, const QemuInfo *info, int argc, char **argv) {
-    int memory = descriptor_argument(argc, argv, "memory=");
+    int memory = qemu_number_argument(argc, argv, "memory=");
     shared = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, memory, 0);
     close(memory);
-    close(descriptor_argument(argc, argv, "plugin="));
+    close(qemu_number_argument(argc, argv, "plugin="));
     if (shared == MAP_FAILED)
         return -1;
     if (!qemu_adapt(info)) {
@@ -79,7 +72,6 @@ int qemu_plugin_install(QemuId id, const QemuInfo *info, int argc, char **argv) 
     madvise(shared, sizeof *shared, MADV_DONTDUMP);
     start_process();
     pthread_atfork(NULL, NULL, start_process);
-    qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
-    watch_system_calls(id);
+    qemu_watch(id, (QemuWatchers){on_translation, on_system_call, on_system_return});
     return 0;
 }

@@ -24,6 +24,7 @@ bool watch_repeat(const QemuBlock *block);
 /* mappings.c: notes the file that the block is from; and, in the child of a fork, all that the parent has noted. */
 void mappings_note(const QemuBlock *block);
 void mappings_inherit(void);
+bool mappings_is_loader(uint64_t pc);
 
 /* atomics.c */
 bool is_x86_prefix(uint8_t byte); /* other than LOCK */
@@ -35,10 +36,25 @@ void before_atomic(unsigned cpu, void *data);
 void after_atomic(size_t instruction, uint64_t address, bool may_write);
 
 /* system_calls.c */
-void watch_system_calls(QemuId id);
+void on_system_call(int64_t number, const uint64_t arguments[QEMU_CALL_ARGUMENTS]);
+void on_system_return(int64_t number, int64_t result);
+
+/* process.c */
+const char *guest_program(void);
+void locate_guest(const QemuBlock *first_block);
+bool read_guest(uint64_t address, void *data, size_t size);
+void process_run(void);
+void process_exit(uint8_t status);
+void process_after_wait4(int64_t child, uint64_t status_address);
+void process_after_waitid(uint64_t info_address);
+
+/* timings.c */
+void timings_read_clock(bool is_coarse);
+void timings_watch(QemuInstruction *instruction, const uint8_t *bytes, size_t length);
+void timings_write(uint64_t address, uint64_t size);
+void timings_writev(uint64_t address, uint64_t count);
 
 /* exec.c */
-void exec_locate_guest(const QemuBlock *first_block);
 /* Takes execveat's arguments. Returns only if the program is left to QEMU, which runs it unrecorded. */
 void exec_follow(int folder, uint64_t path, uint64_t arguments, uint64_t environment);
 void exec_failed(void);

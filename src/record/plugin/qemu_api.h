@@ -1,5 +1,5 @@
 /* The part of QEMU's plugin interface that we use, since Debian ships no header for it. One plugin serves QEMU 7.2 to
- * 10.2. What differs between them is in qemu_api.c and repeats.c. */
+ * 11. What differs between them is in qemu_api.c and repeats.c. */
 #pragma once
 
 #include <stdbool.h>
@@ -8,7 +8,7 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-enum { QEMU_NO_REGISTERS = 0, QEMU_READS_AND_WRITES = 3 };
+enum { QEMU_NO_REGISTERS = 0, QEMU_READS_AND_WRITES = 3, QEMU_CALL_ARGUMENTS = 5 };
 
 typedef uint64_t QemuId;
 typedef uint32_t QemuAccess;
@@ -24,16 +24,16 @@ typedef struct {
 
 typedef void (*QemuExecuted)(unsigned cpu, void *data);
 typedef void (*QemuAccessed)(unsigned cpu, QemuAccess access, uint64_t address, void *data);
-typedef void (*QemuSystemCall)(QemuId id, unsigned cpu, int64_t number, uint64_t a1, uint64_t a2, uint64_t a3,
-                               uint64_t a4, uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8);
-typedef void (*QemuSystemReturn)(QemuId id, unsigned cpu, int64_t number, int64_t result);
+
+typedef struct {
+    void (*translation)(QemuBlock *block);
+    void (*system_call)(int64_t number, const uint64_t arguments[QEMU_CALL_ARGUMENTS]);
+    void (*system_return)(int64_t number, int64_t result);
+} QemuWatchers;
 
 EXPORTED extern int qemu_plugin_version;
 EXPORTED int qemu_plugin_install(QemuId id, const QemuInfo *info, int argc, char **argv);
 
-void qemu_plugin_register_vcpu_tb_trans_cb(QemuId id, void (*callback)(QemuId id, QemuBlock *block));
-void qemu_plugin_register_vcpu_syscall_cb(QemuId id, QemuSystemCall callback);
-void qemu_plugin_register_vcpu_syscall_ret_cb(QemuId id, QemuSystemReturn callback);
 void qemu_plugin_register_vcpu_tb_exec_cb(QemuBlock *block, QemuExecuted callback, int flags, void *data);
 void qemu_plugin_register_vcpu_insn_exec_cb(QemuInstruction *instruction, QemuExecuted callback, int flags, void *data);
 void qemu_plugin_register_vcpu_mem_cb(QemuInstruction *instruction, QemuAccessed callback, int flags, int directions,
@@ -46,8 +46,11 @@ size_t qemu_plugin_insn_size(const QemuInstruction *instruction);
 uint64_t qemu_plugin_insn_vaddr(const QemuInstruction *instruction);
 void *qemu_plugin_insn_haddr(const QemuInstruction *instruction);
 
+/* The number after the first "NAME=" in the arguments, or -1. */
+int qemu_number_argument(int argc, char **argv, const char *name);
 /* Before any of what follows. Fails if this QEMU describes accesses in a way that we do not know. */
 bool qemu_adapt(const QemuInfo *info);
+void qemu_watch(QemuId id, QemuWatchers watchers);
 /* Copies at most `room` bytes, and gives their number. */
 size_t qemu_instruction_bytes(const QemuInstruction *instruction, uint8_t *bytes, size_t room);
 

@@ -1,18 +1,22 @@
-/* The system calls that order threads, start programs or mark regions. */
+/* The system calls that order threads, start and end programs, mark regions, or tell of timings. */
 #include "corecast/region.h"
 #include "record/plugin/plugin.h"
 
 #include <fcntl.h>
 #include <sched.h>
+#include <time.h>
 
 typedef struct {
     int64_t clone, fork, vfork, execve, execveat, exit, exit_group, wait4, futex, close, set_robust_list, rseq;
+    int64_t waitid, write, writev, clock_gettime, gettimeofday, times, getrusage, time;
 } CallNumbers;
 
 enum { NO_SUCH_CALL = -2, CLONE3_CALL = 435, IO_URING_SETUP_CALL = 425 };
 
-static const CallNumbers X86_CALLS = {56, 57, 58, 59, 322, 60, 231, 61, 202, 3, 273, 334};
-static const CallNumbers GENERIC_CALLS = {220, NO_SUCH_CALL, NO_SUCH_CALL, 221, 281, 93, 94, 260, 98, 57, 99, 293};
+static const CallNumbers X86_CALLS = {56,  57,  58,  59, 322, 60,  231, 61,  202, 3,
+                                      273, 334, 247, 1,  20,  228, 96,  100, 98,  201};
+static const CallNumbers GENERIC_CALLS = {220, NO_SUCH_CALL, NO_SUCH_CALL, 221, 281, 93,  94,  260, 98,  57,
+                                          99,  293,          95,           64,  66,  113, 169, 153, 165, NO_SUCH_CALL};
 
 /* Calls that never wait for another thread, by their x86-64 and their generic numbers. */
 static const struct {
@@ -39,12 +43,15 @@ static const struct {
 /* QEMU's result for a call that a signal made it put off; the guest then makes it again. */
 enum { QEMU_RESTART = -512 };
 
-static const CallNumbers *calls;
 /* From a call's entry, for its return. */
 static THREAD_LOCAL uint64_t entry_sequence;
 static THREAD_LOCAL uint64_t entry_address;
 static THREAD_LOCAL bool is_forking;
 static THREAD_LOCAL int64_t previous_call;
+
+static const CallNumbers *call_numbers(void) {
+    return shared->emulator.isa == ISA_X86_64 ? &X86_CALLS : &GENERIC_CALLS;
+}
 
 static void put_event(SyncKind kind, uint64_t address, uint64_t value) {
     ring_put_event(kind, 0, next_sequence(), address, value);
@@ -63,18 +70,20 @@ static void mark_region(uint64_t marker) {
 }
 
 static bool is_clone(int64_t number) {
+    const CallNumbers *calls = call_numbers();
     return number == calls->clone || number == calls->fork || number == calls->vfork;
 }
 
 static bool is_prompt(int64_t number) {
     for (size_t i = 0; i < COUNT_OF(PROMPT_CALLS); i++)
-        if (number == (calls == &X86_CALLS ? PROMPT_CALLS[i].x86 : PROMPT_CALLS[i].generic))
+        if (number == (call_numbers() == &X86_CALLS ? PROMPT_CALLS[i].x86 : PROMPT_CALLS[i].generic))
             return true;
     return is_clone(number);
 }
 
 /* Leaves out what the C library tries at every start, and does without. */
 static void note_lacking_call(int64_t number) {
+    const CallNumbers *calls = call_numbers();
     if (number == calls->set_robust_list || (number == calls->rseq && previous_call == calls->set_robust_list))
         return;
     shared->lacking_call = number == calls->rseq           ? LACKS_RSEQ
@@ -104,46 +113,62 @@ static void leave_clone(int64_t result) {
         shared->unborn--;
 }
 
-static void on_call(QemuId id, unsigned cpu, int64_t number, uint64_t a1, uint64_t a2, uint64_t a3, uint64_t a4,
-                    uint64_t a5, uint64_t a6, uint64_t a7, uint64_t a8) {
-    (void)id, (void)cpu, (void)a6, (void)a7, (void)a8;
+static void watch_for_timings(int64_t number, const uint64_t *a) {
+    const CallNumbers *calls = call_numbers();
+    if (number == calls->write)
+        timings_write(a[1], a[2]);
+    else if (number == calls->writev)
+        timings_writev(a[1], a[2]);
+    else if (number == calls->clock_gettime)
+        timings_read_clock(a[0] == CLOCK_REALTIME_COARSE);
+    else if (number == calls->gettimeofday || number == calls->times || number == calls->getrusage ||
+             number == calls->time)
+        timings_read_clock(number == calls->time);
+}
+
+void on_system_call(int64_t number, const uint64_t a[QEMU_CALL_ARGUMENTS]) {
+    const CallNumbers *calls = call_numbers();
     if (number != calls->futex && !is_prompt(number))
         pace_call(number == calls->exit);
     if (number == calls->futex) {
-        entry_address = a1;
-        put_event(SYNC_FUTEX, a1, (uint32_t)a2 | a3 << 32);
-        pace_futex(a1, (int)a2, a3);
+        entry_address = a[0];
+        put_event(SYNC_FUTEX, a[0], (uint32_t)a[1] | a[2] << 32);
+        pace_futex(a[0], (int)a[1], a[2]);
     } else if (is_clone(number)) {
-        enter_clone(number == calls->clone ? a1 : 0, calls == &X86_CALLS ? a4 : a5);
+        enter_clone(number == calls->clone ? a[0] : 0, calls == &X86_CALLS ? a[3] : a[4]);
     } else if (number == calls->exit || number == calls->exit_group) {
         put_event(SYNC_EXIT, 0, number == calls->exit_group);
+        if (number == calls->exit_group || gettid() == getpid())
+            process_exit((uint8_t)a[0]);
+    } else if (number == calls->wait4 || number == calls->waitid) {
+        entry_address = number == calls->wait4 ? a[1] : a[2];
     } else if (number == calls->execve) {
-        exec_follow(AT_FDCWD, a1, a2, a3);
+        exec_follow(AT_FDCWD, a[0], a[1], a[2]);
     } else if (number == calls->execveat) {
-        exec_follow((int)a1, a2, a3, a4);
-    } else if (number == calls->close && (int64_t)a1 == -1 && a2 == CORECAST_REGION_MARK) {
-        mark_region(a3);
+        exec_follow((int)a[0], a[1], a[2], a[3]);
+    } else if (number == calls->close && (int64_t)a[0] == -1 && a[1] == CORECAST_REGION_MARK) {
+        mark_region(a[2]);
+    } else {
+        watch_for_timings(number, a);
     }
 }
 
-static void on_return(QemuId id, unsigned cpu, int64_t number, int64_t result) {
-    (void)id, (void)cpu;
+void on_system_return(int64_t number, int64_t result) {
+    const CallNumbers *calls = call_numbers();
     pace_return();
     if (result == -ENOSYS)
         note_lacking_call(number);
     previous_call = number;
-    if (number == calls->futex)
+    if (number == calls->futex) {
         put_event(SYNC_FUTEX_RETURN, entry_address, result == QEMU_RESTART ? -EINTR : result);
-    else if (is_clone(number))
+    } else if (is_clone(number)) {
         leave_clone(result);
-    else if (number == calls->wait4 && result > 0)
+    } else if (number == calls->wait4 && result > 0) {
         put_event(SYNC_REAP, 0, result);
-    else if (number == calls->execve || number == calls->execveat)
+        process_after_wait4(result, entry_address);
+    } else if (number == calls->waitid && result == 0) {
+        process_after_waitid(entry_address);
+    } else if (number == calls->execve || number == calls->execveat) {
         exec_failed();
-}
-
-void watch_system_calls(QemuId id) {
-    calls = shared->emulator.isa == ISA_X86_64 ? &X86_CALLS : &GENERIC_CALLS;
-    qemu_plugin_register_vcpu_syscall_cb(id, on_call);
-    qemu_plugin_register_vcpu_syscall_ret_cb(id, on_return);
+    }
 }

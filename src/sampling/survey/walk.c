@@ -73,7 +73,8 @@ void walk_scale_counts(const Walk *walk) {
     for (size_t i = 0; i < walk->picks; i++)
         samples[i] = walk_result(walk, i, 0)->counts;
     Estimator *estimator = estimator_new(&survey->plan, walk->picks, survey->settings->confidence);
-    answer_scale_counts(walk->answer, samples, walk->picks, mean_by_estimator, estimator,
+    const char *workload = workload_info(checkpoints_workload(survey->checkpoints))->path;
+    answer_scale_counts(walk->answer, workload, samples, walk->picks, mean_by_estimator, estimator,
                         survey->population.instructions, &walk->set.designs[0]);
     estimator_free(estimator);
     free(samples);

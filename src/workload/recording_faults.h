@@ -1,0 +1,8 @@
+/* What went wrong while a program was recorded, in words. Whoever reads a result must know it. */
+#pragma once
+
+#include "base/names.h"
+#include "workload/format.h"
+
+/* Gives the warnings too. Each starts with the recording's name. */
+Names warn_of_recording_faults(const RecordingSummary *summary, const char *name);

@@ -23,6 +23,8 @@ struct Evaluator {
     void (*close)(Evaluator *evaluator);
     Facts facts;
     size_t batch;         /* the most designs that it wants at a time; 0 for the usual */
+    /* Its outcomes come in bursts, each followed by a report, so they may be committed together at that report. */
+    bool delivers_in_bursts;
     bool can_trace;       /* the critical path */
     bool traces;          /* set by a method, between batches; outcomes then have critical_path.CAUSE, if it can */
     bool has_more_rounds; /* later batches will be much like this one, so its work is worth keeping */

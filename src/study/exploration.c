@@ -28,8 +28,14 @@ uint64_t exploration_room(const Exploration *exploration) {
     return exploration->budget - min_u64(exploration->budget, designs_taken(exploration));
 }
 
+static void commit(Exploration *exploration) {
+    if (!store_commit(exploration->store, exploration->error))
+        exploration->ending = END_FAILED;
+}
+
 static bool report(void *context, double designs_done) {
     Exploration *exploration = context;
+    commit(exploration);
     double expected = (double)fminl(exploration->budget, space_size(exploration->space));
     if (exploration->ending != END_NONE)
         expected = (double)designs_taken(exploration);
@@ -47,6 +53,8 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
         exploration->evaluated++;
     else
         exploration->ending = END_FAILED;
+    if (!exploration->evaluator->delivers_in_bursts)
+        commit(exploration);
     if (exploration->method->reads_trials)
         exploration->batch_trials[index] = trial_new(&exploration->batch.items[index], outcome);
     return exploration->ending != END_FAILED;
@@ -63,6 +71,7 @@ bool exploration_evaluate(Exploration *exploration) {
         !evaluator->evaluate(evaluator, exploration->batch.items, exploration->batch.count, receiver,
                              exploration->error))
         exploration->ending = END_FAILED;
+    commit(exploration);
     for (size_t i = 0; i < exploration->batch.count; i++) {
         design_free(&exploration->batch.items[i]);
         if (exploration->batch_trials[i])

@@ -12,6 +12,7 @@ void facts_free(Facts *facts) {
         free(facts->items[i].value);
     }
     free(facts->items);
+    names_free(&facts->warnings);
     *facts = (Facts){0};
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "base/memory.h"
+#include "base/names.h"
 
 typedef struct {
     char *name; /* reads as the subject of a sentence */
@@ -10,7 +10,12 @@ typedef struct {
     bool may_be_absent; /* as a plugin may, when a space gains or loses it */
 } Fact;
 
-typedef ARRAY(Fact) Facts;
+/* An ARRAY, with more. */
+typedef struct {
+    Fact *items;
+    size_t count, capacity;
+    Names warnings; /* about the workloads; they are kept with the results, but never compared */
+} Facts;
 
 /* Copies the texts. */
 void facts_add(Facts *facts, const char *name, const char *value, bool may_be_absent);

@@ -358,7 +358,7 @@ static bool open_workloads(Simulator *simulator, const SimulationSettings *setti
 Evaluator *simulator_open(const Space *space, const SimulationSettings *settings, Error *error) {
     Simulator *simulator = allocate(1, sizeof *simulator);
     *simulator = (Simulator){
-        .evaluator = {.evaluate = evaluate, .close = close_simulator, .can_trace = !settings->engine},
+        .evaluator = {.evaluate = evaluate, .close = close_simulator, .delivers_in_bursts = true, .can_trace = !settings->engine},
         .space = space,
         /* Some of SimPoint's points say nothing of the whole. */
         .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_tell_hopeless(space),

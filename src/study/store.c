@@ -1,5 +1,6 @@
 #include "study/store.h"
 
+#include "base/json_text.h"
 #include "study/study_file.h"
 
 #include <math.h>
@@ -7,10 +8,13 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "metrics are stored as the host holds them");
 
+static const char WARNINGS_NOTE[] = "warnings";
+
 struct Store {
     StudyFile file;
     Names parameters;
     Names metrics;
+    size_t committed_metrics;
 };
 
 /* Takes one row of a query. False says that the row is damaged. */
@@ -23,18 +27,11 @@ static bool read_rows(Store *store, const char *sql, RowReader read, void *conte
         while ((status = sqlite3_step(query)) == SQLITE_ROW && read(context, query))
             continue;
     if (status == SQLITE_ROW)
-        error_set(error, "%s: the study is damaged", store->file.path);
+        study_file_fail_damaged(&store->file, "a row is malformed", error);
     else if (status != SQLITE_DONE)
         study_file_fail(&store->file, error);
     sqlite3_finalize(query);
     return status == SQLITE_DONE;
-}
-
-/* Runs a statement from sqlite3_mprintf, whose %Q quotes text, and frees it. */
-static bool execute_and_free(Store *store, char *sql, Error *error) {
-    bool is_done = sql ? study_file_execute(&store->file, sql, error) : FAIL(error, "out of memory");
-    sqlite3_free(sql);
-    return is_done;
 }
 
 static const char *text_in(sqlite3_stmt *row, int column) {
@@ -60,8 +57,7 @@ static bool read_names(Store *store, Error *error) {
 
 static bool add_name(Store *store, const char *table, Names *names, const char *name, Error *error) {
     names_add(names, name);
-    return execute_and_free(
-        store, sqlite3_mprintf("INSERT INTO %s VALUES (%d, %Q)", table, (int)names->count - 1, name), error);
+    return study_file_execute_and_free(&store->file, sqlite3_mprintf("INSERT INTO %s VALUES (%d, %Q)", table, (int)names->count - 1, name), error);
 }
 
 static bool sets_same_parameters(const Store *store, const Space *space, Error *error) {
@@ -90,8 +86,19 @@ bool store_has_success(Store *store, bool *has_success, Error *error) {
     return is_answered;
 }
 
+/* Runs and frees the statement, in a transaction of its own unless one is open. */
+static bool change(Store *store, char *sql, Error *error) {
+    bool is_alone = !study_file_is_in_transaction(&store->file);
+    if (!store_begin(store, error)) {
+        sqlite3_free(sql);
+        return false;
+    }
+    bool is_done = study_file_execute_and_free(&store->file, sql, error);
+    return is_alone ? store_end(store, is_done, error) : is_done;
+}
+
 bool store_forget_failures(Store *store, Error *error) {
-    return study_file_execute(&store->file, "DELETE FROM results WHERE status = 'failed'", error);
+    return change(store, sqlite3_mprintf("DELETE FROM results WHERE status = 'failed'"), error);
 }
 
 /* A study in which nothing ever ran, say for an illegal base core, has nothing to be mixed with. */
@@ -110,29 +117,58 @@ static bool adopt(Store *store, const Space *space, const Facts *facts, Error *e
                     store->file.path, difference.message);
     bool is_done = is_same || start_afresh(store, space, error);
     for (const Fact *fact = facts->items; is_done && fact < facts->items + facts->count; fact++)
-        is_done = execute_and_free(store,
+        is_done = study_file_execute_and_free(&store->file,
                                    sqlite3_mprintf("INSERT OR IGNORE INTO facts VALUES (%Q, %Q, %d)", fact->name,
                                                    fact->value, fact->may_be_absent),
                                    error);
     return is_done;
 }
 
+static bool keep_warnings(Store *store, const Names *warnings, Error *error) {
+    json_t *list = json_array();
+    for (size_t i = 0; i < warnings->count; i++)
+        json_array_append_new(list, text_to_json(warnings->items[i]));
+    char *text = json_dumps(list, JSON_COMPACT);
+    bool is_kept = store_put_note(store, WARNINGS_NOTE, text, error);
+    free(text);
+    json_decref(list);
+    return is_kept;
+}
+
+static bool repeat_warnings(Store *store, Error *error) {
+    char *text;
+    if (!store_get_note(store, WARNINGS_NOTE, &text, error))
+        return false;
+    json_t *list = text ? json_loads(text, 0, NULL) : NULL;
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        char *message = text_from_json(json_array_get(list, i));
+        if (message)
+            warning("%s", message);
+        free(message);
+    }
+    json_decref(list);
+    free(text);
+    return true;
+}
+
 bool store_begin(Store *store, Error *error) {
-    return study_file_execute(&store->file, "BEGIN IMMEDIATE", error);
+    return study_file_begin(&store->file, error);
 }
 
 bool store_end(Store *store, bool is_whole, Error *error) {
-    if (is_whole && study_file_execute(&store->file, "COMMIT", error))
-        return true;
-    Error ignored;
-    study_file_execute(&store->file, "ROLLBACK", &ignored);
-    return false;
+    bool is_committed = study_file_end(&store->file, is_whole, error);
+    if (is_committed)
+        store->committed_metrics = store->metrics.count;
+    else
+        names_shorten(&store->metrics, store->committed_metrics);
+    return is_committed;
 }
 
 Store *store_open_to_write(const char *path, const Space *space, const Facts *facts, Error *error) {
     Store *store = allocate(1, sizeof *store);
-    if (study_file_open(&store->file, path, true, error) && store_begin(store, error) &&
-        store_end(store, read_names(store, error) && adopt(store, space, facts, error), error))
+    if (study_file_open(&store->file, path, true, error) && read_names(store, error) &&
+        adopt(store, space, facts, error) && keep_warnings(store, &facts->warnings, error) &&
+        store_end(store, true, error))
         return store;
     store_close(store);
     return NULL;
@@ -140,8 +176,7 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
 
 Store *store_open_to_read(const char *path, Error *error) {
     Store *store = allocate(1, sizeof *store);
-    if (study_file_open(&store->file, path, false, error) && study_file_execute(&store->file, "BEGIN", error) &&
-        read_names(store, error))
+    if (study_file_open(&store->file, path, false, error) && read_names(store, error) && repeat_warnings(store, error))
         return store;
     store_close(store);
     return NULL;
@@ -167,12 +202,9 @@ const Names *store_metrics(const Store *store) {
 }
 
 bool store_put_note(Store *store, const char *name, const char *text, Error *error) {
-    return execute_and_free(
-        store,
-        sqlite3_mprintf("CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, text TEXT NOT NULL);"
-                        "INSERT OR REPLACE INTO notes VALUES (%Q, %Q)",
-                        name, text),
-        error);
+    return change(store,
+                  sqlite3_mprintf("DELETE FROM notes WHERE name = %Q; INSERT INTO notes VALUES (%Q, %Q)", name, name, text),
+                  error);
 }
 
 static bool read_note(void *context, sqlite3_stmt *row) {
@@ -235,14 +267,13 @@ static bool write_result(Store *store, const char *sql, uint64_t position, const
 
 static bool put(Store *store, const char *sql, uint64_t position, const Design *design, const Outcome *outcome,
                 Error *error) {
-    size_t known_metrics = store->metrics.count;
-    bool is_alone = sqlite3_get_autocommit(store->file.database);
-    bool is_whole = (!is_alone || store_begin(store, error)) && add_metric_names(store, &outcome->metrics, error) &&
-                    write_result(store, sql, position, design, outcome, error);
-    if (is_alone ? store_end(store, is_whole, error) : is_whole)
-        return true;
-    names_shorten(&store->metrics, known_metrics);
-    return false;
+    return (store_begin(store, error) && add_metric_names(store, &outcome->metrics, error) &&
+            write_result(store, sql, position, design, outcome, error)) ||
+           store_end(store, false, error);
+}
+
+bool store_commit(Store *store, Error *error) {
+    return store_end(store, true, error);
 }
 
 bool store_add(Store *store, uint64_t position, const Design *design, const Outcome *outcome, Error *error) {

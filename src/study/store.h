@@ -1,4 +1,4 @@
-/* A study's results. Each is committed as it is added. One thread at a time may use a store. */
+/* A study's results. One thread at a time may use a store. */
 #pragma once
 
 #include "base/names.h"
@@ -16,7 +16,7 @@ typedef struct {
 /* Makes or resumes a study; a NULL path gives a temporary one. Refuses a study with results under other facts, or for
  * other parameters than the space sets. */
 Store *store_open_to_write(const char *path, const Space *space, const Facts *facts, Error *error);
-/* Sees the study as it is at this moment, whatever a writer adds. */
+/* Sees the study as it is at this moment, whatever a writer adds. Repeats the warnings of the last writer's facts. */
 Store *store_open_to_read(const char *path, Error *error);
 void store_close(Store *store);
 
@@ -32,9 +32,12 @@ bool store_get_note(Store *store, const char *name, char **text, Error *error);
 /* The text that stands for a design in a study, to be freed. */
 char *design_key(const Design *design);
 
+/* These two begin a transaction if none is open. If they fail, all of it is dropped. */
 bool store_add(Store *store, uint64_t position, const Design *design, const Outcome *outcome, Error *error);
 /* For a design that the study has, which keeps its position. */
 bool store_replace(Store *store, const Design *design, const Outcome *outcome, Error *error);
+/* Waits for the disk, which takes milliseconds, if anything has been added. */
+bool store_commit(Store *store, Error *error);
 /* What is added between these two is committed together; or not at all, unless `is_whole`. */
 bool store_begin(Store *store, Error *error);
 bool store_end(Store *store, bool is_whole, Error *error);

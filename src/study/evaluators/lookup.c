@@ -19,9 +19,10 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
             outcome.failure = space->invalidity;
             metrics_free(&outcome.metrics);
         }
-        goes_on = receiver.receive(receiver.context, i, &outcome) && receiver.report(receiver.context, (double)i + 1);
+        goes_on = receiver.receive(receiver.context, i, &outcome);
         metrics_free(&outcome.metrics);
     }
+    receiver.report(receiver.context, (double)count);
     return true;
 }
 
@@ -53,7 +54,7 @@ static void list_facts(const Space *space, Facts *facts) {
 Evaluator *lookup_open(const Space *space) {
     static const char CAUSE[] = "critical_path.";
     Evaluator *evaluator = allocate(1, sizeof *evaluator);
-    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup};
+    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup, .delivers_in_bursts = true};
     for (size_t i = 0; i < space->metrics.count; i++)
         evaluator->can_trace |= strncmp(space->metrics.items[i], CAUSE, strlen(CAUSE)) == 0;
     evaluator->can_trace &= !space_has_free_axis(space);

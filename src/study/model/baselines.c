@@ -113,8 +113,9 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
 }
 
 static bool report(void *context, double designs_done) {
-    const Batch *batch = context;
-    return batch->progress.report(batch->progress.context, designs_done / (double)batch->designs.count);
+    Batch *batch = context;
+    batch->has_failed |= !store_commit(batch->baselines->store, batch->error);
+    return !batch->has_failed && batch->progress.report(batch->progress.context, designs_done / (double)batch->designs.count);
 }
 
 bool baselines_catch_up(Baselines *baselines, const Trials *trials, Progress progress, Error *error) {
@@ -133,7 +134,7 @@ bool baselines_catch_up(Baselines *baselines, const Trials *trials, Progress pro
     baselines->next_position += batch.designs.count;
     free(batch.designs.items);
     candidates_free(&missing);
-    return is_done && !batch.has_failed;
+    return store_commit(baselines->store, error) && is_done && !batch.has_failed;
 }
 
 size_t baselines_count(const Baselines *baselines, size_t *failed) {

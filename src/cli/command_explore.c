@@ -3,6 +3,7 @@
 #include "cli/progress.h"
 #include "cli/simulation_options.h"
 #include "cli/slurm_options.h"
+#include "study/default_objective.h"
 #include "study/evaluators/probation.h"
 #include "study/method.h"
 #include "study/model/baselines.h"
@@ -141,6 +142,7 @@ static bool explore_space(const Setup *setup, const Space *space, const Method *
     };
     if (!read_search_options(&exploration, options, error))
         return false;
+    warn_if_ranked_by_cycles(space);
     exploration.evaluator = open_evaluator(&options->slurm, setup, space, options->study, error);
     if (!exploration.evaluator)
         return false;

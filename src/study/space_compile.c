@@ -1,4 +1,5 @@
 /* A space's formulas, constraints and objectives. */
+#include "study/default_objective.h"
 #include "study/evaluators/recipe.h"
 #include "study/free_parameter.h"
 #include "study/rows.h"
@@ -139,12 +140,6 @@ static bool compile_section(Space *space, const char *name, bool (*compile)(Spac
     return true;
 }
 
-static bool add_usual_objective(Space *space, Error *error) {
-    return space->objectives.count || space_add_objective(space, "ipc", true, error) ||
-           FAIL(error, "%s: there is no metric 'ipc', so the space needs 'objectives:', such as '- minimize: %.200s'",
-                space->path, space->metrics.items[0]);
-}
-
 static bool compile_validity(Space *space, const YamlNode *node, Error *error) {
     if (!node)
         return true;
@@ -219,7 +214,7 @@ bool space_compile(Space *space, const Metrics *simulated, Error *error) {
     return compile_formulas(space, error) && space_order_formulas(space, error) &&
            (!space->recipe || space_compile_recipe(space, error)) &&
            compile_section(space, "constraints", compile_constraint, error) &&
-           compile_section(space, "objectives", compile_objective, error) && add_usual_objective(space, error) &&
+           compile_section(space, "objectives", compile_objective, error) && add_default_objective(space, error) &&
            compile_validity(space, yaml_tree_find(evaluator, "valid"), error) &&
            compile_conversions(space, simulated, error) && (!space->rows || bind_rows(space, evaluator, error));
 }

@@ -1,6 +1,7 @@
 """Methods, rankings and several workloads."""
 
 import json
+import re
 
 import pytest
 from exploring import Folder, write_trace
@@ -137,3 +138,46 @@ def test_wrong_usage(folder):
     assert "give --workload" in folder.explore(SPACE, workloads=[], status=2).stderr
     assert "the weight of a.trace" in folder.explore(SPACE, workloads=["a.trace:-1"], status=2).stderr
     assert "has no effect" in folder.explore(SPACE, "--set=core.rob=5").stderr
+
+
+@pytest.mark.parametrize(
+    "space",
+    [
+        "parameters: {clock: [1GHz, 4GHz, 2GHz]}",
+        "parameters: {clock: [1ns, 0.25ns, 0.5ns]}",
+        "parameters: {core.width: [4, 2, 3]}\nderived: {clock: (5 - core.width) * 1GHz}",
+    ],
+)
+def test_with_no_objective_the_design_that_takes_least_time_wins(folder, space):
+    write_trace(folder.path / "b.trace", seed=2)
+    result = explore_json(folder, space, workloads=["a.trace", "b.trace"])
+    times, ipcs = ([design["metrics"][name] for design in result["top"]] for name in ("time_s", "ipc"))
+    assert times == sorted(times) and ipcs[0] == min(ipcs)
+    assert "need not be the fastest" in folder.explore(space + "\nobjectives: [maximize: ipc]", study="t.study").stderr
+
+
+def test_ask_and_report_rank_by_time_too(folder):
+    folder.explore("parameters: {clock: [1GHz, 2GHz, 4GHz], core.rob: [16, 32, 64]}")
+    best = json.loads(folder.run("ask", "s.study", "best", "--json").stdout)["designs"][0]
+    assert best["design"] == {"clock": 4e9, "core.rob": 64}
+    folder.run("report", "s.study", "-o", "s.html")
+    assert re.search(r'"objectives": ?\[\{"name": ?"instructions_per_ns"', (folder.path / "s.html").read_text())
+
+
+@pytest.mark.parametrize(
+    "table, objective",
+    [
+        ("clock,ipc\n1GHz,2\n4GHz,1", "ipc * clock"),
+        ("cpu_freq,ipc\n1000,2\n4000,1", "ipc * cpu_freq"),
+        ("Clock (MHz),ipc\n1000,2\n4000,1", "ipc * `Clock (MHz)`"),
+        ("clk_period,ipc\n4,2\n1,1", "ipc / clk_period"),
+        ("stages,fmax,ipc\n5,100,2\n9,400,1", "ipc * fmax"),
+        ("dram_freq,time_s,ipc\n1,2,1\n2,1,2", "time_s"),
+        ("rob,ipc\n1,1\n2,2", "ipc"),
+    ],
+)
+def test_an_outside_simulators_clock_counts_too(folder, table, objective):
+    folder.write("t.csv", table)
+    space = f"parameters: ['{table.split(',')[0]}']\nevaluator: {{table: t.csv}}"
+    best = explore_json(folder, space, workloads=[])["best"]
+    assert list(best["objectives"]) == [objective] and best["metrics"]["ipc"] == int(table[-1])

@@ -1,6 +1,7 @@
 #include "circuits/delay_table.h"
 
 #include "base/hash.h"
+#include "base/names.h"
 #include "base/text_file.h"
 #include "base/units.h"
 #include "base/yaml_tree.h"
@@ -34,6 +35,7 @@ typedef struct {
 struct DelayTable {
     ARRAY(Row) rows[PART_COUNT]; /* by size, then width */
     uint64_t fingerprint;
+    Names pinned_paths;
     DelayTable *next;
 };
 
@@ -152,7 +154,7 @@ static void table_free(DelayTable *table) {
 }
 
 /* Designs are copied freely, so no one of them can own its table. */
-static const DelayTable *share(DelayTable *table) {
+static DelayTable *share(DelayTable *table) {
     pthread_mutex_lock(&known_tables_lock);
     DelayTable *known = known_tables;
     while (known && known->fingerprint != table->fingerprint)
@@ -167,7 +169,16 @@ static const DelayTable *share(DelayTable *table) {
     return known;
 }
 
-const DelayTable *delay_table_read(const char *path, Error *error) {
+static DelayTable *find_pinned(const char *path) {
+    pthread_mutex_lock(&known_tables_lock);
+    DelayTable *known = known_tables;
+    while (known && names_find(&known->pinned_paths, path, 0) == known->pinned_paths.count)
+        known = known->next;
+    pthread_mutex_unlock(&known_tables_lock);
+    return known;
+}
+
+static DelayTable *read_file(const char *path, Error *error) {
     DelayTable *table = allocate(1, sizeof *table);
     YamlNode root = {0};
     char *text = text_file_read(path, YAML_MOST_BYTES, error);
@@ -178,6 +189,22 @@ const DelayTable *delay_table_read(const char *path, Error *error) {
         return share(table);
     table_free(table);
     return NULL;
+}
+
+const DelayTable *delay_table_read(const char *path, Error *error) {
+    return find_pinned(path) ?: read_file(path, error);
+}
+
+const DelayTable *delay_table_pin(const char *path, Error *error) {
+    DelayTable *table = find_pinned(path);
+    if (table)
+        return table;
+    table = read_file(path, error);
+    pthread_mutex_lock(&known_tables_lock);
+    if (table)
+        names_add(&table->pinned_paths, path);
+    pthread_mutex_unlock(&known_tables_lock);
+    return table;
 }
 
 uint64_t delay_table_fingerprint(const DelayTable *table) {

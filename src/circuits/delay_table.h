@@ -41,6 +41,8 @@ typedef struct DelayTable DelayTable;
 
 /* The table never changes and is never freed; equal ones are shared. Safe from any thread. */
 const DelayTable *delay_table_read(const char *path, Error *error);
+/* The same, and from now on this path gives that table whatever happens to the file, as a study needs. */
+const DelayTable *delay_table_pin(const char *path, Error *error);
 /* Of its figures, whatever the file's layout and comments. */
 uint64_t delay_table_fingerprint(const DelayTable *table);
 

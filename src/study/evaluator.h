@@ -22,9 +22,9 @@ struct Evaluator {
     bool (*evaluate)(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error);
     void (*close)(Evaluator *evaluator);
     Facts facts;
-    size_t batch;         /* the most designs that it wants at a time; 0 for the usual */
-    /* Its outcomes come in bursts, each followed by a report, so they may be committed together at that report. */
-    bool delivers_in_bursts;
+    size_t batch; /* the most designs that it wants at a time; 0 for the usual */
+    /* An outcome that is lost only has to be worked out again, so it need not be committed before the next report. */
+    bool is_repeatable;
     bool can_trace;       /* the critical path */
     bool traces;          /* set by a method, between batches; outcomes then have critical_path.CAUSE, if it can */
     bool has_more_rounds; /* later batches will be much like this one, so its work is worth keeping */

@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "study/hopeless.h"
 #include "study/method.h"
+#include "study/unfinished.h"
 
 #include <math.h>
 #include <string.h>
@@ -28,14 +29,14 @@ uint64_t exploration_room(const Exploration *exploration) {
     return exploration->budget - min_u64(exploration->budget, designs_taken(exploration));
 }
 
-static void commit(Exploration *exploration) {
-    if (!store_commit(exploration->store, exploration->error))
+static void commit(Exploration *exploration, bool is_optional) {
+    if (!(is_optional ? store_offer_commit : store_commit)(exploration->store, exploration->error))
         exploration->ending = END_FAILED;
 }
 
 static bool report(void *context, double designs_done) {
     Exploration *exploration = context;
-    commit(exploration);
+    commit(exploration, true);
     double expected = (double)fminl(exploration->budget, space_size(exploration->space));
     if (exploration->ending != END_NONE)
         expected = (double)designs_taken(exploration);
@@ -53,8 +54,8 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
         exploration->evaluated++;
     else
         exploration->ending = END_FAILED;
-    if (!exploration->evaluator->delivers_in_bursts)
-        commit(exploration);
+    if (!exploration->evaluator->is_repeatable)
+        commit(exploration, false);
     if (exploration->method->reads_trials)
         exploration->batch_trials[index] = trial_new(&exploration->batch.items[index], outcome);
     return exploration->ending != END_FAILED;
@@ -71,7 +72,7 @@ bool exploration_evaluate(Exploration *exploration) {
         !evaluator->evaluate(evaluator, exploration->batch.items, exploration->batch.count, receiver,
                              exploration->error))
         exploration->ending = END_FAILED;
-    commit(exploration);
+    commit(exploration, true);
     for (size_t i = 0; i < exploration->batch.count; i++) {
         design_free(&exploration->batch.items[i]);
         if (exploration->batch_trials[i])
@@ -162,17 +163,39 @@ static void resume_result(void *context, const StoredResult *result) {
         trials_add(&exploration->trials, trial_new(&resumption->design, &result->outcome));
 }
 
+static bool report_finishing(void *context, double fraction) {
+    Exploration *exploration = context;
+    Progress progress = exploration->progress;
+    if (progress.report && !progress.report(progress.context, fraction))
+        exploration->ending = END_INTERRUPTED;
+    return exploration->ending != END_INTERRUPTED;
+}
+
+static void finish_earlier_results(Exploration *exploration, bool takes_all) {
+    Finishing finishing = {exploration->space,
+                           exploration->evaluator,
+                           exploration->store,
+                           {.report = report_finishing, .context = exploration}};
+    if (exploration->ending < END_INTERRUPTED && !finish_results(&finishing, takes_all, exploration->error))
+        exploration->ending = END_FAILED;
+}
+
 bool exploration_run(Exploration *exploration, Error *error) {
     exploration->error = error;
     exploration->design_effort = effort_of_design(exploration->space);
     Resumption resumption = {exploration, design_create(exploration->space)};
-    if (store_each(exploration->store, resume_result, &resumption, error))
-        exploration->method->search(exploration);
-    else
+    finish_earlier_results(exploration, exploration->finishes_stopped);
+    if (exploration->ending != END_FAILED && !store_each(exploration->store, resume_result, &resumption, error))
         exploration->ending = END_FAILED;
+    if (exploration->ending == END_NONE)
+        exploration->method->search(exploration);
     if (exploration->ending == END_NONE)
         exploration->ending = END_EXHAUSTED;
     exploration_evaluate(exploration);
+    /* Only now is it known whether `auto` chose the grid. */
+    if (!exploration->method->reads_trials)
+        finish_earlier_results(exploration, true);
+    commit(exploration, false);
     design_free(&resumption.design);
     trials_free(&exploration->trials);
     map_free(&exploration->known);

@@ -29,11 +29,12 @@ typedef struct {
     const Method *method;
     uint64_t budget; /* of the space's designs in the study, earlier runs' included */
     uint64_t seed;
-    double target_error; /* of a model, 0.01 for 1%; 0 if none is asked for */
-    double temperature;  /* at which annealing starts; 0 for the usual */
-    uint64_t population; /* of a genetic search; 0 for the usual */
-    uint64_t batch_size; /* of a method that learns; 0 for its own */
-    size_t threads;      /* for learning; 0 for every core */
+    double target_error;   /* of a model, 0.01 for 1%; 0 if none is asked for */
+    double temperature;    /* at which annealing starts; 0 for the usual */
+    uint64_t population;   /* of a genetic search; 0 for the usual */
+    uint64_t batch_size;   /* of a method that learns; 0 for its own */
+    size_t threads;        /* for learning; 0 for every core */
+    bool finishes_stopped; /* every design that a search stopped early, and not only those that might now win */
     Progress progress;
     Baselines *baselines; /* from the space's screen, for the methods that learn; or NULL */
 

@@ -50,3 +50,12 @@ bool is_hopeless(const Design *design, const Answer *answer, double cost_to_beat
     return speedup.low > 0 && cost_at(design, answer, speedup.high) > cost_to_beat &&
            cost_at(design, answer, speedup.value) > cost_to_beat && cost_at(design, answer, speedup.low) > cost_to_beat;
 }
+
+bool stays_hopeless(const Trial *trial, double cost_to_beat) {
+    const Metrics *metrics = &trial->metrics;
+    Answer answer = {.metrics = *metrics,
+                     .speedup = {.value = metrics_get(metrics, "speedup"),
+                                 .low = metrics_get(metrics, "speedup_low"),
+                                 .high = metrics_get(metrics, "speedup_high")}};
+    return can_tell_hopeless(trial->design.space) && is_hopeless(&trial->design, &answer, cost_to_beat);
+}

@@ -12,3 +12,5 @@ double least_cost(const Trials *trials);
 
 /* Whether the design's cost is above that, wherever its speed-up lies in the answer's interval. */
 bool is_hopeless(const Design *design, const Answer *answer, double cost_to_beat);
+/* The same, of a stored result, and false where the trial's space cannot tell. */
+bool stays_hopeless(const Trial *trial, double cost_to_beat);

@@ -1,5 +1,7 @@
 #include "study/simulator.h"
 
+#include "base/file_identity.h"
+#include "base/hash.h"
 #include "base/parallel.h"
 #include "sampling/fleet_plan.h"
 #include "study/combined_metrics.h"
@@ -8,7 +10,7 @@
 
 #include <math.h>
 #include <pthread.h>
-#include <stdatomic.h>
+#include <string.h>
 
 static const uint64_t MOST_TAPE_BYTES = 512 << 20;
 
@@ -22,7 +24,8 @@ typedef struct {
     bool are_samples_fixed;
     bool can_stop_early;
     TapeShelf *tapes;
-    atomic_bool *is_sound; /* for each workload: some design has run on it */
+    FileStamp **stamps; /* for each workload, of its files */
+    Map design_faults;  /* hashes of the failures that have been shown to be the design's; under the batch's lock */
 } Simulator;
 
 /* One design on one workload. */
@@ -151,8 +154,19 @@ static bool simulate(Run *run, size_t workload, const Config *design, Error *err
     return is_done;
 }
 
-/* A failure is stored for good, so it must be the design's and not the workload's: default cores tell which. */
-static bool check_workload(Run *run, size_t workload, const Config *design, Error *error) {
+/* A recording's checksums vouch for a run that succeeds, but a trace that is written over may read as another. */
+static bool check_files(const Simulator *simulator, size_t workload, bool has_failed, Error *error) {
+    const WorkloadList *files = &simulator->workloads[workload];
+    for (size_t i = 0; i < files->count; i++) {
+        const WorkloadInfo *info = workload_info(files->items[i]);
+        bool is_vouched_for = !has_failed && strcmp(info->format, "recording") == 0;
+        if (!is_vouched_for && file_change_since(&simulator->stamps[workload][i]) == FILE_REWRITTEN)
+            return FAIL(error, "%s: it changed while the study ran", info->path);
+    }
+    return true;
+}
+
+static bool run_default_cores(Run *run, size_t workload, const Config *design, Error *error) {
     Simulator *simulator = run->batch->simulator;
     const Simulation *simulation = simulator->simulations[workload];
     const Mix *mix = simulation_mix(simulation);
@@ -162,7 +176,27 @@ static bool check_workload(Run *run, size_t workload, const Config *design, Erro
     config_init(&config);
     config.cores = (Setting)min_u64(mix_size(mix), MOST_CORES);
     config.core.smt = (Setting)min_u64(divide_up(mix_size(mix), MOST_CORES), MOST_SMT);
-    return simulator->is_sound[workload] || simulate(run, workload, &config, error);
+    return simulate(run, workload, &config, error);
+}
+
+/* A failure is stored for good, so it must be the design's, and not the workload's or the host's. It is, if default
+ * cores then run and the design fails in the same words again. */
+static bool confirm_failure(Run *run, size_t workload, const Config *design, Error *error) {
+    Batch *batch = run->batch;
+    uint64_t fault = hash_bytes(run->failure, strlen(run->failure), workload);
+    pthread_mutex_lock(&batch->lock);
+    bool is_known = map_get(&batch->simulator->design_faults, fault);
+    pthread_mutex_unlock(&batch->lock);
+    if (is_known)
+        return true;
+    if (!run_default_cores(run, workload, design, error))
+        return false;
+    if (simulate(run, workload, design, error) || strcmp(error->message, run->failure) != 0)
+        return FAIL(error, "%s", run->failure);
+    pthread_mutex_lock(&batch->lock);
+    map_put(&batch->simulator->design_faults, fault, 1);
+    pthread_mutex_unlock(&batch->lock);
+    return true;
 }
 
 static bool configure(const Batch *batch, size_t design, Config *config, Error *error) {
@@ -187,9 +221,9 @@ static bool simulate_alone(const Voyage *voyage, size_t index) {
     } else {
         if (!simulate(run, voyage->workload, &config, &error))
             run->failure = copy_text(error.message);
-        if (run->failure && (!report_gain(batch, 0) || !check_workload(run, voyage->workload, &config, &error)))
+        if (!check_files(batch->simulator, voyage->workload, run->failure, &error) ||
+            (run->failure && (!report_gain(batch, 0) || !confirm_failure(run, voyage->workload, &config, &error))))
             return stop_batch(batch, &error);
-        batch->simulator->is_sound[voyage->workload] = true;
     }
     finish_run(batch, voyage->entries[index].design);
     return report_run(run, 1);
@@ -228,9 +262,9 @@ static bool simulate_together(Voyage *voyage) {
     }
     is_done =
         is_done && simulation_run_fleet(batch->simulator->simulations[voyage->workload], &question, answers, &error);
+    is_done = is_done && (check_files(batch->simulator, voyage->workload, false, &error) || stop_batch(batch, &error));
     for (size_t i = 0; i < voyage->count; i++) {
         if (is_done) {
-            batch->simulator->is_sound[voyage->workload] = true;
             keep_answer(run_in(voyage, i), &answers[i]);
             finish_run(batch, voyage->entries[i].design);
         }
@@ -330,12 +364,14 @@ static void close_simulator(Evaluator *evaluator) {
     for (size_t i = 0; i < simulator->space->workloads.count; i++) {
         simulation_close(simulator->simulations[i]);
         workload_list_close(&simulator->workloads[i]);
+        free(simulator->stamps[i]);
     }
     facts_free(&evaluator->facts);
     tape_shelf_free(simulator->tapes);
     free(simulator->simulations);
     free(simulator->workloads);
-    free(simulator->is_sound);
+    free(simulator->stamps);
+    map_free(&simulator->design_faults);
     free(simulator);
 }
 
@@ -346,6 +382,9 @@ static bool open_workloads(Simulator *simulator, const SimulationSettings *setti
     for (size_t i = 0; i < space->workloads.count; i++) {
         const Names *files = &space->workloads.items[i].files;
         WorkloadList *opened = &simulator->workloads[i];
+        simulator->stamps[i] = allocate(files->count, sizeof(FileStamp));
+        for (size_t file = 0; file < files->count; file++)
+            simulator->stamps[i][file] = file_stamp(files->items[file]);
         if (workload_list_open(opened, (const char *const *)files->items, files->count, error))
             simulator->simulations[i] = simulation_open_mix(opened->items, opened->count, settings, error);
         if (!simulator->simulations[i])
@@ -358,7 +397,10 @@ static bool open_workloads(Simulator *simulator, const SimulationSettings *setti
 Evaluator *simulator_open(const Space *space, const SimulationSettings *settings, Error *error) {
     Simulator *simulator = allocate(1, sizeof *simulator);
     *simulator = (Simulator){
-        .evaluator = {.evaluate = evaluate, .close = close_simulator, .delivers_in_bursts = true, .can_trace = !settings->engine},
+        .evaluator = {.evaluate = evaluate,
+                      .close = close_simulator,
+                      .is_repeatable = true,
+                      .can_trace = !settings->engine},
         .space = space,
         /* Some of SimPoint's points say nothing of the whole. */
         .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_tell_hopeless(space),
@@ -366,7 +408,7 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
         .simulations = allocate(space->workloads.count, sizeof(Simulation *)),
         .workloads = allocate(space->workloads.count, sizeof(WorkloadList)),
         .tapes = tape_shelf_new(MOST_TAPE_BYTES),
-        .is_sound = allocate(space->workloads.count, sizeof(atomic_bool)),
+        .stamps = allocate(space->workloads.count, sizeof(FileStamp *)),
     };
     if (open_workloads(simulator, settings, error))
         return &simulator->evaluator;

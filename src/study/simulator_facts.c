@@ -20,19 +20,25 @@ static void add_count(Facts *facts, const char *name, uint64_t count) {
 /* A plugin is known by its source, wherever it lies. It is compiled now, so that a fault in it or a missing compiler
  * stops the study, instead of being stored against designs. */
 static bool add_plugin(Facts *facts, const char *name, const char *path, bool may_be_absent, Error *error) {
-    char *source = plugin_load(path, error) ? text_file_read(path, MOST_PLUGIN_BYTES, error) : NULL;
+    const Plugin *plugin = plugin_load(path, error);
+    char *source = plugin ? text_file_read(path, MOST_PLUGIN_BYTES, error) : NULL;
     if (!source)
         return false;
     char text[QUANTITY_TEXT];
     snprintf(text, sizeof text, "source %016" PRIx64, hash_bytes(source, strlen(source), 0));
     facts_add(facts, name, text, may_be_absent);
     free(source);
+    /* Studies of the first release lack this fact. */
+    char *subject = format_text("the fingerprint of the headers and CC options of %s", name);
+    snprintf(text, sizeof text, "%016" PRIx64, plugin->headers_hash);
+    facts_add(facts, subject, text, true);
+    free(subject);
     return true;
 }
 
 /* A table of delays is known by its figures. */
 static bool add_delay_table(Facts *facts, const char *name, const char *path, bool may_be_absent, Error *error) {
-    const DelayTable *table = delay_table_read(path, error);
+    const DelayTable *table = delay_table_pin(path, error);
     if (!table)
         return false;
     char text[QUANTITY_TEXT];

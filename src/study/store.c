@@ -1,5 +1,6 @@
 #include "study/store.h"
 
+#include "base/clock.h"
 #include "base/json_text.h"
 #include "study/study_file.h"
 
@@ -8,6 +9,9 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "metrics are stored as the host holds them");
 
+/* Optional commits may take this long, and beyond that this share of the time since the study was opened. */
+static const double FREE_COMMIT_SECONDS = 0.5;
+static const double COMMIT_SHARE = 0.05;
 static const char WARNINGS_NOTE[] = "warnings";
 
 struct Store {
@@ -15,6 +19,8 @@ struct Store {
     Names parameters;
     Names metrics;
     size_t committed_metrics;
+    double opened_at;
+    double commit_seconds; /* in all, of store_offer_commit */
 };
 
 /* Takes one row of a query. False says that the row is damaged. */
@@ -57,7 +63,8 @@ static bool read_names(Store *store, Error *error) {
 
 static bool add_name(Store *store, const char *table, Names *names, const char *name, Error *error) {
     names_add(names, name);
-    return study_file_execute_and_free(&store->file, sqlite3_mprintf("INSERT INTO %s VALUES (%d, %Q)", table, (int)names->count - 1, name), error);
+    return study_file_execute_and_free(
+        &store->file, sqlite3_mprintf("INSERT INTO %s VALUES (%d, %Q)", table, (int)names->count - 1, name), error);
 }
 
 static bool sets_same_parameters(const Store *store, const Space *space, Error *error) {
@@ -118,9 +125,9 @@ static bool adopt(Store *store, const Space *space, const Facts *facts, Error *e
     bool is_done = is_same || start_afresh(store, space, error);
     for (const Fact *fact = facts->items; is_done && fact < facts->items + facts->count; fact++)
         is_done = study_file_execute_and_free(&store->file,
-                                   sqlite3_mprintf("INSERT OR IGNORE INTO facts VALUES (%Q, %Q, %d)", fact->name,
-                                                   fact->value, fact->may_be_absent),
-                                   error);
+                                              sqlite3_mprintf("INSERT OR IGNORE INTO facts VALUES (%Q, %Q, %d)",
+                                                              fact->name, fact->value, fact->may_be_absent),
+                                              error);
     return is_done;
 }
 
@@ -166,6 +173,7 @@ bool store_end(Store *store, bool is_whole, Error *error) {
 
 Store *store_open_to_write(const char *path, const Space *space, const Facts *facts, Error *error) {
     Store *store = allocate(1, sizeof *store);
+    store->opened_at = clock_seconds();
     if (study_file_open(&store->file, path, true, error) && read_names(store, error) &&
         adopt(store, space, facts, error) && keep_warnings(store, &facts->warnings, error) &&
         store_end(store, true, error))
@@ -202,9 +210,10 @@ const Names *store_metrics(const Store *store) {
 }
 
 bool store_put_note(Store *store, const char *name, const char *text, Error *error) {
-    return change(store,
-                  sqlite3_mprintf("DELETE FROM notes WHERE name = %Q; INSERT INTO notes VALUES (%Q, %Q)", name, name, text),
-                  error);
+    return change(
+        store,
+        sqlite3_mprintf("DELETE FROM notes WHERE name = %Q; INSERT INTO notes VALUES (%Q, %Q)", name, name, text),
+        error);
 }
 
 static bool read_note(void *context, sqlite3_stmt *row) {
@@ -274,6 +283,15 @@ static bool put(Store *store, const char *sql, uint64_t position, const Design *
 
 bool store_commit(Store *store, Error *error) {
     return store_end(store, true, error);
+}
+
+bool store_offer_commit(Store *store, Error *error) {
+    double start = clock_seconds();
+    if (store->commit_seconds > FREE_COMMIT_SECONDS + COMMIT_SHARE * (start - store->opened_at))
+        return true;
+    bool is_committed = store_commit(store, error);
+    store->commit_seconds += clock_seconds() - start;
+    return is_committed;
 }
 
 bool store_add(Store *store, uint64_t position, const Design *design, const Outcome *outcome, Error *error) {

@@ -99,6 +99,10 @@ bool checksum_start(StudyFile *file, Error *error) {
     return study_file_execute_and_free(file, sqlite3_str_finish(sql), error);
 }
 
+bool checksum_read(StudyFile *file, sqlite3_int64 *checksum, Error *error) {
+    return study_file_ask(file, "SELECT value FROM checksum", checksum, error);
+}
+
 bool checksum_note_commit(StudyFile *file, uint32_t commits, Error *error) {
     return study_file_execute_and_free(file, sqlite3_mprintf("UPDATE checksum SET commits = %u", commits), error);
 }

@@ -16,5 +16,6 @@ bool checksum_verify(StudyFile *file, uint32_t commits, ChecksumVerdict *verdict
 
 /* In a writer's first transaction. Computes the checksum, and makes it follow each change that the writer makes. */
 bool checksum_start(StudyFile *file, Error *error);
+bool checksum_read(StudyFile *file, sqlite3_int64 *checksum, Error *error);
 /* In each transaction, with the count of commits that the file will have after it. */
 bool checksum_note_commit(StudyFile *file, uint32_t commits, Error *error);

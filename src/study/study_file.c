@@ -195,8 +195,8 @@ static bool check_content(StudyFile *file, uint32_t commits, sqlite3_int64 *vers
 /* Changing a study's journal from a write-ahead log does not wait for readers by itself. */
 static bool use_rollback_journal(StudyFile *file, Error *error) {
     int status;
-    for (int retries = 0; (status = sqlite3_exec(file->database, "PRAGMA journal_mode = DELETE", NULL, NULL, NULL)) ==
-                          SQLITE_BUSY;
+    for (int retries = 0;
+         (status = sqlite3_exec(file->database, "PRAGMA journal_mode = DELETE", NULL, NULL, NULL)) == SQLITE_BUSY;
          retries++)
         wait_for_lock(file->path, retries);
     return status == SQLITE_OK || study_file_fail(file, error);
@@ -305,10 +305,14 @@ bool study_file_is_in_transaction(const StudyFile *file) {
     return !sqlite3_get_autocommit(file->database);
 }
 
+/* A study that was copied over this one may have as many commits, and SQLite would then trust its cached pages. */
 static bool check_is_untouched(StudyFile *file, Error *error) {
     sqlite3_int64 data_version;
+    sqlite3_int64 checksum;
+    sqlite3_db_release_memory(file->database);
     return check_length(file, error) && study_file_ask(file, "PRAGMA data_version", &data_version, error) &&
-           (data_version == file->data_version ||
+           checksum_read(file, &checksum, error) &&
+           ((data_version == file->data_version && checksum == file->checksum) ||
             FAIL(error, "%s: another program changed the study while it was being written", file->path));
 }
 
@@ -321,9 +325,12 @@ bool study_file_begin(StudyFile *file, Error *error) {
 bool study_file_end(StudyFile *file, bool is_whole, Error *error) {
     if (!study_file_is_in_transaction(file))
         return is_whole;
+    sqlite3_int64 checksum;
     if (is_whole && checksum_note_commit(file, count_commits(file) + 1, error) &&
-        study_file_execute(file, "COMMIT", error))
+        checksum_read(file, &checksum, error) && study_file_execute(file, "COMMIT", error)) {
+        file->checksum = checksum;
         return true;
+    }
     study_file_execute(file, "ROLLBACK", &(Error){0});
     return false;
 }

@@ -15,6 +15,7 @@ typedef struct {
     int descriptor;    /* holds the writer's lock */
     bool is_writer;
     sqlite3_int64 data_version; /* SQLite changes it when someone else writes the file */
+    sqlite3_int64 checksum;     /* at the last commit */
 } StudyFile;
 
 /* A writer makes the file if there is none, and keeps other writers out; with a NULL path its study is temporary. Its

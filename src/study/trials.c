@@ -36,14 +36,28 @@ const Trial *trials_find(const Trials *trials, const Design *design) {
     return place ? trials->all.items[place - 1] : NULL;
 }
 
-void trials_free(Trials *trials) {
-    for (size_t i = 0; i < trials->all.count; i++) {
-        Trial *trial = trials->all.items[i];
-        design_free(&trial->design);
-        metrics_free(&trial->metrics);
-        free(trial->costs);
-        free(trial);
+static void free_trial(Trial *trial) {
+    design_free(&trial->design);
+    metrics_free(&trial->metrics);
+    free(trial->costs);
+    free(trial);
+}
+
+void trials_put(Trials *trials, Trial *trial) {
+    Trial *place = (Trial *)trials_find(trials, &trial->design);
+    if (!place) {
+        trials_add(trials, trial);
+        return;
     }
+    Trial old = *place;
+    *place = *trial;
+    *trial = old;
+    free_trial(trial);
+}
+
+void trials_free(Trials *trials) {
+    for (size_t i = 0; i < trials->all.count; i++)
+        free_trial(trials->all.items[i]);
     free(trials->all.items);
     map_free(&trials->places);
     *trials = (Trials){0};

@@ -24,6 +24,8 @@ double objective_cost(const Objective *objective, const Design *design, const Me
 Trial *trial_new(const Design *design, const Outcome *outcome);
 /* Takes the trial over. */
 void trials_add(Trials *trials, Trial *trial);
+/* Takes the trial over. It replaces any with the same choices, at that one's address. */
+void trials_put(Trials *trials, Trial *trial);
 /* NULL if there is none with the design's choices. */
 const Trial *trials_find(const Trials *trials, const Design *design);
 void trials_free(Trials *trials);

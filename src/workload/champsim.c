@@ -1,21 +1,17 @@
 #include "workload/champsim.h"
 
-#include "base/hash.h"
+#include "base/file_identity.h"
 #include "base/numbers.h"
 #include "base/units.h"
 #include "workload/champsim_patterns.h"
 #include "workload/input.h"
 
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     BOTH_SIZES = 192, /* a whole number of records in either layout */
     PROBE_BYTES = 128 * BOTH_SIZES,
     BUFFER_BYTES = 512 * BOTH_SIZES,
-    FINGERPRINT_PIECES = 64,
-    FINGERPRINT_PIECE_BYTES = 1 << 16,
 };
 
 struct TraceReader {
@@ -54,23 +50,6 @@ static const TraceLayout *find_layout(const uint8_t *data, size_t size) {
     return is_standard ? &STANDARD_LAYOUT : NULL;
 }
 
-/* Of all of a small file. Of a large one, of its size and of pieces spread from its start to its end. */
-static uint64_t fingerprint(int descriptor) {
-    struct stat status;
-    uint64_t size = fstat(descriptor, &status) == 0 ? status.st_size : 0;
-    uint64_t last_start = size - min_u64(size, FINGERPRINT_PIECE_BYTES);
-    uint64_t pieces = min_u64(divide_up(size, FINGERPRINT_PIECE_BYTES), FINGERPRINT_PIECES);
-    uint8_t *piece = allocate(FINGERPRINT_PIECE_BYTES, 1);
-    uint64_t hash = size;
-    for (uint64_t i = 0; i < pieces; i++) {
-        ssize_t count =
-            pread(descriptor, piece, FINGERPRINT_PIECE_BYTES, (off_t)(i ? last_start * i / (pieces - 1) : 0));
-        hash = hash_bytes(piece, count > 0 ? count : 0, hash);
-    }
-    free(piece);
-    return hash;
-}
-
 static void explain_refusal(const uint8_t *data, size_t size, bool is_cut_short, Error *error) {
     if (starts_with(data, size, RECORDING_MAGIC))
         error_set(error, "this is a recording that has been compressed again; decompress it first");
@@ -101,7 +80,7 @@ const TraceLayout *champsim_open(int descriptor, WorkloadInfo *info, Error *erro
     info->format = layout->name;
     info->threads = 1;
     info->processes = 1;
-    info->fingerprint = fingerprint(descriptor);
+    info->fingerprint = file_fingerprint(descriptor);
     return layout;
 }
 

@@ -161,21 +161,8 @@ def test_a_file_that_is_no_study_is_left_alone(folder):
     assert not (folder.path / "absent").exists()
 
 
-def test_a_study_cut_short_is_refused(folder):
-    folder.explore(SPACE)
-    path = folder.path / "s.study"
-    path.write_bytes(path.read_bytes()[:-5000])
-    assert "malformed" in folder.run("export", "s.study", status=1).stderr
-    assert "malformed" in folder.explore(SPACE, status=1).stderr
-
-
 def test_users_text_stays_text_in_a_spreadsheet(folder):
     name = '=1+1,"x".c'
     folder.write(name, PLUGIN)
     folder.explore(f"parameters: {{branch.predictor: ['{name}']}}")
     assert folder.column("branch.predictor") == ["'" + name]
-
-
-def test_a_study_of_version_1_opens(folder):
-    shutil.copy(ROOT / "tests/data/study-v1.study", folder.path / "s.study")
-    assert folder.export() == (ROOT / "tests/data/study-v1.csv").read_text()

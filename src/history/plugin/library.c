@@ -8,6 +8,7 @@
 #include "base/private_folder.h"
 #include "history/plugin/compiler.h"
 #include "history/plugin/guard.h"
+#include "history/plugin/headers.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -153,11 +154,13 @@ static void *compile_and_load(const Workshop *shop, const char *cached, const ch
     return handle;
 }
 
-static void *find_or_compile(const Workshop *shop, const char *source, const char *name, Error *error) {
+static void *find_or_compile(const Workshop *shop, const char *source, const char *name, uint64_t *headers_hash,
+                             Error *error) {
     const char *const arguments[] = {CODE_FLAGS, "-E",   "-I", shop->folder,       "-x",
                                      "c",        source, "-o", shop->preprocessed, NULL};
     uint64_t key = 0;
-    if (!compiler_run(arguments, shop->log, error) || !hash_source(shop, source, &key, error))
+    if (!compiler_run(arguments, shop->log, error) || !hash_source(shop, source, &key, error) ||
+        !hash_headers_and_options(shop->preprocessed, shop->folder, headers_hash, error))
         return NULL;
     char *cached = shop->cache ? format_text("%s/%016" PRIx64 ".so", shop->cache, key) : NULL;
     void *handle = cached && is_sealed(cached) ? load(cached, name) : NULL;
@@ -167,9 +170,9 @@ static void *find_or_compile(const Workshop *shop, const char *source, const cha
     return handle;
 }
 
-void *library_open(const char *source, const char *name, Error *error) {
+void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error) {
     Workshop shop = {0};
-    void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, error) : NULL;
+    void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, headers_hash, error) : NULL;
     workshop_close(&shop);
     return handle;
 }

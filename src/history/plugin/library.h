@@ -12,5 +12,5 @@ typedef struct {
 } CreateHook;
 
 /* `source` is an absolute path. `name`, which must last, is how a crash while loading refers to it. Gives a handle for
- * dlsym. Any number of processes may do this at once. */
-void *library_open(const char *source, const char *name, Error *error);
+ * dlsym, and the hash of headers.h. Any number of processes may do this at once. */
+void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error);

@@ -1,6 +1,6 @@
 #include "history/plugin/plugin.h"
 
-#include "base/memory.h"
+#include "base/folder.h"
 #include "history/plugin/library.h"
 
 #include <dlfcn.h>
@@ -16,7 +16,7 @@ static bool open_library(Plugin *plugin, Error *error) {
     struct stat status;
     if (stat(plugin->real_path, &status) != 0 || !S_ISREG(status.st_mode))
         return FAIL(error, "is not a regular file");
-    plugin->library = library_open(plugin->real_path, plugin->path, error);
+    plugin->library = library_open(plugin->real_path, plugin->path, &plugin->headers_hash, error);
     if (!plugin->library)
         return false;
     const int *version = dlsym(plugin->library, "corecast_version");
@@ -43,16 +43,32 @@ static Plugin *find_or_add(const char *path, const char *real_path, Error *error
     return NULL;
 }
 
-Plugin *plugin_load(const char *path, Error *error) {
+static Plugin *find_by_name(const char *name) {
+    Plugin *plugin = loaded;
+    while (plugin && names_find(&plugin->names, name, 0) == plugin->names.count)
+        plugin = plugin->next;
+    return plugin;
+}
+
+static Plugin *add_name(const char *path, const char *name, Error *error) {
     char *real_path = realpath(path, NULL);
     if (!real_path) {
         error_set(error, "plugin %s: cannot read: %s", path, strerror(errno));
         return NULL;
     }
-    pthread_mutex_lock(&lock);
     Plugin *plugin = find_or_add(path, real_path, error);
-    pthread_mutex_unlock(&lock);
+    if (plugin)
+        names_add(&plugin->names, name);
     free(real_path);
+    return plugin;
+}
+
+Plugin *plugin_load(const char *path, Error *error) {
+    char *name = absolute_path(path);
+    pthread_mutex_lock(&lock);
+    Plugin *plugin = find_by_name(name) ?: add_name(path, name, error);
+    pthread_mutex_unlock(&lock);
+    free(name);
     return plugin;
 }
 

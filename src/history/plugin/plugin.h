@@ -1,13 +1,16 @@
 /* Users' C files. Each is loaded once and stays for the life of the process, so that all designs of a study see the
- * same code. Safe from any thread. Errors begin "plugin PATH: ". */
+ * same code, even if the file is changed or removed. Safe from any thread. Errors begin "plugin PATH: ". */
 #pragma once
 
 #include "base/error.h"
+#include "base/names.h"
 #include "corecast/component.h"
 
 typedef struct Plugin {
     char *path; /* as the user first gave it */
     char *real_path;
+    Names names;           /* the absolute paths by which it has been asked for */
+    uint64_t headers_hash; /* of the user's headers and compiler options */
     void *library;
     struct Plugin *next;
 } Plugin;

@@ -1,7 +1,9 @@
 #include "study/ask/query.h"
 
 #include "base/nearest.h"
+#include "study/hopeless.h"
 #include "study/model/baselines.h"
+#include "study/unfinished.h"
 
 #include <string.h>
 
@@ -148,6 +150,25 @@ Query *query_open(const QueryOptions *options, Error *error) {
         return query;
     query_close(query);
     return NULL;
+}
+
+size_t query_count_undecided(const Query *query) {
+    double least = least_cost(&query->trials);
+    size_t count = 0;
+    for (size_t i = 0; query->space.kind == EVALUATOR_BUILT_IN && i < query->trials.all.count; i++) {
+        const Trial *trial = query->trials.all.items[i];
+        count += is_stopped_early(&trial->metrics) && !design_broken_constraint(&trial->design, NULL) &&
+                 !stays_hopeless(trial, least);
+    }
+    return count;
+}
+
+void query_warn_of_undecided(const Query *query) {
+    size_t count = query_count_undecided(query);
+    if (count)
+        warning("%s: designs that a search stopped early have only rough results, and %zu of them could matter to this "
+                "question; 'corecast ask ... best' finishes them",
+                query->path, count);
 }
 
 void query_close(Query *query) {

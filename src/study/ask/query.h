@@ -38,12 +38,17 @@ typedef struct {
 Query *query_open(const QueryOptions *options, Error *error);
 void query_close(Query *query);
 
+/* The designs that a search stopped early for the study's objective, and that the question's does not rule out. */
+size_t query_count_undecided(const Query *query);
+void query_warn_of_undecided(const Query *query);
+
 /* Each setting is KEY=VALUE. Other parameters are as in the best design so far. Free the design even if this fails. */
 bool query_find_design(const Query *query, const Names *settings, Design *design, Error *error);
 json_t *query_design(const Query *query, const Names *settings, Error *error);
 
-/* Simulates up to `checks` designs that the model recommends and adds them to the study, and gives the best that have
- * been simulated, with any that are still predicted to beat them. If it cannot simulate, it warns and answers anyway.
+/* Finishes the undecided designs, unless `checks` is 0. Simulates up to `checks` designs that the model recommends and
+ * adds them to the study, and gives the best that have been simulated, with any that are still predicted to beat them.
+ * If it cannot simulate, it warns and answers anyway.
  */
 json_t *query_best(Query *query, size_t checks, size_t top, Progress progress);
 

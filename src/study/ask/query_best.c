@@ -5,6 +5,7 @@
 #include "study/model/model_report.h"
 #include "study/model/standing.h"
 #include "study/model/supposition.h"
+#include "study/unfinished.h"
 
 #include <string.h>
 
@@ -19,6 +20,14 @@ static void move_to(Design *design, const Design *other) {
     design_update(design);
 }
 
+/* Gives the query the study's result for a design of the asked space. */
+static void take_result(Check *check, const Design *design) {
+    const Trial *trial = trials_find(&check->exploration.trials, design);
+    if (trial)
+        trials_put(&check->query->trials,
+                   trial_new(design, &(Outcome){trial->has_failed ? "failed" : NULL, trial->metrics}));
+}
+
 static void evaluate_picks(Exploration *exploration) {
     Check *check = (Check *)exploration;
     const Candidates *picks = check->picks;
@@ -30,12 +39,12 @@ static void evaluate_picks(Exploration *exploration) {
     }
     design_free(&design);
     exploration_evaluate(exploration);
-    for (size_t i = 0; i < picks->all.count; i++) {
-        const Trial *trial = trials_find(&exploration->trials, picks->all.items[i]);
-        if (trial)
-            trials_add(&check->query->trials,
-                       trial_new(picks->all.items[i], &(Outcome){trial->has_failed ? "failed" : NULL, trial->metrics}));
-    }
+    const Trials *asked = &check->query->trials;
+    for (size_t i = 0; i < asked->all.count; i++)
+        if (is_stopped_early(&asked->all.items[i]->metrics))
+            take_result(check, &asked->all.items[i]->design);
+    for (size_t i = 0; i < picks->all.count; i++)
+        take_result(check, picks->all.items[i]);
 }
 
 static bool simulate(Query *query, const Candidates *picks, Progress progress, Error *error) {
@@ -44,7 +53,10 @@ static bool simulate(Query *query, const Candidates *picks, Progress progress, E
     if (!evaluator)
         return false;
     Store *store = store_open_to_write(query->path, &query->studied, &evaluator->facts, error);
-    Check check = {{&query->studied, evaluator, store, &method, .progress = progress}, query, picks};
+    Check check = {{&query->studied, evaluator, store, &method, .finishes_stopped = query_count_undecided(query),
+                    .progress = progress},
+                   query,
+                   picks};
     bool is_done = store && exploration_run(&check.exploration, error);
     findings_free(&check.exploration.findings);
     if (store)
@@ -94,8 +106,9 @@ json_t *query_best(Query *query, size_t checks, size_t top, Progress progress) {
     for (size_t i = 0; i < min_u64(checks, picks.all.count); i++)
         candidates_add_allowed(&checked, picks.all.items[i]);
     Error error;
-    if (checked.all.count && !simulate(query, &checked, progress, &error))
+    if ((checked.all.count || (checks && query_count_undecided(query))) && !simulate(query, &checked, progress, &error))
         warning("the model's recommendations could not be simulated: %s", error.message);
+    query_warn_of_undecided(query);
     TrialList trials = trial_list(&query->trials);
     json_t *answer = answer_new(query, "best");
     json_object_set_new(answer, "recommended", recommended_to_json(query->surrogate, &checked, &query->trials));

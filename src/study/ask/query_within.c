@@ -80,6 +80,7 @@ static json_t *tally(const Space *space, const Design *const *close, size_t coun
 }
 
 json_t *query_within(const Query *query, double fraction, size_t top) {
+    query_warn_of_undecided(query);
     Survey survey = survey_space(query, fraction);
     size_t total = survey.candidates.all.count;
     size_t *order = order_by_score(survey.merits, total);

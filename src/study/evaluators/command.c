@@ -4,7 +4,7 @@
 #include "base/parallel.h"
 #include "base/private_folder.h"
 #include "study/evaluators/attempt.h"
-#include "study/evaluators/workshop.h"
+#include "study/evaluators/input_files.h"
 #include "study/store.h"
 
 #include <ctype.h>
@@ -19,6 +19,7 @@ enum { LONGEST_LABEL = 60 };
 typedef struct {
     Evaluator evaluator;
     Workshop workshop;
+    InputFiles inputs;
     char *runs;
     size_t jobs;
 } Commander;
@@ -97,6 +98,9 @@ static AttemptEnd try_design(Batch *batch, const Design *design, const char *fol
         end = attempt_run(&(Attempt){workshop, design, folder, goes_on, batch}, metrics, error);
         if (end == ATTEMPT_FAILED && !goes_on(batch))
             return ATTEMPT_STOPPED;
+        if ((end == ATTEMPT_DONE || end == ATTEMPT_FAILED) &&
+            !input_files_check(&batch->commander->inputs, end == ATTEMPT_FAILED, error))
+            return ATTEMPT_IMPOSSIBLE;
     }
     return end;
 }
@@ -152,6 +156,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
 static void close_commander(Evaluator *evaluator) {
     Commander *commander = (Commander *)evaluator;
     workshop_close(&commander->workshop);
+    input_files_free(&commander->inputs);
     facts_free(&evaluator->facts);
     free(commander->runs);
     free(commander);
@@ -169,5 +174,6 @@ Evaluator *command_open(const Space *space, const char *runs, size_t jobs, Error
         return NULL;
     }
     workshop_list_facts(&commander->workshop, space, &commander->evaluator.facts);
+    commander->inputs = input_files_note(&commander->workshop, &commander->evaluator.facts);
     return &commander->evaluator;
 }

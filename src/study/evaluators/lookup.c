@@ -31,6 +31,15 @@ static void close_lookup(Evaluator *evaluator) {
     free(evaluator);
 }
 
+/* A column's numbers only tell which of its words each row has. */
+static uint64_t hash_words(const Table *table) {
+    uint64_t hash = 0;
+    for (const TableColumn *column = table->columns; column < table->columns + table->column_count; column++)
+        for (size_t i = 0; i < column->word_count; i++)
+            hash = hash_bytes(column->words[i], strlen(column->words[i]), hash);
+    return hash;
+}
+
 static void list_facts(const Space *space, Facts *facts) {
     const Rows *rows = space->rows;
     uint64_t hash = 0;
@@ -39,6 +48,9 @@ static void list_facts(const Space *space, Facts *facts) {
     char text[QUANTITY_TEXT];
     snprintf(text, sizeof text, "%016" PRIx64, hash);
     facts_add(facts, "the fingerprint of the table", text, false);
+    /* Studies of the first release lack this fact. */
+    snprintf(text, sizeof text, "%016" PRIx64, hash_words(&rows->table));
+    facts_add(facts, "the fingerprint of the table's words", text, true);
     if (rows->repeats == REPEATS_FIRST || rows->repeats == REPEATS_LAST)
         facts_add(facts, "'repeats'", rows->repeats == REPEATS_FIRST ? "first" : "last", false);
     if (space->validity.text)
@@ -54,7 +66,7 @@ static void list_facts(const Space *space, Facts *facts) {
 Evaluator *lookup_open(const Space *space) {
     static const char CAUSE[] = "critical_path.";
     Evaluator *evaluator = allocate(1, sizeof *evaluator);
-    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup, .delivers_in_bursts = true};
+    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup, .is_repeatable = true};
     for (size_t i = 0; i < space->metrics.count; i++)
         evaluator->can_trace |= strncmp(space->metrics.items[i], CAUSE, strlen(CAUSE)) == 0;
     evaluator->can_trace &= !space_has_free_axis(space);

@@ -114,8 +114,9 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
 
 static bool report(void *context, double designs_done) {
     Batch *batch = context;
-    batch->has_failed |= !store_commit(batch->baselines->store, batch->error);
-    return !batch->has_failed && batch->progress.report(batch->progress.context, designs_done / (double)batch->designs.count);
+    batch->has_failed |= !store_offer_commit(batch->baselines->store, batch->error);
+    return !batch->has_failed &&
+           batch->progress.report(batch->progress.context, designs_done / (double)batch->designs.count);
 }
 
 bool baselines_catch_up(Baselines *baselines, const Trials *trials, Progress progress, Error *error) {

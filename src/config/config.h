@@ -79,6 +79,7 @@ typedef struct {
     Setting width;
     Setting followers[WIDTH_FOLLOWERS];
     bool is_kept[WIDTH_FOLLOWERS];
+    bool resets_stages; /* for the base of a study whose setup has version 1: stages turn auto, and units stay */
 } WidthScaling;
 
 enum { MOST_CONFIG_BYTES = 8192 };

@@ -42,14 +42,18 @@ void widths_note_base(Config *config) {
         config->scaling.followers[i] = *follower_in(config, i);
 }
 
+static bool follows_width(const WidthScaling *scaling, size_t index) {
+    return scaling->resets_stages ? index < WIDTH_STAGES : index < WIDTH_FOLLOWERS && !scaling->is_kept[index];
+}
+
 /* Neither auto is scaled, nor the 0 of a pool that the core does not have. */
 void widths_scale(Config *config) {
     const WidthScaling *base = &config->scaling;
     for (size_t i = 0; i < WIDTH_FOLLOWERS; i++) {
-        if (base->followers[i] <= 0 || base->is_kept[i] || config_is_set_in_layer(config, FOLLOWERS[i]))
+        if (base->followers[i] <= 0 || !follows_width(base, i) || config_is_set_in_layer(config, FOLLOWERS[i]))
             continue;
         Setting nearest = (2 * base->followers[i] * config->core.width + base->width) / (2 * base->width);
-        *follower_in(config, i) = (Setting)min_u64(max_u64(nearest, 1), MAX_WIDTH);
+        *follower_in(config, i) = base->resets_stages ? SETTING_AUTO : (Setting)min_u64(max_u64(nearest, 1), MAX_WIDTH);
     }
 }
 
@@ -60,6 +64,5 @@ void widths_keep(Config *config, const Parameter *parameter) {
 }
 
 bool is_scaled_by_width(const Config *config, const Parameter *parameter) {
-    size_t index = follower_index(parameter);
-    return index < WIDTH_FOLLOWERS && !config->scaling.is_kept[index] && config_number(config, parameter) > 0;
+    return follows_width(&config->scaling, follower_index(parameter)) && config_number(config, parameter) > 0;
 }

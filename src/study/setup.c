@@ -48,6 +48,7 @@ static bool load_base(Setup *setup, Space *space, Error *error) {
     if (!space_load_base(space, error) || (setup->core && !config_load(&space->base, setup->core, error)) ||
         !config_override(&space->base, (const char *const *)setup->settings.items, setup->settings.count, error))
         return false;
+    config_keep_overrides(&space->base, (const char *const *)setup->settings.items, setup->settings.count);
     warn_of_overridden_settings(space, &setup->settings);
     setup->base = allocate(1, sizeof *setup->base);
     *setup->base = space->base;
@@ -68,7 +69,6 @@ bool setup_load_space(Setup *setup, Space *space, Error *error) {
     if (!setup->space_text || !space_parse(space, setup->space_path, setup->space_text, error) ||
         !load_base(setup, space, error) || !use_workloads(&setup->workloads, space, error))
         return false;
-    config_keep_overrides(&space->base, (const char *const *)setup->settings.items, setup->settings.count);
     Metrics metrics = {0};
     Space simulated = screen_view(space);
     list_combined_metrics(&simulated, &metrics);

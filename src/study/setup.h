@@ -4,7 +4,8 @@
 #include "sampling/settings.h"
 #include "study/store.h"
 
-enum { SETUP_VERSION = 1 };
+/* In version 1, a design's core.width replaced the stage widths of the base instead of scaling them. */
+enum { SETUP_VERSION = 2 };
 
 /* It owns its texts. */
 typedef struct {

@@ -3,6 +3,7 @@
 #include "study/setup.h"
 
 #include "base/json_text.h"
+#include "config/overrides.h"
 #include "learned/engine.h"
 
 #include <string.h>
@@ -193,8 +194,11 @@ bool setup_from_json(Setup *setup, json_t *object, Error *error) {
     move_path(&setup->runs, folder);
     for (size_t i = 0; i < setup->workloads.count; i++)
         move_mix(&setup->workloads.items[i], folder);
-    return config_from_json(setup->base, json_object_get(object, "base"), folder, error) &&
-           simulation_from_json(&setup->simulation, json_object_get(object, "simulation"), folder, error);
+    if (!config_from_json(setup->base, json_object_get(object, "base"), folder, error))
+        return false;
+    config_keep_overrides(setup->base, (const char *const *)setup->settings.items, setup->settings.count);
+    setup->base->scaling.resets_stages = version == 1;
+    return simulation_from_json(&setup->simulation, json_object_get(object, "simulation"), folder, error);
 }
 
 bool setup_save(const Setup *setup, Store *store, Error *error) {

@@ -2,10 +2,11 @@
 
 import itertools
 import json
+import shutil
 
 import pytest
 from exploring import Folder
-from harness import corecast_json
+from harness import ROOT, corecast_json
 
 from bench.gem5_config import config_ini
 
@@ -75,3 +76,24 @@ def test_a_space_scales_its_base_but_not_what_set_gives(folder):
     for row in rows:
         alone = run(folder, "golden-cove", "core.alus=4", *(f"{key}={row[key]}" for key in ("core.width", "core.lq")))
         assert (int(row["cycles"]), float(row["area_mm2"])) == (alone["cycles"], pytest.approx(alone["area_mm2"]))
+
+
+def asked_area(folder):
+    answer = corecast_json(
+        "ask", "s.study", "design", "core.width=7", "core.rob=64", "--metric=area_mm2", cwd=folder.path
+    )
+    return answer["designs"][0]["metrics"]["area_mm2"]["value"]
+
+
+def test_a_study_that_is_opened_again_names_the_same_designs(folder):
+    space = "core: golden-cove\nparameters: {core.width: [2, 3, 4, 7], core.rob: [16, 32, 64, 128]}"
+    folder.explore(space, "--set=core.alus=4", "--method=grid")
+    alone = run(folder, "golden-cove", "core.alus=4", "core.width=7", "core.rob=64")
+    assert asked_area(folder) == pytest.approx(alone["area_mm2"])
+
+
+def test_a_study_from_before_widths_were_scaled_keeps_its_designs(folder):
+    shutil.copy(ROOT / "tests/data/widths-v1.study", folder.path / "s.study")
+    (stored,) = [row for row in folder.rows() if (row["core.width"], row["core.rob"]) == ("7", "64")]
+    spelled_out = run(folder, "golden-cove", *(f"core.{stage}=7" for stage in STAGES), "core.rob=64")
+    assert asked_area(folder) == pytest.approx(float(stored["area_mm2"])) == pytest.approx(spelled_out["area_mm2"])

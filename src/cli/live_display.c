@@ -8,6 +8,7 @@
 
 static const double REDRAW_SECONDS = 0.1;
 static const double JSON_SECONDS = 0.5; /* between lines that bring no new sample */
+static const double LEAST_OTHER_WORK = 0.005;
 
 static void print_json_line(const LiveDisplay *display, const Answer *answer, bool is_done) {
     json_t *object = answer_to_json(answer, display->settings);
@@ -54,7 +55,8 @@ void live_display_clear(LiveDisplay *display) {
 static void print_basis(const LiveDisplay *display, const Answer *answer) {
     char text[ANSWER_TEXT];
     if (answer->stage == STAGE_EXACT)
-        printf("Exact: every instruction was simulated");
+        printf("Exact: every instruction%s was simulated",
+               is_part_of_run(display->settings->window) ? " of the window" : "");
     else if (!answer->checkpoints)
         printf("Interrupted %.0f%% of the way through, so this is of the start alone", 100 * display->fraction);
     else
@@ -76,6 +78,8 @@ void live_display_finish(LiveDisplay *display, const Answer *answer) {
     if (display->against) {
         printf("Speed-up  %s over %s, ", format_estimate(answer->speedup, text), display->against);
         printf("whose CPI is %s\n", format_estimate(answer->against_cpi, text));
+        if (fabs(answer->work_ratio - 1) >= LEAST_OTHER_WORK)
+            printf("That is in throughput: this design does %.3g times the work of the other.\n", answer->work_ratio);
     }
     print_basis(display, answer);
     fflush(stdout);

@@ -4,12 +4,20 @@
 
 Answer answer_unknown(Stage stage) {
     Estimate unknown = {NAN, NAN, NAN};
-    return (Answer){.stage = stage, .cpi = unknown, .against_cpi = unknown, .speedup = unknown};
+    return (Answer){.stage = stage, .cpi = unknown, .against_cpi = unknown, .speedup = unknown, .work_ratio = 1};
 }
 
 void answer_free(Answer *answer) {
     metrics_free(&answer->metrics);
     metrics_free(&answer->margins);
+}
+
+double recorded_instructions(const Metrics *metrics) {
+    return metrics_get(metrics, "instructions") + metrics_get(metrics, "spin_instructions");
+}
+
+double throughput_of(const Metrics *metrics) {
+    return recorded_instructions(metrics) / metrics_get(metrics, "time_s") / 1e9;
 }
 
 double answer_error(const Answer *answer) {

@@ -33,7 +33,8 @@ typedef struct {
     size_t checkpoints; /* in the window; 0 if none are used */
     Estimate cpi;
     Estimate against_cpi; /* these two are NaN unless there is a second design, or one that fixed the samples */
-    Estimate speedup;     /* its time over the first one's */
+    Estimate speedup;     /* the first design's throughput over the second's */
+    double work_ratio;    /* the first design's recorded instructions over the second's: 2 for twice the copies */
     Stretch latest[2];    /* on each design; zero until there is one */
     Metrics metrics;      /* at the end, for the whole window */
     Metrics margins;      /* of the metrics, if they are estimates */
@@ -46,5 +47,10 @@ typedef struct {
 
 Answer answer_unknown(Stage stage);
 void answer_free(Answer *answer);
+/* The recorded instructions that a run got through. A chip leaves spinning out of `instructions`, but not out of these,
+ * so that one run of a program is the same work on every design. */
+double recorded_instructions(const Metrics *metrics);
+/* Those in a nanosecond. Unlike time, it can be compared between designs that run different numbers of copies. */
+double throughput_of(const Metrics *metrics);
 /* The widest of its intervals, as a part of the value. NaN if one is unknown. */
 double answer_error(const Answer *answer);

@@ -26,3 +26,7 @@ typedef struct {
     const struct Engine *engine; /* NULL for the analytic one, which a baseline always has */
     size_t threads;              /* 0 for every core */
 } SimulationSettings;
+
+static inline bool is_part_of_run(Window window) {
+    return window.skip || window.warmup || window.instructions || window.thread;
+}

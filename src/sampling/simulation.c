@@ -164,7 +164,8 @@ static bool run_whole(const Simulation *simulation, const Config *designs, size_
     }
     if (is_done) {
         answer->stage = STAGE_EXACT;
-        answer->speedup = estimate_within(metrics_get(&against, "time_s") / metrics_get(&answer->metrics, "time_s"), 0);
+        answer->speedup = estimate_within(throughput_of(&answer->metrics) / throughput_of(&against), 0);
+        answer->work_ratio = recorded_instructions(&answer->metrics) / recorded_instructions(&against);
     }
     metrics_free(&against);
     return is_done || answer->stage == STAGE_INTERRUPTED;

@@ -195,6 +195,28 @@ def test_a_speedup_counts_clocks_and_is_surer_than_either_cpi(runs, truth):
     assert 1 - answer["speedup_low"] / answer["speedup"] < 1 - answer["cpi_low"] / answer["cpi"]
 
 
+@pytest.mark.parametrize("settings", [("cores=2", "workload.copies=2"), ("core.smt=2", "workload.copies=0")])
+def test_a_speedup_over_fewer_copies_is_in_throughput(runs, settings):
+    design = [f"--set={setting}" for setting in settings]
+    one, two = runs.last("run", "tiny.whole"), runs.last("run", "tiny.whole", *design)
+    answer = runs.last("live", "tiny.whole", *design, "--against=default")
+    assert answer["speedup"] == pytest.approx(2 * one["time_s"] / two["time_s"])
+    assert "2 times the work" in runs.run("live", runs.programs / "tiny.whole", *design, "--against=default").stdout
+
+
+def test_spinning_that_a_chip_leaves_out_is_not_less_work(runs):
+    flags = ("-O2", "-static", "-pthread")
+    program = compile_program(
+        ROOT / "tests" / "programs" / "chip" / "threads.c", runs.path / "threads", "x86-64", flags
+    )
+    recording = runs.path / "spin.rec"
+    corecast("record", "--whole", "-o", recording, "--", program, "spin", 2, 20_000)
+    one, two = runs.last("run", recording), runs.last("run", recording, "--set=cores=2")
+    assert two["instructions"] < one["instructions"]
+    answer = runs.last("live", recording, "--set=cores=2", "--against=default")
+    assert answer["speedup"] == pytest.approx(one["time_s"] / two["time_s"])
+
+
 def test_ctrl_c_prints_the_best_so_far(runs):
     with runs.start("--json", "--threads", "1", "--error", "0.01%") as process:
         process.stdout.readline()

@@ -1,11 +1,12 @@
 #include "config/core_writer.h"
 
+#include "base/folder.h"
 #include "config/core_file.h"
 
-static void write_path(const Parameter *parameter, const char *path, FILE *stream) {
-    char *absolute = realpath(path, NULL);
+static void write_path(const char *path, FILE *stream) {
+    char *absolute = absolute_path(path);
     fputc('"', stream);
-    for (const char *at = absolute && is_users_file(parameter, absolute) ? absolute : path; *at; at++) {
+    for (const char *at = absolute; *at; at++) {
         if (*at == '"' || *at == '\\' || (unsigned char)*at < ' ')
             fprintf(stream, "\\x%02x", *at);
         else
@@ -24,7 +25,7 @@ void config_write(const Config *config, FILE *stream) {
             char text[SETTING_TEXT];
             fprintf(stream, "%s: ", parameter->key);
             if (is_users_file(parameter, config_text(config, parameter, text)))
-                write_path(parameter, text, stream);
+                write_path(text, stream);
             else
                 fputs(text, stream);
             fputc('\n', stream);

@@ -3,10 +3,12 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { delimiter, join, resolve } from "node:path";
+import { chromium, firefox } from "playwright-core";
 
 const CORECAST = process.env.CORECAST;
+export const IS_FIREFOX = process.env.TEST_BROWSER === "firefox";
+export const FIREFOX_DOWNLOADS = resolve("downloads");
 
 export function corecast(...words) {
     return execFileSync(CORECAST, words, { encoding: "utf8", stdio: "pipe" });
@@ -30,13 +32,30 @@ export async function serve(...words) {
     return { address: String(line).trim(), stop };
 }
 
-export function launch() {
+function onPath(...names) {
     const folders = process.env.PATH.split(delimiter);
-    const onPath = ["chromium-headless-shell", "chromium"].flatMap((name) =>
-        folders.map((folder) => join(folder, name)),
-    );
+    return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/** Playwright drives an unpatched Firefox through WebDriver BiDi. */
+function launchFirefox() {
+    return firefox.launch({
+        channel: "moz-firefox",
+        executablePath: process.env.FIREFOX ?? onPath("firefox-esr", "firefox"),
+        firefoxUserPrefs: {
+            "network.dns.disabled": true, // so that it cannot call its own services
+            "browser.download.alwaysOpenPanel": false, // which would take the focus
+            "ui.useOverlayScrollbars": 1, // which take no width, as in headless Chromium
+            "browser.download.folderList": 2,
+            "browser.download.dir": FIREFOX_DOWNLOADS,
+        },
+    });
+}
+
+export function launch() {
+    if (IS_FIREFOX) return launchFirefox();
     return chromium.launch({
-        executablePath: process.env.CHROMIUM ?? onPath.find(existsSync),
+        executablePath: process.env.CHROMIUM ?? onPath("chromium-headless-shell", "chromium"),
         args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
     });
 }

@@ -1,6 +1,7 @@
 #include "web/live_request.h"
 
 #include "web/job.h"
+#include "web/pin.h"
 
 #include <microhttpd.h>
 #include <string.h>
@@ -28,21 +29,40 @@ static bool check_files(const Shelf *shelf, json_t *set, Refusal *refusal) {
 static bool read_design(DesignRequest *design, const Shelf *shelf, json_t *object, Refusal *refusal) {
     const char *core = NULL;
     const char *study = NULL;
-    if (!unpack_or_refuse(object, refusal, "{s?s s?s s?o}", "core", &core, "study", &study, "set", &design->set))
+    if (!unpack_or_refuse(object, refusal, "{s?s s?s s?s s?o}", "core", &core, "study", &study, "pin", &design->pin,
+                          "set", &design->set))
         return false;
-    if (!core == !study)
-        return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a design has a 'core', or else a 'study'");
+    if (!!core + !!study + !!design->pin != 1)
+        return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a design has one of 'core', 'study' and 'pin'");
+    if (design->pin && !is_pin_name(design->pin))
+        return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a 'pin' is a name that /api/pin gave");
     return find_or_refuse(shelf, core ? FILE_CORE : FILE_STUDY, core ? core : study, &design->base, refusal) &&
            check_settings(design->set, refusal) && check_files(shelf, design->set, refusal);
 }
 
+/* One name, or a list of them for a mix. */
+static bool read_workloads(LiveRequest *request, const json_t *names, Refusal *refusal) {
+    size_t count = json_is_array(names) ? json_array_size(names) : names != NULL;
+    if (count > MOST_MIXED)
+        return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a mix has at most %d workloads", MOST_MIXED);
+    request->workload_count = count;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = json_string_value(json_is_array(names) ? json_array_get(names, i) : names);
+        if (!name)
+            return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a 'workload' is a name, or a list of names for a mix");
+        if (!find_or_refuse(request->shelf, FILE_WORKLOAD, name, &request->workloads[i], refusal))
+            return false;
+    }
+    return true;
+}
+
 bool live_request_read(LiveRequest *request, const Shelf *shelf, json_t *body, Refusal *refusal) {
     *request = (LiveRequest){shelf, .error = shelf->settings.error, .page = ""};
-    const char *workload = NULL;
+    json_t *workload = NULL;
     const char *window_of = NULL;
     json_t *design;
     json_t *baseline = NULL;
-    if (!unpack_or_refuse(body, refusal, "{so s?o s?s s?s s?F s?s}", "design", &design, "baseline", &baseline,
+    if (!unpack_or_refuse(body, refusal, "{so s?o s?o s?s s?F s?s}", "design", &design, "baseline", &baseline,
                           "workload", &workload, "window_of", &window_of, "error", &request->error, "page",
                           &request->page))
         return false;
@@ -50,7 +70,8 @@ bool live_request_read(LiveRequest *request, const Shelf *shelf, json_t *body, R
         return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "the error is above 0 and below 1, as in 0.02");
     if (strlen(request->page) >= PAGE_NAME_BYTES)
         return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a page's name has fewer than %d bytes", PAGE_NAME_BYTES);
-    return find_or_refuse(shelf, FILE_WORKLOAD, workload, &request->workload, refusal) &&
+    request->has_baseline = baseline;
+    return read_workloads(request, workload, refusal) &&
            find_or_refuse(shelf, FILE_STUDY, window_of, &request->window_of, refusal) &&
            read_design(&request->design, shelf, design, refusal) &&
            (!baseline || read_design(&request->baseline, shelf, baseline, refusal));

@@ -4,17 +4,22 @@
 #include "web/refusal.h"
 #include "web/shelf.h"
 
+enum { MOST_MIXED = 512 }; /* the hardware threads of the largest chip */
+
 typedef struct {
-    const ShelvedFile *base; /* a core or a study; NULL if there is no such design */
+    const ShelvedFile *base; /* a core or a study; or else */
+    const char *pin;         /* the name of a pinned design's copy */
     json_t *set;             /* texts by key; or NULL */
 } DesignRequest;
 
 typedef struct {
     const Shelf *shelf;
-    const ShelvedFile *workload;  /* NULL for the costs alone */
+    const ShelvedFile *workloads[MOST_MIXED];
+    size_t workload_count;        /* 0 for the costs alone; several run at once */
     const ShelvedFile *window_of; /* a study; or NULL */
     DesignRequest design;
     DesignRequest baseline;
+    bool has_baseline;
     double error; /* the widest interval wanted */
     const char *page;
 } LiveRequest;

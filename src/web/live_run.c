@@ -1,13 +1,11 @@
 #include "web/live_run.h"
 
 #include "base/clock.h"
-#include "config/core_file.h"
 #include "config/core_writer.h"
 #include "sampling/answer_json.h"
 #include "sampling/path_advice.h"
-#include "study/setup.h"
 #include "technology/cost.h"
-#include "web/live_request.h"
+#include "web/live_design.h"
 #include "web/reply.h"
 
 /* A line a frame is enough, and on a long run the lines thin out. */
@@ -21,48 +19,6 @@ typedef struct {
     Stretch noted[2];
     json_t *stretches[2]; /* not yet sent */
 } Feed;
-
-static bool read_study(const char *path, Config *base, Window *window, Error *error) {
-    Store *store = store_open_to_read(path, error);
-    if (!store)
-        return false;
-    Setup setup;
-    bool is_read = setup_restore(&setup, store, error);
-    if (is_read) {
-        *base = *setup.base;
-        *window = setup.simulation.window;
-    }
-    setup_free(&setup);
-    store_close(store);
-    return is_read;
-}
-
-static bool load_base(const ShelvedFile *base, Config *config, Error *error) {
-    return base->kind == FILE_CORE ? config_load(config, base->path, error)
-                                   : read_study(base->path, config, &(Window){0}, error);
-}
-
-/* A study may come from anyone, so a plugin that it names runs only if the server was given that too. */
-static bool check_plugins(const Shelf *shelf, const char *study, const Config *config, Error *error) {
-    char text[SETTING_TEXT];
-    for (size_t i = 0; parameter_at(i); i++)
-        if (is_plugin_path(config_text(config, parameter_at(i), text)) && !shelf_has_plugin(shelf, text))
-            return FAIL(error, "%s names the plugin %s; to run it, start 'corecast serve' again with that file too",
-                        study, text);
-    return true;
-}
-
-static bool apply_changes(const Shelf *shelf, DesignRequest design, Config *config, Error *error) {
-    config_begin_layer(config);
-    const char *key;
-    json_t *value;
-    json_object_foreach(design.set, key, value) {
-        const ShelvedFile *plugin = shelf_find(shelf, FILE_PLUGIN, json_string_value(value));
-        if (!config_set(config, key, plugin ? plugin->path : json_string_value(value), error))
-            return false;
-    }
-    return design.base->kind == FILE_CORE || check_plugins(shelf, design.base->path, config, error);
-}
 
 static json_t *list_values(const Config *config) {
     json_t *values = json_object();
@@ -92,16 +48,25 @@ static bool describe(Config *config, json_t *line, const char *name, Error *erro
 }
 
 static bool prepare(const LiveRequest *request, Config *design, Config *baseline, json_t *line, Error *error) {
-    if (!load_base(request->design.base, design, error))
+    if (!load_base(request->design, design, error))
         return false;
     json_object_set_new(line, "base", list_values(design));
     if (!apply_changes(request->shelf, request->design, design, error) || !describe(design, line, "design", error))
         return false;
-    return !request->baseline.base ||
-           (load_base(request->baseline.base, baseline, error) &&
+    return !request->has_baseline ||
+           (load_base(request->baseline, baseline, error) &&
             apply_changes(request->shelf, request->baseline, baseline, error) &&
             describe(baseline, line, "baseline", error)) ||
            FAIL_AT(error, "the baseline");
+}
+
+/* A study's window replaces the server's, even where that is the whole run. */
+static bool choose_window(const LiveRequest *request, Window *window, json_t *line, Error *error) {
+    *window = request->shelf->settings.window;
+    if (request->window_of && !read_study(request->window_of->path, &(Config){0}, window, error))
+        return false;
+    json_object_set_new(line, "window", window_to_json(*window));
+    return true;
 }
 
 static void note_stretches(Feed *feed, const Answer *answer) {
@@ -141,6 +106,7 @@ static bool report(void *context, const Answer *answer) {
 static void send_last(Feed *feed, const Answer *answer, const Config *design) {
     note_stretches(feed, answer);
     json_t *line = take_line(feed, answer, true);
+    json_object_set_new(line, "throughput", json_quantity(throughput_of(&answer->metrics)));
     CauseShare shares[CAUSE_COUNT];
     rank_causes(&answer->metrics, shares);
     char *advice = path_advice(shares, design);
@@ -150,28 +116,31 @@ static void send_last(Feed *feed, const Answer *answer, const Config *design) {
 }
 
 /* The process is about to end, so a simulation of its own is never closed. */
-static Simulation *choose_simulation(const LiveRequest *request, Error *error) {
+static Simulation *choose_simulation(const LiveRequest *request, Window window, Error *error) {
+    const Workload *workloads[MOST_MIXED];
+    for (size_t i = 0; i < request->workload_count; i++) {
+        workloads[i] = request->workloads[i]->workload;
+    }
     SimulationSettings settings = request->shelf->settings;
-    Window window = {0};
-    Config ignored;
-    if (request->window_of && !read_study(request->window_of->path, &ignored, &window, error))
-        return NULL;
-    bool has_window = window.skip || window.warmup || window.instructions || window.thread;
-    if (!has_window && request->error == settings.error)
-        return request->workload->simulation;
-    settings.window = has_window ? window : settings.window;
+    bool is_mix = request->workload_count > 1;
+    bool has_other_window = request->window_of && (is_part_of_run(window) || is_part_of_run(settings.window));
+    if (!is_mix && !has_other_window && request->error == settings.error)
+        return request->workloads[0]->simulation;
+    settings.window = window;
     settings.error = request->error;
-    return simulation_open(request->workload->workload, &settings, error);
+    /* The page offers no sampling of a mix, so there is nothing to warn of. */
+    settings.longest_whole = is_mix ? 0 : settings.longest_whole;
+    return simulation_open_mix(workloads, request->workload_count, &settings, error);
 }
 
-static bool simulate(const LiveRequest *request, Config *design, const Config *baseline, Error *error) {
+static bool simulate(const LiveRequest *request, Config *design, const Config *baseline, Window window, Error *error) {
     Feed feed = {.started = clock_seconds()};
-    Simulation *simulation = choose_simulation(request, error);
+    Simulation *simulation = choose_simulation(request, window, error);
     if (!simulation)
         return false;
     feed.settings = simulation_settings(simulation);
     design->traces_critical_path = true;
-    Question question = {design, request->baseline.base ? baseline : NULL, true, {report, &feed}};
+    Question question = {design, request->has_baseline ? baseline : NULL, true, {report, &feed}};
     Answer answer;
     bool is_done = simulation_run(simulation, question, &answer, error);
     if (is_done)
@@ -186,8 +155,10 @@ void live_run(const void *context) {
     Config baseline;
     Error error;
     json_t *first = json_object();
-    bool is_sound = prepare(request, &design, &baseline, first, &error);
+    Window window;
+    bool is_sound =
+        prepare(request, &design, &baseline, first, &error) && choose_window(request, &window, first, &error);
     reply_send(first);
-    if (!is_sound || (request->workload && !simulate(request, &design, &baseline, &error)))
+    if (!is_sound || (request->workload_count && !simulate(request, &design, &baseline, window, &error)))
         reply_send(error_to_json(error.message));
 }

@@ -3,7 +3,7 @@
 #include "config/cause.h"
 #include "config/parameter_listing.h"
 #include "study/views/results.h"
-#include "web/live_request.h"
+#include "web/live_design.h"
 #include "web/live_run.h"
 #include "web/reply.h"
 #include "web/study_request.h"
@@ -63,6 +63,14 @@ static bool post_live(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
     return true;
 }
 
+static bool post_pin(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
+    LiveRequest request;
+    if (!live_request_read(&request, desk->shelf, body, refusal))
+        return false;
+    *job = job_start(pin_design, &request, &refusal->error);
+    return is_started(*job, refusal);
+}
+
 static void send_results(const void *context) {
     const StudyRequest *request = context;
     Names metrics = study_request_metrics(request);
@@ -93,6 +101,7 @@ static const Route ROUTES[] = {
     {"/api/files", .get = get_files},       {"/api/parameters", .get = get_parameters},
     {"/api/changes", .get = get_changes},   {"/api/live", .post = post_live},
     {"/api/results", .post = post_results}, {"/api/forecast", .post = post_forecast},
+    {"/api/pin", .post = post_pin},
 };
 
 static bool find_route(const char *method, const char *path, const Route **route, Refusal *refusal) {

@@ -5,6 +5,7 @@
 #include "config/core_file.h"
 #include "config/overrides.h"
 #include "config/presets.h"
+#include "study/mix_text.h"
 #include "study/store.h"
 #include "study/study_file.h"
 
@@ -83,7 +84,7 @@ static bool add_workload(Shelf *shelf, const char *path, Error *error) {
     return file->simulation;
 }
 
-bool shelf_add(Shelf *shelf, const char *path, Error *error) {
+static bool add_file(Shelf *shelf, const char *path, Error *error) {
     struct stat status;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
         return FAIL(error, "%s: cannot open: %s", path, strerror(errno));
@@ -97,6 +98,18 @@ bool shelf_add(Shelf *shelf, const char *path, Error *error) {
         return add_workload(shelf, path, error);
     put(shelf, FILE_PLUGIN, path);
     return true;
+}
+
+bool shelf_add(Shelf *shelf, const char *path, Error *error) {
+    Names files = {0};
+    split_mix(path, NULL, &files);
+    bool is_added = true;
+    for (size_t i = 0; is_added && i < files.count; i++)
+        is_added = (files.count > 1 ? add_workload : add_file)(shelf, files.items[i], error);
+    if (files.count > 1)
+        names_add(&shelf->mixes, path);
+    names_free(&files);
+    return is_added;
 }
 
 /* Settings become those of the form, so the files that they name must be on the shelf. */
@@ -146,6 +159,7 @@ void shelf_free(Shelf *shelf) {
         free(file->path);
     }
     free(shelf->files.items);
+    names_free(&shelf->mixes);
     json_decref(shelf->start);
     paths_free(&shelf->design_files);
 }
@@ -164,13 +178,24 @@ static json_t *describe(const ShelvedFile *file) {
     return object;
 }
 
+json_t *window_to_json(Window window) {
+    if (!is_part_of_run(window))
+        return json_null();
+    return json_pack("{so so so so}", "skip", json_quantity((double)window.skip), "warmup",
+                     json_quantity((double)window.warmup), "instructions", json_quantity((double)window.instructions),
+                     "thread", json_quantity(window.thread));
+}
+
 json_t *shelf_to_json(const Shelf *shelf) {
     json_t *lists[] = {json_array(), json_array(), json_array(), json_array()};
     for (size_t i = 0; i < shelf->files.count; i++)
         json_array_append_new(lists[shelf->files.items[i].kind], describe(&shelf->files.items[i]));
-    return json_pack("{so so so so sO sf}", "workloads", lists[FILE_WORKLOAD], "studies", lists[FILE_STUDY], "cores",
-                     lists[FILE_CORE], "plugins", lists[FILE_PLUGIN], "start", shelf->start, "target_error",
-                     shelf->settings.error);
+    json_t *mixes = json_array();
+    for (size_t i = 0; i < shelf->mixes.count; i++)
+        json_array_append_new(mixes, json_any_text(shelf->mixes.items[i]));
+    return json_pack("{so so so so sO sf so so}", "workloads", lists[FILE_WORKLOAD], "studies", lists[FILE_STUDY],
+                     "cores", lists[FILE_CORE], "plugins", lists[FILE_PLUGIN], "start", shelf->start, "target_error",
+                     shelf->settings.error, "mixes", mixes, "window", window_to_json(shelf->settings.window));
 }
 
 /* What is wrong with a core is for a run to report. */

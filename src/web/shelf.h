@@ -21,12 +21,13 @@ typedef struct {
 typedef struct {
     SimulationSettings settings;
     ARRAY(ShelvedFile) files;
+    Names mixes;        /* as given: a.rec+b.rec */
     json_t *start;      /* the design that the page opens on */
     Paths design_files; /* it only grows, so that a core which is broken for a moment does not lose its plugins */
     uint64_t design_stamp;
 } Shelf;
 
-/* Tells the file's kind, and checks that it can be read as that. */
+/* Tells the file's kind, and checks that it can be read as that. Of a mix, it adds each workload. */
 bool shelf_add(Shelf *shelf, const char *path, Error *error);
 /* Call it once, last. It adds the presets, and the core and the plugins that --core and --set name. */
 bool shelf_start_on(Shelf *shelf, const char *core, const char *const *settings, size_t count, Error *error);
@@ -37,6 +38,8 @@ const ShelvedFile *shelf_find(const Shelf *shelf, FileKind kind, const char *nam
 /* Whether a plugin was given, under any name. */
 bool shelf_has_plugin(const Shelf *shelf, const char *path);
 
+/* null for the whole run. */
+json_t *window_to_json(Window window);
 json_t *shelf_to_json(const Shelf *shelf);
 /* Stamps that change when a design's file or a study does. */
 json_t *shelf_changes(Shelf *shelf);

@@ -73,6 +73,30 @@ def test_a_sampled_pair_is_that_of_live_with_a_stretch_for_each_sample(folder):
     assert own == other and len(set(own)) == truth["samples"] == 12
 
 
+def test_a_mix_is_that_of_run_and_a_studys_window_replaces_the_servers(folder):
+    folder.explore("parameters: {core.rob: [8, 16]}", study="whole.study")
+    request = {"workload": ["a.trace", "a.trace"], "design": {**DEFAULT, "set": {"cores": "2"}}}
+    with Server(folder.path, "a.trace+a.trace", "whole.study", "--skip=1000") as server:
+        assert server.ask("files")["mixes"] == ["a.trace+a.trace"]
+        own, whole = server.ask("live", request), server.ask("live", {**request, "window_of": "whole.study"})
+    mix = ("run", "a.trace", "a.trace", "--set=cores=2")
+    assert own["cycles"] == json_of(folder, *mix, "--skip=1000")["cycles"]
+    assert whole["cycles"] == json_of(folder, *mix)["cycles"]
+
+
+def test_a_pin_keeps_a_table_of_delays_and_a_preset_needs_no_copy(folder):
+    folder.write("delays.yaml", (ROOT / "tests" / "data" / "delays-v1.yaml").read_text())
+    folder.write("timed.yaml", "technology.delays: delays.yaml\ntechnology.auto_latencies: all\n")
+    with Server(folder.path, "timed.yaml") as server:
+        before = server.ask("live", {"design": {"core": "timed.yaml"}})["design"]["resolved"]
+        pinned = server.ask("pin", {"design": {"core": "timed.yaml"}})
+        folder.write("delays.yaml", "broken")
+        after = server.ask("live", {"design": {"pin": pinned["pin"]}})["design"]["resolved"]
+        assert {key for key in before if before[key] != after[key]} == {"technology.delays"}
+        assert server.ask("pin", {"design": DEFAULT}) == {}
+        assert "no longer in the cache" in server.ask("live", {"design": {"pin": "0" * 16}})["error"]
+
+
 def test_a_request_sets_the_error_to_meet(server):
     request = {"workload": "thin.rec", "design": DEFAULT}
     wide, narrow = (server.ask("live", {**request, "error": error}) for error in (0.9, 0.0001))
@@ -189,6 +213,12 @@ def test_the_printed_address_works_and_through_a_tunnel_too(server):
         ("live", {"design": DEFAULT, "command": ["touch", "mark"]}, 400),
         ("live", {"design": {**DEFAULT, "set": {"core.rob": 64}}}, 400),
         ("live", {"design": {}}, 400),
+        ("live", {"design": DEFAULT, "workload": ["a.trace", "./a.trace"]}, 404),
+        ("live", {"design": DEFAULT, "workload": ["a.trace", 1]}, 400),
+        ("live", {"design": DEFAULT, "workload": ["a.trace"] * 513}, 400),
+        ("live", {"design": {"pin": "../../../unnamed"}}, 400),
+        ("pin", {"design": {"core": "unnamed.yaml"}}, 404),
+        ("pin", {"design": {**DEFAULT, "set": {"l2.prefetcher": "marks.c"}}}, 403),
         ("live", {"design": DEFAULT, "error": 0}, 400),
         ("results", {"study": "s.study", "metrics": "ipc"}, 400),
         ("results", "", 400),
@@ -215,6 +245,7 @@ def test_a_plugin_that_only_a_study_names_does_not_run(folder):
     request = {"workload": "a.trace", "design": {"study": "plugin.study"}}
     with Server(folder.path, "a.trace", "plugin.study") as server:
         assert "names the plugin" in server.ask("live", request)["error"]
+        assert "names the plugin" in server.ask("pin", request)["error"]
         assert server.ask("forecast", {"study": "plugin.study"})["model"]
     assert not (folder.path / "mark").exists()
     with Server(folder.path, "a.trace", "plugin.study", "marks.c") as server:

@@ -29,10 +29,28 @@ interface DesignRequest {
     core?: string;
     study?: string;
     set: Texts;
+    /** The server's copy of all that, as it was when pinned. */
+    copy?: string;
+}
+
+interface WorkloadFile {
+    name: string;
+    instructions: number | null;
+    sampling: string;
+}
+
+/** What --skip, --warmup, --instructions and --guest-thread choose; 0 where one is not given. */
+interface RunWindow {
+    skip: number;
+    warmup: number;
+    instructions: number;
+    thread: number;
 }
 
 interface Files {
-    workloads: { name: string; instructions: number | null; sampling: string }[];
+    workloads: WorkloadFile[];
+    mixes: string[];
+    window: RunWindow | null;
     studies: { name: string }[];
     cores: { name: string; preset: boolean }[];
     plugins: { name: string }[];

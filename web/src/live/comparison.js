@@ -3,11 +3,12 @@
 import { Run, estimateOf } from "./run.js";
 
 const MOST_REMEMBERED = 32;
+const LEAST_OTHER_WORK = 0.005;
 
 /**
  * @typedef {object} Question
- * @property {string | undefined} workload
- * @property {boolean} isSampled
+ * @property {string[]} workloads none for the costs alone; several run at once
+ * @property {boolean} isPaired it may be sampled, so both designs must run together
  * @property {DesignRequest} design
  * @property {DesignRequest | undefined} baseline
  * @property {number | undefined} error the interval wanted, if not the server's own
@@ -17,6 +18,11 @@ const MOST_REMEMBERED = 32;
 /** @type {Map<string, Run>} */
 const finished = new Map();
 
+/** @param {DesignRequest} design */
+function requestFor(design) {
+    return design.copy ? { pin: design.copy } : design;
+}
+
 export class Comparison {
     /** @type {Run | undefined} */
     baselineRun;
@@ -24,18 +30,21 @@ export class Comparison {
 
     /** @param {Question} question @param {() => void} onNews */
     constructor(question, onNews) {
-        const { workload, isSampled, design, baseline, error } = question;
+        const { workloads, isPaired, design, baseline, error } = question;
         this.question = question;
-        this.common = { workload, error, window_of: design.study ?? baseline?.study };
+        this.common = { workload: workloads, error, window_of: design.study ?? baseline?.study };
         this.baselineRun = baseline && finished.get(this.#key(baseline));
         // On the same samples, luck cancels out of the speed-up. A whole run has none to cancel.
-        this.run = new Run({ ...this.common, design, baseline: isSampled ? baseline : undefined }, onNews);
+        this.run = new Run(
+            { ...this.common, design, baseline: isPaired && baseline ? requestFor(baseline) : undefined },
+            onNews,
+        );
         this.ended = this.#finish(onNews);
     }
 
     /** @param {DesignRequest} design */
     #key(design) {
-        return JSON.stringify([this.common, this.question.stamp, design]);
+        return JSON.stringify([this.common, design.copy ?? [this.question.stamp, design]]);
     }
 
     /** @param {DesignRequest} design @param {Run} run */
@@ -50,7 +59,7 @@ export class Comparison {
         const { design, baseline } = this.question;
         await this.#remember(design, this.run);
         if (!baseline || this.baselineRun || this.#isCancelled || this.run.error) return;
-        this.baselineRun = new Run({ ...this.common, design: baseline }, onNews);
+        this.baselineRun = new Run({ ...this.common, design: requestFor(baseline) }, onNews);
         await this.#remember(baseline, this.baselineRun);
     }
 
@@ -60,13 +69,21 @@ export class Comparison {
         this.baselineRun?.cancel();
     }
 
-    get error() {
-        const ofBaseline = this.baselineRun?.error;
-        return this.run.error || (ofBaseline ? `the baseline: ${ofBaseline}` : "");
+    /** Of both designs and the workload, each once. */
+    get warnings() {
+        return [...new Set([...this.run.warnings, ...(this.baselineRun?.warnings ?? [])])];
     }
 
     get isDone() {
-        return Boolean(this.run.last && (!this.question.baseline || this.baselineRun?.last));
+        return Boolean(this.run.last && (!this.question.baseline || this.baselineRun?.last || this.baselineRun?.error));
+    }
+
+    /** Whether the two designs do different amounts of work, as with more copies of the workload. */
+    get differsInWork() {
+        const [own, other] = [this.run.last, this.baselineRun?.last].map(
+            (last) => last && last.throughput * last.time_s,
+        );
+        return Math.abs(Number(own) / Number(other) - 1) >= LEAST_OTHER_WORK;
     }
 
     get baselineSeries() {
@@ -82,7 +99,7 @@ export class Comparison {
         const { answer, last } = this.run;
         if (answer?.speedup) return estimateOf(answer.speedup, answer.speedup_low, answer.speedup_high);
         const other = this.baselineRun?.last;
-        const ratio = last && other && !last.estimated && !other.estimated ? other.time_s / last.time_s : NaN;
+        const ratio = last && other && !last.estimated && !other.estimated ? last.throughput / other.throughput : NaN;
         return estimateOf(ratio, ratio, ratio);
     }
 }

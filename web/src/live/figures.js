@@ -10,11 +10,11 @@ function margin({ value, low, high }) {
     return high > low ? `± ${percent(Math.max(high - value, value - low) / value)}` : "";
 }
 
-/** @param {Estimate} estimate @param {Answer | undefined} answer */
-function certainty({ value, low, high }, answer) {
+/** @param {Estimate} estimate @param {Comparison} comparison */
+function certainty({ value, low, high }, { run: { answer }, warnings }) {
     if (!answer || Number.isNaN(value)) return "";
     if (high > low) return `${figure(low)} to ${figure(high)}`;
-    if (high === low) return "exact";
+    if (high === low) return warnings.length ? "see the warnings" : "exact";
     return answer.checkpoints ? "no interval yet" : "so far";
 }
 
@@ -37,12 +37,13 @@ export function tilesOf(comparison) {
     const { design } = run.opening;
     const powerMargin = run.last?.margins ? ` ± ${percent(run.last.margins.power_w / run.last.power_w)}` : "";
     return [
-        { title: "CPI", value: figure(cpi.value), unit: margin(cpi), detail: certainty(cpi, run.answer) },
+        { title: "CPI", value: figure(cpi.value), unit: margin(cpi), detail: certainty(cpi, comparison) },
         {
             title: "Speed-up",
             value: Number.isNaN(speedup.value) ? "–" : `${speedup.value.toFixed(3)}×`,
-            unit: margin(speedup),
-            detail: comparison.question.baseline ? certainty(speedup, run.answer) : "no baseline",
+            unit: comparison.differsInWork ? "throughput" : margin(speedup),
+            detail:
+                comparison.question.baseline && !baselineRun?.error ? certainty(speedup, comparison) : "no baseline",
         },
         costTile("Area (estimate)", "mm²", "cores and caches", design?.area_mm2, baselineDesign?.area_mm2),
         costTile("Peak power (estimate)", "W", "all units busy", design?.peak_power_w, baselineDesign?.peak_power_w),
@@ -69,16 +70,29 @@ const SHORTFALLS = {
 };
 
 /** @param {Comparison} comparison @param {number} target the error asked for */
-export function statusOf({ run, isDone, error, common }, target) {
-    const { answer, last } = run;
+export function statusOf({ run, isDone, warnings }, target) {
+    const { answer, last, error } = run;
     if (error) return "Failed";
     if (!answer) return "Starting…";
     const samples = `${grouped(answer.samples)} of ${counted(answer.checkpoints, "checkpoint")}`;
     if (!last && answer.status === "calibrating") return "Calibrating, this once…";
     if (!last) return answer.checkpoints ? `Sampling: ${samples}…` : `Simulating: ${percent(answer.progress, 0)}…`;
     const time = isDone ? `${last.seconds.toFixed(1)} s` : "now the baseline…";
-    const ending = common.window_of ? `in the study's window · ${time}` : time;
-    if (!last.estimated) return `Exact, from all ${brief(last.instructions)} instructions · ${ending}`;
+    const ending = warnings.length ? `${counted(warnings.length, "warning")} above · ${time}` : time;
+    const all = `all ${brief(last.instructions)} instructions${run.opening.window ? " of the window" : ""}`;
+    if (!last.estimated) return `${warnings.length ? "From" : "Exact, from"} ${all} · ${ending}`;
     const shortfall = SHORTFALLS[last.status] ? `; short of ${spellTarget(target)}, as ${SHORTFALLS[last.status]}` : "";
     return `Estimated from ${samples}, at ${100 * last.confidence}% confidence${shortfall} · ${ending}`;
+}
+
+/** @param {RunWindow | null | undefined} window @param {string | undefined} study if it is that one's */
+export function spellWindow(window, study) {
+    if (!window) return window === null ? "the whole run" : "";
+    const parts = [
+        window.thread && `thread ${window.thread} alone`,
+        window.skip && `skip ${grouped(window.skip)}`,
+        window.warmup && `warm up ${grouped(window.warmup)}`,
+        window.instructions ? `measure ${counted(window.instructions, "instruction")}` : "measure the rest",
+    ];
+    return `${study ? "the study's window" : "window"}: ${parts.filter(Boolean).join(", ")}`;
 }

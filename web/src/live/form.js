@@ -64,6 +64,13 @@ export class Form {
     #values;
     #search = element("input", { type: "search", placeholder: "Find a parameter", "aria-label": "Find a parameter" });
     #nothing = element("p", { class: "aside", hidden: true }, "No parameter matches. Try “cache”, “rob” or “l2”.");
+    #fields = element("div", { hidden: true });
+    #unknown = element(
+        "p",
+        { class: "aside", hidden: true },
+        "This core's values cannot be shown. The message says why.",
+    );
+    element = element("div", { class: "form" }, this.#fields, this.#unknown);
 
     /** @param {Parameter[]} parameters @param {string[]} plugins @param {OnSet} onSet */
     constructor(parameters, plugins, onSet) {
@@ -78,13 +85,19 @@ export class Form {
         });
         this.#search.addEventListener("input", () => this.#filter());
         const groups = this.groups.map((group) => group.details);
-        this.element = element("div", { class: "form", hidden: true }, this.#search, ...groups, this.#nothing);
+        this.#fields.append(this.#search, ...groups, this.#nothing);
+    }
+
+    showNothing() {
+        this.#fields.hidden = true;
+        this.#unknown.hidden = false;
     }
 
     /** @param {Values} values */
     show(values) {
         this.#values = values;
-        this.element.hidden = false;
+        this.#fields.hidden = false;
+        this.#unknown.hidden = true;
         for (const { details, count, fields } of this.groups) {
             const changed = fields.filter((field) => field.parameter.key in values.set).length;
             count.textContent = changed ? `${changed} changed` : "";

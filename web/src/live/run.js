@@ -24,6 +24,7 @@ export class Run {
     warnings = [];
     error = "";
     #controller = new AbortController();
+    #onStart = () => {};
 
     /** @param {object} request @param {() => void} onNews */
     constructor(request, onNews) {
@@ -31,6 +32,8 @@ export class Run {
             this.#take(line);
             onNews();
         });
+        /** Once the simulation is under way, or else the run is over. */
+        this.started = Promise.race([this.ended, new Promise((resolve) => (this.#onStart = () => resolve(null)))]);
     }
 
     cancel() {
@@ -46,6 +49,7 @@ export class Run {
             return;
         }
         this.answer = line;
+        this.#onStart();
         if (line.done) this.last = /** @type {LastAnswer} */ (line);
         extend(this.own, line, line.stretches, estimateOf(line.cpi, line.cpi_low, line.cpi_high));
         const against = estimateOf(line.against_cpi, line.against_cpi_low, line.against_cpi_high);

@@ -33,6 +33,7 @@ interface Measures {
 interface LastAnswer extends Answer, Measures {
     instructions: number;
     cycles: number;
+    throughput: number;
     time_s: number;
     advice: string;
     margins?: Measures;
@@ -42,6 +43,7 @@ interface Opening {
     base?: Record<string, Level>;
     design?: DescribedDesign;
     baseline?: DescribedDesign;
+    window?: RunWindow | null;
 }
 
 type LiveLine = Reply & (Opening | Answer);

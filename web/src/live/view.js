@@ -1,16 +1,19 @@
 import { change } from "../address.js";
-import { button, eachFrame, element, fill, keepingFocus } from "../dom.js";
+import { button, eachFrame, element, fill } from "../dom.js";
 import { saveText } from "../files.js";
-import { baseName, brief } from "../format.js";
+import { UNREACHABLE, ask } from "../server.js";
 import { Card } from "../widgets/card.js";
 import { Chooser } from "../widgets/chooser.js";
 import { banner, whenChanged } from "../widgets/notice.js";
+import { betweenPresses } from "../widgets/press.js";
 import { tileElement } from "../widgets/tile.js";
-import { baseTitle, designChanges, readChoices } from "./choices.js";
+import { designChanges, readChoices } from "./choices.js";
 import { Comparison } from "./comparison.js";
-import { spellTarget, statusOf, tilesOf } from "./figures.js";
+import { spellTarget, spellWindow, statusOf, tilesOf } from "./figures.js";
 import { Form } from "./form.js";
+import { Heading } from "./heading.js";
 import { convergencePlot, criticalPathPlot, phasesPlot } from "./plots.js";
+import { Sources } from "./sources.js";
 
 /** @typedef {import("../widgets/notice.js").Notice} Notice */
 
@@ -30,6 +33,7 @@ function missingWorkload(name) {
 }
 
 const TARGETS = [0.05, 0.02, 0.01, 0.005];
+const RETRY_MS = 3000;
 
 // These reset other parameters, so beside them even the core's own value is a change.
 const RESETTING_KEYS = ["core.width", "technology.auto_latencies"];
@@ -43,12 +47,14 @@ export class LiveView {
     #base;
     /** @type {Opening | undefined} */
     #formShownFor;
-    #workloads = new Chooser("Workload", (workload) => change({ workload }));
-    #cores = new Chooser("Core", (value) => this.#chooseCore(value));
-    #design = element("dd", { class: "chips" });
-    #baseline = element("dd", { class: "chips" });
-    #pin = button("Pin as baseline", () => change(designChanges(this.#choices.design, "pin.")));
-    #save = button("Save YAML", () => saveText("design.yaml", this.#comparison?.run.opening.design?.yaml ?? ""));
+    /** Why the design could not be pinned or saved. */
+    #refusal = "";
+    #window = "";
+    /** A value has been typed, so a click is for another design than the one shown. */
+    #isTyping = false;
+    #pin = button("Pin as baseline", () => this.#pinDesign());
+    #save = button("Save YAML", () => this.#saveDesign());
+    #top = element("div", { class: "heading" });
     #banners = element("div", { class: "banners" });
     #tiles = element("div", { class: "tiles" });
     #status = element("span", { class: "status-text" });
@@ -59,11 +65,12 @@ export class LiveView {
     #path = new Card("critical-path", "Critical path");
     #phases = new Card("phases", "CPI over the program's run");
     #cards = [this.#convergence, this.#path, this.#phases];
-    #redraw = eachFrame(() => this.#draw());
-    #showBanners = whenChanged(this.#banners, (/** @type {{error: string, warnings: string[]}} */ news) => [
-        ...(news.error ? [banner("failed", news.error, "Change the design or save its file, and it runs again.")] : []),
-        ...news.warnings.map((warning) => banner("warning", warning)),
-    ]);
+    #redraw = eachFrame(betweenPresses(this.#top, () => this.#draw()));
+    #showBanners = whenChanged(this.#banners, (/** @type {Parameters<typeof banner>[]} */ all) =>
+        all.filter(([, text]) => text).map((parts) => banner(...parts)),
+    );
+    #sources;
+    #heading;
     #form;
 
     /** @param {Files} files @param {Reference} reference @param {() => Changes} changes */
@@ -73,34 +80,49 @@ export class LiveView {
         this.changes = changes;
         const plugins = files.plugins.map((plugin) => plugin.name);
         this.#form = new Form(reference.parameters, plugins, (key, text) => this.#set(key, text));
-        this.#workloads.element.hidden = !files.workloads.length;
-        const sources = element("div", { class: "sources" }, this.#workloads.element, this.#cores.element);
-        const designs = [element("dt", {}, "Design"), this.#design, element("dt", {}, "Baseline"), this.#baseline];
-        const actions = element("div", { class: "actions" }, this.#pin, this.#save);
-        const cards = element("div", { class: "cards" }, ...this.#cards.map((card) => card.element));
-        this.element = element(
-            "div",
-            { class: "workbench live" },
-            element("aside", { "aria-label": "Design" }, sources, this.#form.element),
-            element(
-                "main",
-                { tabindex: -1 },
-                element("div", { class: "heading" }, element("dl", { class: "designs" }, ...designs), actions),
-                this.#banners,
-                element("div", { class: "summary" }, this.#tiles, this.#statusLine),
-                cards,
-            ),
+        this.#form.element.addEventListener("input", ({ target }) => {
+            this.#isTyping = /** @type {HTMLInputElement} */ (target).type === "text";
+            this.#redraw();
+        });
+        this.#sources = new Sources(files);
+        this.#heading = new Heading(files, (key) => this.#set(key, undefined));
+        this.#top.append(this.#heading.element, element("div", { class: "actions" }, this.#pin, this.#save));
+        const main = element(
+            "main",
+            { tabindex: -1 },
+            this.#top,
+            this.#banners,
+            element("div", { class: "summary" }, this.#tiles, this.#statusLine),
+            element("div", { class: "cards" }, ...this.#cards.map((card) => card.element)),
         );
+        const controls = element("aside", { "aria-label": "Design" }, this.#sources.element, this.#form.element);
+        this.element = element("div", { class: "workbench live" }, controls, main);
     }
 
     get #choices() {
         return readChoices(this.files);
     }
 
-    /** @param {string} value */
-    #chooseCore(value) {
-        const [kind, name] = JSON.parse(value);
-        change(designChanges({ [kind]: name, set: {} }));
+    /** The answer to a request about the design as it is now, which its run may not have described yet. */
+    async #askAbout(/** @type {string} */ route) {
+        /** @type {Opening & Reply & {pin?: string}} */
+        const answer = await ask(route, { design: this.#choices.design });
+        this.#refusal = answer.error ?? "";
+        this.#redraw();
+        return answer;
+    }
+
+    async #saveDesign() {
+        const { design } = await this.#askAbout("live");
+        if (design) saveText("design.yaml", design.yaml);
+    }
+
+    // Only a simulation shows some faults, such as a plugin that does not compile.
+    async #pinDesign() {
+        const { design } = this.#choices;
+        const run = this.#comparison?.run;
+        const [{ pin, error }] = await Promise.all([this.#askAbout("pin"), run?.started]);
+        if (!error && !run?.error) change(designChanges({ ...design, copy: pin }, "pin."));
     }
 
     /** @param {string} key @param {string | undefined} text */
@@ -113,23 +135,39 @@ export class LiveView {
     }
 
     refresh() {
-        const { file, error, design, baseline } = this.#choices;
-        const isSampled = file?.sampling === "live";
+        const choices = this.#choices;
+        const { workloads, isSampled, error, design, baseline } = choices;
+        // A study's window may be long enough to sample where the server's own is not.
+        const hasOtherWindow = Boolean(this.files.window && (design.study ?? baseline?.study));
         const question = {
-            workload: file?.name,
-            isSampled,
+            workloads: workloads.map(({ name }) => name),
+            isPaired: isSampled || (hasOtherWindow && workloads.length === 1),
             error: isSampled ? error : undefined,
             design,
             baseline,
             stamp: this.changes().designs,
         };
-        this.#showChoices();
+        this.#sources.show(choices);
+        this.#showTarget(choices);
+        this.#isTyping = false;
         const asked = JSON.stringify(question);
         this.#redraw();
         if (asked === this.#asked) return;
         this.#asked = asked;
+        this.#refusal = "";
         this.#comparison?.cancel();
         this.#comparison = new Comparison(question, this.#redraw);
+        void this.#retryIfCutOff(this.#comparison);
+    }
+
+    /** @param {Comparison} comparison */
+    async #retryIfCutOff(comparison) {
+        await comparison.ended;
+        if (![comparison.run.error, comparison.baselineRun?.error].includes(UNREACHABLE)) return;
+        await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+        if (comparison !== this.#comparison) return;
+        this.#asked = "";
+        if (this.element.isConnected) this.refresh();
     }
 
     leave() {
@@ -138,79 +176,75 @@ export class LiveView {
         this.#asked = "";
     }
 
-    #showChoices() {
-        const { workload, file, error, design, baseline, pinned } = this.#choices;
+    /** @param {import("./choices.js").Choices} choices */
+    #showTarget({ isSampled, error }) {
         const targets = [...new Set([...TARGETS, this.files.target_error])].sort((a, b) => b - a);
         const labelled = targets.map((target) => ({ value: String(target), label: `until ${spellTarget(target)}` }));
         this.#target.set(labelled, String(error ?? this.files.target_error));
-        this.#target.element.hidden = file?.sampling !== "live";
-        const workloads = this.files.workloads.map(({ name, instructions }) => ({
-            value: name,
-            label: instructions ? `${name} · ${brief(instructions)} instructions` : name,
-        }));
-        this.#workloads.set(workloads, workload ?? "");
-        const cores = this.files.cores.map(({ name, preset }) => ({
-            value: JSON.stringify(["core", name]),
-            label: name,
-            group: preset ? "Presets" : "Your cores",
-        }));
-        const chosen = JSON.stringify(design.study ? ["study", design.study] : ["core", design.core]);
-        const isListed = cores.some((core) => core.value === chosen);
-        this.#cores.set(isListed ? cores : [{ value: chosen, label: baseTitle(design) }, ...cores], chosen);
-        keepingFocus(this.#design, () => fill(this.#design, ...this.#chips(design, true)));
-        const unpin = pinned && button("Unpin", () => change(designChanges(undefined, "pin.")), { class: "quiet" });
-        const other = pinned ?? baseline;
-        const hint = element("span", { class: "aside" }, "none yet: change a parameter, or pin this design");
-        fill(this.#baseline, ...(other ? this.#chips(other, false) : [hint]), unpin);
-        this.#pin.disabled = Boolean(pinned && !baseline);
+        this.#target.element.hidden = !isSampled;
     }
 
-    /** @param {DesignRequest} design @param {boolean} isOwn */
-    #chips(design, isOwn) {
-        const chips = Object.entries(design.set).map(([key, text]) => {
-            const attributes = { "aria-label": `Reset ${key}`, title: "Reset", "data-key": key };
-            const reset = isOwn && button("×", () => this.#set(key, undefined), attributes);
-            return element(
-                "span",
-                { class: "chip" },
-                `${key} `,
-                element("b", {}, text.endsWith(".c") ? baseName(text) : text),
-                reset,
-            );
-        });
-        return [element("strong", {}, baseTitle(design)), ...chips];
+    /** @param {Comparison} comparison */
+    #drawDesign({ run, question, common }) {
+        const choices = this.#choices;
+        const { base, design, window } = run.opening;
+        // Until the run says, the window shown stays, so that the heading keeps its size.
+        this.#window = window === undefined && !run.error ? this.#window : spellWindow(window, common.window_of);
+        this.#heading.show(choices, question.workloads.length ? this.#window : "");
+        const isFailing = Boolean(run.error);
+        this.#pin.disabled = !this.#isTyping && (isFailing || Boolean(choices.pinned && !choices.baseline));
+        this.#save.disabled = !this.#isTyping && isFailing && !design;
+        this.#base = base ?? (isFailing ? undefined : this.#base);
+        if (!base && isFailing) this.#form.showNothing();
+        if (!base || this.#formShownFor === run.opening) return;
+        this.#formShownFor = run.opening;
+        this.#form.show({ base, design, set: question.design.set });
+    }
+
+    /** @param {Comparison} comparison */
+    #drawBanners({ run, baselineRun, warnings }) {
+        const ofBaseline = baselineRun?.error ? `The baseline cannot run: ${baselineRun.error}` : "";
+        /** @type {Parameters<typeof banner>[]} */
+        const notes = warnings.map((warning) => ["warning", warning]);
+        this.#showBanners([
+            [
+                "failed",
+                run.error,
+                run.error === UNREACHABLE ? "" : "Change the design or save its file, and it runs again.",
+            ],
+            ["failed", run.error ? "" : this.#refusal],
+            ["warning", ofBaseline, "For a speed-up, pin a design that can."],
+            ...notes,
+        ]);
     }
 
     #draw() {
         const comparison = this.#comparison;
         if (!comparison) return;
-        const { run, question, error, isDone } = comparison;
-        this.#base = run.opening.base ?? this.#base;
-        if (run.opening.base && this.#formShownFor !== run.opening) {
-            this.#formShownFor = run.opening;
-            this.#form.show({ base: run.opening.base, design: run.opening.design, set: question.design.set });
-        }
-        this.#save.disabled = !run.opening.design;
-        this.#showBanners({ error, warnings: run.warnings });
-        const isWaiting = !error && (question.workload ? !run.answer : !run.opening.design);
+        const { run, question, isDone } = comparison;
+        const { error } = run;
+        const hasWorkload = question.workloads.length > 0;
+        this.#drawDesign(comparison);
+        this.#drawBanners(comparison);
+        const isWaiting = !error && (hasWorkload ? !run.answer : !run.opening.design);
         this.#tiles.setAttribute("aria-busy", String(isWaiting));
         if (!isWaiting || !this.#tiles.childElementCount) fill(this.#tiles, ...tilesOf(comparison).map(tileElement));
-        this.#statusLine.hidden = !question.workload;
+        this.#statusLine.hidden = !hasWorkload;
         this.#statusLine.dataset.state = error ? "failed" : isDone ? "done" : "running";
         this.#status.textContent = statusOf(comparison, question.error ?? this.files.target_error);
         this.#progress.value = (run.last ? comparison.baselineRun?.answer : run.answer)?.progress ?? 0;
-        this.element.classList.toggle("idle", !question.workload);
+        this.element.classList.toggle("idle", !hasWorkload);
         this.#drawPlots(comparison);
     }
 
     /** @param {Comparison} comparison */
     #drawPlots({ run, question, baselineSeries, baselineRun }) {
-        if (!question.workload || run.error) {
+        if (!question.workloads.length || run.error) {
             /** @type {Notice} */
             const failed = { kind: "empty", title: "No result", hint: "The message above says why." };
             const { workload } = this.#choices;
             const idle = workload ? missingWorkload(workload) : NO_WORKLOAD;
-            for (const card of this.#cards) card.say(question.workload ? failed : idle);
+            for (const card of this.#cards) card.say(question.workloads.length ? failed : idle);
             return;
         }
         const series = baselineSeries?.points.length ? [run.own, baselineSeries] : [run.own];
@@ -218,8 +252,10 @@ export class LiveView {
         if (run.own.points.length)
             this.#convergence.show(convergencePlot(series, isSampled), convergenceNote(run.answer));
         else wait(this.#convergence, "Starting the simulation");
-        const length = this.files.workloads.find(({ name }) => name === question.workload)?.instructions ?? 0;
-        const phases = phasesPlot(series, isSampled, isSampled || !run.last ? length : 0);
+        // A whole run counts from its window's start, and a chip's counts every program.
+        const [file] = this.#choices.workloads;
+        const isKnown = isSampled || (!run.last && !run.opening.window);
+        const phases = phasesPlot(series, isSampled, isKnown ? (file?.instructions ?? 0) : 0);
         if (run.own.stretches.length) this.#phases.show(phases);
         else wait(this.#phases, "Starting the simulation");
         const answers = [run.last, baselineRun?.last].flatMap((last) => (last ? [last] : []));

@@ -1,0 +1,126 @@
+#include "web/pin.h"
+
+#include "base/atomic_file.h"
+#include "base/cache_folder.h"
+#include "base/folder.h"
+#include "base/hash.h"
+#include "base/memory.h"
+#include "base/private_folder.h"
+#include "base/text_file.h"
+#include "config/core_file.h"
+#include "config/core_writer.h"
+#include "history/plugin/compiler.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+extern const char COMPONENT_HEADER[];
+
+enum { MOST_SOURCE_BYTES = 256 << 20 };
+
+static char *name_for(const char *text) {
+    return format_text("%0*" PRIx64, PIN_NAME_LENGTH, hash_bytes(text, strlen(text), 0));
+}
+
+/* Gives the path, to be freed. */
+static char *store(const char *folder, const char *text, const char *ending, Error *error) {
+    char *name = name_for(text);
+    char *path = format_text("%s/%s%s", folder, name, ending);
+    free(name);
+    AtomicFile file;
+    if (atomic_file_open(&file, path, error)) {
+        fputs(text, file.stream);
+        if (atomic_file_commit(&file, error))
+            return path;
+    }
+    free(path);
+    return NULL;
+}
+
+/* With all that it includes, and no mention of where that came from. */
+static char *read_plugin(const char *path, Error *error) {
+    char *folder = make_private_folder(temporary_root());
+    if (!folder) {
+        error_set(error, "cannot make a folder in %s: %s", temporary_root(), strerror(errno));
+        return NULL;
+    }
+    char *source = absolute_path(path);
+    char *output = format_text("%s/plugin.i", folder);
+    char *log = format_text("%s/log", folder);
+    const char *const arguments[] = {"-O2", "-fPIC", "-E", "-P", "-I", folder, "-x", "c", source, "-o", output, NULL};
+    bool is_made =
+        folder_write(folder, "corecast/component.h", COMPONENT_HEADER, error) && compiler_run(arguments, log, error);
+    char *text = is_made ? text_file_read(output, MOST_SOURCE_BYTES, error) : NULL;
+    folder_remove(folder, &(Error){0});
+    free(log);
+    free(output);
+    free(source);
+    free(folder);
+    return text;
+}
+
+static bool copy_users_files(const char *folder, Config *design, Error *error) {
+    const Parameter *parameter;
+    for (size_t i = 0; (parameter = parameter_at(i)); i++) {
+        char path[SETTING_TEXT];
+        if (!is_users_file(parameter, config_text(design, parameter, path)))
+            continue;
+        bool is_table = parameter->takes_delay_table;
+        char *text = is_table ? text_file_read(path, YAML_MOST_BYTES, error) : read_plugin(path, error);
+        char *copy = text ? store(folder, text, is_table ? ".yaml" : ".c", error) : NULL;
+        bool is_copied = copy && config_set_parameter(design, parameter, copy, error);
+        free(copy);
+        free(text);
+        if (!is_copied)
+            return false;
+    }
+    return true;
+}
+
+static char *store_design(const char *folder, Config design, Error *error) {
+    if (!copy_users_files(folder, &design, error))
+        return NULL;
+    char *yaml = config_to_yaml(&design);
+    json_t *record = json_pack("{so}", "core", json_string_nocheck(yaml));
+    char *text = json_dumps(record, 0);
+    char *path = text ? store(folder, text, ".json", error) : NULL;
+    char *name = path ? name_for(text) : NULL;
+    if (!text)
+        error_set(error, "the path %s is not UTF-8", folder);
+    free(path);
+    free(text);
+    json_decref(record);
+    free(yaml);
+    return name;
+}
+
+char *pin_save(const Config *design, Error *error) {
+    char *folder = cache_folder("pins");
+    if (!folder)
+        error_set(error, "neither XDG_CACHE_HOME nor HOME is set");
+    char *name = folder ? store_design(folder, *design, error) : NULL;
+    if (!name)
+        error_locate(error, "the design cannot be pinned");
+    free(folder);
+    return name;
+}
+
+bool is_pin_name(const char *text) {
+    return strspn(text, "0123456789abcdef") == PIN_NAME_LENGTH && !text[PIN_NAME_LENGTH];
+}
+
+bool pin_load(const char *name, Config *design, Error *error) {
+    char *folder = cache_folder("pins");
+    char *path = folder ? format_text("%s/%s.json", folder, name) : NULL;
+    json_t *record = path ? json_load_file(path, 0, NULL) : NULL;
+    const char *yaml = json_string_value(json_object_get(record, "core"));
+    YamlNode root = {0};
+    bool is_loaded = yaml ? yaml_tree_parse(&root, yaml, path, error) && config_load_node(design, &root, path, error)
+                          : FAIL(error, "the pinned design's copy is no longer in the cache; unpin it");
+    yaml_tree_free(&root);
+    json_decref(record);
+    free(path);
+    free(folder);
+    return is_loaded;
+}

@@ -1,0 +1,15 @@
+/* Copies of pinned designs, which later edits of a core, its bases, its plugins or its delays do not reach. They are
+ * files in $XDG_CACHE_HOME/corecast/pins, named by their content, so a bookmark outlasts the server. */
+#pragma once
+
+#include "config/config.h"
+
+#include <jansson.h>
+
+enum { PIN_NAME_LENGTH = 16 };
+
+/* Copies the design. Gives the copy's name, to be freed. */
+char *pin_save(const Config *design, Error *error);
+/* Whether the text has the form of such a name, and so cannot lead to another file. */
+bool is_pin_name(const char *text);
+bool pin_load(const char *name, Config *design, Error *error);

@@ -168,7 +168,8 @@ static void warn_if_they_differ(const Rows *rows, size_t first, size_t second) {
     for (size_t i = 0; i < rows->sources.count; i++) {
         const double *numbers = rows->sources.items[i]->numbers;
         if (numbers[first] < numbers[second] || numbers[first] > numbers[second]) {
-            warning("%s: some rows have the same parameters and differ in %s, so their mean counts; 'repeats:' chooses",
+            warning("%s: some rows have the same parameters and differ in %s, so their mean counts; 'repeats:' "
+                    "chooses, or --repeats for 'import'",
                     rows->table.path, rows->metrics.items[i]);
             return;
         }

@@ -5,6 +5,7 @@
 #include "study/store.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -173,5 +174,32 @@ AttemptEnd attempt_run(const Attempt *attempt, Metrics *metrics, Error *error) {
         return ATTEMPT_IMPOSSIBLE;
     if (end == ATTEMPT_FAILED)
         return end;
-    return harvest(attempt->design, locations, attempt->folder, metrics, error) ? ATTEMPT_DONE : ATTEMPT_FAILED;
+    return attempt_read(attempt, metrics, error);
+}
+
+static char *unread_status(const Attempt *attempt) {
+    return format_text(FINISHED "not yet read; its commands were %016" PRIx64 "\n", attempt->workshop->fingerprint);
+}
+
+bool attempt_is_unread(const Attempt *attempt) {
+    char *status = read_own_file(attempt->folder, STATUS_FILE);
+    char *unread = unread_status(attempt);
+    bool is_unread = status && strcmp(status, unread) == 0;
+    free(unread);
+    free(status);
+    return is_unread;
+}
+
+AttemptEnd attempt_read(const Attempt *attempt, Metrics *metrics, Error *error) {
+    HarvestEnd end = harvest(attempt->design, &attempt->workshop->locations, attempt->folder, metrics, error);
+    if (end != HARVEST_AMBIGUOUS) {
+        if (attempt_is_unread(attempt) && !write_status(attempt->folder, ATTEMPT_DONE, error))
+            return ATTEMPT_IMPOSSIBLE;
+        return end == HARVEST_DONE ? ATTEMPT_DONE : ATTEMPT_FAILED;
+    }
+    char *status = unread_status(attempt);
+    bool is_kept = folder_write(attempt->folder, STATUS_FILE, status, error);
+    free(status);
+    error_locate(error, "%s", attempt->folder);
+    return is_kept ? ATTEMPT_UNREAD : ATTEMPT_IMPOSSIBLE;
 }

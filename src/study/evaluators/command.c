@@ -62,11 +62,13 @@ static bool goes_on(void *context) {
     return !is_stopped;
 }
 
-static void stop_batch(Batch *batch, const Error *error) {
+/* With `spares_running`, no more designs start, but those under way finish. */
+static void stop_batch(Batch *batch, const Error *error, bool spares_running) {
     pthread_mutex_lock(&batch->lock);
     if (!batch->has_failed)
         *batch->error = *error;
-    batch->is_stopped = batch->has_failed = true;
+    batch->has_failed = true;
+    batch->is_stopped |= !spares_running;
     pthread_mutex_unlock(&batch->lock);
 }
 
@@ -90,12 +92,15 @@ static bool set_aside(const char *folder, uint64_t try, Error *error) {
 /* A failure while corecast is being stopped may be that same signal's doing, and is not held against the design. */
 static AttemptEnd try_design(Batch *batch, const Design *design, const char *folder, Metrics *metrics, Error *error) {
     const Workshop *workshop = &batch->commander->workshop;
+    Attempt attempt = {workshop, design, folder, goes_on, batch};
+    if (attempt_is_unread(&attempt))
+        return attempt_read(&attempt, metrics, error);
     AttemptEnd end = ATTEMPT_FAILED;
     for (uint64_t try = 0; end == ATTEMPT_FAILED && try <= workshop->recipe->retries; try++) {
         metrics_free(metrics);
         if (!set_aside(folder, try, error))
             return ATTEMPT_IMPOSSIBLE;
-        end = attempt_run(&(Attempt){workshop, design, folder, goes_on, batch}, metrics, error);
+        end = attempt_run(&attempt, metrics, error);
         if (end == ATTEMPT_FAILED && !goes_on(batch))
             return ATTEMPT_STOPPED;
         if ((end == ATTEMPT_DONE || end == ATTEMPT_FAILED) &&
@@ -116,6 +121,19 @@ static bool finish_design(Batch *batch, size_t index, const char *folder, Outcom
     return is_kept || folder_remove(folder, error);
 }
 
+/* The designs under way may take hours yet, so the user hears of it at once. */
+static void stop_for_unread(Batch *batch, const Error *cause) {
+    Error error;
+    error_set(
+        &error,
+        "%.1500s\nFinished runs are kept. With the same --study or --runs they are read, and not run again, unless "
+        "their folders are deleted",
+        cause->message);
+    if (batch->commander->jobs > 1)
+        warning("a run has several results to choose from, so no more start; those under way may finish");
+    stop_batch(batch, &error, true);
+}
+
 static bool run_design(void *context, size_t index) {
     Batch *batch = context;
     char *name = folder_name(&batch->designs[index]);
@@ -124,12 +142,15 @@ static bool run_design(void *context, size_t index) {
     Error error;
     AttemptEnd end = try_design(batch, &batch->designs[index], folder, &metrics, &error);
     Outcome outcome = {end == ATTEMPT_FAILED ? error.message : NULL, metrics};
-    if (end == ATTEMPT_IMPOSSIBLE || (end != ATTEMPT_STOPPED && !finish_design(batch, index, folder, outcome, &error)))
-        stop_batch(batch, &error);
+    if (end == ATTEMPT_UNREAD)
+        stop_for_unread(batch, &error);
+    else if (end == ATTEMPT_IMPOSSIBLE ||
+             (end != ATTEMPT_STOPPED && !finish_design(batch, index, folder, outcome, &error)))
+        stop_batch(batch, &error, false);
     metrics_free(&metrics);
     free(folder);
     free(name);
-    return goes_on(batch);
+    return end != ATTEMPT_UNREAD && goes_on(batch);
 }
 
 static bool get_ready(Commander *commander, Error *error) {

@@ -12,11 +12,9 @@ static const char *const KEYS[] = {"gem5", "champsim", "json",      "regex", "fi
 
 static bool read_dump(const YamlNode *node, Reading *reading, Error *error) {
     char *end;
-    reading->dump = LAST_DUMP;
+    reading->dump = node ? LAST_DUMP : DUMP_UNSAID;
     if (!node || strcasecmp(node->text, "last") == 0)
         return true;
-    if (reading->format == FORMAT_JSON)
-        return FAIL(error, "'dump' does not apply to 'json'");
     bool is_first = strcasecmp(node->text, "first") == 0;
     reading->dump = strtol(is_first ? "1" : node->text, &end, 10);
     return (!*end && reading->dump && reading->dump > -INT32_MAX) ||

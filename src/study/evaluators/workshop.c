@@ -64,21 +64,6 @@ static bool check_uses(const Workshop *workshop, const Space *space, Error *erro
                 space->screen.is_present ? "; list them under 'screen:' if they are for that alone" : "");
 }
 
-bool workshop_open(Workshop *workshop, const Space *space, Error *error) {
-    *workshop = (Workshop){.recipe = space->recipe, .locations = locations_of(space)};
-    for (size_t i = 0; i < space->recipe->templates.count; i++)
-        if (!read_template(workshop, space, &space->recipe->templates.items[i], error))
-            return false;
-    return check_uses(workshop, space, error);
-}
-
-void workshop_close(Workshop *workshop) {
-    if (workshop->warden)
-        warden_stop(workshop->warden);
-    names_free(&workshop->templates);
-    locations_free(&workshop->locations);
-}
-
 /* Takes both over. */
 static void add_fact(Facts *facts, char *name, char *value, bool may_be_absent) {
     facts_add(facts, name, value, may_be_absent);
@@ -104,11 +89,13 @@ static char *describe(const Measure *metric) {
     const Reading *reading = &metric->reading;
     if (!metric->file)
         return format_text("'%s'", metric->formula.text);
-    return format_text("'%s' in %s, dump %ld%s%s", reading->name, metric->file, reading->dump,
+    /* An unsaid dump is the last wherever it gives a result. */
+    return format_text("'%s' in %s, dump %ld%s%s", reading->name, metric->file, reading->dump ?: LAST_DUMP,
                        reading->otherwise ? ", or " : "", reading->otherwise ? reading->otherwise : "");
 }
 
-void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *facts) {
+/* All that decides what the commands write. */
+static void list_command_facts(const Workshop *workshop, const Space *space, Facts *facts) {
     const Recipe *recipe = workshop->recipe;
     add_steps(facts, "command", &recipe->steps);
     add_steps(facts, "build step", &recipe->build);
@@ -125,9 +112,40 @@ void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *fa
         add_fact(facts, format_text("workload %zu", i + 1),
                  format_text("%s of weight %.15g", basename(workload->path), workload->weight), false);
     }
+}
+
+static uint64_t hash_commands(const Workshop *workshop, const Space *space) {
+    Facts facts = {0};
+    list_command_facts(workshop, space, &facts);
+    uint64_t hash = 0;
+    for (const Fact *fact = facts.items; fact < facts.items + facts.count; fact++)
+        hash = hash_bytes(fact->value, strlen(fact->value), hash_bytes(fact->name, strlen(fact->name), hash));
+    facts_free(&facts);
+    return hash;
+}
+
+void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *facts) {
+    const Recipe *recipe = workshop->recipe;
+    list_command_facts(workshop, space, facts);
     for (size_t i = 0; i < recipe->metrics.count; i++)
         add_fact(facts, format_text("the metric %s", recipe->metrics.items[i].name),
                  describe(&recipe->metrics.items[i]), true);
     if (space->validity.text)
         facts_add(facts, "'valid'", space->validity.text, false);
+}
+
+bool workshop_open(Workshop *workshop, const Space *space, Error *error) {
+    *workshop = (Workshop){.recipe = space->recipe, .locations = locations_of(space)};
+    for (size_t i = 0; i < space->recipe->templates.count; i++)
+        if (!read_template(workshop, space, &space->recipe->templates.items[i], error))
+            return false;
+    workshop->fingerprint = hash_commands(workshop, space);
+    return check_uses(workshop, space, error);
+}
+
+void workshop_close(Workshop *workshop) {
+    if (workshop->warden)
+        warden_stop(workshop->warden);
+    names_free(&workshop->templates);
+    locations_free(&workshop->locations);
 }

@@ -8,8 +8,9 @@
 typedef struct {
     const Recipe *recipe;
     Locations locations;
-    Names templates; /* the texts of the recipe's */
-    Warden *warden;  /* NULL until something is to run */
+    Names templates;      /* the texts of the recipe's */
+    Warden *warden;       /* NULL until something is to run */
+    uint64_t fingerprint; /* of the commands, templates, variables and workloads */
 } Workshop;
 
 /* Reads the templates, and checks that they and the commands fit the space. Close it even if this fails. */

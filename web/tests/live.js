@@ -144,7 +144,7 @@ await flow("each cause's bars have their own figures, and the rows add up to CPI
 await flow("the speed-up of a design that does more work is in throughput", async () => {
     await open(address, "set.cores=2&set.workload.copies=2");
     const [one, two] = [run("a.trace"), run("a.trace", "--set=cores=2", "--set=workload.copies=2")];
-    await tileShows("Speed-up", `${((2 * one.time_s) / two.time_s).toFixed(3)}×throughput`);
+    await tileShows("Speed-up", `${((2 * one.time_s) / two.time_s).toFixed(3)}×in throughput`);
 });
 
 await flow("another core keeps the changes, and Back undoes choosing it or resetting them", async () => {

@@ -238,8 +238,8 @@ static bool run_trial(Trial *trial, Metrics *metrics, Error *error) {
         return false;
     ChipTotals totals;
     trial->share = 1 - trial->done;
-    if (!run_members(trial, trial->members, programs, (Progress){report_part, trial, .note_cpi = pass_on_cpi}, &totals,
-                     error))
+    Progress progress = {report_part, trial, pass_on_cpi, trial->progress.is_frequent};
+    if (!run_members(trial, trial->members, programs, progress, &totals, error))
         return false;
     add_machine_metrics(metrics, &totals.all, trial->config);
     if (trial->config->chip.little.cores)

@@ -2,7 +2,7 @@
 
 #include "sampling/chip/scheduler.h"
 
-enum { BATCHES_BETWEEN_REPORTS = 1024 };
+enum { BATCHES_BETWEEN_REPORTS = 1024, BATCHES_BETWEEN_FREQUENT_REPORTS = 16 };
 
 typedef struct {
     Chip *chip;
@@ -46,11 +46,13 @@ static bool simulate(Pass *pass, uint64_t instructions, Error *error) {
         if (!scheduler_resume(&pass->scheduler, program, instructions, now, error))
             return false;
     }
+    uint64_t period =
+        pass->progress.is_frequent ? BATCHES_BETWEEN_FREQUENT_REPORTS * pass->count : BATCHES_BETWEEN_REPORTS;
     size_t context;
     for (uint64_t batches = 1; (context = chip_run(pass->chip)) != NO_CONTEXT; batches++) {
         if (!scheduler_carry_on(&pass->scheduler, context, error))
             return false;
-        if (batches % BATCHES_BETWEEN_REPORTS == 0 && !report(pass))
+        if (batches % period == 0 && !report(pass))
             return FAIL(error, "%s: the simulation was cancelled", workload_info(pass->programs->workload)->path);
     }
     return true;

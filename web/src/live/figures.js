@@ -30,6 +30,12 @@ function costTile(title, unit, detail, value = NaN, baseline = NaN) {
     return { title, value: figure(value, 3), ...shown, ...compared };
 }
 
+/** @param {Comparison} comparison */
+function speedupDetail(comparison) {
+    if (!comparison.question.baseline || comparison.baselineRun?.error) return "no baseline";
+    return comparison.differsInWork ? "in throughput" : certainty(comparison.speedup, comparison);
+}
+
 /** @param {Comparison} comparison @returns {Tile[]} */
 export function tilesOf(comparison) {
     const { run, speedup, baselineDesign, baselineRun } = comparison;
@@ -41,9 +47,8 @@ export function tilesOf(comparison) {
         {
             title: "Speed-up",
             value: Number.isNaN(speedup.value) ? "–" : `${speedup.value.toFixed(3)}×`,
-            unit: comparison.differsInWork ? "throughput" : margin(speedup),
-            detail:
-                comparison.question.baseline && !baselineRun?.error ? certainty(speedup, comparison) : "no baseline",
+            unit: margin(speedup),
+            detail: speedupDetail(comparison),
         },
         costTile("Area (estimate)", "mm²", "cores and caches", design?.area_mm2, baselineDesign?.area_mm2),
         costTile("Peak power (estimate)", "W", "all units busy", design?.peak_power_w, baselineDesign?.peak_power_w),
@@ -77,7 +82,7 @@ export function statusOf({ run, isDone, warnings }, target) {
     const samples = `${grouped(answer.samples)} of ${counted(answer.checkpoints, "checkpoint")}`;
     if (!last && answer.status === "calibrating") return "Calibrating, this once…";
     if (!last) return answer.checkpoints ? `Sampling: ${samples}…` : `Simulating: ${percent(answer.progress, 0)}…`;
-    const time = isDone ? `${last.seconds.toFixed(1)} s` : "now the baseline…";
+    const time = isDone ? `${last.seconds.toFixed(1)}\u00a0s` : "now the baseline…";
     const ending = warnings.length ? `${counted(warnings.length, "warning")} above · ${time}` : time;
     const all = `all ${brief(last.instructions)} instructions${run.opening.window ? " of the window" : ""}`;
     if (!last.estimated) return `${warnings.length ? "From" : "Exact, from"} ${all} · ${ending}`;

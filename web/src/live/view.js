@@ -50,6 +50,8 @@ export class LiveView {
     /** Why the design could not be pinned or saved. */
     #refusal = "";
     #window = "";
+    /** @type {string[]} */
+    #warnings = [];
     /** A value has been typed, so a click is for another design than the one shown. */
     #isTyping = false;
     #pin = button("Pin as baseline", () => this.#pinDesign());
@@ -202,10 +204,12 @@ export class LiveView {
     }
 
     /** @param {Comparison} comparison */
-    #drawBanners({ run, baselineRun, warnings }) {
+    #drawBanners({ run, baselineRun, question, warnings }) {
+        // Most come again with each run, and taking them away meanwhile would make the page jump.
+        if (run.answer || run.error || (run.opening.design && !question.workloads.length)) this.#warnings = warnings;
         const ofBaseline = baselineRun?.error ? `The baseline cannot run: ${baselineRun.error}` : "";
         /** @type {Parameters<typeof banner>[]} */
-        const notes = warnings.map((warning) => ["warning", warning]);
+        const notes = this.#warnings.map((warning) => ["warning", warning]);
         this.#showBanners([
             [
                 "failed",

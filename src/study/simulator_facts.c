@@ -126,6 +126,14 @@ static void add_engine(Facts *facts, const Engine *engine) {
     free(value);
 }
 
+static void add_warnings(Facts *facts, const Mix *mix) {
+    for (size_t i = 0; i < mix_size(mix); i++) {
+        const Names *warnings = workload_warnings(mix_workload(mix, i));
+        for (size_t j = 0; j < warnings->count; j++)
+            names_add(&facts->warnings, warnings->items[j]);
+    }
+}
+
 bool simulator_list_facts(const Space *space, Simulation *const *simulations, Facts *facts, Error *error) {
     Window window = simulation_settings(simulations[0])->window;
     add_count(facts, "the simulator's model version", MODEL_VERSION);
@@ -139,6 +147,7 @@ bool simulator_list_facts(const Space *space, Simulation *const *simulations, Fa
         snprintf(name, sizeof name, "the weight of workload %zu", i + 1);
         facts_add(facts, name, format_quantity(space->workloads.items[i].weight, UNIT_COUNT, text), false);
         add_sampling(facts, i, simulation_settings(simulations[i]));
+        add_warnings(facts, simulation_mix(simulations[i]));
     }
     add_engine(facts, simulation_settings(simulations[0])->engine);
     add_count(facts, "--skip", window.skip);

@@ -126,7 +126,8 @@ def test_a_killed_study_is_read_in_a_read_only_folder_and_resumes_elsewhere(fold
         pytest.skip("root can write anywhere")
     archive = folder.path / "archive"
     archive.mkdir()
-    with closing(sqlite3.connect(shutil.copy(DATA / "table-v1.study", folder.path / "k"), isolation_level=None)) as live:
+    shutil.copy(DATA / "table-v1.study", folder.path / "k")
+    with closing(sqlite3.connect(folder.path / "k", isolation_level=None)) as live:
         rows = leave(live)
         for suffix in "", "-wal", "-journal":
             if (path := folder.path / f"k{suffix}").exists() and path.stat().st_size:

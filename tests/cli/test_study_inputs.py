@@ -149,3 +149,13 @@ def test_results_gain_the_critical_path_that_a_new_objective_reads(folder):
     space += "objectives: [minimize: critical_path.rob]"
     result = json.loads(folder.explore(space, "--critical-path", "--json").stdout)
     assert (result["infeasible"], result["best"]["design"]) == (0, {"core.rob": 64})
+
+
+def test_a_study_repeats_the_warnings_about_a_recording_that_is_gone(folder):
+    corecast("record", "-o", folder.path / "w", "--", "false", status=1)
+    said = folder.explore("parameters: {core.rob: [8, 16, 32, 64], core.iq: [4, 8]}", workloads="w").stderr
+    assert "warning: w: " in said
+    (folder.path / "w").unlink()
+    for command in "export s.study", "ask s.study effects", "report s.study -o s.html":
+        assert said in folder.run(*command.split()).stderr
+    assert json.loads(folder.run("ask", "s.study", "effects", "--json").stdout)["warnings"][0] in said

@@ -42,3 +42,10 @@ void json_add_metrics(json_t *object, const Metrics *metrics) {
     for (size_t i = 0; i < metrics->count; i++)
         set_nested(object, metrics->items[i].name, json_quantity(metrics->items[i].value));
 }
+
+json_t *json_any_texts(const Names *texts) {
+    json_t *list = json_array();
+    for (size_t i = 0; i < texts->count; i++)
+        json_array_append_new(list, json_any_text(texts->items[i]));
+    return list;
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/metrics.h"
+#include "base/names.h"
 
 #include <jansson.h>
 
@@ -9,5 +10,7 @@
 json_t *json_quantity(double value);
 /* Bytes that are not UTF-8, as in some file names, become question marks. */
 json_t *json_any_text(const char *text);
+/* A list of such texts. */
+json_t *json_any_texts(const Names *texts);
 /* Adds the metrics to an object, nesting at each dot. */
 void json_add_metrics(json_t *object, const Metrics *metrics);

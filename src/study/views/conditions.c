@@ -29,13 +29,6 @@ bool design_take_base(Design *design) {
            config_hash(&own, 0) == config_hash(&base, 0);
 }
 
-static json_t *list_texts(const Names *texts) {
-    json_t *list = json_array();
-    for (size_t i = 0; i < texts->count; i++)
-        json_array_append_new(list, json_any_text(texts->items[i]));
-    return list;
-}
-
 static bool add_change(void *changes, const char *key, const YamlNode *node, Error *error) {
     (void)error;
     if (node->kind == NODE_SCALAR)
@@ -73,7 +66,7 @@ static json_t *describe_baseline(const Setup *setup, const Space *space) {
     }
     Names changes = {0};
     const char *name = name_base(setup, space, &changes);
-    json_t *baseline = json_pack("{so so so sb s{so so}}", "core", json_any_text(name), "changes", list_texts(&changes),
+    json_t *baseline = json_pack("{so so so sb s{so so}}", "core", json_any_text(name), "changes", json_any_texts(&changes),
                                  "values", values, "in_space", is_in_space, "metrics", "area_mm2",
                                  json_quantity(cost.area_mm2), "peak_power_w", json_quantity(cost.peak_power_w));
     names_free(&changes);
@@ -93,12 +86,12 @@ json_t *describe_conditions(const Setup *setup, const Space *space) {
         return json_null();
     json_t *workloads = json_array();
     for (size_t i = 0; i < space->workloads.count; i++)
-        json_array_append_new(workloads, json_pack("{so so}", "files", list_texts(&space->workloads.items[i].files),
+        json_array_append_new(workloads, json_pack("{so so}", "files", json_any_texts(&space->workloads.items[i].files),
                                                    "weight", json_quantity(space->workloads.items[i].weight)));
     const Window *window = &setup->simulation.window;
-    return json_pack("{so so so ss so s{sI sI sI}}", "baseline", describe_baseline(setup, space), "node",
+    return json_pack("{so so so ss so s{sI sI sI sI}}", "baseline", describe_baseline(setup, space), "node",
                      describe_base_value(space, "technology.node"), "clock", describe_base_value(space, "clock"),
                      "engine", setup->simulation.engine ? "learned" : "analytic", "workloads", workloads, "window",
                      "skip", (json_int_t)window->skip, "warmup", (json_int_t)window->warmup, "instructions",
-                     (json_int_t)window->instructions);
+                     (json_int_t)window->instructions, "thread", (json_int_t)window->thread);
 }

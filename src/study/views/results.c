@@ -36,30 +36,42 @@ static json_t *describe_space(const Space *space) {
                      json_quantity((double)space_size(space)), "workloads", workloads, "constraints", constraints);
 }
 
-/* The metrics that the constraints read; one may come twice. */
-static json_t *list_constrained(const Space *space) {
-    json_t *names = json_array();
-    for (size_t i = 0; i < space->constraints.count; i++) {
-        const Expression *expression = &space->constraints.items[i].expression;
-        for (size_t term = 0; term < expression->terms.count; term++)
-            if (expression->terms.items[term].reference.metric)
-                json_array_append_new(names, json_any_text(expression->terms.items[term].reference.metric));
+static void add_metrics_read(Names *names, const Expression *expression) {
+    for (size_t i = 0; i < expression->terms.count; i++) {
+        const char *metric = expression->terms.items[i].reference.metric;
+        if (metric && names_find(names, metric, 0) == names->count)
+            names_add(names, metric);
     }
-    return names;
 }
 
-/* Each workload's speed and its share of what the objectives read, and the speed of each program of a mix. */
-static void want_by_workload(const Space *space, Names *wanted) {
+static json_t *list_constrained(const Space *space) {
+    Names names = {0};
+    for (size_t i = 0; i < space->constraints.count; i++)
+        add_metrics_read(&names, &space->constraints.items[i].expression);
+    json_t *list = json_any_texts(&names);
+    names_free(&names);
+    return list;
+}
+
+/* Wants what the objectives read and the speeds of each workload, and the IPC of each program of a mix. Gives the
+ * names without their prefixes. */
+static json_t *want_by_workload(const Space *space, Names *wanted) {
+    Names names = {0};
+    for (size_t i = 0; i < space->objectives.count; i++)
+        add_metrics_read(&names, &space->objectives.items[i].expression);
+    names_add(&names, "ipc");
+    names_add(&names, "speedup");
     for (size_t i = 0; i < space->workloads.count; i++) {
         char *prefix = space->workloads.count > 1 ? format_text("workload%zu.", i + 1) : copy_text("");
-        *ARRAY_ADD(*wanted) = format_text("%sipc", prefix);
-        *ARRAY_ADD(*wanted) = format_text("%sspeedup", prefix);
-        for (size_t j = 0; j < space->objectives.count; j++)
-            *ARRAY_ADD(*wanted) = format_text("%s%s", prefix, space->objectives.items[j].expression.text);
+        for (size_t j = 0; j < names.count; j++)
+            *ARRAY_ADD(*wanted) = format_text("%s%s", prefix, names.items[j]);
         for (size_t j = 0; j < space->workloads.items[i].files.count; j++)
             *ARRAY_ADD(*wanted) = format_text("%sprogram%zu.ipc", prefix, j + 1);
         free(prefix);
     }
+    json_t *list = json_any_texts(&names);
+    names_free(&names);
+    return list;
 }
 
 static json_t *describe_results(const Reading *reading, const Names *metrics) {
@@ -67,8 +79,8 @@ static json_t *describe_results(const Reading *reading, const Names *metrics) {
     Names wanted = metrics_that_judge(space, metrics);
     for (size_t i = 0; i < COUNT_OF(HEADLINES); i++)
         names_add(&wanted, HEADLINES[i]);
-    want_by_workload(space, &wanted);
     json_t *view = describe_space(space);
+    json_object_set_new(view, "by_workload", want_by_workload(space, &wanted));
     json_object_set_new(view, "outside", json_integer((json_int_t)reading->outside));
     json_object_set_new(view, "constrained", list_constrained(space));
     json_object_set_new(view, "best", tabulation_best(reading->tabulation));

@@ -17,7 +17,7 @@ const LEGEND_LINE = 18;
  * @typedef {object} Key
  * @property {string} label
  * @property {string} colour
- * @property {"dot" | "square" | "speck" | "cross" | "ring" | "diamond" | "line" | "dashes" | "bar"} mark
+ * @property {"dot" | "square" | "speck" | "cross" | "plus" | "ring" | "diamond" | "line" | "dashes" | "bar"} mark
  */
 
 /**
@@ -44,6 +44,7 @@ export function drawMarks(layer, mark, colour, places, size = 6) {
         speck: ["m-1,0h2", 2],
         square: ["m-1.5,0h3", 3],
         cross: ["m-2.5,-2.5l5,5m0,-5l-5,5", 1],
+        plus: ["m-4,0h8m-4,-4v8", 2],
         ring: ["m-7,0a7,7 0 1 0 14,0a7,7 0 1 0 -14,0", 2],
         diamond: ["m-6,0l6,-6l6,6l-6,6z", 1.5],
         line: ["m-7,0h14", 2],

@@ -27,14 +27,13 @@ function partsOf(results) {
 }
 
 /**
- * The objectives and speeds that differ from one workload to the next.
- * @param {import("./designs.js").Designs} designs @param {Part[]} parts
+ * Those of the metrics that differ from one workload to the next.
+ * @param {import("./designs.js").Designs} designs @param {Part[]} parts @param {string[]} wanted
  */
-function metricsOf({ objectives, columns, computed }, parts) {
-    const wanted = new Set([...objectives.map(({ name }) => name), "ipc", "speedup"]);
+function metricsOf({ columns, computed }, parts, wanted) {
     const isListed = (/** @type {string} */ name) =>
         parts.some(({ prefix }) => columns.get(prefix + name)?.kind === "metric");
-    return [...wanted].filter((name) => isListed(name) && !computed.has(name));
+    return [...new Set(wanted)].filter((name) => isListed(name) && !computed.has(name));
 }
 
 /**
@@ -107,7 +106,7 @@ export class WorkloadTable {
         const design = isSimulated ? picked : designs.pick(designs.best[0] ?? 0);
         const instead = `Only simulated designs have these figures, so this is the ${designs.best.length ? "best" : "first"} one.`;
         this.#note.textContent = isSimulated ? "The picked design." : instead;
-        const names = metricsOf(designs, parts);
+        const names = metricsOf(designs, parts, results.by_workload);
         const other = baseline && !baseline.isPredicted && baseline.figure("ipc") > 0 ? baseline : undefined;
         fill(
             this.#table,

@@ -59,7 +59,8 @@ function baselineTile(designs, baseline) {
     const speedup = best?.figure("speedup") ?? NaN;
     const { title, unit } = describeMetric(name);
     if (Number.isFinite(speedup) && (baseline.isPredicted || !Number.isFinite(base))) {
-        const interval = `${figure(best?.figure("speedup_low") ?? NaN)} to ${figure(best?.figure("speedup_high") ?? NaN)}`;
+        const [low, high] = ["speedup_low", "speedup_high"].map((end) => best?.figure(end) ?? NaN);
+        const interval = high >= low ? `${figure(low)} to ${figure(high)}` : "estimate, no interval";
         return { title: "Best over baseline", value: figure(speedup), unit: "× as fast", detail: interval };
     }
     if (!Number.isFinite(base)) return { title: `Baseline ${title}`, value: "–", detail: "not simulated" };

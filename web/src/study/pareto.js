@@ -16,7 +16,7 @@ const KINDS = {
     out: { label: "Brushed out", colour: "var(--faint)", mark: "speck" },
     predicted: { label: "Predicted", colour: "var(--predicted)", mark: "speck" },
     infeasible: { label: "Breaks a constraint", colour: "var(--soft)", mark: "cross" },
-    failed: { label: "Failed", colour: "var(--failed)", mark: "square" },
+    failed: { label: "Failed", colour: "var(--failed)", mark: "plus" },
     simulated: { label: "Simulated", colour: "var(--design)", mark: "dot" },
 };
 const NAMES = Object.keys(KINDS);

@@ -38,7 +38,7 @@ interface Conditions {
     clock: string | null;
     engine: string;
     workloads: { files: string[]; weight: number }[];
-    window: { skip: number; warmup: number; instructions: number };
+    window: { skip: number; warmup: number; instructions: number; thread: number };
 }
 
 interface Results extends Reply {
@@ -49,6 +49,7 @@ interface Results extends Reply {
     constraints: string[];
     outside: number;
     constrained: string[];
+    by_workload: string[];
     conditions: Conditions | null;
     best: number[];
     simulated: Table;

@@ -200,7 +200,7 @@ export class StudyView {
         this.#title.title = name;
         this.#aim.textContent = aimOf(results);
         fill(this.#tiles, ...tilesOf(scene, results, forecast).map(tileElement));
-        fill(this.#conditions, ...conditionsOf(results, designs.columns.has("cpi_low")).map(conditionElement));
+        fill(this.#conditions, ...conditionsOf(results, designs.columns.has("speedup")).map(conditionElement));
         this.#showWarnings([...new Set([...(results.warnings ?? []), ...(forecast?.warnings ?? [])])]);
         this.#whatIf.open.hidden = !this.files || !results.conditions;
         return scene;

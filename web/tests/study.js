@@ -1,7 +1,7 @@
 // Run by tests/cli/test_workbench_study.py, in a folder that tests/cli/serving.py has furnished.
 
 import assert from "node:assert/strict";
-import { copyFileSync, mkdirSync, truncateSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, renameSync, truncateSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { corecast, serve, start } from "./driver.js";
@@ -324,7 +324,7 @@ await flow("a report opens on its baseline, conditions and workloads, and saves 
     const options = [...window, "--set=l2.prefetcher=none", "--set=technology.node=22nm"];
     explore("suite/s", SUITE, "--workload=one/a.trace", "--workload=two/a.trace:3", ...options);
     await page.goto(`${report("suite/s")}#pick.core.width=3&pick.l2.prefetcher=idle.c`);
-    await shows(".conditions", /Baselinegolden-cove with .*Node22nm.*2,000 instructions after skipping 500/);
+    await shows(".conditions", /Baselinegolden-cove with .*Node22nm.*skip 500, measure 2,000 instructions/);
     await shows(".designs-table thead", "l1d.mpki");
     const base = run("a.trace", "--core=golden-cove", ...options).ipc.toPrecision(4);
     await tileShows("Baseline IPC", base);
@@ -353,6 +353,18 @@ await flow("a report simulates a baseline that the study lacks, unless the workl
     report("off");
     await page.reload();
     await tileShows("Baseline CPI", "not simulated");
+});
+
+await flow("a study of a mix shows each program, and opens in Live", async () => {
+    renameSync("two/a.trace", "two/b.trace");
+    explore("mix", "core: {cores: 2}\nparameters: {core.rob: [16, 64]}", "--workload=one/a.trace+two/b.trace");
+    await served(["mix.study", "one/a.trace", "two/b.trace"], async (study) => {
+        await page.goto(`${study}&pick.core.rob=16`);
+        const mix = run("one/a.trace", "two/b.trace", "--set=cores=2", "--set=core.rob=16");
+        await shows(".by-workload tr:last-child", `b.trace${mix.program2.ipc.toPrecision(4)}`);
+        await press("Open in Live");
+        await tileShows("CPI", mix.cpi.toPrecision(4));
+    });
 });
 
 await flow("a request that fails is made again", async () => {

@@ -66,9 +66,10 @@ static json_t *describe_baseline(const Setup *setup, const Space *space) {
     }
     Names changes = {0};
     const char *name = name_base(setup, space, &changes);
-    json_t *baseline = json_pack("{so so so sb s{so so}}", "core", json_any_text(name), "changes", json_any_texts(&changes),
-                                 "values", values, "in_space", is_in_space, "metrics", "area_mm2",
-                                 json_quantity(cost.area_mm2), "peak_power_w", json_quantity(cost.peak_power_w));
+    json_t *baseline =
+        json_pack("{so so so sb s{so so}}", "core", json_any_text(name), "changes", json_any_texts(&changes), "values",
+                  values, "in_space", is_in_space, "metrics", "area_mm2", json_quantity(cost.area_mm2), "peak_power_w",
+                  json_quantity(cost.peak_power_w));
     names_free(&changes);
     design_free(&design);
     return baseline;
@@ -81,6 +82,14 @@ static json_t *describe_base_value(const Space *space, const char *key) {
                                   : json_any_text(config_text(&space->base, parameter_find(key, &never), text));
 }
 
+json_t *describe_window(Window window) {
+    if (!is_part_of_run(window))
+        return json_null();
+    return json_pack("{so so so so}", "skip", json_quantity((double)window.skip), "warmup",
+                     json_quantity((double)window.warmup), "instructions", json_quantity((double)window.instructions),
+                     "thread", json_quantity(window.thread));
+}
+
 json_t *describe_conditions(const Setup *setup, const Space *space) {
     if (space->kind != EVALUATOR_BUILT_IN)
         return json_null();
@@ -88,10 +97,8 @@ json_t *describe_conditions(const Setup *setup, const Space *space) {
     for (size_t i = 0; i < space->workloads.count; i++)
         json_array_append_new(workloads, json_pack("{so so}", "files", json_any_texts(&space->workloads.items[i].files),
                                                    "weight", json_quantity(space->workloads.items[i].weight)));
-    const Window *window = &setup->simulation.window;
-    return json_pack("{so so so ss so s{sI sI sI sI}}", "baseline", describe_baseline(setup, space), "node",
+    return json_pack("{so so so ss so so}", "baseline", describe_baseline(setup, space), "node",
                      describe_base_value(space, "technology.node"), "clock", describe_base_value(space, "clock"),
                      "engine", setup->simulation.engine ? "learned" : "analytic", "workloads", workloads, "window",
-                     "skip", (json_int_t)window->skip, "warmup", (json_int_t)window->warmup, "instructions",
-                     (json_int_t)window->instructions, "thread", (json_int_t)window->thread);
+                     describe_window(setup->simulation.window));
 }

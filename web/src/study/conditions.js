@@ -1,20 +1,14 @@
 // What a study's figures are figures of: its baseline, technology, window and workloads.
 
 import { element } from "../dom.js";
-import { baseName, grouped, shortNames } from "../format.js";
+import { baseName, shortNames } from "../format.js";
+import { spellWindow } from "../live/figures.js";
 
 /** Each workload by as little of its path as tells it from the others. @param {Results} results */
 export function workloadNames({ conditions, workloads }) {
     const mixes = conditions?.workloads.map(({ files }) => files) ?? workloads.map((path) => [path]);
     const names = shortNames(mixes.flat());
     return mixes.map((files) => files.map((path) => names.get(path)).join(" + "));
-}
-
-/** @param {Conditions["window"]} window */
-function windowText({ skip, warmup, instructions }) {
-    const before = [skip && `skipping ${grouped(skip)}`, warmup && `warming up on ${grouped(warmup)}`].filter(Boolean);
-    if (!before.length) return instructions ? `the first ${grouped(instructions)} instructions` : "every instruction";
-    return `${instructions ? grouped(instructions) : "all"} instructions after ${before.join(" and ")}`;
 }
 
 /**
@@ -33,7 +27,7 @@ export function conditionsOf({ conditions, workloads, constraints }, isSampled) 
         ["Baseline", `${baseName(core)}${listed && ` with ${listed}`}`, [core, ...changes].join("\n")],
         ["Node", node ?? "varied"],
         ["Clock", clock ?? "varied"],
-        ["Window", `${windowText(window)}${isSampled ? ", sampled" : ""}`, workloads.join("\n")],
+        [isSampled ? "Sampled" : "Simulated", spellWindow(window, undefined), workloads.join("\n")],
         ...(engine === "analytic" ? [] : [["Engine", engine]]),
         ...rules,
     ];

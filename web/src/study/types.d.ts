@@ -38,7 +38,7 @@ interface Conditions {
     clock: string | null;
     engine: string;
     workloads: { files: string[]; weight: number }[];
-    window: { skip: number; warmup: number; instructions: number; thread: number };
+    window: RunWindow | null;
 }
 
 interface Results extends Reply {

@@ -23,8 +23,8 @@ struct Evaluator {
     void (*close)(Evaluator *evaluator);
     Facts facts;
     size_t batch; /* the most designs that it wants at a time; 0 for the usual */
-    /* An outcome that is lost only has to be worked out again, so it need not be committed before the next report. */
-    bool is_repeatable;
+    /* Its outcomes come in bursts, each followed by a report, at which they are committed together. */
+    bool delivers_in_bursts;
     bool can_trace;       /* the critical path */
     bool traces;          /* set by a method, between batches; outcomes then have critical_path.CAUSE, if it can */
     bool has_more_rounds; /* later batches will be much like this one, so its work is worth keeping */

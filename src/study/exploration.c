@@ -54,8 +54,8 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
         exploration->evaluated++;
     else
         exploration->ending = END_FAILED;
-    if (!exploration->evaluator->is_repeatable)
-        commit(exploration, false);
+    if (!exploration->evaluator->delivers_in_bursts)
+        commit(exploration, true);
     if (exploration->method->reads_trials)
         exploration->batch_trials[index] = trial_new(&exploration->batch.items[index], outcome);
     return exploration->ending != END_FAILED;

@@ -399,7 +399,7 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
     *simulator = (Simulator){
         .evaluator = {.evaluate = evaluate,
                       .close = close_simulator,
-                      .is_repeatable = true,
+                      .delivers_in_bursts = true,
                       .can_trace = !settings->engine},
         .space = space,
         /* Some of SimPoint's points say nothing of the whole. */

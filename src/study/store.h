@@ -38,7 +38,7 @@ bool store_add(Store *store, uint64_t position, const Design *design, const Outc
 bool store_replace(Store *store, const Design *design, const Outcome *outcome, Error *error);
 /* Waits for the disk, which takes milliseconds, if anything has been added. */
 bool store_commit(Store *store, Error *error);
-/* Commits too, unless results have been coming faster than the disk takes them, and so are cheap to make again. */
+/* Commits too, unless results have been coming faster than the disk takes them. A kill then loses the last few. */
 bool store_offer_commit(Store *store, Error *error);
 /* What is added between these two is committed together; or not at all, unless `is_whole`. */
 bool store_begin(Store *store, Error *error);

@@ -66,7 +66,7 @@ static void list_facts(const Space *space, Facts *facts) {
 Evaluator *lookup_open(const Space *space) {
     static const char CAUSE[] = "critical_path.";
     Evaluator *evaluator = allocate(1, sizeof *evaluator);
-    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup, .is_repeatable = true};
+    *evaluator = (Evaluator){.evaluate = evaluate, .close = close_lookup, .delivers_in_bursts = true};
     for (size_t i = 0; i < space->metrics.count; i++)
         evaluator->can_trace |= strncmp(space->metrics.items[i], CAUSE, strlen(CAUSE)) == 0;
     evaluator->can_trace &= !space_has_free_axis(space);

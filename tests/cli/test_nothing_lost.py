@@ -58,7 +58,7 @@ def test_a_writer_on_a_full_disk(folder, name):
     assert "small/out: cannot write: No space left on device" in result.stderr
 
 
-@pytest.mark.parametrize("kibibytes", [4, 40, 300])
+@pytest.mark.parametrize("kibibytes", [4, 40, 80])
 def test_a_study_on_a_full_disk_resumes_on_another(folder, kibibytes):
     words = "explore space.yaml --workload=a.trace --study=small/s.study".split()
     result = on_small_disk(folder, kibibytes, '"$@" >/dev/null; echo $?; cp small/* .', *words)

@@ -71,7 +71,9 @@ def measure_against_all(name: str, trials: list[tuple[Path, list[str]]]) -> list
             best.append(truth["saving"])
     right = sum(ours == theirs for ours, theirs in zip(advised, best))
     return [
-        Figure(f"the advice is the best single change, of {len(best)} {name}", 100 * right / len(best), "%", at_least=90),
+        Figure(
+            f"the advice is the best single change, of {len(best)} {name}", 100 * right / len(best), "%", at_least=90
+        ),
         Figure("  cycles saved by the advice", 100 * sum(advised) / len(best), "%"),
         Figure("  by the best", 100 * sum(best) / len(best), "%"),
     ]
@@ -79,7 +81,7 @@ def measure_against_all(name: str, trials: list[tuple[Path, list[str]]]) -> list
 
 def finds_best_doubling(recording: Path, design: dict[str, int]) -> bool:
     """Whether the first of the space's parameters that the advice lists is the best, by a plain run of each."""
-    cycles = {
+    cycles: dict[str, int] = {
         key: corecast_json("run", recording, *options_of({**design, key: 2 * value}))["cycles"]
         for key, value in design.items()
     }

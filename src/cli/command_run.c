@@ -18,6 +18,8 @@
 
 extern const Command run_command;
 
+static const uint64_t NOT_GIVEN = UINT64_MAX;
+
 typedef struct {
     SimulationOptions simulation;
     bool json;
@@ -155,7 +157,9 @@ static bool read_path_options(Run *run, const char *workload, Error *error) {
         return FAIL_USAGE(error, "--pipeview-instructions must be from 1 to %d", MOST_PIPEVIEW_INSTRUCTIONS);
     if (run->pipeview && is_same_file(run->pipeview, workload))
         return FAIL_USAGE(error, "%s: --pipeview would replace the workload itself", run->pipeview);
-    run->config.traces_critical_path = run->traces_path || run->by;
+    run->config.traces_critical_path = run->traces_path || run->by || run->changes_tried != NOT_GIVEN;
+    if (run->changes_tried == NOT_GIVEN)
+        run->changes_tried = DEFAULT_CHANGES_TRIED;
     return true;
 }
 
@@ -188,7 +192,7 @@ static int run_with(Run *run, const Arguments *arguments) {
 static int run_main(int argc, char **argv) {
     Run run = {.simulation = DEFAULT_SIMULATION_OPTIONS,
                .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS,
-               .changes_tried = DEFAULT_CHANGES_TRIED};
+               .changes_tried = NOT_GIVEN};
     const Option options[] = {
         SIMULATION_OPTIONS(run.simulation),
         {"json", NULL, "Print every counter as one JSON object", .flag = &run.json},

@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "sampling/fleet_plan.h"
 
+#include <math.h>
 #include <pthread.h>
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     const FleetEntry *entries;
     size_t count;
     double fraction;
+    double surest_speedup; /* the highest lower bound of any of its designs so far */
 } BatchPart;
 
 static bool report_part(void *context, double fraction) {
@@ -43,9 +45,19 @@ static bool observe_part(void *context, const Answer *answer) {
     return report_part(context, answer->fraction);
 }
 
+/* Each fleet judges by its own designs alone, so that the answers do not depend on which fleet runs first. */
+static bool is_beaten(void *context, size_t design, const Answer *answer) {
+    (void)design;
+    BatchPart *part = context;
+    part->surest_speedup = fmax(part->surest_speedup, answer->speedup.low);
+    return answer->speedup.high < part->surest_speedup;
+}
+
 static bool simulate_together(BatchPart *part) {
     DesignBatch *batch = part->batch;
-    FleetQuestion question = {.threads = batch->fleet_threads, .progress = {.report = report_part, .context = part}};
+    FleetQuestion question = {.threads = batch->fleet_threads,
+                              .progress = {.report = report_part, .context = part},
+                              .is_hopeless = is_beaten};
     for (size_t i = 0; i < part->count; i++)
         question.designs.items[question.designs.count++] = &batch->designs[part->entries[i].design];
     Answer answers[MOST_FLEET_DESIGNS] = {0};
@@ -72,7 +84,7 @@ static void simulate_alone(BatchPart *part, size_t design) {
 static bool simulate_part(void *context, size_t index) {
     DesignBatch *batch = context;
     size_t first = index ? batch->ends.items[index - 1] : 0;
-    BatchPart part = {batch, batch->entries + first, batch->ends.items[index] - first, 0};
+    BatchPart part = {batch, batch->entries + first, .count = batch->ends.items[index] - first};
     if (part.entries->is_alone || !simulate_together(&part))
         for (size_t i = 0; i < part.count && report_part(&part, 0); i++)
             simulate_alone(&part, part.entries[i].design);

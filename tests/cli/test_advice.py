@@ -39,7 +39,10 @@ def test_a_busy_multiplier_is_charged_and_dependences_are_no_more_than_a_huge_co
     for core in (["--core=golden-cove"], ["--core=mips-apache"], ["--set=core.width=1"]):
         huge = [f"--set=core.{text}" for text in ("width=64", "rob=4096", "iq=4096", "lq=2048", "sq=2048")]
         cycles = corecast_json("run", histogram, *core, *huge, "--set=core.int_regs=auto")["cycles"]
-        assert corecast_json("run", histogram, *core, "--critical-path", "--try=0")["critical_path"]["dependences"] < cycles
+        assert (
+            corecast_json("run", histogram, *core, "--critical-path", "--try=0")["critical_path"]["dependences"]
+            < cycles
+        )
 
 
 @pytest.mark.parametrize(
@@ -67,7 +70,10 @@ def test_the_advice_is_the_best_of_all_changes(trace):
     for core in ("--set=core.rob=4", "--set=l1d.mshrs=1", "--core=neoverse-v2"):
         everything = advice(trace, core, "--try=100")
         assert len(everything["changes"]) > 30 and advice(trace, core)["best"] == everything["best"]
-    assert advice(trace, "--try=0")["changes"] == [] and len(advice(trace, "--try=2")["changes"]) == 2
+    assert (
+        advice(trace, "--try=0")["changes"] == []
+        and len(corecast_json("run", trace, "--try=2")["advice"]["changes"]) == 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,7 +99,9 @@ def test_what_does_not_exist_is_never_advised(trace, settings, absent):
 
 def test_a_size_is_enlarged_only_to_the_end_of_its_range(trace):
     changes = advice(trace, "--set=core.sq=3000", "--try=100")["changes"]
-    assert [(change["from"], change["to"]) for change in changes if change["parameter"] == "core.sq"] == [("3000", "4096")]
+    assert [(change["from"], change["to"]) for change in changes if change["parameter"] == "core.sq"] == [
+        ("3000", "4096")
+    ]
 
 
 def test_a_sampled_run_estimates_each_saving_and_says_so(program, tmp_path):

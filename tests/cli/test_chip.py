@@ -59,7 +59,9 @@ def test_more_threads_than_hardware_threads_take_turns(record):
 
 
 def test_a_serial_section_follows_amdahls_law(record):
-    result = run(record("threads", "amdahl", 4, 1_000_000), "cores=4", *QUICK_START, options=["--critical-path", "--try=0"])
+    result = run(
+        record("threads", "amdahl", 4, 1_000_000), "cores=4", *QUICK_START, options=["--critical-path", "--try=0"]
+    )
     assert result["cycles"] == approx(3 * 1_000_000 * (0.1 + 0.9 / 4), rel=0.06)
     # Three of the four wait through the serial tenth.
     assert result["critical_path"]["waiting"] == approx(3 / 4 * 3 * 100_000, rel=0.2)

@@ -246,6 +246,15 @@ await flow("the page names its workloads and window, and runs a mix", async () =
     await server.stop();
 });
 
+await flow("a run that does not get through is made again", async () => {
+    await page.route("**/api/live", (route) => route.abort(), { times: 1 });
+    await open(address, "");
+    await shows(".banner.failed", "does not answer");
+    await ended();
+    // The browser notes the request that failed.
+    complaints.length = 0;
+});
+
 await test("with no files or an old bookmark, the page says what to do", async () => {
     const first = await serve();
     await page.goto(first.address);

@@ -4,11 +4,13 @@
 const WRITING_PAUSE_MS = 200;
 
 let state = new URLSearchParams(location.hash.slice(1));
+let knownHash = location.hash;
 let timer = 0;
 let listener = () => {};
 
 addEventListener("hashchange", () => {
     clearTimeout(timer);
+    knownHash = location.hash;
     state = new URLSearchParams(location.hash.slice(1));
     listener();
 });
@@ -44,7 +46,10 @@ export function asGroup(prefix, members) {
 }
 
 function writeAddress() {
+    // Back or a link has changed it, and the event that says so is still on its way.
+    if (location.hash !== knownHash) return;
     history.replaceState(null, "", `#${state}`);
+    knownHash = location.hash;
 }
 
 /**

@@ -246,6 +246,23 @@ await flow("the page names its workloads and window, and runs a mix", async () =
     await server.stop();
 });
 
+await flow("a change that is still to be written does not replace a newer address", async () => {
+    await open(address, "");
+    await ended();
+    await page.evaluate(() => {
+        const box = document.querySelector('[aria-label="core.rob"]');
+        const { setTimeout } = window;
+        let write;
+        window.setTimeout = (work) => (write = work);
+        box.value = "24";
+        box.dispatchEvent(new Event("change"));
+        window.setTimeout = setTimeout;
+        location.hash = "core=haswell";
+        write();
+    });
+    await shows(".of-design + dd", /^haswell$/);
+});
+
 await flow("a run that does not get through is made again", async () => {
     await page.route("**/api/live", (route) => route.abort(), { times: 1 });
     await open(address, "");

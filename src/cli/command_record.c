@@ -6,7 +6,7 @@ extern const Command record_command;
 static int run(int argc, char **argv) {
     RecordOptions record = {0};
     const Option options[] = {
-        {"output", "FILE", "Where to write the recording", 'o', .text = &record.output},
+        {"output", "FILE", "Where to write the recording", 'o', .text = &record.output, .writes = CONTENT_RECORDING},
         {"whole", NULL, "Keep every instruction, however long the program runs", .flag = &record.is_whole},
         {"whole-up-to", "N", "Thin a run of more instructions than this to checkpoints (500M)",
          .count = &record.whole_up_to},

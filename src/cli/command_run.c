@@ -1,7 +1,6 @@
 #include "base/atomic_file.h"
 #include "base/clock.h"
 #include "base/private_folder.h"
-#include "base/same_file.h"
 #include "cli/answer_output.h"
 #include "cli/profile_output.h"
 #include "cli/progress.h"
@@ -135,12 +134,9 @@ static Workload *record_briefly(char **program, bool is_whole, Error *error) {
         return NULL;
     }
     char *path = format_text("%s/recording", folder);
-    int status = 0;
-    RecordOptions options = {path, program, .stdout_to_stderr = true, .is_whole = is_whole};
-    bool is_recorded = record_program(&options, &status, error);
-    if (is_recorded && status)
-        warning("%s ended with status %d; simulating what ran", program[0], status);
-    Workload *workload = is_recorded ? workload_open(path, error) : NULL;
+    int status;
+    RecordOptions options = {path, program, .name = program[0], .stdout_to_stderr = true, .is_whole = is_whole};
+    Workload *workload = record_program(&options, &status, error) ? workload_open_as(path, program[0], error) : NULL;
     unlink(path);
     rmdir(folder);
     free(path);
@@ -148,15 +144,13 @@ static Workload *record_briefly(char **program, bool is_whole, Error *error) {
     return workload;
 }
 
-static bool read_path_options(Run *run, const char *workload, Error *error) {
+static bool read_path_options(Run *run, Error *error) {
     if (run->by && strcmp(run->by, GRAIN_NAMES[GRAIN_INSTRUCTION]) == 0)
         run->grain = GRAIN_INSTRUCTION;
     else if (run->by && strcmp(run->by, GRAIN_NAMES[GRAIN_FUNCTION]) != 0)
         return FAIL_USAGE(error, "--by takes function or instruction, not '%s'", run->by);
     if (!run->pipeview_instructions || run->pipeview_instructions > MOST_PIPEVIEW_INSTRUCTIONS)
         return FAIL_USAGE(error, "--pipeview-instructions must be from 1 to %d", MOST_PIPEVIEW_INSTRUCTIONS);
-    if (run->pipeview && is_same_file(run->pipeview, workload))
-        return FAIL_USAGE(error, "%s: --pipeview would replace the workload itself", run->pipeview);
     run->config.traces_critical_path = run->traces_path || run->by || run->changes_tried != NOT_GIVEN;
     if (run->changes_tried == NOT_GIVEN)
         run->changes_tried = DEFAULT_CHANGES_TRIED;
@@ -180,8 +174,7 @@ static int run_with(Run *run, const Arguments *arguments) {
     Error error;
     const char *name = arguments->operands.count ? arguments->operands.items[0] : arguments->program[0];
     if (!read_simulation_settings(&run->simulation, &run->settings, &error) ||
-        !load_given_design(&run->simulation, &run->given, &run->config, &error) ||
-        !read_path_options(run, name, &error))
+        !load_given_design(&run->simulation, &run->given, &run->config, &error) || !read_path_options(run, &error))
         return report_error(&error);
     WorkloadList workloads = {0};
     bool is_done = open_workloads(run, arguments, &workloads, &error) && run_workloads(run, &workloads, name, &error);
@@ -201,7 +194,8 @@ static int run_main(int argc, char **argv) {
         {"try", "N", "The most changes to simulate for that; 12 by default, and 100 tries all",
          .count = &run.changes_tried},
         {"by", "GRAIN", "Charge the critical path to each function, or each instruction", .text = &run.by},
-        {"pipeview", "FILE", "Write the first measured instructions for the Konata viewer", .text = &run.pipeview},
+        {"pipeview", "FILE", "Write the first measured instructions for the Konata viewer", .text = &run.pipeview,
+         .writes = CONTENT_OTHER},
         {"pipeview-instructions", "N", "How many; 10,000 by default", .count = &run.pipeview_instructions},
         {0},
     };

@@ -1,7 +1,6 @@
 #include "record/record.h"
 
 #include "base/numbers.h"
-#include "base/same_file.h"
 #include "record/collector.h"
 #include "record/emulator.h"
 #include "record/mapped_files.h"
@@ -23,9 +22,7 @@ static bool open_program(const RecordOptions *options, Program *program, Error *
         return FAIL(error, "%s: no such program on the PATH; for the file in this folder, write ./%s", name, name);
     if (!path)
         return FAIL(error, "%s: no such program on the PATH", name);
-    bool is_open = is_same_file(path, options->output)
-                       ? FAIL_USAGE(error, "%s: the recording would replace the program itself", options->output)
-                       : program_open(program, path, options->program, error);
+    bool is_open = program_open(program, path, options->program, error);
     free(path);
     return is_open;
 }

@@ -1,18 +1,11 @@
 #include "sampling/counts.h"
 
-#include "sampling/path_metrics.h"
-
 #include "sampling/cost_metrics.h"
+#include "sampling/path_metrics.h"
+#include "workload/recording_faults.h"
 
 #include <math.h>
 #include <string.h>
-
-void warn_of_unknown_instructions(const char *workload, double share) {
-    static const double MOST_UNKNOWN = 1e-4;
-    if (share > MOST_UNKNOWN)
-        warning("%s: the decoder does not know about %.2g%% of the instructions; each was timed as one simple µop",
-                workload, fmin(100 * share, 99));
-}
 
 static uint64_t scaled(double per_instruction, uint64_t instructions) {
     return per_instruction > 0 ? (uint64_t)llround(per_instruction * (double)instructions) : 0;

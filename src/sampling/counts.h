@@ -32,9 +32,6 @@ static inline double counts_cpi(const MachineCounts *counts) {
     return (double)later(counts->core.cycles, 1) / (double)counts->instructions;
 }
 
-/* Unless their share of the instructions is too small to matter. */
-void warn_of_unknown_instructions(const char *workload, double share);
-
 /* Estimates a mean per instruction from one value for each sample. */
 typedef Estimate (*MeanOfSamples)(const void *context, const double *values);
 

@@ -3,6 +3,7 @@
 #include "sampling/counts.h"
 #include "sampling/feed.h"
 #include "sampling/path_metrics.h"
+#include "workload/recording_faults.h"
 
 enum { BATCHES_BETWEEN_REPORTS = 256, BATCHES_BETWEEN_FREQUENT_REPORTS = 16 };
 

@@ -8,7 +8,9 @@
 #include "workload/workload.h"
 
 /* Goes up whenever the same workload and design can give other results, so that studies never mix them. */
-enum { MODEL_VERSION = 3 };
+enum { MODEL_VERSION = 2 };
+/* The same for the cycles that the critical path charges to each cause. */
+enum { CRITICAL_PATH_VERSION = 2 };
 
 typedef struct {
     uint64_t skip;         /* passed over unseen */

@@ -10,6 +10,8 @@ typedef struct {
     bool may_be_absent; /* as a plugin may, when a space gains or loses it */
 } Fact;
 
+#define CRITICAL_PATH_FACT "the version of the critical path's causes"
+
 /* An ARRAY, with more. */
 typedef struct {
     Fact *items;

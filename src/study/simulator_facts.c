@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "base/text_file.h"
+#include "config/widths.h"
 #include "history/plugin/plugin.h"
 #include "learned/engine.h"
 
@@ -73,6 +74,22 @@ static bool add_base(Facts *facts, const Space *space, Error *error) {
     return true;
 }
 
+/* core.width scales the widths and counts of units that the base spells out, unless --set has taken them out of that.
+ * The first release did not scale them, so its studies of such a space differ here. */
+static void add_widths(Facts *facts, const Space *space) {
+    bool is_scaled = false;
+    for (size_t i = 0; space_find(space, "core.width") && i < WIDTH_FOLLOWERS; i++) {
+        is_scaled |= is_scaled_by_width(&space->base, width_follower(i));
+        if (!space->base.scaling.is_kept[i])
+            continue;
+        char *name = format_text("--set %s", width_follower(i)->key);
+        facts_add(facts, name, config_text(&space->base, width_follower(i), (ComponentName){0}), false);
+        free(name);
+    }
+    if (is_scaled)
+        facts_add(facts, "the effect of core.width on the base's stages and units", "to scale them", false);
+}
+
 static bool add_if_file(Facts *facts, const Space *space, const Column *column, Value value, Error *error) {
     if (!value.word || !is_users_file(column->parameter, value.word))
         return true;
@@ -137,6 +154,8 @@ static void add_warnings(Facts *facts, const Mix *mix) {
 bool simulator_list_facts(const Space *space, Simulation *const *simulations, Facts *facts, Error *error) {
     Window window = simulation_settings(simulations[0])->window;
     add_count(facts, "the simulator's model version", MODEL_VERSION);
+    char version[QUANTITY_TEXT];
+    facts_add(facts, CRITICAL_PATH_FACT, format_grouped(CRITICAL_PATH_VERSION, version), true);
     add_count(facts, "the number of workloads", space->workloads.count);
     for (size_t i = 0; i < space->workloads.count; i++) {
         char name[SETTING_TEXT];
@@ -157,5 +176,6 @@ bool simulator_list_facts(const Space *space, Simulation *const *simulations, Fa
     for (size_t i = 0; i < space->set_count; i++)
         if (!add_files(facts, space, &space->columns.items[i], error))
             return false;
+    add_widths(facts, space);
     return add_base(facts, space, error);
 }

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/json_text.h"
 #include "study/study_file.h"
+#include "workload/recording_faults.h"
 
 #include <math.h>
 #include <string.h>
@@ -108,6 +109,15 @@ bool store_forget_failures(Store *store, Error *error) {
     return change(store, sqlite3_mprintf("DELETE FROM results WHERE status = 'failed'"), error);
 }
 
+/* The first release kept no version of its critical paths. A later fact of that name is found before this one. */
+static void date_critical_paths(const Store *store, Facts *stored) {
+    bool has_paths = false;
+    for (size_t i = 0; i < store->metrics.count; i++)
+        has_paths |= strstr(store->metrics.items[i], "critical_path.") != NULL;
+    if (has_paths)
+        facts_add(stored, CRITICAL_PATH_FACT, "1", true);
+}
+
 /* A study in which nothing ever ran, say for an illegal base core, has nothing to be mixed with. */
 static bool adopt(Store *store, const Space *space, const Facts *facts, Error *error) {
     Facts stored = {0};
@@ -115,6 +125,7 @@ static bool adopt(Store *store, const Space *space, const Facts *facts, Error *e
     Error difference;
     bool is_read = read_rows(store, "SELECT name, value, may_be_absent FROM facts", read_fact, &stored, error) &&
                    store_has_success(store, &has_results, error);
+    date_critical_paths(store, &stored);
     bool is_same = facts_agree(&stored, facts, &difference) && sets_same_parameters(store, space, &difference);
     facts_free(&stored);
     if (!is_read)
@@ -158,6 +169,8 @@ static bool repeat_warnings(Store *store, Error *error) {
     return true;
 }
 
+static bool warn_of_unknown_instructions_in(Store *store, Error *error);
+
 bool store_begin(Store *store, Error *error) {
     return study_file_begin(&store->file, error);
 }
@@ -176,7 +189,7 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
     store->opened_at = clock_seconds();
     if (study_file_open(&store->file, path, true, error) && read_names(store, error) &&
         adopt(store, space, facts, error) && keep_warnings(store, &facts->warnings, error) &&
-        store_end(store, true, error))
+        store_end(store, true, error) && warn_of_unknown_instructions_in(store, error))
         return store;
     store_close(store);
     return NULL;
@@ -184,7 +197,8 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
 
 Store *store_open_to_read(const char *path, Error *error) {
     Store *store = allocate(1, sizeof *store);
-    if (study_file_open(&store->file, path, false, error) && read_names(store, error) && repeat_warnings(store, error))
+    if (study_file_open(&store->file, path, false, error) && read_names(store, error) && repeat_warnings(store, error) &&
+        warn_of_unknown_instructions_in(store, error))
         return store;
     store_close(store);
     return NULL;
@@ -329,12 +343,28 @@ static bool read_result(void *context, sqlite3_stmt *row) {
     return is_sound;
 }
 
-bool store_each(Store *store, void (*visit)(void *context, const StoredResult *result), void *context, Error *error) {
-    Visit state = {.visit = visit, .context = context};
+#define RESULTS "SELECT position, design, status, reason, metrics FROM results "
+
+static bool visit_results(Store *store, const char *sql, Visit visit, Error *error) {
     for (size_t i = 0; i < store->metrics.count; i++)
-        ARRAY_ADD(state.metrics)->name = copy_text(store->metrics.items[i]);
-    bool is_read = read_rows(store, "SELECT position, design, status, reason, metrics FROM results ORDER BY 1",
-                             read_result, &state, error);
-    metrics_free(&state.metrics);
+        ARRAY_ADD(visit.metrics)->name = copy_text(store->metrics.items[i]);
+    bool is_read = read_rows(store, sql, read_result, &visit, error);
+    metrics_free(&visit.metrics);
     return is_read;
+}
+
+bool store_each(Store *store, void (*visit)(void *context, const StoredResult *result), void *context, Error *error) {
+    return visit_results(store, RESULTS "ORDER BY 1", (Visit){.visit = visit, .context = context}, error);
+}
+
+static void warn_of_result(void *store, const StoredResult *result) {
+    const Metrics *metrics = &result->outcome.metrics;
+    warn_of_unknown_instructions(store_path(store) ?: "the study",
+                                 metrics_get(metrics, "unknown_instructions") / metrics_get(metrics, "instructions"));
+}
+
+/* Every design ran the same instructions, so one result tells. */
+static bool warn_of_unknown_instructions_in(Store *store, Error *error) {
+    return visit_results(store, RESULTS "WHERE status = 'ok' ORDER BY 1 LIMIT 1",
+                         (Visit){.visit = warn_of_result, .context = store}, error);
 }

@@ -3,6 +3,7 @@
 #include "base/error.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 static void add(Names *warnings, char *message) {
@@ -59,4 +60,11 @@ Names warn_of_recording_faults(const RecordingSummary *summary, const char *name
                                    "are the emulator's, and say nothing of a simulated design",
                                    name));
     return warnings;
+}
+
+void warn_of_unknown_instructions(const char *workload, double share) {
+    static const double MOST_UNKNOWN = 1e-4;
+    if (share > MOST_UNKNOWN)
+        warning("%s: the decoder does not know about %.2g%% of the instructions; each was timed as one simple µop",
+                workload, fmin(100 * share, 99));
 }

@@ -1,4 +1,4 @@
-/* What went wrong while a program was recorded, in words. Whoever reads a result must know it. */
+/* What is amiss with a recording, in words. Whoever reads a result must know it. */
 #pragma once
 
 #include "base/names.h"
@@ -6,3 +6,5 @@
 
 /* Gives the warnings too. Each starts with the recording's name. */
 Names warn_of_recording_faults(const RecordingSummary *summary, const char *name);
+/* Unless their share of the instructions is too small to matter. */
+void warn_of_unknown_instructions(const char *workload, double share);

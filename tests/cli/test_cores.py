@@ -4,7 +4,7 @@ import json
 import os
 
 import pytest
-from harness import ROOT, corecast, corecast_json
+from harness import QEMU, ROOT, corecast, corecast_json
 
 PRESETS = sorted(path.stem for path in (ROOT / "presets").glob("*.yaml"))
 
@@ -101,10 +101,12 @@ def test_the_page_of_parameters_is_current():
 
 def test_doctor_names_what_is_missing(tmp_path):
     assert corecast_json("doctor")["ok"]
+    for name in "qemu-x86_64", "qemu-riscv64":
+        (tmp_path / name).symlink_to(QEMU / name)
     old = tmp_path / "qemu-aarch64"
     old.write_text("#!/bin/sh\necho qemu-aarch64 version 5.2.0\n")
     old.chmod(0o755)
-    environment = {**os.environ, "CC": "absent-cc", "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    environment = {**os.environ, "CC": "absent-cc", "CORECAST_QEMU": str(tmp_path)}
     checks = corecast_json("doctor", status=1, env=environment)["checks"]
     missing = {check["name"]: check["detail"] for check in checks if not check["ok"]}
     assert missing.keys() == {"recording aarch64", "compiling your own components"}

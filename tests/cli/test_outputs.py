@@ -20,6 +20,8 @@ KEPT = {
 # Each has the file that it writes, and the kind that it may replace. The inputs are absent, so a command that looked at
 # its output only after starting work would fail in another way.
 WRITERS = {
+    "record -o out -- absent": ("out", "recording"),
+    "run absent --pipeview=out": ("out", None),
     "report absent -o out": ("out", None),
     "fit absent --target=y -o out": ("out", "model of a table"),
     "learn absent -o out": ("out", "timing model"),
@@ -86,6 +88,8 @@ def test_a_file_is_known_when_changed_and_through_a_link(folder, kind, change):
         "teach a.trace --core=core.yaml -o mine.c",
         "teach a.trace --set=l2.prefetcher=mine.c -o mine.c",
         "teach - --elf=program -o piped.txt",
+        "record -o trace.txt -- cat trace.txt",
+        "run --pipeview=trace.txt -- cat trace.txt",
         "simpoint a.weights -o a",
     ],
 )

@@ -81,6 +81,14 @@ def test_every_command_repeats_them(behave, tmp_path, thinning):
         assert result.stderr.count("killed by signal 11") == 1, words
         for line in result.stdout.splitlines():
             assert "a.rec: the program was killed by signal 11" in json.loads(line)["warnings"][0], words
+    for words in [["export", "s.study"], ["ask", "s.study", "best"], ["report", "s.study", "-o", "s.html"]]:
+        assert corecast(*words).stderr.count("killed by signal 11") == 1, words
+
+
+def test_a_program_that_is_run_directly_is_called_by_its_name(behave):
+    result = corecast("run", "--json", "--", behave, "crash")
+    (told,) = json.loads(result.stdout)["warnings"]
+    assert told.startswith(f"{behave}: the program was killed") and result.stderr.count("was killed") == 1
 
 
 def test_a_recording_of_the_first_release_tells_what_it_knows():

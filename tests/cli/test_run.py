@@ -103,6 +103,10 @@ def test_unknown_instructions_are_counted_and_warned_of_however_they_are_simulat
         assert words[0] == "live" or answer["unknown_instructions"] == pytest.approx(1e6, rel=0.02)
         for told in result.stderr, " ".join(answer["warnings"]):
             assert ".rec: the decoder does not know about 33%" in told, words
+    (tmp_path / "space.yaml").write_text("parameters: {core.rob: [32, 64]}")
+    explore = ["explore", "space.yaml", "--workload=thin.rec", "--study=s.study"]
+    for words in explore, explore, ["export", "s.study"]:
+        assert "does not know about 33%" in corecast(*words, cwd=tmp_path).stderr, words
 
 
 def test_long_work_shows_progress_on_a_terminal(tmp_path):

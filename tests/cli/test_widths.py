@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from exploring import Folder
-from harness import ROOT, corecast_json
+from harness import ROOT, corecast, corecast_json
 
 from bench.gem5_config import config_ini
 
@@ -97,3 +97,21 @@ def test_a_study_from_before_widths_were_scaled_keeps_its_designs(folder):
     (stored,) = [row for row in folder.rows() if (row["core.width"], row["core.rob"]) == ("7", "64")]
     spelled_out = run(folder, "golden-cove", *(f"core.{stage}=7" for stage in STAGES), "core.rob=64")
     assert asked_area(folder) == pytest.approx(float(stored["area_mm2"])) == pytest.approx(spelled_out["area_mm2"])
+
+
+@pytest.mark.parametrize(
+    "name, refusal", [("same", None), ("wider", "the effect of core.width"), ("traced", "the critical path's causes")]
+)
+def test_a_study_of_the_first_release_resumes_unless_its_results_mean_something_else(folder, name, refusal):
+    shutil.copy(ROOT / f"tests/data/{name}-v1.study", folder.path / "s.study")
+    space = f"core: {'golden-cove' if name == 'wider' else 'default'}\nparameters: {{core.width: [2, 4]}}"
+    (folder.path / "space.yaml").write_text(space)
+    words = ["explore", "space.yaml", "--study=s.study", "--workload", ROOT / "tests/data/version-1.rec"]
+    result = corecast(*words, cwd=folder.path, status=1 if refusal else 0)
+    assert (refusal or "") in result.stderr and len(folder.rows()) == (1 if refusal else 2)
+
+
+def test_a_study_does_not_mix_a_count_that_was_set_with_one_that_was_scaled(folder):
+    space = "core: golden-cove\nparameters: {core.width: [2, 3]}"
+    folder.explore(space)
+    assert "--set core.alus" in folder.explore(space, "--set=core.alus=5", status=1).stderr

@@ -180,7 +180,7 @@ static bool check_content(StudyFile *file, uint32_t commits, sqlite3_int64 *vers
     if (*version < !file->is_writer || *version > STUDY_FILE_VERSION)
         return FAIL(error, "%s: the study's version is %lld, and this corecast reads versions up to %d", file->path,
                     *version, STUDY_FILE_VERSION);
-    if (!study_file_ask(file, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", &is_sound, error))
+    if (!study_file_ask(file, "SELECT integrity_check = 'ok' FROM pragma_integrity_check", &is_sound, error))
         return false;
     if (!is_sound)
         return study_file_fail_damaged(file, "its tables are malformed", error);

@@ -28,8 +28,7 @@ static char *say_share(CauseShare share, const char *ending) {
     return format_text("%.0f%% of the cycles go to %s%s", 100 * share.share, CAUSES[share.cause].phrase, ending);
 }
 
-char *path_advice(const CauseShare shares[CAUSE_COUNT], const Config *resolved) {
-    (void)resolved;
+char *path_advice(const CauseShare shares[CAUSE_COUNT]) {
     bool is_of_threads = shares[0].cause == CAUSE_WAITING || shares[0].cause == CAUSE_COHERENCE;
     return say_share(shares[0],
                      is_of_threads ? ": the limit is how the threads divide their work and their data." : ".");
@@ -163,7 +162,7 @@ bool advise(Simulation *simulation, const AdviceQuestion *question, Advice *advi
     choose_changes(question, shares, advice);
     if (advice->changes.count && !try_changes(simulation, question, advice, error))
         return false;
-    char *cause = path_advice(shares, question->given);
+    char *cause = path_advice(shares);
     char *outcome = say_outcome(advice);
     advice->text = format_text("%s\n%s", cause, outcome);
     free(outcome);

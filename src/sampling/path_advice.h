@@ -20,7 +20,7 @@ typedef struct {
 /* The largest first. */
 void rank_causes(const Metrics *metrics, CauseShare shares[CAUSE_COUNT]);
 /* The largest cause, in a sentence that promises nothing; to be freed. */
-char *path_advice(const CauseShare shares[CAUSE_COUNT], const Config *resolved);
+char *path_advice(const CauseShare shares[CAUSE_COUNT]);
 
 typedef struct {
     Remedy remedy;

@@ -62,15 +62,17 @@ bool live_request_read(LiveRequest *request, const Shelf *shelf, json_t *body, R
     const char *window_of = NULL;
     json_t *design;
     json_t *baseline = NULL;
-    if (!unpack_or_refuse(body, refusal, "{so s?o s?o s?s s?F s?s}", "design", &design, "baseline", &baseline,
+    int wants_advice = false;
+    if (!unpack_or_refuse(body, refusal, "{so s?o s?o s?s s?F s?s s?b}", "design", &design, "baseline", &baseline,
                           "workload", &workload, "window_of", &window_of, "error", &request->error, "page",
-                          &request->page))
+                          &request->page, "advise", &wants_advice))
         return false;
     if (!(request->error > 0 && request->error < 1))
         return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "the error is above 0 and below 1, as in 0.02");
     if (strlen(request->page) >= PAGE_NAME_BYTES)
         return REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "a page's name has fewer than %d bytes", PAGE_NAME_BYTES);
     request->has_baseline = baseline;
+    request->wants_advice = wants_advice;
     return read_workloads(request, workload, refusal) &&
            find_or_refuse(shelf, FILE_STUDY, window_of, &request->window_of, refusal) &&
            read_design(&request->design, shelf, design, refusal) &&

@@ -20,6 +20,7 @@ typedef struct {
     DesignRequest design;
     DesignRequest baseline;
     bool has_baseline;
+    bool wants_advice;
     double error; /* the widest interval wanted */
     const char *page;
 } LiveRequest;

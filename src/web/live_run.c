@@ -32,15 +32,14 @@ static json_t *list_values(const Config *config) {
     return values;
 }
 
-/* Resolves the configuration. */
-static bool describe(Config *config, json_t *line, const char *name, Error *error) {
-    Config given = *config;
-    if (!config_resolve(config, error))
+static bool describe(const Config *given, json_t *line, const char *name, Error *error) {
+    Config resolved = *given;
+    if (!config_resolve(&resolved, error))
         return false;
-    StaticCost cost = static_cost(config);
-    char *yaml = config_to_yaml(&given);
+    StaticCost cost = static_cost(&resolved);
+    char *yaml = config_to_yaml(given);
     json_object_set_new(line, name,
-                        json_pack("{so so so so so}", "values", list_values(&given), "resolved", list_values(config),
+                        json_pack("{so so so so so}", "values", list_values(given), "resolved", list_values(&resolved),
                                   "area_mm2", json_quantity(cost.area_mm2), "peak_power_w",
                                   json_quantity(cost.peak_power_w), "yaml", json_any_text(yaml)));
     free(yaml);
@@ -103,16 +102,33 @@ static bool report(void *context, const Answer *answer) {
     return true;
 }
 
-static void send_last(Feed *feed, const Answer *answer, const Config *design) {
+static void send_last(Feed *feed, const Answer *answer) {
     note_stretches(feed, answer);
     json_t *line = take_line(feed, answer, true);
     json_object_set_new(line, "throughput", json_quantity(throughput_of(&answer->metrics)));
     CauseShare shares[CAUSE_COUNT];
     rank_causes(&answer->metrics, shares);
-    char *advice = path_advice(shares, design);
+    char *advice = path_advice(shares);
     json_object_set_new(line, "advice", json_any_text(advice));
     free(advice);
     reply_send(line);
+}
+
+/* The run is cancelled by being killed. */
+static bool go_on(void *context, double fraction) {
+    (void)context;
+    (void)fraction;
+    return true;
+}
+
+static bool send_advice(Simulation *simulation, const Config *given, const Answer *answer, Error *error) {
+    Advice advice;
+    bool is_done =
+        advise(simulation, &(AdviceQuestion){given, answer, DEFAULT_CHANGES_TRIED, {.report = go_on}}, &advice, error);
+    if (is_done)
+        reply_send(json_pack("{so}", "tried", advice_to_json(&advice)));
+    advice_free(&advice);
+    return is_done;
 }
 
 /* The process is about to end, so a simulation of its own is never closed. */
@@ -144,7 +160,8 @@ static bool simulate(const LiveRequest *request, Config *design, const Config *b
     Answer answer;
     bool is_done = simulation_run(simulation, question, &answer, error);
     if (is_done)
-        send_last(&feed, &answer, design);
+        send_last(&feed, &answer);
+    is_done = is_done && (!request->wants_advice || send_advice(simulation, design, &answer, error));
     answer_free(&answer);
     return is_done;
 }

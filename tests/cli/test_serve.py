@@ -54,6 +54,15 @@ def test_files_are_told_apart_and_every_route_is_in_the_manual(server, folder):
     assert routes == set(re.findall(r"/api/\w+", (ROOT / "docs" / "workbench.md").read_text()))
 
 
+def test_the_advice_is_that_of_run(server, folder):
+    design = {"core": "golden-cove", "set": {"core.issue_width": "3", "core.width": "4"}}
+    settings = [f"--set={key}={value}" for key, value in design["set"].items()]
+    *_, last, extra = server.lines("live", {"workload": "a.trace", "design": design, "advise": True})
+    truth = json_of(folder, "run", "a.trace", "--core=golden-cove", *settings, "--critical-path")
+    assert last["done"] and extra["tried"]["text"] == truth["advice"]["text"]
+    assert extra["tried"]["changes"] == [pytest.approx(change) for change in truth["advice"]["changes"]]
+
+
 def test_a_whole_run_is_that_of_run_and_its_stretches_add_up(server, folder):
     first, *_, last = server.lines(
         "live", {"workload": "a.trace", "design": {"core": "mine.yaml", "set": {"core.iq": "8"}}}

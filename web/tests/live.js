@@ -43,6 +43,7 @@ await flow("a parameter is moved, compared, pinned, bookmarked and saved", async
     await tileShows("Area (estimate)", `from ${usual.area_mm2.toPrecision(3)}`);
     const summary = corecast("run", "a.trace", "--set=core.rob=16", "--critical-path");
     await shows(".critical-path .note", summary.match(/\d+% of the cycles go to .*/)[0]);
+    await shows(".critical-path .note", summary.match(/The best change tried: .*/)[0]);
     await pin();
     await named("core.rob, slider").press("ArrowRight");
     const larger = run("a.trace", "--set=core.rob=20");

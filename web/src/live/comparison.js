@@ -3,6 +3,7 @@
 import { Run, estimateOf } from "./run.js";
 
 const MOST_REMEMBERED = 32;
+const CHANGES_SHOWN = 4;
 const LEAST_OTHER_WORK = 0.005;
 
 /**
@@ -26,6 +27,8 @@ function requestFor(design) {
 export class Comparison {
     /** @type {Run | undefined} */
     baselineRun;
+    /** Simulates the likeliest changes to the design. It starts last, since it takes longest. @type {Run | undefined} */
+    adviceRun;
     #isCancelled = false;
 
     /** @param {Question} question @param {() => void} onNews */
@@ -58,20 +61,36 @@ export class Comparison {
     async #finish(onNews) {
         const { design, baseline } = this.question;
         await this.#remember(design, this.run);
-        if (!baseline || this.baselineRun || this.#isCancelled || this.run.error) return;
-        this.baselineRun = new Run({ ...this.common, design: requestFor(baseline) }, onNews);
-        await this.#remember(baseline, this.baselineRun);
+        if (baseline && !this.baselineRun && !this.#isCancelled && !this.run.error) {
+            this.baselineRun = new Run({ ...this.common, design: requestFor(baseline) }, onNews);
+            await this.#remember(baseline, this.baselineRun);
+        }
+        if (this.run.last && !this.#isCancelled)
+            this.adviceRun = new Run({ ...this.common, design, advise: true }, onNews);
     }
 
     cancel() {
         this.#isCancelled = true;
         this.run.cancel();
         this.baselineRun?.cancel();
+        this.adviceRun?.cancel();
     }
 
     /** Of both designs and the workload, each once. */
     get warnings() {
         return [...new Set([...this.run.warnings, ...(this.baselineRun?.warnings ?? [])])];
+    }
+
+    /** The largest cause at once, and then what the changes that were tried save. */
+    get advice() {
+        const tried = this.adviceRun?.opening.tried;
+        if (!tried) return `${this.run.last?.advice} ${this.adviceRun?.error || "Trying changes…"}`;
+        const others = (tried.best ? tried.changes.slice(1, CHANGES_SHOWN) : []).map(
+            ({ parameter, to, saving }) => `${parameter}=${to} ${(100 * saving).toFixed(1)}%`,
+        );
+        return others.length
+            ? `${tried.text} Next${tried.estimated ? ", as estimated" : ""}: ${others.join(", ")}.`
+            : tried.text;
     }
 
     get isDone() {

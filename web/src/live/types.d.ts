@@ -39,7 +39,14 @@ interface LastAnswer extends Answer, Measures {
     margins?: Measures;
 }
 
+interface TriedChange {
+    parameter: string;
+    to: string;
+    saving: number;
+}
+
 interface Opening {
+    tried?: { text: string; estimated: boolean; best: TriedChange | null; changes: TriedChange[] };
     base?: Record<string, Level>;
     design?: DescribedDesign;
     baseline?: DescribedDesign;

@@ -242,7 +242,7 @@ export class LiveView {
     }
 
     /** @param {Comparison} comparison */
-    #drawPlots({ run, question, baselineSeries, baselineRun }) {
+    #drawPlots({ run, question, baselineSeries, baselineRun, advice }) {
         if (!question.workloads.length || run.error) {
             /** @type {Notice} */
             const failed = { kind: "empty", title: "No result", hint: "The message above says why." };
@@ -263,7 +263,7 @@ export class LiveView {
         if (run.own.stretches.length) this.#phases.show(phases);
         else wait(this.#phases, "Starting the simulation");
         const answers = [run.last, baselineRun?.last].flatMap((last) => (last ? [last] : []));
-        if (run.last) this.#path.show(criticalPathPlot(answers, this.causes), run.last.advice);
+        if (run.last) this.#path.show(criticalPathPlot(answers, this.causes), advice);
         else wait(this.#path, "Tracing the critical path");
     }
 }

@@ -34,8 +34,11 @@ void error_locate(Error *error, const char *format, ...) {
         snprintf(error->message + length, room, ": %.*s", room - 3, cause.message);
 }
 
-void set_warning_handler(WarningHandler handler) {
+WarningHandler set_warning_handler(WarningHandler handler) {
+    WarningHandler previous = warning_handler;
     warning_handler = handler;
+    memset(recent_warnings, 0, sizeof recent_warnings);
+    return previous;
 }
 
 static bool is_new_warning(const char *message) {

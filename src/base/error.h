@@ -21,7 +21,8 @@ void error_locate(Error *error, const char *format, ...) __attribute__((format(p
 
 typedef void (*WarningHandler)(const char *message);
 
-void set_warning_handler(WarningHandler handler);
+/* Gives the previous handler. The new one hears even what that one has heard already. */
+WarningHandler set_warning_handler(WarningHandler handler);
 
 /* Safe from any thread. A message equal to a recent one is dropped, so that a sweep says it once. */
 void warning(const char *format, ...) __attribute__((format(printf, 1, 2)));

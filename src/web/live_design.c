@@ -3,6 +3,7 @@
 #include "config/core_file.h"
 #include "config/presets.h"
 #include "study/setup.h"
+#include "web/kept_warnings.h"
 #include "web/pin.h"
 #include "web/reply.h"
 
@@ -58,16 +59,18 @@ static bool comes_from_files(DesignRequest design, const Config *config) {
     return has_files || design.pin || design.base->kind != FILE_CORE || !preset_find(design.base->path, &(Error){0});
 }
 
-static json_t *pin(const LiveRequest *request, Error *error) {
+static json_t *pin(const LiveRequest *request, json_t *warnings, Error *error) {
     Config config;
+    warnings_keep_in(warnings);
     bool is_loaded =
         load_base(request->design, &config, error) && apply_changes(request->shelf, request->design, &config, error);
+    warnings_stop_keeping();
     Config resolved = config;
     if (!is_loaded || !config_resolve(&resolved, error))
         return NULL;
     if (!comes_from_files(request->design, &config))
         return json_object();
-    char *name = pin_save(&config, error);
+    char *name = pin_save(&config, warnings, error);
     json_t *line = name ? json_pack("{ss}", "pin", name) : NULL;
     free(name);
     return line;
@@ -75,5 +78,7 @@ static json_t *pin(const LiveRequest *request, Error *error) {
 
 void pin_design(const void *request) {
     Error error;
-    reply_with(pin(request, &error), &error);
+    json_t *warnings = json_array();
+    reply_with(pin(request, warnings, &error), &error);
+    json_decref(warnings);
 }

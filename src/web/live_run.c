@@ -5,6 +5,7 @@
 #include "sampling/answer_json.h"
 #include "sampling/path_advice.h"
 #include "technology/cost.h"
+#include "web/kept_warnings.h"
 #include "web/live_design.h"
 #include "web/reply.h"
 
@@ -136,6 +137,7 @@ static Simulation *choose_simulation(const LiveRequest *request, Window window, 
     const Workload *workloads[MOST_MIXED];
     for (size_t i = 0; i < request->workload_count; i++) {
         workloads[i] = request->workloads[i]->workload;
+        warnings_raise_again(request->workloads[i]->warnings);
     }
     SimulationSettings settings = request->shelf->settings;
     bool is_mix = request->workload_count > 1;

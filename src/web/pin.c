@@ -10,6 +10,7 @@
 #include "config/core_file.h"
 #include "config/core_writer.h"
 #include "history/plugin/compiler.h"
+#include "web/kept_warnings.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -78,11 +79,11 @@ static bool copy_users_files(const char *folder, Config *design, Error *error) {
     return true;
 }
 
-static char *store_design(const char *folder, Config design, Error *error) {
+static char *store_design(const char *folder, Config design, json_t *warnings, Error *error) {
     if (!copy_users_files(folder, &design, error))
         return NULL;
     char *yaml = config_to_yaml(&design);
-    json_t *record = json_pack("{so}", "core", json_string_nocheck(yaml));
+    json_t *record = json_pack("{so sO}", "core", json_string_nocheck(yaml), "warnings", warnings);
     char *text = json_dumps(record, 0);
     char *path = text ? store(folder, text, ".json", error) : NULL;
     char *name = path ? name_for(text) : NULL;
@@ -95,11 +96,11 @@ static char *store_design(const char *folder, Config design, Error *error) {
     return name;
 }
 
-char *pin_save(const Config *design, Error *error) {
+char *pin_save(const Config *design, json_t *warnings, Error *error) {
     char *folder = cache_folder("pins");
     if (!folder)
         error_set(error, "neither XDG_CACHE_HOME nor HOME is set");
-    char *name = folder ? store_design(folder, *design, error) : NULL;
+    char *name = folder ? store_design(folder, *design, warnings, error) : NULL;
     if (!name)
         error_locate(error, "the design cannot be pinned");
     free(folder);
@@ -118,6 +119,7 @@ bool pin_load(const char *name, Config *design, Error *error) {
     YamlNode root = {0};
     bool is_loaded = yaml ? yaml_tree_parse(&root, yaml, path, error) && config_load_node(design, &root, path, error)
                           : FAIL(error, "the pinned design's copy is no longer in the cache; unpin it");
+    warnings_raise_again(json_object_get(record, "warnings"));
     yaml_tree_free(&root);
     json_decref(record);
     free(path);

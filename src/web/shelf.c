@@ -8,6 +8,7 @@
 #include "study/mix_text.h"
 #include "study/store.h"
 #include "study/study_file.h"
+#include "web/kept_warnings.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -79,8 +80,11 @@ static bool add_workload(Shelf *shelf, const char *path, Error *error) {
     ShelvedFile *file = put(shelf, FILE_WORKLOAD, path);
     if (file->simulation)
         return true;
+    file->warnings = json_array();
+    warnings_keep_in(file->warnings);
     file->workload = workload_open(path, error);
     file->simulation = file->workload ? simulation_open(file->workload, &shelf->settings, error) : NULL;
+    warnings_stop_keeping();
     return file->simulation;
 }
 
@@ -155,6 +159,7 @@ void shelf_free(Shelf *shelf) {
         simulation_close(file->simulation);
         if (file->workload)
             workload_close(file->workload);
+        json_decref(file->warnings);
         json_decref(file->name);
         free(file->path);
     }

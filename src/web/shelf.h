@@ -13,8 +13,9 @@ typedef struct {
     FileKind kind;
     char *path;         /* or a preset's name */
     json_t *name;       /* the path, as far as JSON can hold it */
-    Workload *workload; /* these two are NULL for other kinds */
+    Workload *workload; /* these three are NULL for other kinds */
     Simulation *simulation;
+    json_t *warnings; /* the texts of those that opening it raised */
 } ShelvedFile;
 
 /* Start with the settings alone. */

@@ -207,6 +207,23 @@ await flow("a design that fails only once it is simulated cannot be pinned", asy
     await shows(".of-baseline + dd", "none yet");
 });
 
+await flow("warnings about a core and a workload reach the page, which then says nothing is exact", async () => {
+    const CORE = { ooo_cpu: [{ rob_size: 64, branch_predictor: "my_own" }] };
+    writeFileSync("theirs.json", JSON.stringify(CORE));
+    const server = await serve("--threads=1", "--sampling=live", "a.trace", "theirs.json");
+    await page.goto(server.address);
+    await ended();
+    await shows(".banner.warning", "theirs.json has what corecast does not model");
+    await shows(".banner.warning", "a.trace: a trace has no checkpoints");
+    assert.doesNotMatch(await page.innerText(".summary"), /exact/i);
+    await pin();
+    await named("Core").selectOption({ label: "haswell" });
+    await speedupShows(run("a.trace", "--core=haswell"), run("a.trace", "--core=theirs.json"));
+    await shows(".banner.warning", "theirs.json has what corecast does not model");
+    await page.goto("about:blank");
+    await server.stop();
+});
+
 await flow("a saved design finds its plugin from any folder", async () => {
     // The link's target is no plugin by its name.
     writeFileSync("plugin.v2", PLUGIN);

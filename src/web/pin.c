@@ -5,20 +5,14 @@
 #include "base/folder.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include "base/private_folder.h"
 #include "base/text_file.h"
 #include "config/core_file.h"
 #include "config/core_writer.h"
-#include "history/plugin/compiler.h"
+#include "history/plugin/library.h"
 #include "web/kept_warnings.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
-
-extern const char COMPONENT_HEADER[];
-
-enum { MOST_SOURCE_BYTES = 256 << 20 };
 
 static char *name_for(const char *text) {
     return format_text("%0*" PRIx64, PIN_NAME_LENGTH, hash_bytes(text, strlen(text), 0));
@@ -39,28 +33,6 @@ static char *store(const char *folder, const char *text, const char *ending, Err
     return NULL;
 }
 
-/* With all that it includes, and no mention of where that came from. */
-static char *read_plugin(const char *path, Error *error) {
-    char *folder = make_private_folder(temporary_root());
-    if (!folder) {
-        error_set(error, "cannot make a folder in %s: %s", temporary_root(), strerror(errno));
-        return NULL;
-    }
-    char *source = absolute_path(path);
-    char *output = format_text("%s/plugin.i", folder);
-    char *log = format_text("%s/log", folder);
-    const char *const arguments[] = {"-O2", "-fPIC", "-E", "-P", "-I", folder, "-x", "c", source, "-o", output, NULL};
-    bool is_made =
-        folder_write(folder, "corecast/component.h", COMPONENT_HEADER, error) && compiler_run(arguments, log, error);
-    char *text = is_made ? text_file_read(output, MOST_SOURCE_BYTES, error) : NULL;
-    folder_remove(folder, &(Error){0});
-    free(log);
-    free(output);
-    free(source);
-    free(folder);
-    return text;
-}
-
 static bool copy_users_files(const char *folder, Config *design, Error *error) {
     const Parameter *parameter;
     for (size_t i = 0; (parameter = parameter_at(i)); i++) {
@@ -68,11 +40,13 @@ static bool copy_users_files(const char *folder, Config *design, Error *error) {
         if (!is_users_file(parameter, config_text(design, parameter, path)))
             continue;
         bool is_table = parameter->takes_delay_table;
-        char *text = is_table ? text_file_read(path, YAML_MOST_BYTES, error) : read_plugin(path, error);
+        char *source = absolute_path(path);
+        char *text = is_table ? text_file_read(source, YAML_MOST_BYTES, error) : library_preprocess(source, error);
         char *copy = text ? store(folder, text, is_table ? ".yaml" : ".c", error) : NULL;
         bool is_copied = copy && config_set_parameter(design, parameter, copy, error);
         free(copy);
         free(text);
+        free(source);
         if (!is_copied)
             return false;
     }

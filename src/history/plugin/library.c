@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/private_folder.h"
+#include "base/text_file.h"
 #include "history/plugin/compiler.h"
 #include "history/plugin/guard.h"
 #include "history/plugin/headers.h"
@@ -40,6 +41,8 @@ static const char HOOKS[] =
 
 /* Ends every cached library. The loader would crash on one that had been cut short, as by a copy to a full disk. */
 static const char SEAL[] = "corecast plugin 1";
+
+enum { MOST_SOURCE_BYTES = 256 << 20 };
 
 /* A private folder, and the files in it. */
 typedef struct {
@@ -175,4 +178,15 @@ void *library_open(const char *source, const char *name, uint64_t *headers_hash,
     void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, headers_hash, error) : NULL;
     workshop_close(&shop);
     return handle;
+}
+
+char *library_preprocess(const char *source, Error *error) {
+    Workshop shop = {0};
+    bool is_open = workshop_open(&shop, error);
+    const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", shop.folder, "-x", "c", source, "-o",
+                                     shop.preprocessed, NULL};
+    bool is_made = is_open && compiler_run(arguments, shop.log, error);
+    char *text = is_made ? text_file_read(shop.preprocessed, MOST_SOURCE_BYTES, error) : NULL;
+    workshop_close(&shop);
+    return text;
 }

@@ -1,5 +1,5 @@
 /* Warnings that are raised in one process and wanted again in another: those of a workload, which the server opens
- * before it forks, and those of a pinned design. */
+ * before it forks, those of a pinned design, and those that a report shows. */
 #pragma once
 
 #include <jansson.h>

@@ -5,6 +5,7 @@
 #include "study/views/base_run.h"
 #include "study/views/forecast.h"
 #include "study/views/results.h"
+#include "web/kept_warnings.h"
 #include "web/page.h"
 #include "web/reply.h"
 
@@ -16,10 +17,7 @@ static json_t *forecast_or_reason(const char *study, const Names *metrics, size_
     json_t *forecast = query ? view_forecast(query, error) : NULL;
     if (query)
         query_close(query);
-    if (forecast || error->is_usage)
-        return forecast;
-    warning("%s; the report has no predictions", error->message);
-    return error_to_json(error->message);
+    return forecast || error->is_usage ? forecast : error_to_json(error->message);
 }
 
 static void add_baseline_figures(const char *study, size_t threads, json_t *results) {
@@ -40,13 +38,23 @@ static bool write_file(const json_t *report, const char *path, Error *error) {
 }
 
 bool report_write(const char *study, const Names *metrics, size_t threads, const char *path, Error *error) {
+    json_t *warnings = json_array();
+    warnings_keep_in(warnings);
     json_t *results = view_results(study, metrics, error);
     json_t *forecast = results ? forecast_or_reason(study, metrics, threads, error) : NULL;
+    if (forecast)
+        add_baseline_figures(study, threads, results);
+    warnings_stop_keeping();
     if (!forecast) {
+        json_decref(warnings);
         json_decref(results);
         return false;
     }
-    add_baseline_figures(study, threads, results);
+    json_object_set_new(results, "warnings", warnings);
+    /* The page says this in place of the model's plots. */
+    const char *excuse = json_string_value(json_object_get(forecast, "error"));
+    if (excuse)
+        warning("%s; the report has no predictions", excuse);
     json_t *report = json_pack("{so ss so so}", "name", json_any_text(basename(study)), "version", CORECAST_VERSION,
                                "results", results, "forecast", forecast);
     bool is_written = write_file(report, path, error);

@@ -353,6 +353,7 @@ await flow("a report simulates a baseline that the study lacks, unless the workl
     report("off");
     await page.reload();
     await tileShows("Baseline CPI", "not simulated");
+    await shows("main .banner.warning", "changed since the study");
 });
 
 await flow("a study of a mix shows each program, and opens in Live", async () => {
@@ -364,6 +365,16 @@ await flow("a study of a mix shows each program, and opens in Live", async () =>
         await shows(".by-workload tr:last-child", `b.trace${mix.program2.ipc.toPrecision(4)}`);
         await press("Open in Live");
         await tileShows("CPI", mix.cpi.toPrecision(4));
+    });
+});
+
+await flow("a study's warnings are shown, on the page and in a report", async () => {
+    exploreTable("twice", 1, [...RISING, { n: 1, score: 11 }], "objectives: [maximize: score]");
+    await page.goto(report("twice"));
+    await shows("main .banner.warning", "some rows have the same parameters");
+    await served(["twice.study"], async (study) => {
+        await page.goto(study);
+        await shows("main .banner.warning", "some rows have the same parameters");
     });
 });
 

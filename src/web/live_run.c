@@ -4,6 +4,7 @@
 #include "config/core_writer.h"
 #include "sampling/answer_json.h"
 #include "sampling/path_advice.h"
+#include "study/views/conditions.h"
 #include "technology/cost.h"
 #include "web/kept_warnings.h"
 #include "web/live_design.h"
@@ -65,7 +66,7 @@ static bool choose_window(const LiveRequest *request, Window *window, json_t *li
     *window = request->shelf->settings.window;
     if (request->window_of && !read_study(request->window_of->path, &(Config){0}, window, error))
         return false;
-    json_object_set_new(line, "window", window_to_json(*window));
+    json_object_set_new(line, "window", describe_window(*window));
     return true;
 }
 

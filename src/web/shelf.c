@@ -8,6 +8,7 @@
 #include "study/mix_text.h"
 #include "study/store.h"
 #include "study/study_file.h"
+#include "study/views/conditions.h"
 #include "web/kept_warnings.h"
 
 #include <errno.h>
@@ -183,14 +184,6 @@ static json_t *describe(const ShelvedFile *file) {
     return object;
 }
 
-json_t *window_to_json(Window window) {
-    if (!is_part_of_run(window))
-        return json_null();
-    return json_pack("{so so so so}", "skip", json_quantity((double)window.skip), "warmup",
-                     json_quantity((double)window.warmup), "instructions", json_quantity((double)window.instructions),
-                     "thread", json_quantity(window.thread));
-}
-
 json_t *shelf_to_json(const Shelf *shelf) {
     json_t *lists[] = {json_array(), json_array(), json_array(), json_array()};
     for (size_t i = 0; i < shelf->files.count; i++)
@@ -200,7 +193,7 @@ json_t *shelf_to_json(const Shelf *shelf) {
         json_array_append_new(mixes, json_any_text(shelf->mixes.items[i]));
     return json_pack("{so so so so sO sf so so}", "workloads", lists[FILE_WORKLOAD], "studies", lists[FILE_STUDY],
                      "cores", lists[FILE_CORE], "plugins", lists[FILE_PLUGIN], "start", shelf->start, "target_error",
-                     shelf->settings.error, "mixes", mixes, "window", window_to_json(shelf->settings.window));
+                     shelf->settings.error, "mixes", mixes, "window", describe_window(shelf->settings.window));
 }
 
 /* What is wrong with a core is for a run to report. */

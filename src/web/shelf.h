@@ -39,8 +39,6 @@ const ShelvedFile *shelf_find(const Shelf *shelf, FileKind kind, const char *nam
 /* Whether a plugin was given, under any name. */
 bool shelf_has_plugin(const Shelf *shelf, const char *path);
 
-/* null for the whole run. */
-json_t *window_to_json(Window window);
 json_t *shelf_to_json(const Shelf *shelf);
 /* Stamps that change when a design's file or a study does. */
 json_t *shelf_changes(Shelf *shelf);

@@ -2,7 +2,7 @@
 
 import { change, navigate } from "../address.js";
 import { element } from "../dom.js";
-import { brief } from "../format.js";
+import { brief, shortNames } from "../format.js";
 import { Chooser } from "../widgets/chooser.js";
 import { baseTitle, designChanges, findWorkloads, readChoices } from "./choices.js";
 
@@ -11,13 +11,9 @@ import { baseTitle, designChanges, findWorkloads, readChoices } from "./choices.
  * @param {{name: string}[]} files @param {string} path
  */
 function shortName(files, path) {
-    const parts = path.split("/");
-    const ending = (/** @type {string} */ name, count = 1) => name.split("/").slice(-count).join("/");
-    const isShared = (/** @type {number} */ count) =>
-        files.some(({ name }) => name !== path && ending(name, count) === ending(path, count));
-    let count = 1;
-    while (count < parts.length && isShared(count)) count++;
-    return count > 1 ? `${parts.at(-1)} in ${parts.slice(-count, -1).join("/")}` : ending(path);
+    const parts = (shortNames([path, ...files.map(({ name }) => name)]).get(path) ?? path).split("/");
+    const name = parts.pop() ?? "";
+    return parts.length ? `${name} in ${parts.join("/")}` : name;
 }
 
 /** @param {Files} files @param {WorkloadFile[]} workloads */

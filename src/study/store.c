@@ -197,8 +197,8 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
 
 Store *store_open_to_read(const char *path, Error *error) {
     Store *store = allocate(1, sizeof *store);
-    if (study_file_open(&store->file, path, false, error) && read_names(store, error) && repeat_warnings(store, error) &&
-        warn_of_unknown_instructions_in(store, error))
+    if (study_file_open(&store->file, path, false, error) && read_names(store, error) &&
+        repeat_warnings(store, error) && warn_of_unknown_instructions_in(store, error))
         return store;
     store_close(store);
     return NULL;

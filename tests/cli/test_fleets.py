@@ -64,7 +64,14 @@ def test_a_search_that_replays_histories_gets_the_grids_results(tmp_path, record
 
 def test_a_second_thread_and_the_width_of_vectors_change_nothing(recordings):
     def run(threads, vectors):
-        options = ["--json", "--critical-path", "--try=3", "--warmup=150k", "--instructions=700k", f"--threads={threads}"]
+        options = [
+            "--json",
+            "--critical-path",
+            "--try=3",
+            "--warmup=150k",
+            "--instructions=700k",
+            f"--threads={threads}",
+        ]
         return corecast("run", recordings / "whole.rec", *options, env={**os.environ, "CORECAST_VECTORS": vectors})
 
     assert run(1, "portable").stdout == run(2, "widest").stdout

@@ -77,6 +77,7 @@ class Cluster:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM", "SBATCH"))}
         self.environment = {**inherited, "SLURM_CONF": str(self.folder / "slurm.conf")}
         self.daemons: dict[str, subprocess.Popen[bytes]] = {}
+        self.has_started = False
 
     def __enter__(self) -> "Cluster":
         try:
@@ -88,7 +89,7 @@ class Cluster:
 
     def __exit__(self, *_: object) -> None:
         try:
-            if "slurmd" in self.daemons:
+            if self.has_started:
                 self.cancel_all()
         finally:
             for name in sorted(self.daemons, reverse=True):
@@ -103,6 +104,8 @@ class Cluster:
         # Where it cannot manage cgroups, as in a container, a newer slurmd starts only if told to do without.
         if self.version() >= (24, 5):
             (self.folder / "cgroup.conf").write_text("CgroupPlugin=disabled\n")
+        source = Path(__file__).parent / "tools" / "loopback_host_name.c"
+        subprocess.run(["gcc", "-shared", "-fPIC", "-o", self.folder / "host_name.so", source], check=True)
         for name in ("state", "spool"):
             (self.folder / name).mkdir()
         (self.folder / "munge.key").touch(0o600)
@@ -110,10 +113,13 @@ class Cluster:
         files = [f"--{kind}-file={self.folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
         # Without --force, munged wants its socket open to every user.
         self.start_daemon("munged", "--foreground", "--force", f"--socket={self.folder}/munge.socket", *files)
-        wait_until((self.folder / "munge.socket").exists)
+        wait_until(lambda: self.are_daemons_alive() and (self.folder / "munge.socket").exists())
         self.start_daemon("slurmctld", "-D")
         self.start_daemon("slurmd", "-D", "-N", "node")
+        # Slurm's commands wait long for a controller that has died, so none is run until both daemons listen.
+        wait_until(lambda: self.are_daemons_alive() and len(self.listening_addresses()) >= 2)
         wait_until(lambda: self.are_daemons_alive() and self.run("sinfo", "-h", "-o%T").strip() == "idle")
+        self.has_started = True
 
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, self.run("sinfo", "--version").split()[-1].split(".")[:2]))
@@ -121,7 +127,8 @@ class Cluster:
     def start_daemon(self, name: str, *arguments: str) -> None:
         with open(self.folder / f"{name}.log", "a") as log:
             command = [shutil.which(name, path=f"/usr/sbin:{os.environ['PATH']}") or name, *arguments]
-            self.daemons[name] = subprocess.Popen(command, stdout=log, stderr=log, env=self.environment)
+            environment = {**self.environment, "LD_PRELOAD": str(self.folder / "host_name.so")}
+            self.daemons[name] = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
 
     def stop_daemon(self, name: str) -> None:
         daemon = self.daemons.pop(name)

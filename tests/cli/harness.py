@@ -13,6 +13,9 @@ QEMU = Path(
 )
 IS_SANITIZED = b"libasan" in CORECAST.read_bytes()
 COMPILERS = {"x86-64": "x86_64-linux-gnu-gcc", "aarch64": "aarch64-linux-gnu-gcc", "riscv64": "riscv64-linux-gnu-gcc"}
+# Tests count a program's work from its source. GCC 14 would unroll small loops, and would start a static program by
+# sorting its unwind tables, which takes over 100,000 instructions; these names are weak, so wrapping them skips that.
+AS_WRITTEN = ("-fno-unroll-loops", "-Wl,--wrap=__register_frame_info,--wrap=__deregister_frame_info")
 
 
 def corecast(*arguments, status=0, **options):
@@ -28,5 +31,5 @@ def corecast_json(command, *arguments, **options):
 
 
 def compile_program(source, output, isa="x86-64", flags=("-O2", "-static")):
-    subprocess.run([COMPILERS[isa], "-I", ROOT / "include", source, "-o", output, *flags], check=True)
+    subprocess.run([COMPILERS[isa], "-I", ROOT / "include", source, "-o", output, *AS_WRITTEN, *flags], check=True)
     return output

@@ -19,7 +19,7 @@ QUICK = ("--examples", "20k", "--width", "16", "--keep", "5k")
 def recording(tmp_path_factory):
     """Of a program that the built-in model never saw."""
     path = tmp_path_factory.mktemp("learned") / "od.rec"
-    corecast("record", "-o", path, "--", "od", "-N", "3000", ROOT / "LICENSE")
+    corecast("record", "-o", path, "--", "od", "-v", ROOT / "LICENSE", ROOT / "LICENSE")
     return path
 
 

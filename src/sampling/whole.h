@@ -11,6 +11,8 @@
 enum { MODEL_VERSION = 2 };
 /* The same for the cycles that the critical path charges to each cause. */
 enum { CRITICAL_PATH_VERSION = 2 };
+/* The same for what only a design with several cores has. */
+enum { CHIP_VERSION = 2 };
 
 typedef struct {
     uint64_t skip;         /* passed over unseen */

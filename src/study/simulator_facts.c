@@ -154,6 +154,8 @@ static void add_warnings(Facts *facts, const Mix *mix) {
 bool simulator_list_facts(const Space *space, Simulation *const *simulations, Facts *facts, Error *error) {
     Window window = simulation_settings(simulations[0])->window;
     add_count(facts, "the simulator's model version", MODEL_VERSION);
+    if (space->base.cores > 1 || space_find(space, "cores"))
+        add_count(facts, "the version of the model of several cores", CHIP_VERSION);
     char version[QUANTITY_TEXT];
     facts_add(facts, CRITICAL_PATH_FACT, format_grouped(CRITICAL_PATH_VERSION, version), true);
     add_count(facts, "the number of workloads", space->workloads.count);

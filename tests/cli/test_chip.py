@@ -139,12 +139,13 @@ def test_smt_helps_a_pointer_chase_and_not_a_port_bound_loop(record, setting):
 
 
 def test_one_bank_serves_one_line_a_cycle(record):
+    """The last core to finish cannot keep the bank busy, so there are enough for that to be a small part."""
     stream = record("loops", "stream", 64 << 10, 30_000)
-    settings = ("cores=8", "workload.copies=0", *FREE_TRANSLATION)
+    settings = ("workload.copies=0", *FREE_TRANSLATION)
     window = ["--skip=30k", "--warmup=20k", "--instructions=60k"]
-    one, eight = (run(stream, *settings, f"chip.banks={banks}", options=window) for banks in (1, 8))
+    one = run(stream, *settings, "cores=16", "chip.banks=1", options=window)
     assert one["cycles"] == approx(one["l2"]["accesses"], rel=0.05)
-    assert eight["weighted_speedup"] > 7
+    assert run(stream, *settings, "cores=8", "chip.banks=8", options=window)["weighted_speedup"] > 7
 
 
 def test_little_cores_are_slower_and_smaller(record):

@@ -2,6 +2,7 @@
 #include "kernel.h"
 #include "sampling/chip/chip.h"
 #include "timing/calendar.h"
+#include "timing/chip/interconnect.h"
 
 #include <string.h>
 
@@ -186,11 +187,29 @@ TEST(a_long_calendar_agrees_with_a_count_for_each_cycle) {
     calendar_free(&calendar);
 }
 
+/* Two cores each ask once a cycle, so each one's requests pile up behind the other's. */
+TEST(a_busy_bank_gives_every_request_a_cycle_of_its_own) {
+    enum { CYCLES = 100 };
+    Config config = kernel_config("cores=2 chip.banks=1");
+    Interconnect *interconnect = interconnect_new(&config);
+    MemorySystem cores[2] = {0};
+    for (unsigned core = 0; core < 2; core++) {
+        memory_system_init(&cores[core], &config);
+        interconnect_attach(interconnect, &cores[core], core, NULL, NULL);
+    }
+    for (Cycle request = 0; request < 2 * (Cycle)CYCLES; request++)
+        assert_int_equal(interconnect_enter_bank(&cores[request / CYCLES], 0, request % CYCLES), request);
+    memory_system_free(&cores[0]);
+    memory_system_free(&cores[1]);
+    interconnect_free(interconnect);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_busy_context_is_exactly_a_single_core),
         cmocka_unit_test(tracing_the_critical_path_changes_no_cycle),
         cmocka_unit_test(mesi_is_counted_and_timed),
+        cmocka_unit_test(a_busy_bank_gives_every_request_a_cycle_of_its_own),
         cmocka_unit_test(a_long_calendar_agrees_with_a_count_for_each_cycle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -76,17 +76,22 @@ void interconnect_attach(Interconnect *interconnect, MemorySystem *memory, unsig
     interconnect->occupancy = later(memory->caches[above].bus_ticks / TICKS_A_CYCLE, 1);
 }
 
-/* A core's own requests never meet at a bank: its bus has spaced them out already. */
+/* A core's own requests do not hold each other up, since its bus has spaced them out already. That no longer holds for
+ * one that has had to wait here, so it books the bank under no core's name. */
 Cycle interconnect_enter_bank(const MemorySystem *memory, uint64_t address, Cycle time) {
+    enum { DELAYED = MOST_CORES, OWNERS = 2 * MOST_CORES };
     Interconnect *interconnect = memory->interconnect;
     uint32_t bank = (uint32_t)(address >> interconnect->line_shift) % interconnect->banks;
     uint32_t *bookings = &interconnect->bookings[(size_t)bank * BANK_CYCLES];
+    uint32_t owner = memory->core;
     for (Cycle left = interconnect->occupancy; left > 0; time++) {
         uint32_t *booking = &bookings[(uint64_t)time % BANK_CYCLES];
-        uint32_t own = (uint32_t)((uint64_t)time / BANK_CYCLES) * MOST_CORES + memory->core;
-        if (*booking == own || *booking / MOST_CORES != own / MOST_CORES) {
+        uint32_t own = ((uint32_t)((uint64_t)time / BANK_CYCLES) + 1) * OWNERS + owner;
+        if (*booking / OWNERS != own / OWNERS || (*booking == own && owner != DELAYED)) {
             *booking = own;
             left--;
+        } else {
+            owner = DELAYED;
         }
     }
     return time - interconnect->occupancy;

@@ -54,6 +54,13 @@ AARCH64 = {
     "sdot v0.4s, v1.16b, v2.16b": ["simd_mul v0 = v1 v2 v0"],
     "tbx v0.16b, {v1.16b-v4.16b}, v5.16b": ["simd_alu t31 = v1 v2 v3 v4", "simd_alu v0 = t31 v5 v0"],
     "ptrue p0.b": ["alu.unknown ="],
+    ".inst 0xd503251f  // chkfeat x16": ["alu r16 = r16"],
+    ".inst 0x91c007e0  // smax x0, xzr, 1": ["alu r0 ="],
+    ".inst 0x9b7e9501  // msubpt": ["alu.unknown ="],
+    ".inst 0x4e57209a  // luti4": ["alu.unknown ="],
+    ".inst 0x4f130b23  // fdot": ["alu.unknown ="],
+    ".inst 0x6ea2fc20  // fscale": ["alu.unknown ="],
+    ".inst 0xd50b7744  // gcsss1": ["alu.unknown ="],
 }
 
 AARCH64_GEM5 = {
@@ -91,6 +98,7 @@ X86_64 = {
     "add [rdi], eax": ["load4 t1 = r7", "alu.fused f0 t0 = r0 t1", "store4.fused = r7 : t0"],
     "cmp byte ptr [rdi], 0": ["load1 t1 = r7", "alu.fused f0 = t1"],
     "mov al, [rdi]": ["load1 t1 = r7", "alu.fused r0 = r0 t1"],
+    "xlatb": ["load1 t1 = r3 r0", "alu.fused r0 = r0 t1"],
     "movzx eax, ah": ["alu r0 = r0"],
     "lea rax, [rdi + rsi]": ["alu r0 = r7 r6"],
     "xor eax, eax": ["alu r0 f0 ="],

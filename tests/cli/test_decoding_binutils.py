@@ -25,7 +25,7 @@ def compare(isa, instructions):
         compared += 1
         found = vars(facts_of(uops, reader.VISIBLE))
         wrong = {name: fact for name, fact in vars(expected).items() if fact not in (None, found[name])}
-        if wrong or length != len(code) or "unknown" in uops[0]:
+        if wrong or (length != len(code) and not expected.unknown):
             disagreements[mnemonic] = f"{code.hex()} {mnemonic} {operands}: {length} bytes, {uops}, but {wrong}"
     return compared, "\n".join(disagreements.values())
 

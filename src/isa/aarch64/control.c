@@ -19,6 +19,8 @@ static bool hint(const ArmInstruction *in) {
         emit(in->out, OP_ALU, TO(X17), FROM(X17, X16));
     else if (number >> 3 == 3) /* paciaz, paciasp and their kin */
         emit(in->out, OP_ALU, TO(ARM_LR), FROM(ARM_LR, reg_if(number % 2, ARM_SP)));
+    else if (number == 40) /* chkfeat */
+        emit(in->out, OP_ALU, TO(X16), FROM(X16));
     else
         emit_bare(in->out, OP_NOP);
     return true;
@@ -88,6 +90,8 @@ static bool system_instruction(const ArmInstruction *in) {
     uint32_t word = in->word;
     if (bits(word, 21, 19) == 0)
         return without_register(in);
+    if (bits(word, 20, 19) == 1 && bits(word, 15, 8) == 0x77) /* the guarded control stack */
+        return false;
     if (bit(word, 21))
         read_system_register(in, bits(word, 20, 5));
     else

@@ -19,9 +19,12 @@ bool arm_integer_immediate(const ArmInstruction *in) {
     case 1: /* adr, adrp */
         emit(in->out, OP_ALU, TO(d), FROM(REG_NONE));
         return true;
-    case 2: /* add, sub */
-    case 3: /* addg, subg */
-        emit(in->out, OP_ALU, result_or_sp(word, bit(word, 29)), FROM(x_or_sp(word, RN)));
+    case 2:                          /* add, sub */
+    case 3:                          /* addg, subg */
+        if (bits(word, 23, 22) == 3) /* smax and its kin */
+            emit(in->out, OP_ALU, TO(d), FROM(x_reg(word, RN)));
+        else
+            emit(in->out, OP_ALU, result_or_sp(word, bit(word, 29)), FROM(x_or_sp(word, RN)));
         return true;
     case 4: /* and, orr, eor, ands */
         emit(in->out, OP_ALU, result_or_sp(word, opc == 3), FROM(x_reg(word, RN)));
@@ -66,7 +69,7 @@ static bool one_source(const ArmInstruction *in) {
         emit(in->out, OP_ALU, TO(d), FROM(d, reg_if(bits(word, 15, 13) == 0, x_or_sp(word, RN))));
     else
         emit(in->out, OP_ALU, TO(d), FROM(x_reg(word, RN)));
-    return bits(word, 20, 17) == 0;
+    return bits(word, 20, 17) == 0 && !bit(word, 15); /* not paciasppc and its kin */
 }
 
 static bool two_sources(const ArmInstruction *in) {
@@ -97,7 +100,7 @@ static bool multiply(const ArmInstruction *in) {
     bool is_high_half = bit(word, 22);
     Reg addend = reg_if(!is_high_half, x_reg(word, RA));
     emit(in->out, OP_MUL, TO(x_reg(word, RD)), FROM(x_reg(word, RN), x_reg(word, RM), addend));
-    return bits(word, 30, 29) == 0;
+    return bits(word, 30, 29) == 0 && bits(word, 22, 21) != 3; /* not maddpt */
 }
 
 bool arm_integer_register(const ArmInstruction *in) {

@@ -145,10 +145,16 @@ static Form dot_product(const ArmInstruction *in) {
     return in->gem5 ? ALU | MERGES : MLA;
 }
 
+/* The newer famax, famin and fscale differ from fmulx, fmul and fdiv only in bit 23. */
+static Form three_same_entry(uint32_t word, unsigned opcode) {
+    bool is_newer = bit(word, 23) && (opcode == 0x1b || (opcode == 0x1f && u_bit(word)));
+    return is_newer ? 0 : THREE_SAME[opcode][u_bit(word)];
+}
+
 static Form three_same_form(uint32_t word) {
     unsigned opcode = bits(word, 15, 11);
     bool is_bitwise_select = opcode == 3 && u_bit(word) && bits(word, 23, 22) != 0;
-    return is_bitwise_select ? ALU | MERGES : THREE_SAME[opcode][u_bit(word)];
+    return is_bitwise_select ? ALU | MERGES : three_same_entry(word, opcode);
 }
 
 static Form two_register_form(const ArmInstruction *in) {
@@ -218,7 +224,7 @@ static bool table_lookup(const ArmInstruction *in) {
     emit_lists(in->out, OP_SIMD_ALU, &to, &from);
     if (in->gem5 && in->out->count > 1)
         in->out->uops[1].flags = UOP_FUSED;
-    return true;
+    return bits(word, 23, 22) == 0; /* not luti2 or luti4 */
 }
 
 /* The classes whose bits 24 and 21 are clear. */
@@ -229,7 +235,7 @@ static bool rearrange_or_extension(const ArmInstruction *in) {
         return binary(in, opcode == 2 || opcode == 3 ? dot_product(in) : THREE_SAME_EXTRA[opcode][u_bit(word)]);
     }
     if (bit(word, 10) && bit(word, 22)) /* half precision */
-        return binary(in, THREE_SAME[0x18 + bits(word, 13, 11)][u_bit(word)]);
+        return binary(in, three_same_entry(word, 0x18 + bits(word, 13, 11)));
     if (bit(word, 10))
         return copy(in);
     if (bit(word, 15))
@@ -254,6 +260,9 @@ static bool has_short_register_field(uint32_t word, Form form) {
 static bool by_element(const ArmInstruction *in) {
     uint32_t word = in->word;
     unsigned opcode = bits(word, 15, 12);
+    bool is_fp8 = opcode == (u_bit(word) ? 8 : 0) && bits(word, 23, 22) != 2; /* in the place of fmlal and fmlal2 */
+    if (is_fp8)
+        return false;
     Form form = opcode == 0xe ? dot_product(in) : BY_ELEMENT[opcode][u_bit(word)];
     Reg m = has_short_register_field(word, form) ? REG_VECTOR + bits(word, 19, 16) : v_reg(word, RM);
     return emit_form(in, form, v_reg(word, RN), m);

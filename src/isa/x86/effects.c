@@ -73,6 +73,8 @@ static bool only_hints_at_memory(const X86Instruction *in) {
 static void add_memory(const X86Instruction *in, const ZydisDecodedOperand *operand, X86Effects *effects) {
     unsigned bytes = operand->size >= 8 ? operand->size / 8 : UOP_MAX_ACCESS;
     X86Access access = {number_of(operand->mem.base), number_of(operand->mem.index), min_u64(bytes, UOP_MAX_ACCESS)};
+    if (in->info.mnemonic == ZYDIS_MNEMONIC_XLAT) /* Zydis leaves its index out */
+        access.index = number_of(ZYDIS_REGISTER_AL);
     if (operand->mem.type == ZYDIS_MEMOP_TYPE_AGEN || only_hints_at_memory(in)) {
         reg_list_add(&effects->from, access.base);
         reg_list_add(&effects->from, access.index);

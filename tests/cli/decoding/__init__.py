@@ -24,6 +24,7 @@ class Facts:
     loaded: Optional[int] = 0
     stored: Optional[int] = 0
     branch: str = ""
+    unknown: bool = False
 
 
 def binutils(isa, tool):
@@ -57,7 +58,7 @@ def decode(isa, codes, *cracking):
 
 
 def facts_of(uops, visible):
-    facts = Facts()
+    facts = Facts(unknown="unknown" in uops[0])
     for uop in uops:
         left, right = uop.split("=")
         name, *targets = left.split()

@@ -7,15 +7,20 @@ from decoding import Facts, numbered
 VISIBLE = numbered("r", 32) | numbered("v", 32) | {"f0"}
 WIDTHS = {"b": 1, "h": 2, "w": 4, "s": 4, "x": 8, "d": 8, "q": 16}
 REGISTER = re.compile(r"\b(?:[xw](?:\d+|zr)|w?sp|[vqdshb]\d+)\b")
-OUT_OF_SCOPE = re.compile(  # scalable vectors, extensions after Armv8.6, and what is not an instruction
-    r"\b[zp]\d+\b|\bza|^(\.inst|udf|cnt[bhwd]|(sq|uq)?(inc|dec)[bhwd]|(rd|add)s?[vp]l|cterm|setffr|cpy|set[gpme]|"
-    r"(ld|st)64b|(ld|st|stz)gm|eret|drps|m[rs]+ .*s0_|(abs|cnt|ctz|[su]m(ax|in)) [xw])"
+UNSUPPORTED = re.compile(  # scalable vectors and most extensions after Armv8.6, which must decode as unknown
+    r"\b(z|pn?)\d+\b|^(cnt[bhwd]|(sq|uq)?(inc|dec)[bhwd]|(rd|add)s?[vp]l|cterm|setffr|cpy|set[gpme]|(ld|st)64b|"
+    r"rcw|(ldclr|ldset|swp)p|ldiapp|stilp|stlr .*!|ldapr .*#|(ldapur|stlur) [bhsdq]|gcs[ps]|"
+    r"mrrs|msrr|sysp|tlbip|m?(add|sub)pt|luti|fam(ax|in)|fscale|fdot|fmlal(l?[bt])|fcvtn2? v\d+\.\d+b)"
+)
+NOT_COMPARED = re.compile(  # what is not an instruction, what only a kernel runs, and the matrix tiles of SME
+    r"\bz[at]|^(\.inst|udf|(ld|st|stz)gm|eret|drps|m[rs]+ .*s0_)"
 )
 ATOMIC = re.compile(r"(ld|st)(add|clr|eor|set|[su]max|[su]min)|swp|cas")
-ONLY_READS = re.compile(r"(f?c?cmpe?|c?cmn|tst|cmpp|[ct]bn?z|bl?r.*|ret|msr|dc|ic|sys|prfu?m|rmif|setf\d+)$")
+ONLY_READS = re.compile(r"(f?c?cmpe?|c?cmn|tst|cmpp|[ct]bn?z|bl?r.*|ret|msr|dc|ic|sys|r?prfu?m|rmif|setf\d+)$")
 MERGES = re.compile(
     r"(movk|bfi|bfxil|bfc|bsl|bi[tf]|tbx|s[lr]i|[su]r?sra|[su]abal?2?|[su]adalp|suqadd|usqadd|\w*ml[as]l?[2bt]?|"
-    r"sqrdml[as]h|\w+dot|\w+n2|aes[ed]|sha1(c|p|m|su.)|sha(256|512)\w+|sm3(tt|part)\w+|sm4e|(pac|aut)[id]\w+|xpac.)$"
+    r"sqrdml[as]h|\w+dot|\w+n2|aes[ed]|sha1(c|p|m|su.)|sha(256|512)\w+|sm3(tt|part)\w+|sm4e|(pac|aut)[id]\w+|xpac.|"
+    r"chkfeat)$"
 )
 SETS_FLAGS = re.compile(
     r"(adds|subs|ands|bics|adcs|sbcs|negs|ngcs|f?c?cmpe?|c?cmn|tst|subps|cmpp|fjcvtzs|rmif|setf\d+)$"
@@ -26,9 +31,15 @@ READS_FLAGS = re.compile(
 HINTS = {"xpaclri": {"r30"}, "paciasp": {"r30", "r31"}, "autiasp": {"r30", "r31"}}
 
 
+def register_range(match):
+    """A list of vector registers may wrap from v31 to v0."""
+    first, last = int(match[1]), int(match[2])
+    return " ".join(f"v{(first + step) % 32}" for step in range((last - first) % 32 + 1))
+
+
 def registers(text):
     """In order, with None for the zero register."""
-    text = re.sub(r"v(\d+)\.\w+-v(\d+)", lambda m: " ".join(f"v{n}" for n in range(int(m[1]), int(m[2]) + 1)), text)
+    text = re.sub(r"v(\d+)\.\w+-v(\d+)", register_range, text)
     names = []
     for name in REGISTER.findall(text):
         number = "31" if name.endswith("sp") else name[1:]
@@ -105,7 +116,9 @@ def computation(mnemonic, operands):
 
 
 def expected(mnemonic, operands):
-    if OUT_OF_SCOPE.search(f"{mnemonic} {operands}"):
+    if UNSUPPORTED.search(f"{mnemonic} {operands}"):
+        return Facts(unknown=True)
+    if NOT_COMPARED.search(f"{mnemonic} {operands}"):
         return None
     facts = (memory_access if re.match("ld|st|cas|swp", mnemonic) else computation)(mnemonic, operands)
     facts.reads.discard(None)

@@ -135,6 +135,8 @@ def expected(mnemonic, operands):
         return Facts()
     if UNTOLD_MEMORY.match(mnemonic):
         return Facts(None, None, None, None)
+    if mnemonic == "xlat":
+        return Facts({RAX} | registers(operands[0]), {RAX}, loaded=1)
     if mnemonic in ("movs", "stos"):
         return string_step(mnemonic, operands, text.startswith("rep"))
     facts = explicit(mnemonic, operands)

@@ -4,7 +4,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
-import { chromium, firefox } from "playwright-core";
+import playwright from "playwright-core";
 
 const CORECAST = process.env.CORECAST;
 export const IS_FIREFOX = process.env.TEST_BROWSER === "firefox";
@@ -37,10 +37,9 @@ function onPath(...names) {
     return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
 }
 
-/** Playwright drives an unpatched Firefox through WebDriver BiDi. */
+/** Playwright drives an unpatched Firefox through WebDriver BiDi. From 1.56 on, it cannot start Firefox 140. */
 function launchFirefox() {
-    return firefox.launch({
-        channel: "moz-firefox",
+    return playwright._bidiFirefox.launch({
         executablePath: process.env.FIREFOX ?? onPath("firefox-esr", "firefox"),
         firefoxUserPrefs: {
             "network.dns.disabled": true, // so that it cannot call its own services
@@ -54,7 +53,7 @@ function launchFirefox() {
 
 export function launch() {
     if (IS_FIREFOX) return launchFirefox();
-    return chromium.launch({
+    return playwright.chromium.launch({
         executablePath: process.env.CHROMIUM ?? onPath("chromium-headless-shell", "chromium"),
         args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
     });

@@ -26,6 +26,14 @@ if (IS_FIREFOX) {
             : load(url, options);
 }
 
+// Firefox 140 holds Playwright's eval() to the page's content security policy, except in the sandbox that locators use.
+// Evaluating there keeps the policy in force, but cannot replace the page's globals. Firefox 153 needs none of this.
+if (IS_FIREFOX && parseInt(browser.version()) < 153) {
+    const frame = page._connection.toImpl(page.mainFrame());
+    const contextOf = frame._context.bind(frame);
+    frame._context = () => contextOf("utility");
+}
+
 export const named = (name) => page.locator(`[aria-label="${name}"]`);
 export const press = (name) => page.locator(`button:text-is("${name}")`).click();
 export const shows = (selector, text) => page.locator(selector, { hasText: text }).first().waitFor();

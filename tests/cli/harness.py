@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,8 @@ CORECAST = Path(os.environ.get("CORECAST", ROOT / "build" / "corecast"))
 QEMU = Path(
     os.environ.get("CORECAST_QEMU", CORECAST.parent / "qemu" if (CORECAST.parent / "qemu").exists() else "/usr/bin")
 )
+# Not under Docker's default rules, where every recording comes with a warning that says so.
+RECORDINGS_REPEAT = subprocess.run(["setarch", "-R", "true"], capture_output=True).returncode == 0
 IS_SANITIZED = b"libasan" in CORECAST.read_bytes()
 COMPILERS = {"x86-64": "x86_64-linux-gnu-gcc", "aarch64": "aarch64-linux-gnu-gcc", "riscv64": "riscv64-linux-gnu-gcc"}
 # Tests count a program's work from its source. GCC 14 would unroll small loops, and would start a static program by
@@ -23,6 +26,8 @@ def corecast(*arguments, status=0, **options):
     options.setdefault("text", True)
     result = subprocess.run([CORECAST, *map(str, arguments)], capture_output=True, timeout=300, **options)
     assert result.returncode == status, result.stderr
+    if not RECORDINGS_REPEAT and options["text"]:
+        result.stderr = re.sub(r".*this recording will not repeat.*\n", "", result.stderr)
     return result
 
 

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from exploring import Folder, write_trace
-from harness import CORECAST, ROOT
+from harness import CORECAST, RECORDINGS_REPEAT, ROOT
 
 from bench.killing import OLD, kill_learner, kill_study, kill_writer
 
@@ -37,6 +37,8 @@ def on_small_disk(folder, kibibytes, script, *words):
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_killed_writer(folder, name):
+    if name == "record" and not RECORDINGS_REPEAT:
+        pytest.skip("it is compared with another recording, and address randomisation cannot be turned off here")
     kill_writer(folder.path, WRITERS[name], kills=4)
 
 

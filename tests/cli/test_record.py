@@ -9,11 +9,12 @@ import subprocess
 
 import pytest
 from exploring import write_trace
-from harness import COMPILERS, CORECAST, QEMU, ROOT, compile_program, corecast, corecast_json
+from harness import COMPILERS, CORECAST, QEMU, RECORDINGS_REPEAT, ROOT, compile_program, corecast, corecast_json
 
 PROGRAMS = ROOT / "tests" / "programs" / "record"
 WORK = 2_000_000  # instructions of behave.c's "work"
 START_UP = 100_000
+repeatable = pytest.mark.skipif(not RECORDINGS_REPEAT, reason="address randomisation cannot be turned off here")
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +85,7 @@ def test_the_program_has_no_extra_descriptors():
     assert record("ls", "/proc/self/fd")[0].stdout.split() == ["0", "1", "2", "3"]
 
 
+@repeatable
 @pytest.mark.parametrize("isa", COMPILERS)
 def test_a_dynamic_program_records_the_same_twice(isa):
     compile_program(PROGRAMS / "behave.c", "dynamic", isa, ["-O2"])
@@ -195,7 +197,7 @@ def test_children_that_outlive_the_program_are_waited_for(native):
         native, "ready", "detach", "read", "work", "exec", native, "work", stderr=subprocess.PIPE
     ) as p:
         assert b"waiting for the children" in p.stderr.readline() and p.poll() is None
-        assert p.communicate(b"x", timeout=30)[1] == b"" and p.returncode == 0
+        assert b"incomplete" not in p.communicate(b"x", timeout=30)[1] and p.returncode == 0
     info = corecast_json("info", "out.rec")
     assert not info["incomplete"] and "warnings" not in info
     assert_work(info, 2)
@@ -378,6 +380,7 @@ def test_a_long_run_is_thinned_across_its_processes(native):
     assert os.listdir() == ["out.rec"]
 
 
+@repeatable
 def test_the_seed_chooses_the_checkpoints(native):
     def fingerprint(seed):
         return record("--whole-up-to", "1", "--checkpoints", "4", "--seed", seed, native, "work")[1]["fingerprint"]

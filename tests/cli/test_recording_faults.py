@@ -87,7 +87,7 @@ def test_every_command_repeats_them(behave, tmp_path, thinning):
 
 def test_a_program_that_is_run_directly_is_called_by_its_name(behave):
     result = corecast("run", "--json", "--", behave, "crash")
-    (told,) = json.loads(result.stdout)["warnings"]
+    (told,) = [line for line in json.loads(result.stdout)["warnings"] if "will not repeat" not in line]
     assert told.startswith(f"{behave}: the program was killed") and result.stderr.count("was killed") == 1
 
 

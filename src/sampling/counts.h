@@ -1,7 +1,6 @@
 /* Arithmetic on a machine's counts. */
 #pragma once
 
-#include "sampling/answer.h"
 #include "sampling/machine.h"
 
 enum { COUNTERS = sizeof(MachineCounts) / sizeof(uint64_t) };
@@ -31,10 +30,3 @@ static inline void counts_take_away(MachineCounts *sum, MachineCounts part) {
 static inline double counts_cpi(const MachineCounts *counts) {
     return (double)later(counts->core.cycles, 1) / (double)counts->instructions;
 }
-
-/* Estimates a mean per instruction from one value for each sample. */
-typedef Estimate (*MeanOfSamples)(const void *context, const double *values);
-
-/* Sets the metrics and margins: the answer's CPI, and every other counter scaled to `instructions`. */
-void answer_scale_counts(Answer *answer, const char *workload, const MachineCounts *samples, size_t count,
-                         MeanOfSamples mean, const void *context, uint64_t instructions, const Config *resolved);

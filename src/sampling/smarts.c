@@ -1,7 +1,7 @@
 #include "sampling/smarts.h"
 
 #include "base/random.h"
-#include "sampling/counts.h"
+#include "sampling/scaled_counts.h"
 
 #include <math.h>
 

@@ -1,6 +1,7 @@
 /* Reads what checkpoints hold, for one host thread. Decoded code is kept from one to the next. */
 #pragma once
 
+#include "workload/checkpoints.h"
 #include "workload/checkpoint_table.h"
 #include "workload/line_list.h"
 

@@ -1,6 +1,7 @@
 /* Where the parts of open checkpoints are. Only checkpoints.c and checkpoint_reader.c look inside. */
 #pragma once
 
+#include "workload/checkpoints.h"
 #include "workload/recording.h"
 
 struct Checkpoints {

@@ -2,8 +2,21 @@
 #pragma once
 
 #include "workload/bytes.h"
-#include "workload/checkpoints.h"
-#include "workload/line_stack.h"
+#include "workload/features.h"
+
+typedef struct {
+    uint64_t position;     /* instructions of the run before its unit */
+    uint64_t instructions; /* of its unit */
+    uint64_t weight;       /* instructions that it stands for: its stratum, and a last one that has no checkpoint */
+    Features features;     /* of its unit */
+} Checkpoint;
+
+/* Some whole units. No segment lies across two strata. */
+typedef struct {
+    uint64_t position;
+    uint64_t instructions;
+    Features features;
+} Segment;
 
 /* What a checkpoint is warmed from. */
 typedef struct {

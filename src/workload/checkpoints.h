@@ -5,22 +5,8 @@
  * and so a few instructions past a multiple of its length. */
 #pragma once
 
-#include "workload/features.h"
+#include "workload/checkpoint_table.h"
 #include "workload/workload.h"
-
-typedef struct {
-    uint64_t position;     /* instructions of the run before its unit */
-    uint64_t instructions; /* of its unit */
-    uint64_t weight;       /* instructions that it stands for: its stratum, and a last one that has no checkpoint */
-    Features features;     /* of its unit */
-} Checkpoint;
-
-/* Some whole units. No segment lies across two strata. */
-typedef struct {
-    uint64_t position;
-    uint64_t instructions;
-    Features features;
-} Segment;
 
 typedef struct {
     uint64_t instructions;         /* of the run: the sum of the weights, and of the segments */

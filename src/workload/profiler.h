@@ -2,6 +2,7 @@
  * pass is a flat loop with no branch that depends on the program. */
 #pragma once
 
+#include "workload/checkpoints.h"
 #include "workload/chunk.h"
 #include "workload/line_stack.h"
 

@@ -1,6 +1,8 @@
 /* Takes a run stretch by stretch, draws its checkpoints, and says which steps they need. */
 #pragma once
 
+#include "workload/line_stack.h"
+#include "workload/checkpoints.h"
 #include "workload/checkpoint_table.h"
 #include "workload/chunk.h"
 #include "workload/section.h"

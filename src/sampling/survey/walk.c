@@ -1,6 +1,6 @@
 #include "sampling/survey/walk.h"
 
-#include "sampling/counts.h"
+#include "sampling/scaled_counts.h"
 
 void picked_free(Picked *picked) {
     free(picked->cpis);

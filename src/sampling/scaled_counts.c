@@ -1,4 +1,4 @@
-#include "sampling/counts.h"
+#include "sampling/scaled_counts.h"
 
 #include "sampling/cost_metrics.h"
 #include "sampling/path_metrics.h"

@@ -20,15 +20,21 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET gsl inih jansson libzstd liblzma sqlite3 yaml-0.1 zlib)
 
-file(GLOB_RECURSE ENGINE_SOURCES CONFIGURE_DEPENDS src/*.c)
-list(FILTER ENGINE_SOURCES EXCLUDE REGEX "/src/(cli|library|web|record/plugin)/[^/]*$")
+# The engine is every layer below the faces in src/app, without the plugin that QEMU loads.
+file(GLOB_RECURSE ENGINE_SOURCES CONFIGURE_DEPENDS
+    src/base/*.c src/ml/*.c src/workload/*.c src/design/*.c src/machine/*.c src/simulation/*.c src/study/*.c)
+file(GLOB PLUGIN_SOURCES CONFIGURE_DEPENDS src/workload/record/plugin/*.c)
+list(REMOVE_ITEM ENGINE_SOURCES ${PLUGIN_SOURCES})
 if(CORECAST_PROFILE AND CMAKE_C_COMPILER_ID STREQUAL GNU
         AND NOT (CORECAST_SANITIZE OR CORECAST_RACES OR CMAKE_CROSSCOMPILING))
     set(IS_PROFILED ON) # see cmake/profile.cmake
-    set(HOT_SOURCES ${ENGINE_SOURCES})
-    list(FILTER HOT_SOURCES INCLUDE REGEX
-        "/src/(timing/[^/]*|history/((branch|cache|prefetch|tlb)/)?[^/]*|workload/(expander|branch_reader).c)$")
-    list(FILTER HOT_SOURCES EXCLUDE REGEX "/warm[^/]*$")
+    # What runs for every µop.
+    file(GLOB HOT_SOURCES CONFIGURE_DEPENDS
+        src/workload/recording/branch_reader.c src/workload/recording/expander.c
+        src/machine/history/*.c src/machine/history/branch/*.c src/machine/history/branch/predictors/*.c
+        src/machine/history/cache/*.c src/machine/history/prefetch/*.c src/machine/history/tlb/*.c
+        src/machine/timing/*.c src/machine/timing/critical_path/*.c src/machine/timing/in_order/*.c
+        src/machine/timing/memory/*.c src/machine/timing/out_of_order/*.c)
     list(REMOVE_ITEM ENGINE_SOURCES ${HOT_SOURCES})
 endif()
 add_library(engine STATIC ${ENGINE_SOURCES})
@@ -40,21 +46,21 @@ if(CORECAST_SANITIZE)
 endif()
 
 # Packing the hot loops' scalars into vectors costs more than it saves.
-set_source_files_properties(src/timing/out_of_order.c src/history/access_pass.c
+set_source_files_properties(src/machine/timing/out_of_order/out_of_order.c src/machine/history/access_pass.c
     PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
-file(GLOB CLI_SOURCES CONFIGURE_DEPENDS src/cli/*.c)
+file(GLOB CLI_SOURCES CONFIGURE_DEPENDS src/app/*.c src/app/commands/*.c src/app/options/*.c src/app/output/*.c)
 add_library(front_end OBJECT ${CLI_SOURCES})
 target_compile_options(front_end PRIVATE $<TARGET_PROPERTY:engine,INTERFACE_COMPILE_OPTIONS>)
 target_include_directories(front_end PRIVATE $<TARGET_PROPERTY:engine,INTERFACE_INCLUDE_DIRECTORIES>)
 add_executable(corecast)
 target_link_libraries(corecast front_end engine)
 
-# Each src/cli/command_NAME.c defines `const Command NAME_command`; main.c is given their list.
-file(GLOB COMMANDS CONFIGURE_DEPENDS src/cli/command_*.c)
-list(TRANSFORM COMMANDS REPLACE ".*/command_(.*)\\.c$" "COMMAND(\\1)")
+# Each src/app/commands/NAME.c defines `const Command NAME_command`; main.c is given their list.
+file(GLOB COMMANDS CONFIGURE_DEPENDS src/app/commands/*.c)
+list(TRANSFORM COMMANDS REPLACE ".*/(.*)\\.c$" "COMMAND(\\1)")
 list(JOIN COMMANDS " " COMMANDS)
-set_source_files_properties(src/cli/main.c PROPERTIES COMPILE_DEFINITIONS "EACH_COMMAND=${COMMANDS}")
+set_source_files_properties(src/app/main.c PROPERTIES COMPILE_DEFINITIONS "EACH_COMMAND=${COMMANDS}")
 
 # Likewise, each src/study/methods/NAME.c defines `const Method NAME_method`.
 file(GLOB METHODS CONFIGURE_DEPENDS src/study/methods/*.c)

@@ -56,7 +56,7 @@ races:
 	@scripts/build-qemu $(BUILD)-races $(QEMU)
 	@cmake -S . -B $(BUILD)-races -G Ninja $(OPTIONS) -DCORECAST_RACES=ON --log-level=WARNING >/dev/null
 	@cmake --build $(BUILD)-races --target corecast
-	CORECAST=$(abspath $(BUILD))-races/corecast $(PYTHON) -m pytest -q -o pythonpath=". tests/cli" tests/races
+	CORECAST=$(abspath $(BUILD))-races/corecast $(PYTHON) -m pytest -q tests/races
 
 aarch64: all
 	@scripts/install-packages build test
@@ -77,7 +77,7 @@ bench: all
 
 accuracy: all
 	@scripts/install-packages bench
-	$(PYTHON) -m bench.accuracy
+	$(PYTHON) -m bench.machine.accuracy
 
 clean:
 	rm -rf $(BUILD)

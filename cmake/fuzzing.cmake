@@ -8,17 +8,21 @@ execute_process(COMMAND ${CLANG} -print-file-name=libclang_rt.fuzzer-${CMAKE_SYS
     OUTPUT_VARIABLE LIBFUZZER OUTPUT_STRIP_TRAILING_WHITESPACE)
 
 set(READERS
-    base/table*.c base/table/*.c base/text_file.c base/units.c base/yaml_*.c
-    circuits/delay_table.c config/config.c config/core_file.c config/import*.c
-    isa/aarch64/*.c isa/riscv/*.c isa/x86/decode.c
-    learn/encoding.c learn/regressor_file.c learn/saved.c learn/tabular/table_model.c
-    learned/container.c learned/model_file.c learned/teachers/gem5_trace.c learned/teachers/lesson_file.c
-    learned/teachers/program_image.c
-    record/program.c sampling/calibration.c sampling/vector_file.c
-    study/axis.c study/expression*.c study/free_parameter.c study/setup_json.c study/space*.c study/store.c
-    study/value.c study/evaluators/recipe*.c study/readers/*.c study/slurm/order.c study/slurm/result_file.c
-    workload/champsim*.c workload/checkpoint_*.c workload/chunk.c workload/code.c workload/input.c
-    workload/line_list.c workload/mappings.c workload/recording.c workload/recording_reader.c)
+    base/table/cell.c base/table/column.c base/table/layout.c base/table/records.c base/table/row_group.c
+    base/table/row_numbers.c base/table/summary_label.c base/table/summary_rows.c base/table/table.c
+    base/text/text_file.c base/text/units.c base/text/yaml_commas.c base/text/yaml_parse.c base/text/yaml_tree.c
+    design/config.c design/core_file.c design/circuits/delay_table.c design/import/*.c machine/learned/container.c
+    machine/learned/model_file.c ml/encoding.c ml/saved.c ml/regression/regressor_file.c ml/tabular/table_model.c
+    simulation/learning/teachers/gem5_trace.c simulation/learning/teachers/lesson_file.c
+    simulation/learning/teachers/program_image.c simulation/sampling/calibration.c simulation/simpoint/vector_file.c
+    study/setup_json.c study/readers/*.c study/slurm/order.c study/slurm/result_file.c study/space/axis.c
+    study/space/compile.c study/space/free_parameter.c study/space/names.c study/space/order.c study/space/reading.c
+    study/space/space.c study/space/table.c study/space/workloads.c study/space/expressions/*.c
+    study/space/recipe/recipe.c study/space/recipe/recipe_measures.c study/store/store.c workload/input.c
+    workload/checkpoints/checkpoint_reader.c workload/checkpoints/line_list.c workload/isa/aarch64/*.c
+    workload/isa/riscv/*.c workload/isa/x86/decode.c workload/record/program.c workload/recording/checkpoint_table.c
+    workload/recording/chunk.c workload/recording/code.c workload/recording/mappings.c workload/recording/recording.c
+    workload/recording/recording_reader.c workload/traces/*.c)
 list(TRANSFORM READERS PREPEND src/)
 file(GLOB READERS RELATIVE ${PROJECT_SOURCE_DIR} ${READERS})
 

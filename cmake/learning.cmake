@@ -1,5 +1,5 @@
 # The learning kernels are compiled once for each width of vector. Without fused multiply-adds all give the same bits.
-set(KERNELS ${PROJECT_SOURCE_DIR}/src/learn/kernels)
+set(KERNELS ${PROJECT_SOURCE_DIR}/src/ml/kernels)
 set_property(SOURCE ${KERNELS}/portable.c ${KERNELS}/avx2.c ${KERNELS}/avx512.c
     APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=off -fno-math-errno)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
@@ -7,7 +7,7 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
     set_property(SOURCE ${KERNELS}/avx512.c APPEND PROPERTY COMPILE_OPTIONS -mavx512bw -mavx512vl)
 endif()
 
-# For bench/bench_fit.py.
+# For bench/ml/bench_fit.py.
 add_executable(predict_rate EXCLUDE_FROM_ALL bench/tools/predict_rate.c)
 target_link_libraries(predict_rate engine)
 

@@ -2,7 +2,7 @@
 # and inlining stay as they are in a program.
 target_compile_options(engine PRIVATE -fPIC -fno-semantic-interposition -ftls-model=initial-exec)
 
-file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS src/library/*.c)
+file(GLOB LIBRARY_SOURCES CONFIGURE_DEPENDS src/app/library/*.c)
 add_library(library SHARED ${LIBRARY_SOURCES})
 set(EXPORTS ${PROJECT_SOURCE_DIR}/packaging/libcorecast.map)
 set_target_properties(library PROPERTIES OUTPUT_NAME corecast VERSION ${PROJECT_VERSION} SOVERSION 0

@@ -1,7 +1,6 @@
 # The plugin that QEMU loads, left beside the program. It is never sanitised, since QEMU is not.
-file(GLOB PLUGIN_SOURCES CONFIGURE_DEPENDS src/record/plugin/*.c)
 add_library(qemu_plugin MODULE ${PLUGIN_SOURCES}
-    src/record/launch.c src/record/program.c src/base/error.c src/base/hash.c src/base/memory.c)
+    src/workload/record/launch.c src/workload/record/program.c src/base/error.c src/base/hash.c src/base/memory.c)
 set_target_properties(qemu_plugin PROPERTIES OUTPUT_NAME corecast-qemu-plugin PREFIX "" C_VISIBILITY_PRESET hidden)
 target_link_libraries(qemu_plugin Threads::Threads)
 add_dependencies(corecast qemu_plugin)

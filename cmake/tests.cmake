@@ -1,14 +1,14 @@
-# Each tests/unit/test_NAME.c is one cmocka program; the other files there are shared by all of them.
+# Each tests/FOLDER/test_NAME.c is one cmocka program, and the files of tests/support are shared by all of them.
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
 if(CMOCKA_FOUND)
     enable_testing()
     add_custom_target(unit_tests)
-    file(GLOB TEST_SUPPORT CONFIGURE_DEPENDS tests/unit/*.c)
-    list(FILTER TEST_SUPPORT EXCLUDE REGEX "/test_[^/]*$")
+    file(GLOB TEST_SUPPORT CONFIGURE_DEPENDS tests/support/*.c)
     add_library(test_support STATIC EXCLUDE_FROM_ALL ${TEST_SUPPORT})
     target_link_libraries(test_support PUBLIC engine PkgConfig::CMOCKA)
+    target_include_directories(test_support PUBLIC tests/support)
 
-    file(GLOB TEST_SOURCES CONFIGURE_DEPENDS tests/unit/test_*.c)
+    file(GLOB TEST_SOURCES CONFIGURE_DEPENDS tests/*/test_*.c)
     foreach(source ${TEST_SOURCES})
         get_filename_component(name ${source} NAME_WE)
         add_executable(${name} EXCLUDE_FROM_ALL ${source})

@@ -4,7 +4,7 @@ if(TARGET test_products)
     set_source_files_properties(tests/tools/emulated_products.c PROPERTIES COMPILE_OPTIONS "-O1;-g0;-Wno-psabi;-fno-sanitize=all")
 endif()
 
-# For bench/bench_learned.py, which compares with these two libraries.
+# For bench/simulation/bench_learned.py, which compares with these two libraries.
 find_library(OPENBLAS openblas)
 find_library(ONEDNN dnnl)
 if(OPENBLAS AND ONEDNN)

@@ -1,9 +1,9 @@
 /* Usage: product_rates ROWS DEPTH COLUMNS. Prints, as JSON, billions of multiplications for each second of processor
  * time: ours, OpenBLAS's and oneDNN's. The libraries are held to one thread through the environment. */
+#include "base/math/random.h"
 #include "base/memory.h"
-#include "base/random.h"
-#include "learn/products/products.h"
-#include "learned/training/learning.h"
+#include "ml/products/products.h"
+#include "simulation/learning/training/learning.h"
 
 #include <cblas.h>
 #include <dnnl.h>

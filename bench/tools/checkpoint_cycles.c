@@ -1,10 +1,10 @@
 /* Usage: checkpoint_cycles RECORDING [CORE STEP [OPTION=N]...]. Prints each checkpoint's position and instructions.
  * With a core it simulates every STEPth, and prints the instructions measured and their cycles instead. The options are
  * those of SampleOptions. */
-#include "base/host.h"
-#include "config/core_file.h"
+#include "base/system/host.h"
+#include "design/core_file.h"
 #include "require.h"
-#include "sampling/sample.h"
+#include "simulation/sampling/sample.h"
 
 #include <inttypes.h>
 #include <string.h>

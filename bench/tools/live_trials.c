@@ -2,9 +2,9 @@
  * known: standard input has a line for each checkpoint, with its CPI, its CPI after half the warm-up or nan, and its
  * baseline's, or 0 for no calibration. Each trial keeps one checkpoint at random out of every THINNING, (the first, if
  * that one's CPI is given as 0), and prints its samples, CPI, and the interval at 95%. */
-#include "base/random.h"
+#include "base/math/random.h"
 #include "require.h"
-#include "sampling/estimator.h"
+#include "simulation/sampling/estimator.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* predict_rate MODEL TABLE prints the rows predicted a second, at best, with the reading of the files left out. */
-#include "base/clock.h"
-#include "learn/tabular/table_rows.h"
+#include "base/system/clock.h"
+#include "ml/tabular/table_rows.h"
 #include "require.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 /* Usage: stretch_cycles WORKLOAD LENGTH CORE. Simulates the whole workload, and prints a line for each stretch of
  * LENGTH instructions: its instructions and its cycles. */
-#include "config/core_file.h"
+#include "design/core_file.h"
+#include "machine/machine.h"
 #include "require.h"
-#include "sampling/machine.h"
 
 #include <inttypes.h>
 #include <stdio.h>

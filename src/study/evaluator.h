@@ -1,8 +1,8 @@
 /* Designs go in, a batch at a time, and metrics come out. Methods and the store know nothing of what is behind it. */
 #pragma once
 
-#include "study/design.h"
 #include "study/facts.h"
+#include "study/space/design.h"
 
 typedef struct {
     const char *failure; /* why the design has no metrics; or NULL */

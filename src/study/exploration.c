@@ -1,7 +1,7 @@
 #include "study/exploration.h"
 
 #include "base/hash.h"
-#include "study/hopeless.h"
+#include "study/evaluators/early_stopping.h"
 #include "study/method.h"
 #include "study/unfinished.h"
 

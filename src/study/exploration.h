@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/map.h"
-#include "sampling/whole.h"
+#include "simulation/whole.h"
 #include "study/findings.h"
-#include "study/store.h"
+#include "study/store/store.h"
 #include "study/trials.h"
 
 typedef struct Method Method;

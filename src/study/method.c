@@ -1,6 +1,6 @@
 #include "study/method.h"
 
-#include "base/nearest.h"
+#include "base/text/nearest.h"
 
 #include <strings.h>
 

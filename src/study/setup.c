@@ -1,14 +1,14 @@
 #include "study/setup.h"
 
-#include "base/text_file.h"
-#include "config/core_file.h"
-#include "config/overrides.h"
-#include "sampling/path_metrics.h"
-#include "study/combined_metrics.h"
-#include "study/evaluators/command.h"
+#include "base/text/text_file.h"
+#include "design/core_file.h"
+#include "design/overrides.h"
+#include "machine/path_metrics.h"
+#include "study/evaluators/combined_metrics.h"
+#include "study/evaluators/commands/command.h"
 #include "study/evaluators/lookup.h"
 #include "study/evaluators/screen.h"
-#include "study/simulator.h"
+#include "study/evaluators/simulator.h"
 
 #include <string.h>
 #include <unistd.h>

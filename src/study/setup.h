@@ -1,8 +1,8 @@
 /* Everything that a study is run with, as a value that can be stored, or sent to another process. */
 #pragma once
 
-#include "sampling/settings.h"
-#include "study/store.h"
+#include "simulation/settings.h"
+#include "study/store/store.h"
 
 /* In version 1, a design's core.width replaced the stage widths of the base instead of scaling them. */
 enum { SETUP_VERSION = 2 };

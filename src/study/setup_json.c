@@ -1,10 +1,10 @@
 /* A setup as JSON, and as a study's note. */
-#include "study/mix_text.h"
 #include "study/setup.h"
+#include "study/space/mix_text.h"
 
-#include "base/json_text.h"
-#include "config/overrides.h"
-#include "learned/engine.h"
+#include "base/text/json_text.h"
+#include "design/overrides.h"
+#include "machine/learned/engine.h"
 
 #include <string.h>
 #include <sys/stat.h>

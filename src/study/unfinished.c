@@ -1,6 +1,6 @@
 #include "study/unfinished.h"
 
-#include "study/hopeless.h"
+#include "study/evaluators/early_stopping.h"
 
 #include <math.h>
 #include <string.h>

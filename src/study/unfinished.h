@@ -2,8 +2,8 @@
  * stopped early, and those that lack a critical path which the objectives or constraints now read. */
 #pragma once
 
-#include "sampling/whole.h"
-#include "study/store.h"
+#include "simulation/whole.h"
+#include "study/store/store.h"
 
 /* Whether the result is of a design that was stopped early. */
 bool is_stopped_early(const Metrics *metrics);

@@ -1,9 +1,9 @@
 #include "workload/file_content.h"
 
 #include "base/numbers.h"
-#include "workload/champsim.h"
 #include "workload/format.h"
 #include "workload/input.h"
+#include "workload/traces/champsim.h"
 
 #include <errno.h>
 #include <fcntl.h>

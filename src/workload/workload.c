@@ -1,8 +1,8 @@
 #include "workload/workload.h"
 
-#include "workload/champsim.h"
-#include "workload/recording_faults.h"
-#include "workload/recording_reader.h"
+#include "workload/recording/recording_faults.h"
+#include "workload/recording/recording_reader.h"
+#include "workload/traces/champsim.h"
 
 #include <errno.h>
 #include <fcntl.h>

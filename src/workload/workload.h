@@ -3,8 +3,8 @@
 
 #include "base/error.h"
 #include "base/names.h"
-#include "isa/isa.h"
 #include "workload/format.h"
+#include "workload/isa/isa.h"
 
 enum { BATCH_UOPS = 2048 };
 

@@ -1,12 +1,12 @@
 /* A model's or a lesson's input is its JSON header, a NUL and its body. It is packed here, with sound checksums. */
 #include "targets.h"
 
-#include "learned/container.h"
-#include "learned/engine.h"
-#include "learned/teachers/gem5_trace.h"
-#include "learned/teachers/lesson.h"
-#include "learned/teachers/program_image.h"
-#include "sampling/whole.h"
+#include "machine/learned/container.h"
+#include "machine/learned/engine.h"
+#include "simulation/learning/teachers/gem5_trace.h"
+#include "simulation/learning/teachers/lesson.h"
+#include "simulation/learning/teachers/program_image.h"
+#include "simulation/whole.h"
 
 #include <assert.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "targets.h"
 
-#include "base/random.h"
-#include "workload/section.h"
+#include "base/math/random.h"
+#include "workload/recording/section.h"
 
 #include <fcntl.h>
 #include <stddef.h>

@@ -13,11 +13,11 @@ from contextlib import closing
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path += [str(ROOT), str(ROOT / "tests" / "cli")]
+sys.path += [str(ROOT), str(ROOT / "tests" / "support")]
 
 import test_readers  # noqa: E402
 
-from bench.gem5_config import config_ini  # noqa: E402
+from bench.support.gem5_config import config_ini  # noqa: E402
 
 MODEL_ROWS = "size,width,policy,prefetch,ipc\n8KiB,1,lru,no,0.5\n1MiB,9,other,,2\n"
 LOAD = struct.pack("<Q8B6Q", 0x400000, 0, 0, 30, 0, 31, 0, 0, 0, 0, 0, 0x100000, 0, 0, 0)

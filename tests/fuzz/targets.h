@@ -1,7 +1,7 @@
 /* One target for each reader of users' files. It is given the input as a file and as bytes, which a NUL follows. */
 #pragma once
 
-#include "config/config.h"
+#include "design/config.h"
 
 #include <stddef.h>
 #include <stdint.h>

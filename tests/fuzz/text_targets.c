@@ -1,12 +1,12 @@
 #include "targets.h"
 
-#include "config/core_file.h"
-#include "learn/tabular/table_forecast.h"
-#include "study/export.h"
+#include "design/core_file.h"
+#include "ml/tabular/table_forecast.h"
 #include "study/readers/reading.h"
 #include "study/setup.h"
 #include "study/slurm/order.h"
 #include "study/slurm/result_file.h"
+#include "study/store/export.h"
 
 #include <assert.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 #include "targets.h"
 
-#include "record/program.h"
-#include "sampling/calibration.h"
-#include "sampling/simulation.h"
-#include "sampling/vector_file.h"
+#include "simulation/sampling/calibration.h"
+#include "simulation/simpoint/vector_file.h"
+#include "simulation/simulation.h"
+#include "workload/record/program.h"
 
 #include <assert.h>
 #include <string.h>

@@ -6,4 +6,4 @@
 #include <simde/x86/avx512/set1.h>
 
 #define AVX512_PRODUCTS EMULATED_PRODUCTS
-#include "learn/products/avx512.c"
+#include "ml/products/avx512.c"

@@ -1,8 +1,8 @@
 /* Usage: print_uops ISA [gem5]. Reads an instruction a line, as bytes in hexadecimal, and prints its length and µops:
  *     3|load8 t1 = r7|alu.fused r0 f0 = r0 t1
  * Registers are r (integer), v (vector), f (flags) or t (inside an instruction), with their numbers. */
-#include "isa/emit.h"
-#include "isa/op_names.h"
+#include "workload/isa/emit.h"
+#include "workload/isa/op_names.h"
 
 #include <stdio.h>
 #include <stdlib.h>

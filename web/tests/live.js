@@ -1,4 +1,4 @@
-// Run by tests/cli/test_workbench.py, in a folder that tests/cli/serving.py has furnished.
+// Run by tests/app/test_workbench.py, in a folder that tests/support/serving.py has furnished.
 
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";

@@ -1,4 +1,4 @@
-// For bench/bench_workbench.py. Usage: measure.js live WORKLOAD | study STUDY. Prints milliseconds, as JSON.
+// For bench/app/bench_workbench.py. Usage: measure.js live WORKLOAD | study STUDY. Prints milliseconds, as JSON.
 
 import { launch, serve } from "./driver.js";
 

@@ -1,7 +1,7 @@
 #include "base/table/cell.h"
 
 #include "base/numbers.h"
-#include "base/units.h"
+#include "base/text/units.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* Which records are titles, which is the header, and which are rows. */
 #pragma once
 
-#include "base/table.h"
 #include "base/table/records.h"
+#include "base/table/table.h"
 
 typedef struct {
     Record header;      /* with no cells if there is none */

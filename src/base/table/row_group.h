@@ -1,7 +1,7 @@
 /* The running statistics of some of a table's rows, and how another row stands to them. */
 #pragma once
 
-#include "base/table.h"
+#include "base/table/table.h"
 
 /* Of one column. */
 typedef struct {

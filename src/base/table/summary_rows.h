@@ -5,7 +5,7 @@
  * them is. Without one, the agreement must be too close to come about by chance in a grid of designs. */
 #pragma once
 
-#include "base/table.h"
+#include "base/table/table.h"
 
 /* A flag for each row, to be freed. The columns have been interpreted. Some row is always left. */
 bool *find_summary_rows(const Table *table);

@@ -1,10 +1,10 @@
 #include "study/ask/answers.h"
 
-#include "base/nearest.h"
-#include "study/model/elite.h"
-#include "study/model/model_report.h"
-#include "study/model/prospecting.h"
-#include "study/model/supposition.h"
+#include "base/text/nearest.h"
+#include "study/surrogate/acquisition.h"
+#include "study/surrogate/elite.h"
+#include "study/surrogate/model_report.h"
+#include "study/surrogate/predicted_design.h"
 
 #include <strings.h>
 

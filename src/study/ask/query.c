@@ -1,8 +1,8 @@
 #include "study/ask/query.h"
 
-#include "base/nearest.h"
-#include "study/hopeless.h"
-#include "study/model/baselines.h"
+#include "base/text/nearest.h"
+#include "study/evaluators/early_stopping.h"
+#include "study/surrogate/baselines.h"
 #include "study/unfinished.h"
 
 #include <string.h>

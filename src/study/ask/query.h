@@ -2,9 +2,9 @@
  * describes, and has the `model`. */
 #pragma once
 
-#include "study/model/candidates.h"
-#include "study/model/surrogate.h"
 #include "study/setup.h"
+#include "study/surrogate/candidates.h"
+#include "study/surrogate/surrogate.h"
 
 /* All but the path may be left zeroed. */
 typedef struct {

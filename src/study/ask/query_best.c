@@ -1,10 +1,10 @@
 #include "base/numbers.h"
 #include "study/ask/answers.h"
 #include "study/method.h"
-#include "study/model/elite.h"
-#include "study/model/model_report.h"
-#include "study/model/standing.h"
-#include "study/model/supposition.h"
+#include "study/surrogate/elite.h"
+#include "study/surrogate/incumbents.h"
+#include "study/surrogate/model_report.h"
+#include "study/surrogate/predicted_design.h"
 #include "study/unfinished.h"
 
 #include <string.h>

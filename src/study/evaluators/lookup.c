@@ -1,6 +1,6 @@
 #include "study/evaluators/lookup.h"
 
-#include "study/rows.h"
+#include "study/space/rows.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "study/evaluators/screen.h"
 
-#include "study/simulator.h"
+#include "study/evaluators/simulator.h"
 
 typedef struct {
     Evaluator evaluator;

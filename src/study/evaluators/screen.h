@@ -1,7 +1,7 @@
 /* corecast as the cheap stand-in for an outside evaluator. */
 #pragma once
 
-#include "sampling/settings.h"
+#include "simulation/settings.h"
 #include "study/evaluator.h"
 
 /* The space as the built-in simulator should see it. It shares the space's memory, and is not to be freed. */

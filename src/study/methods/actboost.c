@@ -1,8 +1,8 @@
 /* Li et al.: orthogonal arrays to start from, and then the designs on which two AdaBoost.RT committees disagree. */
 #include "base/numbers.h"
 #include "study/method.h"
-#include "study/model/disagreement.h"
-#include "study/model/screening.h"
+#include "study/surrogate/disagreement.h"
+#include "study/surrogate/screening.h"
 
 enum {
     /* The paper's N, W over N, and pool. */

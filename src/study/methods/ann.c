@@ -1,6 +1,6 @@
 /* Ipek et al.: random batches, and a ten-fold ensemble of networks. */
 #include "study/method.h"
-#include "study/model/campaign.h"
+#include "study/surrogate/campaign.h"
 
 enum { BATCH = 50 };
 

@@ -1,8 +1,8 @@
 /* Ipek et al.'s active sampling: the designs on which the ensemble disagrees most, kept apart from each other. */
 #include "base/numbers.h"
 #include "study/method.h"
-#include "study/model/campaign.h"
-#include "study/model/disagreement.h"
+#include "study/surrogate/campaign.h"
+#include "study/surrogate/disagreement.h"
 
 enum {
     BATCH = 50,

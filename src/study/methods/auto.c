@@ -1,6 +1,6 @@
 /* The best that there is for the space and the budget. */
 #include "study/method.h"
-#include "study/model/bayesian.h"
+#include "study/surrogate/bayesian.h"
 
 enum { MOST_COUNTED = 1 << 17 };
 

@@ -1,7 +1,7 @@
 /* Designs in a seeded random order, none twice. A larger budget carries the same order on. */
 #include "study/method.h"
 
-#include "study/random_order.h"
+#include "study/space/random_order.h"
 
 static void search(Exploration *exploration) {
     RandomOrder order = random_order(exploration->space, exploration->seed);

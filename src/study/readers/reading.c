@@ -1,7 +1,7 @@
 #include "study/readers/reading.h"
 
 #include "base/numbers.h"
-#include "base/text_file.h"
+#include "base/text/text_file.h"
 #include "study/readers/values.h"
 
 #include <errno.h>

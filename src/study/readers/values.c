@@ -1,7 +1,7 @@
 #include "study/readers/values.h"
 
-#include "base/nearest.h"
 #include "base/numbers.h"
+#include "base/text/nearest.h"
 
 #include <ctype.h>
 #include <fnmatch.h>

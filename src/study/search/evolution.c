@@ -1,10 +1,10 @@
 #include "study/search/evolution.h"
 
-#include "study/pruning.h"
 #include "study/search/guide.h"
 #include "study/search/moves.h"
+#include "study/space/pruning.h"
 
-/* Close to the best in a sweep by bench/bench_search.py, and a generation fills the lanes. */
+/* Close to the best in a sweep by bench/study/bench_search.py, and a generation fills the lanes. */
 enum { USUAL_POPULATION = 8 };
 enum { TRIES_FOR_A_NEW_CHILD = 16, MOST_STALE_GENERATIONS = 20 };
 

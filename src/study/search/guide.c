@@ -1,8 +1,8 @@
 #include "study/search/guide.h"
 
-#include "study/pruning.h"
 #include "study/search/moves.h"
-#include "study/search/prospect.h"
+#include "study/search/path_forecast.h"
+#include "study/space/pruning.h"
 
 #include <math.h>
 

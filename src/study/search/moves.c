@@ -1,6 +1,6 @@
 #include "study/search/moves.h"
 
-#include "study/pruning.h"
+#include "study/space/pruning.h"
 
 #include <math.h>
 

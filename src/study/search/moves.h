@@ -1,7 +1,7 @@
 /* Random moves between the allowed designs of a space. */
 #pragma once
 
-#include "study/steps.h"
+#include "study/space/steps.h"
 
 /* Changes one ordered axis and, in a pruned space, goes on until that leads to another design that is kept. False if
  * it leads to none; the design is then undefined. It may break a constraint. */

@@ -10,7 +10,7 @@ enum { MOVES_BETWEEN_COOLINGS = 20 };
 static const double COOLING = 0.9;
 static const double RESTART_WORSENING = 0.5;
 
-/* The best of a sweep by bench/bench_search.py, for each twin apart. */
+/* The best of a sweep by bench/study/bench_search.py, for each twin apart. */
 static const double TEMPERATURE = 0.003;
 static const double GUIDED_TEMPERATURE = 0.03;
 

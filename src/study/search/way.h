@@ -1,7 +1,7 @@
 /* The way that a search took: for each design, the one that it first came from, and why. Starts zeroed. */
 #pragma once
 
-#include "config/cause.h"
+#include "design/cause.h"
 #include "study/findings.h"
 #include "study/trials.h"
 

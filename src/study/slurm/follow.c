@@ -1,5 +1,5 @@
 /* Follows the tasks that were sent: takes their results, and sees to the designs of those that end early. */
-#include "base/clock.h"
+#include "base/system/clock.h"
 #include "study/slurm/coordinator.h"
 #include "study/slurm/result_file.h"
 

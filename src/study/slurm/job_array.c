@@ -1,7 +1,7 @@
 #include "study/slurm/job_array.h"
 
-#include "base/atomic_file.h"
-#include "base/folder.h"
+#include "base/system/atomic_file.h"
+#include "base/system/folder.h"
 #include "study/slurm/result_file.h"
 #include "study/slurm/task_end.h"
 

@@ -1,8 +1,8 @@
 #include "study/slurm/slurm.h"
 
-#include "base/clock.h"
 #include "base/numbers.h"
-#include "base/parallel.h"
+#include "base/system/clock.h"
+#include "base/system/parallel.h"
 #include "study/slurm/coordinator.h"
 
 #include <errno.h>

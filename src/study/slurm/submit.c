@@ -1,6 +1,6 @@
 /* Sends designs to the cluster, as fast as it takes them. */
-#include "base/clock.h"
 #include "base/numbers.h"
+#include "base/system/clock.h"
 #include "study/slurm/closed_account.h"
 #include "study/slurm/coordinator.h"
 

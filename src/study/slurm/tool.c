@@ -1,8 +1,8 @@
 #include "study/slurm/tool.h"
 
-#include "base/clock.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/system/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>

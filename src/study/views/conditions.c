@@ -1,7 +1,7 @@
 #include "study/views/conditions.h"
 
-#include "base/json_values.h"
-#include "technology/cost.h"
+#include "base/text/json_values.h"
+#include "machine/cost/cost.h"
 
 static bool choose_as_in(Design *design, size_t axis, const Config *config) {
     const Column *column = &design->space->columns.items[axis];

@@ -1,8 +1,8 @@
 #include "study/views/forecast.h"
 
-#include "base/json_values.h"
+#include "base/text/json_values.h"
 #include "study/ask/answers.h"
-#include "study/model/supposition.h"
+#include "study/surrogate/predicted_design.h"
 #include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 

@@ -1,7 +1,7 @@
 #include "study/views/results.h"
 
-#include "base/json_values.h"
-#include "study/model/unknowns.h"
+#include "base/text/json_values.h"
+#include "study/surrogate/unknowns.h"
 #include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 

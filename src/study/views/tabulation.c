@@ -1,12 +1,12 @@
 #include "study/views/tabulation.h"
 
-#include "base/folder.h"
 #include "base/hash.h"
-#include "base/json_values.h"
-#include "base/text_file.h"
-#include "config/core_writer.h"
-#include "study/model/coding.h"
-#include "study/model/elite.h"
+#include "base/system/folder.h"
+#include "base/text/json_values.h"
+#include "base/text/text_file.h"
+#include "design/core_writer.h"
+#include "study/surrogate/coding.h"
+#include "study/surrogate/elite.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "workload/threads/landmarks.h"
 
-#include "workload/recording.h"
+#include "workload/recording/recording.h"
 
 bool landmarks_read(Landmarks *landmarks, const Workload *workload, uint32_t thread, Error *error) {
     const Sections *chunks = &workload_recording(workload)->chunks;

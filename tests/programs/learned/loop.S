@@ -1,4 +1,4 @@
-/* What the made-up gem5 traces of tests/cli/gem5_traces.py claim to have run. It is only ever decoded. */
+/* What the made-up gem5 traces of tests/support/gem5_traces.py claim to have run. It is only ever decoded. */
     .globl _start
 _start:
     ldr x1, [x2]

@@ -1,0 +1,89 @@
+#include "app/options/engine_options.h"
+#include "app/options/lesson_options.h"
+#include "app/output/assessment_output.h"
+#include "app/output/json_output.h"
+
+extern const Command assess_command;
+
+typedef struct {
+    LessonOptions lessons;
+    ModelOptions model;
+    uint64_t uops, spans, threads, teacher_rate;
+    bool ranks_features, json;
+} Assess;
+
+static bool report(const Assess *options, const Engine *engine, const Reading *reading, Error *error) {
+    const Model *model = engine->model;
+    Batching batching = engine->batching;
+    batching.length = options->model.subtrace;
+    Assessment assessment;
+    Insight insight = {0};
+    bool is_done =
+        assess(&assessment, model, reading, batching, options->uops, error) &&
+        (!model->network || gain_insight(&insight, model, reading, options->ranks_features, batching.threads, error));
+    Marks marks = {model, &assessment, model->network ? &insight : NULL, options->spans,
+                   options->teacher_rate ? (double)options->teacher_rate : model->pedigree.teacher_rate};
+    if (is_done && options->json)
+        json_print(marks_to_json(&marks));
+    else if (is_done)
+        print_marks(&marks);
+    free(insight.features.items);
+    assessment_free(&assessment);
+    return is_done;
+}
+
+static bool assess_lessons(const Assess *options, const Engine *engine, const Lessons *lessons, Error *error) {
+    if (options->ranks_features && !engine->model->network)
+        return FAIL_USAGE(error, "--features is for a network, and %s is a correction", engine->path);
+    Reading reading = {.portion = PORTION_ALL};
+    bool is_admitted = true;
+    for (size_t i = 0; is_admitted && i < lessons->count; i++) {
+        *ARRAY_ADD(reading.lessons) = lessons->items[i];
+        is_admitted = engine_admits(engine, &lessons->items[i]->core, false, error);
+    }
+    bool is_done = is_admitted && report(options, engine, &reading, error);
+    free(reading.lessons.items);
+    return is_done;
+}
+
+static int assess_with(const Assess *options, const TextList *sources) {
+    if (!sources->count)
+        return report_usage(&assess_command, "no lesson or workload is given");
+    Error error;
+    Lessons lessons = {0};
+    const Engine *engine = open_engine(&options->model, options->threads, &error);
+    bool is_done = engine && open_lessons(&options->lessons, sources, &lessons, &error) &&
+                   assess_lessons(options, engine, &lessons, &error);
+    lessons_free(&lessons);
+    return is_done ? EXIT_DONE : report_error(&error);
+}
+
+static int assess_main(int argc, char **argv) {
+    Assess own = {0};
+    const Option options[] = {
+        MODEL_OPTIONS(own.model),
+        LESSON_OPTIONS(own.lessons),
+        {"robs", "N,N...", "Time each workload with each of these ROB sizes", .text = &own.lessons.robs},
+        {"uops", "N", "Simulate at most N µops of each, in excerpts drawn at random", .count = &own.uops},
+        {"over-time", "N", "Show the CPI of each in N spans, beside the teacher's", .count = &own.spans},
+        {"features", NULL, "Rank the network's inputs by their Shapley values", .flag = &own.ranks_features},
+        {"teacher-rate", "N", "The teacher's instructions a second, for when training pays",
+         .count = &own.teacher_rate},
+        {"threads", "N", "Host threads to use; all cores by default", .count = &own.threads},
+        {"json", NULL, "Print one JSON object", .flag = &own.json},
+        {0},
+    };
+    Arguments arguments = parse_arguments(&assess_command, options, argc, argv);
+    int status = assess_with(&own, &arguments.operands);
+    free(arguments.operands.items);
+    free(own.lessons.settings.items);
+    return status;
+}
+
+const Command assess_command = {
+    .name = "assess",
+    .synopsis = "LESSON-or-WORKLOAD... [--model FILE] [OPTION...]",
+    .summary = "Compare a learned model with its teacher",
+    .example = "corecast assess lua.lesson --model mine.model --over-time 10 --features",
+    .run = assess_main,
+};

@@ -1,0 +1,116 @@
+#include "app/options/command.h"
+#include "app/output/json_output.h"
+#include "app/output/text_table.h"
+#include "base/numbers.h"
+#include "machine/history/plugin/compiler.h"
+#include "study/slurm/scheduler.h"
+#include "workload/record/emulator.h"
+
+#include <errno.h>
+#include <string.h>
+
+extern const Command doctor_command;
+
+static const Isa ISAS[] = {ISA_X86_64, ISA_AARCH64, ISA_RISCV64};
+
+/* Gives is_ready back. */
+static bool add_check(json_t *checks, const char *name, bool is_ready, const char *detail) {
+    json_array_append_new(checks,
+                          json_pack("{ss sb so}", "name", name, "ok", is_ready, "detail", json_any_text(detail)));
+    return is_ready;
+}
+
+static bool check_recording(json_t *checks, Isa isa) {
+    Emulator emulator = {0};
+    Error error;
+    bool is_ready = emulator_find(&emulator, isa, NULL, NULL, &error);
+    char *name = format_text("recording %s", isa_name(isa));
+    char *found = format_text("%s (QEMU %d.%d) with %s", emulator.qemu, emulator.version / 100, emulator.version % 100,
+                              emulator.plugin);
+    add_check(checks, name, is_ready, is_ready ? found : error.message);
+    free(name);
+    free(found);
+    return is_ready;
+}
+
+/* Compiling a header shows that the C library's are installed too. */
+static bool try_compiler(Error *error) {
+    FILE *log = tmpfile();
+    if (!log)
+        return FAIL(error, "cannot make a temporary file: %s", strerror(errno));
+    const char *const arguments[] = {"-fsyntax-only", "-include", "stdlib.h", "-x", "c", "-", NULL};
+    char *log_path = format_text("/proc/self/fd/%d", fileno(log));
+    bool works = compiler_run(arguments, log_path, error);
+    free(log_path);
+    fclose(log);
+    return works || FAIL_AT(error, "on Debian, install gcc and libc6-dev");
+}
+
+static bool check_compiler(json_t *checks) {
+    Error error;
+    bool works = try_compiler(&error);
+    return add_check(checks, "compiling your own components", works, works ? compiler_name() : error.message);
+}
+
+static bool check_slurm(json_t *checks) {
+    Error error;
+    size_t limit;
+    Queue queue = {0};
+    bool works = scheduler_array_limit(&limit, (Patience){0}, &error) &&
+                 scheduler_list("corecast-", &queue, (Patience){0}, &error);
+    size_t live = 0;
+    for (size_t i = 0; i < queue.tasks.count; i++)
+        live += !task_has_ended(&queue.tasks.items[i]);
+    queue_free(&queue);
+    char *found = works ? format_text("up to %zu tasks an array; %zu tasks of your studies wait or run", limit, live)
+                        : copy_text(error.message);
+    add_check(checks, "explore --slurm", works, found);
+    free(found);
+    return works;
+}
+
+static void print_checks(const json_t *checks) {
+    TextTable table = {.columns = 3};
+    for (size_t i = 0; i < json_array_size(checks); i++) {
+        const json_t *check = json_array_get(checks, i);
+        text_table_add(&table, json_is_true(json_object_get(check, "ok")) ? "ok" : "MISSING");
+        text_table_add(&table, json_string_value(json_object_get(check, "name")));
+        text_table_add(&table, json_string_value(json_object_get(check, "detail")));
+    }
+    text_table_print(&table);
+}
+
+static int run(int argc, char **argv) {
+    bool json = false;
+    bool slurm = false;
+    const Option options[] = {
+        {"slurm", NULL, "Also ask the Slurm cluster", .flag = &slurm},
+        {"json", NULL, "Print one JSON object", .flag = &json},
+        {0},
+    };
+    Arguments arguments = parse_arguments(&doctor_command, options, argc, argv);
+    free(arguments.operands.items);
+    if (arguments.operands.count || arguments.program)
+        return report_usage(&doctor_command, "it takes no operands");
+    json_t *checks = json_array();
+    bool is_ready = true;
+    for (size_t i = 0; i < COUNT_OF(ISAS); i++)
+        is_ready &= check_recording(checks, ISAS[i]);
+    is_ready &= check_compiler(checks);
+    if (slurm)
+        is_ready &= check_slurm(checks);
+    if (json)
+        json_print(json_pack("{sb sO}", "ok", is_ready, "checks", checks));
+    else
+        print_checks(checks);
+    json_decref(checks);
+    return is_ready ? EXIT_DONE : EXIT_FAILED;
+}
+
+const Command doctor_command = {
+    .name = "doctor",
+    .synopsis = "[--slurm] [--json]",
+    .summary = "Say what this machine lacks, and how to get it",
+    .example = "corecast doctor",
+    .run = run,
+};

@@ -1,0 +1,31 @@
+#include "study/store/export.h"
+#include "app/options/command.h"
+
+extern const Command export_command;
+
+static int export_study(const char *path) {
+    Error error;
+    Store *store = store_open_to_read(path, &error);
+    if (!store)
+        return report_error(&error);
+    bool is_exported = export_csv(store, stdout, &error);
+    store_close(store);
+    return is_exported ? EXIT_DONE : report_error(&error);
+}
+
+static int run(int argc, char **argv) {
+    const Option options[] = {{0}};
+    Arguments arguments = parse_arguments(&export_command, options, argc, argv);
+    int status = arguments.operands.count == 1 && !arguments.program ? export_study(arguments.operands.items[0])
+                                                                     : report_usage(&export_command, "give one study");
+    free(arguments.operands.items);
+    return status;
+}
+
+const Command export_command = {
+    .name = "export",
+    .synopsis = "STUDY",
+    .summary = "Write a study's results as CSV",
+    .example = "corecast export xz.study > xz.csv",
+    .run = run,
+};

@@ -1,0 +1,84 @@
+#include "app/interrupt.h"
+#include "app/options/simulation_options.h"
+#include "app/server/server.h"
+
+#include <stdio.h>
+#include <strings.h>
+
+extern const Command serve_command;
+
+#define NOT_GIVEN UINT64_MAX
+enum { USUAL_PORT = 8470 };
+
+static Server *start(Shelf *shelf, uint64_t port, Error *error) {
+    if (port != NOT_GIVEN)
+        return server_start(shelf, (uint16_t)port, error);
+    Server *server = server_start(shelf, USUAL_PORT, error);
+    return server ? server : server_start(shelf, 0, error);
+}
+
+static int serve(Shelf *shelf, uint64_t port) {
+    Error error;
+    Server *server = start(shelf, port, &error);
+    if (!server)
+        return report_error(&error);
+    catch_interrupts();
+    char *address = server_address(server);
+    puts(address);
+    fflush(stdout);
+    free(address);
+    fputs("Open that address in a browser, and keep it to yourself. Ctrl-C stops the server.\n", stderr);
+    while (!was_interrupted())
+        server_step(server);
+    server_stop(server);
+    return EXIT_DONE;
+}
+
+static int serve_files(const SimulationOptions *options, const TextList *files, uint64_t port) {
+    Error error;
+    Shelf shelf = {0};
+    if (options->engine && strcasecmp(options->engine, "analytic") != 0)
+        return report_usage(&serve_command, "Live shows the critical path, which needs --engine analytic");
+    if (!read_simulation_settings(options, &shelf.settings, &error))
+        return report_error(&error);
+    if (shelf.settings.sampling == SAMPLING_SIMPOINT || shelf.settings.sampling == SAMPLING_SMARTS)
+        return report_usage(&serve_command, "--sampling %s is for 'run' and 'explore'", options->sampling);
+    shelf.settings.longest_whole = LONGEST_WATCHED_WHOLE;
+    bool is_ready = true;
+    for (size_t i = 0; is_ready && i < files->count; i++)
+        is_ready = shelf_add(&shelf, files->items[i], &error);
+    is_ready =
+        is_ready && shelf_start_on(&shelf, options->core, options->settings.items, options->settings.count, &error);
+    int status = is_ready ? serve(&shelf, port) : report_error(&error);
+    shelf_free(&shelf);
+    return status;
+}
+
+static int run(int argc, char **argv) {
+    SimulationOptions given = DEFAULT_SIMULATION_OPTIONS;
+    uint64_t port = NOT_GIVEN;
+    const Option options[] = {
+        {"port", "N", "On 127.0.0.1; 0 for any. By default 8470, or any if that is taken", .count = &port},
+        SIMULATION_OPTIONS(given),
+        {0},
+    };
+    Arguments arguments = parse_arguments(&serve_command, options, argc, argv);
+    int status;
+    if (arguments.program)
+        status = report_usage(&serve_command, "give recordings, traces, studies, cores and plugins, and no program");
+    else if (port != NOT_GIVEN && port > UINT16_MAX)
+        status = report_usage(&serve_command, "--port is at most %d", UINT16_MAX);
+    else
+        status = serve_files(&given, &arguments.operands, port);
+    free(arguments.operands.items);
+    free(given.settings.items);
+    return status;
+}
+
+const Command serve_command = {
+    .name = "serve",
+    .synopsis = "[--port N] [FILE...] [OPTION...]",
+    .summary = "Open a workbench in the browser, on workloads, studies, cores and plugins",
+    .example = "corecast serve xz.rec xz.study mine.yaml",
+    .run = run,
+};

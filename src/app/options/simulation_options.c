@@ -1,0 +1,101 @@
+#include "app/options/simulation_options.h"
+
+#include "design/core_file.h"
+#include "design/overrides.h"
+
+#include <stdio.h>
+#include <string.h>
+
+bool apply_settings(const SimulationOptions *options, Config *config, Error *error) {
+    return config_override(config, options->settings.items, options->settings.count, error);
+}
+
+bool load_given_design(const SimulationOptions *options, Config *given, Config *config, Error *error) {
+    if (!config_load(given, options->core, error) || !apply_settings(options, given, error))
+        return false;
+    *config = *given;
+    if (config_resolve(config, error))
+        return true;
+    error->is_usage = options->settings.count > 0;
+    return false;
+}
+
+bool load_design(const SimulationOptions *options, Config *config, Error *error) {
+    Config given;
+    return load_given_design(options, &given, config, error);
+}
+
+/* Leaves the result alone if the option was not given. */
+static bool read_choice(const char *option, const char *text, const char *const *names, unsigned *choice,
+                        Error *error) {
+    char known[128] = "";
+    for (unsigned i = 0; text && names[i]; i++) {
+        if (strcasecmp(text, names[i]) == 0) {
+            *choice = i;
+            return true;
+        }
+        snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", i ? ", " : "", names[i]);
+    }
+    return !text || FAIL_USAGE(error, "--%s: '%s' is none of %s", option, text, known);
+}
+
+bool read_share(const char *option, const char *text, double *share, Error *error) {
+    if (!text)
+        return true;
+    char *end;
+    double value = strtod(text, &end);
+    end += strspn(end, " ");
+    value /= *end == '%' || value >= 1 ? 100 : 1;
+    if (end[*end == '%'] || !(value > 0 && value < 1))
+        return FAIL_USAGE(error, "--%s: '%s' is not a percentage above 0%% and below 100%%", option, text);
+    *share = value;
+    return true;
+}
+
+/* LiveSim's method always calibrates. */
+static bool read_baseline(const char *core, SimulationSettings *settings, Error *error) {
+    settings->is_calibrated = core || settings->estimator == ESTIMATOR_LIVESIM;
+    if (!settings->is_calibrated)
+        return true;
+    return (config_load(&settings->baseline, core, error) && config_resolve(&settings->baseline, error)) ||
+           FAIL_AT(error, "--baseline");
+}
+
+static bool read_settings(const SimulationOptions *options, size_t engine_threads, SimulationSettings *settings,
+                          Error *error) {
+    *settings = (SimulationSettings){
+        .window = {options->skip, options->warmup, options->instructions, min_u64(options->thread, UINT32_MAX)},
+        .sampling = SAMPLING_AUTO,
+        .error = 0.02,
+        .confidence = 0.95,
+        .samples = options->samples,
+        .seed = options->seed,
+        .threads = options->threads,
+    };
+    return read_choice("sampling", options->sampling, SAMPLING_NAMES, &settings->sampling, error) &&
+           read_choice("estimator", options->estimator, ESTIMATOR_NAMES, &settings->estimator, error) &&
+           read_share("error", options->error, &settings->error, error) &&
+           read_share("confidence", options->confidence, &settings->confidence, error) &&
+           read_baseline(options->baseline, settings, error) &&
+           read_engine(options->engine, &options->model, engine_threads, &settings->engine, error);
+}
+
+bool read_simulation_settings(const SimulationOptions *options, SimulationSettings *settings, Error *error) {
+    return read_settings(options, options->threads, settings, error);
+}
+
+bool read_setup(const SimulationOptions *options, const TextList *workloads, const char *study, Setup *setup,
+                Error *error) {
+    setup->core = options->core ? copy_text(options->core) : NULL;
+    setup->runs = study ? format_text("%s.runs", study) : NULL;
+    for (size_t i = 0; i < options->settings.count; i++)
+        names_add(&setup->settings, options->settings.items[i]);
+    for (size_t i = 0; i < workloads->count; i++)
+        names_add(&setup->workloads, workloads->items[i]);
+    /* A study spends its threads on designs. */
+    if (!read_settings(options, 1, &setup->simulation, error))
+        return false;
+    /* --seed is the search's. A study may be carried on with another, and must keep its samples. */
+    setup->simulation.seed = DEFAULT_SIMULATION_OPTIONS.seed;
+    return true;
+}

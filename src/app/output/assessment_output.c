@@ -1,0 +1,168 @@
+#include "app/output/assessment_output.h"
+
+#include "app/output/json_output.h"
+#include "app/output/text_table.h"
+
+#include <math.h>
+
+static const char *const LATENCY_NAMES[LATENCIES] = {"fetch", "execution", "store"};
+
+static json_t *tally_to_json(const Tally *tally, bool has_analytic) {
+    double instructions = (double)tally->instructions;
+    json_t *object = json_pack("{sI sI sf sf sf}", "position", (json_int_t)tally->position, "instructions",
+                               (json_int_t)tally->instructions, "teacher_cpi", tally->teacher / instructions, "cpi",
+                               tally->model / instructions, "error", tally_error(tally));
+    if (has_analytic)
+        json_object_set_new(object, "analytic_cpi", json_real(tally->analytic / instructions));
+    return object;
+}
+
+static json_t *score_to_json(const Marks *marks, const Score *score) {
+    json_t *object = tally_to_json(&score->total, !marks->model->network);
+    json_object_del(object, "position");
+    json_object_set_new(object, "program", json_any_text(score->lesson->program));
+    json_object_set_new(object, "rob", json_integer(score->lesson->core.core.rob));
+    if (!marks->spans)
+        return object;
+    Tally *spans = allocate(score->excerpts.count, sizeof *spans);
+    json_t *list = json_array();
+    for (size_t i = 0, count = score_over_time(score, spans, marks->spans); i < count; i++)
+        json_array_append_new(list, tally_to_json(&spans[i], !marks->model->network));
+    json_object_set_new(object, "over_time", list);
+    free(spans);
+    return object;
+}
+
+static json_t *by_latency(const double values[LATENCIES]) {
+    json_t *object = json_object();
+    for (size_t kind = 0; kind < LATENCIES; kind++)
+        json_object_set_new(object, LATENCY_NAMES[kind], json_real(values[kind]));
+    return object;
+}
+
+static void add_insight(json_t *object, const Insight *insight) {
+    json_object_set_new(object, "latency_errors", by_latency(insight->errors));
+    json_object_set_new(object, "latencies_exact", by_latency(insight->exact));
+    if (!insight->features.count)
+        return;
+    json_t *features = json_object();
+    for (size_t i = 0; i < insight->features.count; i++)
+        json_object_set_new(features, insight->features.items[i].name, by_latency(insight->features.items[i].of));
+    json_object_set_new(object, "features", features);
+}
+
+json_t *marks_to_json(const Marks *marks) {
+    const Model *model = marks->model;
+    const Assessment *assessment = marks->assessment;
+    json_t *programs = json_array();
+    for (size_t i = 0; i < assessment->scores.count; i++)
+        json_array_append_new(programs, score_to_json(marks, &assessment->scores.items[i]));
+    json_t *object =
+        json_pack("{ss ss sI sI sI sf sf sf so so so so}", "network", model_kind(model), "teacher",
+                  TEACHER_NAMES[model->pedigree.teacher], "multiplications", (json_int_t)model->net.multiplications,
+                  "parameters", (json_int_t)(model->network ? model->net.parameter_count : TERMS), "examples",
+                  (json_int_t)model->pedigree.examples, "training_seconds", model->pedigree.seconds, "error",
+                  assessment->mean_error, "worst_error", assessment->worst_error, "instructions_per_second",
+                  json_quantity(assessment->rate), "teacher_instructions_per_second",
+                  json_quantity(marks->teacher_rate), "break_even_instructions",
+                  json_quantity(break_even(model, assessment->rate, marks->teacher_rate)), "programs", programs);
+    if (marks->insight)
+        add_insight(object, marks->insight);
+    return object;
+}
+
+__attribute__((format(printf, 2, 0))) static void add_number(TextTable *table, const char *format, double value) {
+    char text[QUANTITY_TEXT];
+    snprintf(text, sizeof text, format, value);
+    text_table_add(table, text);
+}
+
+static TextTable tally_table(const char *first, bool has_analytic) {
+    const char *const headings[] = {first, "instructions", "teacher's CPI", "model's", "error", "uncorrected"};
+    TextTable table = {.columns = COUNT_OF(headings) - !has_analytic, .aligns_right = true};
+    for (size_t i = 0; i < table.columns; i++)
+        text_table_add(&table, headings[i]);
+    return table;
+}
+
+static void add_tally(TextTable *table, const char *label, const Tally *tally, bool has_analytic) {
+    char text[QUANTITY_TEXT];
+    text_table_add(table, label);
+    text_table_add(table, format_grouped(tally->instructions, text));
+    add_number(table, "%.3f", tally->teacher / (double)tally->instructions);
+    add_number(table, "%.3f", tally->model / (double)tally->instructions);
+    add_number(table, "%+.1f%%", 100 * tally_error(tally));
+    if (has_analytic)
+        add_number(table, "%+.1f%%", 100 * tally_error(&(Tally){.teacher = tally->teacher, .model = tally->analytic}));
+}
+
+static void print_scores(const Marks *marks) {
+    const Model *model = marks->model;
+    TextTable table = tally_table("program", !model->network);
+    for (size_t i = 0; i < marks->assessment->scores.count; i++) {
+        const Score *score = &marks->assessment->scores.items[i];
+        int rob = (int)score->lesson->core.core.rob;
+        char *label = model->least_rob == model->most_rob && rob == (int)model->most_rob
+                          ? copy_text(score->lesson->program)
+                          : format_text("%s, ROB %d", score->lesson->program, rob);
+        add_tally(&table, label, &score->total, !model->network);
+        free(label);
+    }
+    text_table_print(&table);
+    printf("\nThe mean error in CPI is %.1f%%, and the worst %.1f%%.\n", 100 * marks->assessment->mean_error,
+           100 * marks->assessment->worst_error);
+}
+
+static void print_over_time(const Marks *marks, const Score *score) {
+    printf("\n%s over time:\n", score->lesson->program);
+    TextTable table = tally_table("from", !marks->model->network);
+    Tally *spans = allocate(score->excerpts.count, sizeof *spans);
+    char text[QUANTITY_TEXT];
+    for (size_t i = 0, count = score_over_time(score, spans, marks->spans); i < count; i++)
+        add_tally(&table, format_grouped(spans[i].position, text), &spans[i], !marks->model->network);
+    text_table_print(&table);
+    free(spans);
+}
+
+static void print_features(const Insight *insight) {
+    printf("\nWhat moves each latency (mean Shapley values, in doublings):\n");
+    TextTable table = {.columns = 1 + LATENCIES, .aligns_right = true};
+    text_table_add(&table, "feature");
+    for (size_t kind = 0; kind < LATENCIES; kind++)
+        text_table_add(&table, LATENCY_NAMES[kind]);
+    for (size_t i = 0; i < insight->features.count; i++) {
+        text_table_add(&table, insight->features.items[i].name);
+        for (size_t kind = 0; kind < LATENCIES; kind++)
+            add_number(&table, "%.3f", insight->features.items[i].of[kind]);
+    }
+    text_table_print(&table);
+}
+
+static void print_speed(const Marks *marks) {
+    double rate = marks->assessment->rate;
+    double even = break_even(marks->model, rate, marks->teacher_rate);
+    char text[QUANTITY_TEXT];
+    printf("The %s network takes %s multiplications a µop, and times %.3g million instructions a second on one core.\n",
+           model_kind(marks->model), format_grouped(marks->model->net.multiplications, text), rate / 1e6);
+    if (isfinite(even))
+        printf(
+            "Its %.0f s of training pay for themselves after %.3g million instructions, against a teacher at %.3g.\n",
+            marks->model->pedigree.seconds, even / 1e6, marks->teacher_rate / 1e6);
+    else if (isinf(even))
+        printf("Its teacher is faster, at %.3g.\n", marks->teacher_rate / 1e6);
+}
+
+void print_marks(const Marks *marks) {
+    const Insight *insight = marks->insight;
+    print_scores(marks);
+    if (insight) {
+        printf("Single latencies are off by %.1f%% for fetch, %.1f%% for execution and %.1f%% for stores.\n",
+               100 * insight->errors[LATENCY_FETCH], 100 * insight->errors[LATENCY_EXECUTION],
+               100 * insight->errors[LATENCY_STORE]);
+        print_speed(marks);
+    }
+    for (size_t i = 0; marks->spans && i < marks->assessment->scores.count; i++)
+        print_over_time(marks, &marks->assessment->scores.items[i]);
+    if (insight && insight->features.count)
+        print_features(insight);
+}

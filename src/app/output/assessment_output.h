@@ -1,0 +1,16 @@
+/* How a model did beside its teacher. */
+#pragma once
+
+#include "simulation/learning/assessment/assessment.h"
+#include "simulation/learning/assessment/insight.h"
+
+typedef struct {
+    const Model *model;
+    const Assessment *assessment;
+    const Insight *insight; /* NULL for a correction */
+    size_t spans;           /* of CPI over time; 0 for none */
+    double teacher_rate;
+} Marks;
+
+json_t *marks_to_json(const Marks *marks);
+void print_marks(const Marks *marks);

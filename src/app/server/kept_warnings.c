@@ -1,0 +1,27 @@
+#include "app/server/kept_warnings.h"
+
+#include "base/error.h"
+#include "base/text/json_values.h"
+
+static json_t *kept;
+static WarningHandler outer;
+
+static void keep(const char *message) {
+    json_array_append_new(kept, json_any_text(message));
+    if (outer)
+        outer(message);
+}
+
+void warnings_keep_in(json_t *texts) {
+    kept = texts;
+    outer = set_warning_handler(keep);
+}
+
+void warnings_stop_keeping(void) {
+    set_warning_handler(outer);
+}
+
+void warnings_raise_again(const json_t *texts) {
+    for (size_t i = 0; i < json_array_size(texts); i++)
+        warning("%s", json_string_value(json_array_get(texts, i)) ?: "");
+}

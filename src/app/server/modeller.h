@@ -1,0 +1,15 @@
+/* A process that keeps a study's fitted model between requests, and answers them in turn. Starts zeroed. */
+#pragma once
+
+#include "app/server/job.h"
+#include "app/server/refusal.h"
+
+typedef struct {
+    pid_t process; /* 0 until it is first needed */
+    int socket;
+} Modeller;
+
+/* The body is a sound StudyRequest. With a design, that one is predicted by the model as it is. Without, the answer is
+ * the whole forecast, fitted again if the study has changed. */
+Job *modeller_ask(Modeller *modeller, const Shelf *shelf, const json_t *body, Error *error);
+void modeller_stop(Modeller *modeller);

@@ -1,0 +1,40 @@
+#include "app/server/refusal.h"
+
+#include <microhttpd.h>
+
+enum { MOST_NAMES = 16 };
+
+bool unpack_or_refuse(json_t *object, Refusal *refusal, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    json_error_t fault;
+    bool is_unpacked = json_vunpack_ex(object, &fault, JSON_STRICT, format, arguments) == 0;
+    va_end(arguments);
+    return is_unpacked || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "the request does not fit the route: %s", fault.text);
+}
+
+bool find_or_refuse(const Shelf *shelf, FileKind kind, const char *name, const ShelvedFile **file, Refusal *refusal) {
+    static const char *const KINDS[] = {
+        [FILE_WORKLOAD] = "workload", [FILE_STUDY] = "study", [FILE_CORE] = "core", [FILE_PLUGIN] = "plugin"};
+    *file = shelf_find(shelf, kind, name);
+    return *file || !name ||
+           REFUSE(refusal, MHD_HTTP_NOT_FOUND,
+                  "'corecast serve' was not given the %s '%.200s'; start it again with that", KINDS[kind], name);
+}
+
+bool check_settings(json_t *settings, Refusal *refusal) {
+    bool is_sound = !settings || json_is_object(settings);
+    const char *key;
+    json_t *value;
+    json_object_foreach(settings, key, value) {
+        is_sound &= json_is_string(value);
+    }
+    return is_sound || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "settings are texts by key, as in {\"core.rob\": \"64\"}");
+}
+
+bool check_names(const json_t *names, Refusal *refusal) {
+    bool is_sound = !names || (json_is_array(names) && json_array_size(names) <= MOST_NAMES);
+    for (size_t i = 0; i < json_array_size(names); i++)
+        is_sound &= json_is_string(json_array_get(names, i));
+    return is_sound || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "metrics are a list of up to %d names", MOST_NAMES);
+}

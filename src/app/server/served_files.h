@@ -1,0 +1,44 @@
+/* The files that the server was given. A request picks among their names, and nothing that it says is ever opened. */
+#pragma once
+
+#include "base/names.h"
+#include "design/design_files.h"
+#include "simulation/simulation.h"
+
+#include <jansson.h>
+
+typedef enum { FILE_WORKLOAD, FILE_STUDY, FILE_CORE, FILE_PLUGIN } FileKind;
+
+typedef struct {
+    FileKind kind;
+    char *path;         /* or a preset's name */
+    json_t *name;       /* the path, as far as JSON can hold it */
+    Workload *workload; /* these three are NULL for other kinds */
+    Simulation *simulation;
+    json_t *warnings; /* the texts of those that opening it raised */
+} ShelvedFile;
+
+/* Start with the settings alone. */
+typedef struct {
+    SimulationSettings settings;
+    ARRAY(ShelvedFile) files;
+    Names mixes;        /* as given: a.rec+b.rec */
+    json_t *start;      /* the design that the page opens on */
+    Paths design_files; /* it only grows, so that a core which is broken for a moment does not lose its plugins */
+    uint64_t design_stamp;
+} Shelf;
+
+/* Tells the file's kind, and checks that it can be read as that. Of a mix, it adds each workload. */
+bool shelf_add(Shelf *shelf, const char *path, Error *error);
+/* Call it once, last. It adds the presets, and the core and the plugins that --core and --set name. */
+bool shelf_start_on(Shelf *shelf, const char *core, const char *const *settings, size_t count, Error *error);
+void shelf_free(Shelf *shelf);
+
+/* NULL if there is none of that kind, or the name is NULL. */
+const ShelvedFile *shelf_find(const Shelf *shelf, FileKind kind, const char *name);
+/* Whether a plugin was given, under any name. */
+bool shelf_has_plugin(const Shelf *shelf, const char *path);
+
+json_t *shelf_to_json(const Shelf *shelf);
+/* Stamps that change when a design's file or a study does. */
+json_t *shelf_changes(Shelf *shelf);

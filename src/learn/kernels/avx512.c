@@ -1,3 +1,0 @@
-#include "learn/kernels/body.h"
-
-const Kernels AVX512_KERNELS = KERNELS_OF_THIS_WIDTH;

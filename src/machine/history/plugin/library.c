@@ -1,0 +1,192 @@
+/* The key in the cache is a hash of the preprocessed source, so it follows every file that is included. That same text
+ * is what gets compiled, so an edit at the wrong moment cannot file a library under another's key. */
+#include "machine/history/plugin/library.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "base/system/cache_folder.h"
+#include "base/system/private_folder.h"
+#include "base/text/text_file.h"
+#include "machine/history/plugin/compiler.h"
+#include "machine/history/plugin/guard.h"
+#include "machine/history/plugin/headers.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+/* The text of corecast/component.h, which the build embeds. */
+extern const char COMPONENT_HEADER[];
+
+static const char HOOKS[] =
+    "#include <corecast/component.h>\n"
+    "#define HOOK(hook, hooked) \\\n"
+    "    struct { void *(*create)(void *, const CorecastCacheShape *); void *context; } hook; \\\n"
+    "    void *hooked(const CorecastCacheShape *s) { return hook.create(hook.context, s); }\n"
+    "HOOK(corecast_hook_prefetcher, corecast_hooked_prefetcher)\n"
+    "HOOK(corecast_hook_replacement, corecast_hooked_replacement)\n";
+
+/* A function of the wrong type, or one that is missing, is better found now than by a crash. With -Bsymbolic, a
+ * plugin's own `index` or `random` is not taken for the C library's. */
+#define CODE_FLAGS "-O2", "-fPIC", "-fstack-clash-protection"
+#define LIBRARY_FLAGS                                                                               \
+    "-g", "-shared", "-Werror=implicit-function-declaration", "-Werror=incompatible-pointer-types", \
+        "-Werror=return-type", "-Wl,--no-undefined", "-Wl,-Bsymbolic"
+
+/* Ends every cached library. The loader would crash on one that had been cut short, as by a copy to a full disk. */
+static const char SEAL[] = "corecast plugin 1";
+
+enum { MOST_SOURCE_BYTES = 256 << 20 };
+
+/* A private folder, and the files in it. */
+typedef struct {
+    char *cache; /* NULL if there is none that can be written */
+    char *folder;
+    char *header_folder, *header, *hooks, *preprocessed, *log, *library;
+} Workshop;
+
+static bool write_text(const char *path, const char *text, Error *error) {
+    FILE *file = fopen(path, "we");
+    bool written = file && fputs(text, file) >= 0;
+    if (file && fclose(file) != 0)
+        written = false;
+    return written || FAIL(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+/* Without a cache, the plugin is compiled afresh in the temporary folder. */
+static bool workshop_open(Workshop *shop, Error *error) {
+    shop->cache = cache_folder("plugins");
+    shop->folder = shop->cache ? make_private_folder(shop->cache) : NULL;
+    if (!shop->folder) {
+        free(shop->cache);
+        shop->cache = NULL;
+        const char *temporary = temporary_root();
+        shop->folder = make_private_folder(temporary);
+        if (!shop->folder)
+            return FAIL(error, "cannot make a folder in %s to compile in: %s", temporary, strerror(errno));
+    }
+    shop->header_folder = format_text("%s/corecast", shop->folder);
+    shop->header = format_text("%s/component.h", shop->header_folder);
+    shop->hooks = format_text("%s/hooks.c", shop->folder);
+    shop->preprocessed = format_text("%s/plugin.i", shop->folder);
+    shop->log = format_text("%s/log", shop->folder);
+    shop->library = format_text("%s/plugin.so", shop->folder);
+    mkdir(shop->header_folder, 0700);
+    return write_text(shop->header, COMPONENT_HEADER, error) && write_text(shop->hooks, HOOKS, error);
+}
+
+static void workshop_close(Workshop *shop) {
+    char *paths[] = {shop->header, shop->header_folder, shop->hooks, shop->preprocessed,
+                     shop->log,    shop->library,       shop->folder};
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        if (paths[i])
+            remove(paths[i]);
+        free(paths[i]);
+    }
+    free(shop->cache);
+}
+
+static uint64_t hash_text(const char *text, uint64_t seed) {
+    return hash_bytes(text, strlen(text), seed);
+}
+
+/* Lines that only say where the text came from are left out, since they name the private folder. */
+static bool hash_source(const Workshop *shop, const char *source, uint64_t *key, Error *error) {
+    struct utsname host;
+    uname(&host);
+    const char *const recipe[] = {source, host.machine, compiler_name(), HOOKS, CODE_FLAGS, LIBRARY_FLAGS};
+    for (size_t i = 0; i < COUNT_OF(recipe); i++)
+        *key = hash_text(recipe[i], *key);
+    FILE *file = fopen(shop->preprocessed, "re");
+    if (!file)
+        return FAIL(error, "%s wrote no output", compiler_name());
+    char *line = NULL;
+    size_t capacity = 0;
+    for (ssize_t length; (length = getline(&line, &capacity, file)) > 0;)
+        if (strncmp(line, "# ", 2) != 0)
+            *key = hash_bytes(line, length, *key);
+    free(line);
+    bool is_whole = !ferror(file);
+    fclose(file);
+    return is_whole || FAIL(error, "cannot read %s", shop->preprocessed);
+}
+
+static void *load(const char *library, const char *name) {
+    guard_enter(name, "loading");
+    void *handle = dlopen(library, RTLD_NOW | RTLD_LOCAL);
+    guard_leave();
+    return handle;
+}
+
+/* Adds the seal, and lets the library reach the disk before it takes its name. */
+static bool publish(const char *library, const char *cached) {
+    int file = open(library, O_WRONLY | O_APPEND | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    bool is_stored = write(file, SEAL, sizeof SEAL) == sizeof SEAL && fsync(file) == 0;
+    close(file);
+    return is_stored && rename(library, cached) == 0;
+}
+
+static bool is_sealed(const char *cached) {
+    FILE *file = fopen(cached, "re");
+    if (!file)
+        return false;
+    char end[sizeof SEAL];
+    bool has_end = fseek(file, -(long)sizeof end, SEEK_END) == 0 && fread(end, sizeof end, 1, file) == 1;
+    fclose(file);
+    return has_end && memcmp(end, SEAL, sizeof end) == 0;
+}
+
+static void *compile_and_load(const Workshop *shop, const char *cached, const char *name, Error *error) {
+    const char *const arguments[] = {
+        CODE_FLAGS,  LIBRARY_FLAGS, "-I",          shop->folder, shop->preprocessed,
+        shop->hooks, "-o",          shop->library, "-lm",        NULL,
+    };
+    if (!compiler_run(arguments, shop->log, error))
+        return NULL;
+    void *handle = load(cached && publish(shop->library, cached) ? cached : shop->library, name);
+    if (!handle)
+        error_set(error, "cannot be loaded: %s", dlerror());
+    return handle;
+}
+
+static void *find_or_compile(const Workshop *shop, const char *source, const char *name, uint64_t *headers_hash,
+                             Error *error) {
+    const char *const arguments[] = {CODE_FLAGS, "-E",   "-I", shop->folder,       "-x",
+                                     "c",        source, "-o", shop->preprocessed, NULL};
+    uint64_t key = 0;
+    if (!compiler_run(arguments, shop->log, error) || !hash_source(shop, source, &key, error) ||
+        !hash_headers_and_options(shop->preprocessed, shop->folder, headers_hash, error))
+        return NULL;
+    char *cached = shop->cache ? format_text("%s/%016" PRIx64 ".so", shop->cache, key) : NULL;
+    void *handle = cached && is_sealed(cached) ? load(cached, name) : NULL;
+    if (!handle)
+        handle = compile_and_load(shop, cached, name, error);
+    free(cached);
+    return handle;
+}
+
+void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error) {
+    Workshop shop = {0};
+    void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, headers_hash, error) : NULL;
+    workshop_close(&shop);
+    return handle;
+}
+
+char *library_preprocess(const char *source, Error *error) {
+    Workshop shop = {0};
+    bool is_open = workshop_open(&shop, error);
+    const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", shop.folder, "-x", "c", source, "-o",
+                                     shop.preprocessed, NULL};
+    bool is_made = is_open && compiler_run(arguments, shop.log, error);
+    char *text = is_made ? text_file_read(shop.preprocessed, MOST_SOURCE_BYTES, error) : NULL;
+    workshop_close(&shop);
+    return text;
+}

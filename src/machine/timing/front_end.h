@@ -1,0 +1,69 @@
+/* When each µop is fetched, and when it can reach dispatch. Within a group, which ends at a taken branch or a block's
+ * edge, only the width matters; all else is settled where a group starts. */
+#pragma once
+
+#include "machine/timing/load_store.h"
+#include "machine/timing/stage.h"
+
+enum { GROUP_KINDS = (OUTCOME_AFTER_TAKEN | OUTCOME_NEW_BLOCK) + 1 };
+
+typedef struct {
+    Slot step;
+    Slot to_dispatch;       /* from the fetch of a µop in the current group */
+    Slot gaps[GROUP_KINDS]; /* from the cycle of a group's last µop to the next group, by that group's flags */
+    uint64_t groups;        /* so far */
+    Cycle resume;           /* after the latest redirect */
+    Cycle arrival;          /* of the latest block that missed, where fetch runs ahead of it */
+    Cycle latency, depth, decode_depth, redirect_delay;
+    Setting mode;
+    bool buffer_is_lost;            /* a wrong path has put another block in the fetch buffer */
+    Edge resume_edge, arrival_edge; /* only with a trail */
+} FrontEnd;
+
+/* When there is room in the fetch queue, and with a trail, which µop's dispatch makes it. */
+typedef struct {
+    Slot slot;
+    Node uop;
+} Room;
+
+void front_end_init(FrontEnd *front, const Config *config);
+
+/* Each gives the slot of a group's first µop. `last` is that of the µop before. The second serves groups that have any
+ * of OUTCOME_RARE_FETCH. */
+ALWAYS_INLINE Slot front_end_start_group(FrontEnd *front, unsigned flags, Slot last, Room room, Trail *trail) {
+    Edge *reason = REASON(trail, fetch);
+    Edge gap = edge_from(previous_node(trail, AT_FETCH),
+                         flags & OUTCOME_AFTER_TAKEN ? CAUSE_TAKEN_BRANCHES : CAUSE_FETCH_BLOCKS);
+    front->groups++;
+    /* A reason that is set already tells why `last` is later than the µop before. */
+    Slot fetch = held_until(last + front->step, slot_floor(last) + front->gaps[flags % GROUP_KINDS], reason,
+                            reason && *reason ? *reason : gap);
+    return held_until(fetch, slot_floor(room.slot), reason, edge_from(room.uop + AT_DISPATCH, CAUSE_FETCH_QUEUE));
+}
+
+Slot front_end_start_rare_group(FrontEnd *front, MemorySystem *memory, uint16_t index, unsigned flags, Slot last,
+                                Room room);
+
+/* The earliest dispatch of a µop of the current group, unless `arrival` holds it up. */
+ALWAYS_INLINE Slot front_end_deliver(const FrontEnd *front, Slot fetch) {
+    return slot_floor(fetch) + front->to_dispatch;
+}
+
+static inline Slot front_end_deliver_arrived(const FrontEnd *front) {
+    return first_slot(front->arrival + front->depth);
+}
+
+/* Each makes fetch start again: at the next µop, because of a result known at `time` or of what decode saw; or at
+ * the current one. The first and last give the slot of that fetch, if it hits. */
+Slot front_end_redirect(FrontEnd *front, Cycle time, const Trail *trail);
+void front_end_redirect_from_decode(FrontEnd *front, Slot fetch, const Trail *trail);
+Slot front_end_refetch(FrontEnd *front, Cycle time);
+
+/* The fetch of a µop with OUTCOME_TRAP, given when all before it have finished and how long the handler takes. */
+Slot front_end_trap(FrontEnd *front, Slot fetch, const LoadStore *accesses, Cycle finished, Cycle handler,
+                    Trail *trail);
+/* Holds back the fetch of the next µop, after a system µop that lets it start again at `time`. */
+Slot front_end_restart(FrontEnd *front, Slot fetch, Cycle time, Trail *trail);
+
+/* Gives the latest fetch, for a thread that fetches nothing more until just in time for a dispatch at `time`. */
+Slot front_end_idle(const FrontEnd *front, Slot fetch, Cycle time, Edge edge, Trail *trail);

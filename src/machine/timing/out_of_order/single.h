@@ -1,0 +1,152 @@
+/* What out_of_order_rules.h asks for, with one core. */
+#pragma once
+
+#include "machine/timing/out_of_order/state.h"
+
+#include <string.h>
+
+#define UNUSED __attribute__((unused))
+
+typedef Cycle Times;
+typedef Latest Position;
+typedef Core Cores;
+
+#define AT(times, lane) (times)
+#define EACH_LANE(cores, lane) for (size_t lane = 0; (lane) < 1; (lane)++)
+
+typedef struct {
+    Cycle of[1];
+} Spread;
+
+#define spread(to, time) ((to)->of[0] = (time))
+#define gather(from) ((from)->of[0])
+#define plus(a, b) ((a) + (b))
+#define latest_of later
+#define held held_until
+#define await_operands await_operand
+#define only(time) (time)
+#define pick(where, then, otherwise) ((where) ? (then) : (otherwise))
+#define first_slots first_slot
+#define cycles_of slot_cycle
+#define floors_of slot_floor
+
+ALWAYS_INLINE Core *core_in(Core *core, UNUSED size_t lane) {
+    return core;
+}
+
+ALWAYS_INLINE const Outcome *outcome_in(UNUSED const Core *core, const Outcome *outcome, UNUSED size_t lane) {
+    return outcome;
+}
+
+ALWAYS_INLINE void hand_over(Core *core, const Latest *latest, UNUSED size_t lane) {
+    core->latest = *latest;
+}
+
+ALWAYS_INLINE void take_back(const Core *core, Latest *latest, UNUSED size_t lane) {
+    *latest = core->latest;
+}
+
+ALWAYS_INLINE bool is_plain(const Core *core, OpClass op) {
+    return core->plain_ops[op];
+}
+
+ALWAYS_INLINE Cycle latency_of(const Core *core, OpClass op) {
+    return core->ports.ops[op].latency;
+}
+
+ALWAYS_INLINE Cycle hit_latency_of(const Core *core) {
+    return core->accesses.hit_latency;
+}
+
+ALWAYS_INLINE Cycle ready_at(const Core *core, uint8_t reg) {
+    return core->ready.of[reg];
+}
+
+ALWAYS_INLINE void set_ready(Core *core, const Uop *uop, Cycle time, const Trail *trail) {
+    set_targets_ready(&core->ready, uop, time, trail);
+}
+
+ALWAYS_INLINE Column ready_column(const Core *core, UNUSED size_t lane) {
+    return (Column){core->ready.of, sizeof(Cycle)};
+}
+
+ALWAYS_INLINE Room fetch_room_in(const Core *core, const Latest *latest, UNUSED size_t lane) {
+    const RobEntry *entry = entry_back(latest->entry, core->fetch_queue_bytes);
+    return (Room){entry->dispatch, entry->uop};
+}
+
+ALWAYS_INLINE Slot start_group(Core *core, const Latest *latest, unsigned flags, Trail *trail) {
+    return front_end_start_group(&core->front, flags, latest->fetch, fetch_room_in(core, latest, 0), trail);
+}
+
+ALWAYS_INLINE void open_entry(UNUSED const Core *core, Latest *latest, UNUSED bool limits_registers) {
+    latest->entry++;
+}
+
+ALWAYS_INLINE Slot rob_room(const Core *core, const Latest *latest) {
+    return entry_back(latest->entry, core->rob_bytes)->freed;
+}
+
+ALWAYS_INLINE Edge rob_edge(const Core *core, const Latest *latest) {
+    return edge_from(entry_back(latest->entry, core->rob_bytes)->uop + AT_COMMIT, CAUSE_ROB);
+}
+
+ALWAYS_INLINE void close_entry(UNUSED const Core *core, const Latest *latest, Slot freed) {
+    latest->entry->dispatch = latest->dispatch;
+    latest->entry->freed = freed;
+}
+
+ALWAYS_INLINE void name_entry(const Latest *latest, Node uop) {
+    latest->entry->uop = uop;
+}
+
+ALWAYS_INLINE Column freed_column(UNUSED const Core *core, const Latest *latest, UNUSED size_t lane) {
+    return (Column){&latest->entry->freed, sizeof(RobEntry)};
+}
+
+ALWAYS_INLINE void keep_places(Core *core, UNUSED size_t lane, Slot freed, int64_t uops) {
+    core_keep_places(core, freed, uops);
+}
+
+/* Registers can run out only if the whole ROB's worth of µops takes more than there are, which one test tells. */
+ALWAYS_INLINE void take_registers(Core *core, Latest *latest, const Uop *uop, const Trail *trail) {
+    RegisterCounts taken;
+    memcpy(&taken, &uop->int_writes, sizeof taken);
+    core->registers += taken;
+    latest->entry->registers = core->registers;
+    RegisterCounts in_flight = core->registers - entry_back(latest->entry, core->rob_bytes)->registers;
+    if (LIKELY(!((core->spare_registers - in_flight) & REGISTER_SIGNS)))
+        return;
+    core->latest = *latest;
+    (trail ? core_wait_for_registers_with_trail : core_wait_for_registers)(core);
+    *latest = core->latest;
+}
+
+ALWAYS_INLINE Slot load_queue_room(const Core *core) {
+    return ring_wait(&core->accesses.loads, core->accesses.load_count);
+}
+
+ALWAYS_INLINE void leave_load_queue(Core *core, const Latest *latest, const Trail *trail) {
+    free_load(&core->accesses, latest->entry->freed, AT_COMMIT, trail);
+}
+
+#include "machine/timing/out_of_order/execute.h"
+
+ALWAYS_INLINE Cycle issue_all(Core *core, Latest *latest, Flight flight, OpClass op, Cycle ready) {
+    return issue((Lane){core, latest, 0, flight}, op, ready, true);
+}
+
+ALWAYS_INLINE void leave_all(Core *core, Flight flight, OpClass op, Cycle issued, Cycle left) {
+    leave_queue(queue_for(core, flight, op), issued, left, flight.trail);
+}
+
+#define all_stores_ready stores_ready
+#define all_load_quietly loads_quietly
+
+/* One core has no use for the lanes' short cuts and copies. */
+#define execute_all_stores(...) false
+#define finish_all_stores(...) false
+#define note_fetches(...) (void)0
+#define note_loads(...) (void)0
+#define note_stores(...) (void)0
+#define note_barriers(...) (void)0

@@ -1,0 +1,86 @@
+#include "ml/deep/pass.h"
+
+#include "ml/deep/layer.h"
+
+#include <string.h>
+
+static const LayerCode *const CODE[LAYER_KINDS] = {
+    [LAYER_DENSE] = &DENSE_CODE,         [LAYER_SUM] = &SUM_CODE,
+    [LAYER_POSITION] = &POSITION_CODE,   [LAYER_POOL] = &POOL_CODE,
+    [LAYER_FIRST_ROW] = &FIRST_ROW_CODE, [LAYER_NORM] = &NORM_CODE,
+    [LAYER_LSTM] = &LSTM_CODE,           [LAYER_ATTENTION] = &ATTENTION_CODE,
+};
+
+struct NetPass {
+    size_t count;
+    const Net *net;
+    float *parameter_slopes;
+    Work works[];
+};
+
+size_t layer_notes(const Layer *layer) {
+    const LayerCode *code = CODE[layer->kind];
+    return code && code->notes ? code->notes(layer) : 0;
+}
+
+NetPass *net_pass_new(const Net *net, size_t most_examples, bool goes_back) {
+    NetPass *pass = allocate(1, sizeof *pass + net->layers.count * sizeof(Work));
+    pass->net = net;
+    pass->count = net->layers.count;
+    pass->parameter_slopes = goes_back ? allocate_aligned(net->parameter_count, sizeof(float)) : NULL;
+    for (size_t i = 0; i < pass->count; i++) {
+        const Layer *layer = &net->layers.items[i];
+        size_t size = most_examples * layer_size(layer);
+        pass->works[i] = (Work){
+            .layer = layer,
+            .input = pass->works[layer->input].output,
+            .other = pass->works[layer->other].output,
+            .parameters = net->parameters + layer->parameter,
+            .output = allocate_aligned(size, sizeof(float)),
+            .notes = layer_notes(layer) ? allocate_aligned(most_examples * layer_notes(layer), sizeof(float)) : NULL,
+            .output_slopes = goes_back && i ? allocate_aligned(size, sizeof(float)) : NULL,
+            .input_slopes = pass->works[layer->input].output_slopes,
+            .other_slopes = pass->works[layer->other].output_slopes,
+            .parameter_slopes = goes_back ? pass->parameter_slopes + layer->parameter : NULL,
+        };
+    }
+    return pass;
+}
+
+void net_pass_free(NetPass *pass) {
+    if (!pass)
+        return;
+    for (size_t i = 0; i < pass->count; i++) {
+        free(pass->works[i].output);
+        free(pass->works[i].notes);
+        free(pass->works[i].output_slopes);
+    }
+    free(pass->parameter_slopes);
+    free(pass);
+}
+
+float *net_pass_input(NetPass *pass) {
+    return pass->works[0].output;
+}
+
+const float *net_pass_forward(NetPass *pass, size_t examples) {
+    for (Work *work = pass->works + 1; work < pass->works + pass->count; work++) {
+        work->examples = examples;
+        CODE[work->layer->kind]->forward(work);
+    }
+    return pass->works[pass->count - 1].output;
+}
+
+float *net_pass_output_slopes(NetPass *pass) {
+    return pass->works[pass->count - 1].output_slopes;
+}
+
+float *net_pass_backward(NetPass *pass, size_t examples) {
+    Work *last = &pass->works[pass->count - 1];
+    memset(pass->parameter_slopes, 0, pass->net->parameter_count * sizeof(float));
+    for (Work *work = pass->works + 1; work < last; work++)
+        memset(work->output_slopes, 0, examples * layer_size(work->layer) * sizeof(float));
+    for (Work *work = last; work > pass->works; work--)
+        CODE[work->layer->kind]->backward(work);
+    return pass->parameter_slopes;
+}

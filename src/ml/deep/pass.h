@@ -1,0 +1,21 @@
+/* Runs a net forward and back on a batch, in floats. One thread uses a pass; any number may share the net. */
+#pragma once
+
+#include "ml/deep/net.h"
+
+typedef struct NetPass NetPass;
+
+NetPass *net_pass_new(const Net *net, size_t most_examples, bool goes_back);
+void net_pass_free(NetPass *pass);
+
+/* For the caller to fill, example after example. */
+float *net_pass_input(NetPass *pass);
+const float *net_pass_forward(NetPass *pass, size_t examples);
+
+/* For the caller to fill after the way forward: the loss's derivative by each output. */
+float *net_pass_output_slopes(NetPass *pass);
+/* Gives the derivative by each parameter, summed over the examples. */
+float *net_pass_backward(NetPass *pass, size_t examples);
+
+/* Floats that a layer keeps beside its output, for each example. */
+size_t layer_notes(const Layer *layer);

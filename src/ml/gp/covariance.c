@@ -1,0 +1,159 @@
+#include "ml/gp/covariance.h"
+
+#include "base/math/random.h"
+
+#include <math.h>
+
+void shape_find_dimensions(Shape *shape) {
+    const Feature *features = shape->encoding.features.items;
+    shape->dimension_of = allocate(shape->encoding.features.count, sizeof *shape->dimension_of);
+    shape->dimensions = 0;
+    for (size_t i = 0; i < shape->encoding.features.count; i++) {
+        shape->dimensions += i == 0 || features[i].from == 0;
+        shape->dimension_of[i] = shape->dimensions - 1;
+    }
+}
+
+void shape_free(Shape *shape) {
+    encoding_free(&shape->encoding);
+    free(shape->dimension_of);
+}
+
+typedef struct {
+    double mean;
+    double deviation;
+} Normal;
+
+/* More inputs start with longer length scales, so that rows lie about as far apart. */
+static Normal prior_of(const Shape *shape, size_t index) {
+    if (index == NOISE_AT)
+        return (Normal){-3, 2};
+    if (index == POWER_AT)
+        return (Normal){0, 0.5};
+    if (index < SCALES_AT)
+        return (Normal){0, 1.5};
+    if (index < stretch_at(shape, 0))
+        return (Normal){-0.5 - 0.5 * log((double)shape->encoding.input_count), 2.5};
+    return (Normal){0, 0.7};
+}
+
+/* Each term starts smaller and rougher than the last, and a little at random: terms that start alike stay alike. */
+double *hyperparameters_first_guess(const Shape *shape, uint64_t seed) {
+    double *guess = allocate(hyperparameter_count(shape), sizeof *guess);
+    Random random = {seed};
+    guess[NOISE_AT] = -2;
+    for (size_t term = 0; term < TERMS; term++) {
+        guess[AMPLITUDES_AT + term] = -0.7 * (double)term;
+        for (size_t input = 0; input < shape->encoding.input_count; input++) {
+            size_t index = scale_at(shape, term, input);
+            guess[index] = prior_of(shape, index).mean + 0.5 + 0.4 * (double)term + random_unit(&random);
+        }
+    }
+    return guess;
+}
+
+double hyperparameters_penalty(const Shape *shape, const double *hyperparameters, double *gradient) {
+    double penalty = 0;
+    for (size_t i = 0; i < hyperparameter_count(shape); i++) {
+        Normal prior = prior_of(shape, i);
+        double distance = (hyperparameters[i] - prior.mean) / prior.deviation;
+        penalty += distance * distance / 2;
+        gradient[i] += distance / prior.deviation;
+    }
+    return penalty;
+}
+
+double term_variance(const double *hyperparameters, size_t term) {
+    return exp(2 * hyperparameters[AMPLITUDES_AT + term]);
+}
+
+double noise_variance(const double *hyperparameters) {
+    return LEAST_NOISE + exp(2 * hyperparameters[NOISE_AT]);
+}
+
+double prior_variance(const double *hyperparameters) {
+    double sum = CONSTANT_VARIANCE;
+    for (size_t term = 0; term < TERMS; term++)
+        sum += term_variance(hyperparameters, term);
+    return sum;
+}
+
+double feature_weight(const Shape *shape, const double *hyperparameters, size_t term, size_t feature) {
+    size_t input = shape->encoding.features.items[feature].input;
+    return exp(hyperparameters[scale_at(shape, term, input)] + hyperparameters[stretch_at(shape, feature)]);
+}
+
+Places places_new(const Shape *shape, size_t count) {
+    Places places = {.count = count, .padded = round_up(count, TILE)};
+    for (size_t term = 0; term < TERMS; term++) {
+        places.rows[term] = matrix_new(places.padded, shape->dimensions + 1);
+        places.columns[term] = matrix_new(shape->dimensions, places.padded);
+    }
+    return places;
+}
+
+void places_set(Places *places, const Shape *shape, const double *hyperparameters, const double *features) {
+    size_t width = shape->encoding.features.count;
+    for (size_t term = 0; term < TERMS; term++) {
+        Matrix columns = places->columns[term];
+        matrix_clear(columns, shape->dimensions);
+        for (size_t feature = 0; feature < width; feature++) {
+            double weight = feature_weight(shape, hyperparameters, term, feature);
+            double *coordinates = matrix_row(columns, shape->dimension_of[feature]);
+            for (size_t i = 0; i < places->count; i++)
+                coordinates[i] += weight * features[i * width + feature];
+        }
+        for (size_t i = 0; i < places->count; i++)
+            for (size_t d = 0; d < shape->dimensions; d++)
+                matrix_row(places->rows[term], i)[d] = matrix_row(columns, d)[i];
+    }
+}
+
+void places_free(Places *places) {
+    for (size_t term = 0; term < TERMS; term++) {
+        free(places->rows[term].values);
+        free(places->columns[term].values);
+    }
+}
+
+void covariance_row(const Shape *shape, const double *hyperparameters, const Places *these, size_t index,
+                    const Places *others, size_t first, double *result, Matrix work) {
+    const Kernels *kernels = host_kernels();
+    size_t length = others->padded - first;
+    for (size_t i = 0; i < length; i++)
+        result[i] = CONSTANT_VARIANCE;
+    for (size_t term = 0; term < TERMS; term++) {
+        kernels->matern(matrix_row(these->rows[term], index), matrix_from(others->columns[term], 0, first),
+                        shape->dimensions, length, matrix_row(work, 0), matrix_row(work, 1));
+        kernels->add_scaled(result, matrix_row(work, 0), term_variance(hyperparameters, term), length);
+    }
+}
+
+bool covariance_factor(Matrix matrix, const Places *places, const double *hyperparameters) {
+    double noise = noise_variance(hyperparameters);
+    for (size_t row = 0; row < places->padded; row++) {
+        double *cells = matrix_row(matrix, row);
+        for (size_t column = row < places->count ? places->count : 0; column < places->padded; column++)
+            cells[column] = 0;
+        cells[row] += row < places->count ? noise : 1;
+    }
+    return matrix_factor(matrix, places->padded);
+}
+
+Bent bend(const Shape *shape, const double *hyperparameters, double scaled) {
+    double power = hyperparameters[POWER_AT];
+    double within = fmin(fmax(scaled, shape->scale.low), shape->scale.high);
+    if (fabs(power) < 1e-7)
+        return (Bent){scaled, 1, within * within / 2};
+    double value = expm1(power * within) / power;
+    double slope = 1 + power * value;
+    return (Bent){value + slope * (scaled - within), slope, (within * slope - value) / power};
+}
+
+double unbend(const Shape *shape, const double *hyperparameters, double bent) {
+    double power = hyperparameters[POWER_AT];
+    if (fabs(power) < 1e-7)
+        return bent;
+    double within = fmin(fmax(bent, expm1(power * shape->scale.low) / power), expm1(power * shape->scale.high) / power);
+    return log1p(power * within) / power + (bent - within) / (1 + power * within);
+}

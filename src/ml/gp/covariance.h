@@ -1,0 +1,83 @@
+/* The shape of a Gaussian process, and what its hyperparameters mean.
+ *
+ * The covariance is a constant, plus noise, plus several Matern 5/2 terms, each with its own amplitude and its own
+ * length scale for every input: a simulator's time is a sum of parts that each depend on a few parameters. The terms
+ * share a stretching of each input, piece by piece, which learns where a resource stops mattering. The target is bent
+ * by a power (Box and Cox), which learns whether effects add up in it, in its logarithm or in its reciprocal. */
+#pragma once
+
+#include "ml/encoding.h"
+#include "ml/gp/matrix.h"
+#include "ml/target_scale.h"
+
+#include <stdint.h>
+
+/* Saved models depend on these three. The least noise keeps the matrix positive definite in floating point. */
+enum { TERMS = 3 };
+#define CONSTANT_VARIANCE 4.0
+#define LEAST_NOISE 1e-7
+
+typedef struct {
+    Encoding encoding;
+    TargetScale scale;
+    size_t *dimension_of; /* each feature's: an input's stretches share one, and a choice's levels have one each */
+    size_t dimensions;
+} Shape;
+
+/* From the encoding. */
+void shape_find_dimensions(Shape *shape);
+void shape_free(Shape *shape);
+
+/* Where each hyperparameter stands in their list. All but the power are logarithms. */
+enum { NOISE_AT, POWER_AT, AMPLITUDES_AT, SCALES_AT = AMPLITUDES_AT + TERMS };
+
+static inline size_t scale_at(const Shape *shape, size_t term, size_t input) {
+    return SCALES_AT + term * shape->encoding.input_count + input;
+}
+
+static inline size_t stretch_at(const Shape *shape, size_t feature) {
+    return scale_at(shape, TERMS, 0) + feature;
+}
+
+static inline size_t hyperparameter_count(const Shape *shape) {
+    return stretch_at(shape, shape->encoding.features.count);
+}
+
+/* To be freed. */
+double *hyperparameters_first_guess(const Shape *shape, uint64_t seed);
+/* Minus the logarithm of their prior, but for a constant. Adds to the gradient. */
+double hyperparameters_penalty(const Shape *shape, const double *hyperparameters, double *gradient);
+
+double term_variance(const double *hyperparameters, size_t term);
+double noise_variance(const double *hyperparameters);
+/* Of the function at any one point, noise aside. */
+double prior_variance(const double *hyperparameters);
+double feature_weight(const Shape *shape, const double *hyperparameters, size_t term, size_t feature);
+
+/* Rows of features, placed so that each term is a function of plain distance. */
+typedef struct {
+    size_t count;
+    size_t padded; /* to a whole tile */
+    Matrix rows[TERMS];
+    Matrix columns[TERMS]; /* the transpose */
+} Places;
+
+Places places_new(const Shape *shape, size_t count);
+void places_set(Places *places, const Shape *shape, const double *hyperparameters, const double *features);
+void places_free(Places *places);
+
+/* The covariance of one of `these` with those of `others` from `first` on, noise aside. `work` holds two rows. */
+void covariance_row(const Shape *shape, const double *hyperparameters, const Places *these, size_t index,
+                    const Places *others, size_t first, double *result, Matrix work);
+/* Adds the noise to a covariance matrix, makes its padding harmless, and factors it. */
+bool covariance_factor(Matrix matrix, const Places *places, const double *hyperparameters);
+
+/* The bent target, from the target's scale and back. Beyond the examples' range the bend goes straight on. */
+typedef struct {
+    double value;
+    double slope;    /* by the scaled target */
+    double by_power; /* the derivative, within the range */
+} Bent;
+
+Bent bend(const Shape *shape, const double *hyperparameters, double scaled);
+double unbend(const Shape *shape, const double *hyperparameters, double bent);

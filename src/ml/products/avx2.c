@@ -1,0 +1,20 @@
+#ifdef __x86_64__
+#define LANES 8
+#include "ml/products/vectors.h"
+
+#include <immintrin.h>
+
+static inline Words add_pair_products(Words sums, Words a, Words b) {
+    return (Words)_mm256_add_epi32((__m256i)sums, _mm256_madd_epi16((__m256i)a, (__m256i)b));
+}
+
+static inline Halves narrowed(Words values, int16_t least) {
+    __m256i all = (__m256i)values;
+    __m128i halves = _mm_packs_epi32(_mm256_castsi256_si128(all), _mm256_extracti128_si256(all, 1));
+    return (Halves)_mm_max_epi16(halves, _mm_set1_epi16(least));
+}
+
+#include "ml/products/body.h"
+
+const Products AVX2_PRODUCTS = {"avx2", multiply, multiply_fixed};
+#endif

@@ -1,0 +1,22 @@
+/* With VNNI. The tests compile this a second time over SIMDe, so that it is checked on any host. */
+#if defined __x86_64__ || defined SIMDE_ENABLE_NATIVE_ALIASES
+#define LANES 16
+#include "ml/products/vectors.h"
+
+#ifndef SIMDE_ENABLE_NATIVE_ALIASES
+#include <immintrin.h>
+#endif
+
+static inline Words add_pair_products(Words sums, Words a, Words b) {
+    return (Words)_mm512_dpwssd_epi32((__m512i)sums, (__m512i)a, (__m512i)b);
+}
+
+static inline Halves narrowed(Words values, int16_t least) {
+    __m512i raised = _mm512_max_epi32((__m512i)values, _mm512_set1_epi32(least));
+    return __builtin_convertvector((Words)_mm512_min_epi32(raised, _mm512_set1_epi32(INT16_MAX)), Halves);
+}
+
+#include "ml/products/body.h"
+
+const Products AVX512_PRODUCTS = {"avx512", multiply, multiply_fixed};
+#endif

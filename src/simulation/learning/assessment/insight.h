@@ -1,0 +1,19 @@
+/* A network's single predictions, in the contexts that the teacher's times give. */
+#pragma once
+
+#include "simulation/learning/training/syllabus.h"
+
+typedef struct {
+    const char *name;
+    double of[LATENCIES]; /* the mean size of its Shapley value, in doublings of one more than the expected latency */
+} Importance;
+
+typedef struct {
+    double errors[LATENCIES];   /* the paper's: the mean of |predicted - true| / (true + 1), with the likeliest class */
+    double exact[LATENCIES];    /* the share that are right to the cycle */
+    ARRAY(Importance) features; /* the greatest first; empty unless asked for */
+} Insight;
+
+/* Free the features even on failure. */
+bool gain_insight(Insight *insight, const Model *model, const Reading *reading, bool ranks_features, size_t threads,
+                  Error *error);

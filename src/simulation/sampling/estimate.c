@@ -1,0 +1,81 @@
+#include "simulation/sampling/estimate.h"
+
+#include "simulation/sampling/scaled_counts.h"
+
+void picked_free(Picked *picked) {
+    free(picked->cpis);
+    free(picked->halved);
+}
+
+const SampleResult *walk_result(const Walk *walk, size_t pick, size_t design) {
+    return &walk->set.results[walk->survey->population.first + walk->survey->plan.picks[pick]][design];
+}
+
+Picked walk_picked(const Walk *walk, size_t design) {
+    Picked picked = {allocate(walk->picks, sizeof(double)), allocate(walk->picks, sizeof(double)),
+                     walk->set.designs[design].clock};
+    for (size_t i = 0; i < walk->picks; i++) {
+        picked.cpis[i] = counts_cpi(&walk_result(walk, i, design)->counts);
+        picked.halved[i] = walk_result(walk, i, design)->halved_cpi;
+    }
+    return picked;
+}
+
+static SampledCpis cpis_of(const Picked *picked) {
+    return (SampledCpis){picked->cpis, picked->halved};
+}
+
+static void compare(Answer *answer, const Estimator *estimator, const Picked *own, const Picked *other) {
+    double clocks = (double)own->clock / (double)other->clock;
+    Estimate ratio = estimator_cpi_ratio(estimator, cpis_of(other), cpis_of(own));
+    answer->against_cpi = estimator_cpi(estimator, cpis_of(other));
+    answer->speedup = (Estimate){ratio.value * clocks, ratio.low * clocks, ratio.high * clocks};
+}
+
+void walk_look(Walk *walk, size_t picks) {
+    const Survey *survey = walk->survey;
+    Answer *answer = walk->answer;
+    walk->picks = picks;
+    answer->samples = plan_distinct_picks(&survey->plan, picks);
+    Estimator *estimator = estimator_new(&survey->plan, picks, survey->settings->confidence);
+    Picked own = walk_picked(walk, 0);
+    answer->cpi = estimator_cpi(estimator, cpis_of(&own));
+    walk->is_warming_limited = estimator_is_limited_by_warming(estimator, cpis_of(&own), survey->settings->error);
+    if (walk->set.design_count > 1) {
+        Picked against = walk_picked(walk, 1);
+        compare(answer, estimator, &own, &against);
+        picked_free(&against);
+    } else if (survey->pilot.cpis) {
+        compare(answer, estimator, &own, &survey->pilot);
+    }
+    picked_free(&own);
+    estimator_free(estimator);
+}
+
+Stage walk_stage(const Walk *walk, size_t ready) {
+    const Survey *survey = walk->survey;
+    if (ready != walk->picks || (survey->fixed_picks && ready < walk->last_look))
+        return STAGE_SAMPLING;
+    if (answer_error(walk->answer) <= survey->settings->error)
+        return STAGE_TARGET_MET;
+    if (ready < walk->last_look)
+        return walk->is_warming_limited ? STAGE_WARMING_LIMITED : STAGE_SAMPLING;
+    return walk->answer->samples == survey->population.count ? STAGE_EXHAUSTED : STAGE_FIXED_COUNT;
+}
+
+static Estimate mean_by_estimator(const void *estimator, const double *values) {
+    return estimator_mean(estimator, values);
+}
+
+void walk_scale_counts(const Walk *walk) {
+    const Survey *survey = walk->survey;
+    MachineCounts *samples = allocate(walk->picks, sizeof *samples);
+    for (size_t i = 0; i < walk->picks; i++)
+        samples[i] = walk_result(walk, i, 0)->counts;
+    Estimator *estimator = estimator_new(&survey->plan, walk->picks, survey->settings->confidence);
+    const char *workload = workload_info(checkpoints_workload(survey->checkpoints))->path;
+    answer_scale_counts(walk->answer, workload, samples, walk->picks, mean_by_estimator, estimator,
+                        survey->population.instructions, &walk->set.designs[0]);
+    estimator_free(estimator);
+    free(samples);
+}

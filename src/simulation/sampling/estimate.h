@@ -1,0 +1,47 @@
+/* What the files of a survey share: its state, and a design's way down its plan. */
+#pragma once
+
+#include "simulation/sampling/estimator.h"
+#include "simulation/sampling/sample_set.h"
+#include "simulation/sampling/survey.h"
+
+/* One design's results at the first picks. */
+typedef struct {
+    double *cpis;
+    double *halved;
+    Setting clock;
+} Picked;
+
+struct Survey {
+    const SimulationSettings *settings;
+    Checkpoints *checkpoints;
+    Population population;
+    Plan plan;
+    size_t fixed_picks; /* 0 if the target decides */
+    size_t threads;
+    Estimate pilot_cpi;
+    Picked pilot; /* the design that fixed the picks; zero until one has */
+};
+
+/* One or two designs on their way down the plan. */
+typedef struct {
+    const Survey *survey;
+    SampleSet set;
+    Observer observer;
+    Answer *answer;
+    size_t picks; /* behind the answer; 0 if that is from an earlier plan */
+    bool is_warming_limited;
+    size_t next_look;
+    size_t last_look;
+} Walk;
+
+const SampleResult *walk_result(const Walk *walk, size_t pick, size_t design);
+Picked walk_picked(const Walk *walk, size_t design);
+void picked_free(Picked *picked);
+
+/* Sets the answer's CPI, and its speed-up if there is one, from so many picks. */
+void walk_look(Walk *walk, size_t picks);
+/* Whether to go on, with so many picks simulated. */
+Stage walk_stage(const Walk *walk, size_t ready);
+/* Gives the answer its other metrics, from the picks of the last look. */
+void walk_scale_counts(const Walk *walk);

@@ -1,0 +1,27 @@
+/* From the values at the first picks of a plan to their mean over the whole window. The mean is linear in the values,
+ * so designs simulated at the same picks share their luck, and most of it cancels between them. */
+#pragma once
+
+#include "simulation/sampling/plan.h"
+
+typedef struct Estimator Estimator;
+
+/* At least one pick. The plan must outlive the estimator. */
+Estimator *estimator_new(const Plan *plan, size_t picks, double confidence);
+void estimator_free(Estimator *estimator);
+
+/* Takes a value per instruction for each pick, in the plan's order. */
+Estimate estimator_mean(const Estimator *estimator, const double *values);
+
+/* Both have one for each pick. */
+typedef struct {
+    const double *cpis;
+    const double *halved; /* with half the warm-up; NaN where that was not tried */
+} SampledCpis;
+
+/* The mean, with the allowances for warming and for stretches that no checkpoint resembles. */
+Estimate estimator_cpi(const Estimator *estimator, SampledCpis cpis);
+Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, SampledCpis below);
+/* Whether the allowance for warming alone exceeds the error wanted, and more samples would hardly narrow the interval.
+ */
+bool estimator_is_limited_by_warming(const Estimator *estimator, SampledCpis cpis, double error);

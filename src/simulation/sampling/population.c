@@ -1,0 +1,207 @@
+#include "simulation/sampling/population.h"
+
+#include "base/numbers.h"
+#include "base/text/units.h"
+#include "ml/ridge.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How far, in its farthest dimension, the vector of wholly other code lies beyond those seen. */
+static const double OTHER_CODE = 0.5;
+static const double BASELINE_PENALTY = 1;
+
+typedef struct {
+    uint64_t start;
+    uint64_t end;
+} Span;
+
+static double notional_cpi(const Features *features) {
+    enum { BEYOND_32_KIB = SIGNAL_REUSE, BEYOND_1_MIB = SIGNAL_REUSE + 5, BEYOND_8_MIB = SIGNAL_REUSE + 8 };
+    const float *signals = features->signals;
+    return 0.25 + 15 * signals[SIGNAL_SURPRISES] + 5 * signals[BEYOND_32_KIB] + 50 * signals[BEYOND_1_MIB] +
+           50 * signals[BEYOND_8_MIB];
+}
+
+static double trait_of(const Features *features, size_t trait) {
+    if (trait == NOTIONAL_TRAIT)
+        return notional_cpi(features);
+    return trait < CODE_DIMENSIONS ? features->code[trait] : features->signals[trait - CODE_DIMENSIONS];
+}
+
+static uint64_t add_saturating(uint64_t a, uint64_t b) {
+    return a + min_u64(b, ~a);
+}
+
+static double share_of(const Segment *segment, Span span) {
+    uint64_t start = max_u64(segment->position, span.start);
+    uint64_t end = min_u64(segment->position + segment->instructions, span.end);
+    return end > start ? (double)(end - start) / (double)(span.end - span.start) : 0;
+}
+
+/* The scale takes in the segments too, so that a trait in which the checkpoints agree is never blown up. */
+static void standardise(Population *population, const CheckpointList *list, Span span) {
+    double means[FEATURE_TRAITS] = {0};
+    double variances[FEATURE_TRAITS] = {0};
+    const Segment *end = list->segments + list->segment_count;
+    for (const Segment *segment = list->segments; segment < end; segment++) {
+        double share = share_of(segment, span);
+        for (size_t t = 0; t < FEATURE_TRAITS; t++) {
+            double value = trait_of(&segment->features, t);
+            means[t] += share * value;
+            variances[t] += share * value * value;
+        }
+    }
+    population->notional_mean = means[NOTIONAL_TRAIT];
+    for (size_t t = 0; t < FEATURE_TRAITS; t++) {
+        double own = 0;
+        for (size_t i = 0; i < population->count; i++) {
+            double distance = trait_of(&population->checkpoints[i].features, t) - means[t];
+            population->traits[i * TRAITS + t] = distance;
+            own += population->shares[i] * distance * distance;
+        }
+        double deviation = sqrt(fmax(fmax(own, variances[t] - means[t] * means[t]), 1e-12));
+        for (size_t i = 0; i < population->count; i++)
+            population->traits[i * TRAITS + t] /= deviation;
+    }
+}
+
+/* Where checkpoints vary in a trait, the regression knows its price and carries that some way beyond them. */
+static double novelty(double beyond, double range) {
+    return beyond > 0 ? beyond * beyond / (beyond + range) : 0;
+}
+
+static void add_unseen(Unseen *unseen, const Features *features, double share, const double *least,
+                       const double *most) {
+    double code = 0;
+    for (size_t t = 0; t < CODE_DIMENSIONS; t++)
+        code = fmax(code, novelty(fmax(features->code[t] - most[t], least[t] - features->code[t]), most[t] - least[t]));
+    unseen->instructions += share * fmin(code / OTHER_CODE, 1);
+    size_t t = CODE_DIMENSIONS + SIGNAL_SCATTERED;
+    unseen->misses += share * novelty(trait_of(features, t) - most[t], most[t] - least[t]);
+}
+
+/* A phase too short to hold a checkpoint still shows in the segments, as features outside the checkpoints' range. */
+static void find_unseen(Population *population, const CheckpointList *list, Span span) {
+    double least[FEATURE_TRAITS];
+    double most[FEATURE_TRAITS];
+    for (size_t t = 0; t < FEATURE_TRAITS; t++) {
+        least[t] = INFINITY;
+        most[t] = -INFINITY;
+        for (size_t i = 0; i < population->count; i++) {
+            least[t] = fmin(least[t], trait_of(&population->checkpoints[i].features, t));
+            most[t] = fmax(most[t], trait_of(&population->checkpoints[i].features, t));
+        }
+    }
+    for (const Segment *segment = list->segments; segment < list->segments + list->segment_count; segment++)
+        add_unseen(&population->unseen, &segment->features, share_of(segment, span), least, most);
+}
+
+static void weigh(Population *population) {
+    double total = 0;
+    for (size_t i = 0; i < population->count; i++)
+        total += (double)population->checkpoints[i].weight;
+    for (size_t i = 0; i < population->count; i++) {
+        const Checkpoint *checkpoint = &population->checkpoints[i];
+        population->shares[i] = (double)checkpoint->weight / total;
+        population->unobserved[i] = fmax(0, 1 - (double)checkpoint->instructions / (double)checkpoint->weight);
+    }
+}
+
+bool population_init(Population *population, const CheckpointList *list, Window window, Error *error) {
+    Span span = {add_saturating(window.skip, window.warmup), list->instructions};
+    if (window.instructions)
+        span.end = min_u64(span.end, add_saturating(span.start, window.instructions));
+    size_t first = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < list->checkpoint_count; i++) {
+        first += list->checkpoints[i].position < span.start;
+        count += list->checkpoints[i].position >= span.start && list->checkpoints[i].position < span.end;
+    }
+    char total[QUANTITY_TEXT];
+    if (!count)
+        return FAIL(error, "of its %zu checkpoints in %s instructions, none lies in the window", list->checkpoint_count,
+                    format_grouped(list->instructions, total));
+    *population = (Population){
+        .checkpoints = list->checkpoints + first,
+        .first = first,
+        .count = count,
+        .instructions = span.end - span.start,
+        .shares = allocate(count, sizeof(double)),
+        .traits = allocate(count, TRAITS * sizeof(double)),
+        .unobserved = allocate(count, sizeof(double)),
+    };
+    weigh(population);
+    standardise(population, list, span);
+    find_unseen(population, list, span);
+    return true;
+}
+
+/* Regresses the baseline on the features, whose means over the window are known and are 0. There is one checkpoint to
+ * a stratum of time, so the variance comes from the differences between neighbours. */
+static void estimate_baseline(Population *population, double deviation) {
+    double penalties[TRAITS];
+    double slopes[TRAITS];
+    for (size_t t = 0; t < TRAITS; t++)
+        penalties[t] = BASELINE_PENALTY;
+    Points points = population_points(population);
+    double *misses = allocate(population->count, sizeof *misses);
+    Ridge *ridge = ridge_new(&points, penalties);
+    ridge_fit(ridge, population->baseline, slopes, misses);
+    for (size_t i = 0; i < population->count; i++) {
+        for (size_t t = 0; t < FEATURE_TRAITS; t++)
+            population->baseline_mean -= population->shares[i] * slopes[t] * point_at(&points, i)[t];
+        double before = misses[i] - misses[i ? i - 1 : 1];
+        double after = misses[i] - misses[i + 1 < population->count ? i + 1 : i - 1];
+        double scale = population->shares[i] / deviation;
+        variance_add(&population->baseline_variance,
+                     scale * scale * population->unobserved[i] * (before * before + after * after) / 4);
+    }
+    ridge_free(ridge);
+    free(misses);
+}
+
+void population_calibrate(Population *population, const double *baseline_cpis) {
+    population->baseline = allocate(population->count, sizeof(double));
+    memcpy(population->baseline, baseline_cpis + population->first, population->count * sizeof(double));
+    double variance = 0;
+    for (size_t i = 0; i < population->count; i++)
+        population->baseline_mean += population->shares[i] * population->baseline[i];
+    for (size_t i = 0; i < population->count; i++)
+        variance += population->shares[i] * pow(population->baseline[i] - population->baseline_mean, 2);
+    double deviation = sqrt(fmax(variance, 1e-12));
+    if (population->count > 1)
+        estimate_baseline(population, deviation);
+    for (size_t i = 0; i < population->count; i++)
+        population->traits[i * TRAITS + BASELINE_TRAIT] =
+            (population->baseline[i] - population->baseline_mean) / deviation;
+}
+
+double population_level(const Population *population, size_t member) {
+    return population->baseline ? population->baseline[member]
+                                : notional_cpi(&population->checkpoints[member].features);
+}
+
+double population_mean_level(const Population *population) {
+    return population->baseline ? population->baseline_mean : population->notional_mean;
+}
+
+size_t population_most_typical(const Population *population) {
+    static const double MEAN[TRAITS];
+    size_t best = 0;
+    double least = INFINITY;
+    for (size_t i = 0; i < population->count; i++) {
+        double distance = squared_distance(population->traits + i * TRAITS, MEAN, TRAITS);
+        best = distance < least ? i : best;
+        least = fmin(distance, least);
+    }
+    return best;
+}
+
+void population_free(Population *population) {
+    free(population->shares);
+    free(population->traits);
+    free(population->unobserved);
+    free(population->baseline);
+    *population = (Population){0};
+}

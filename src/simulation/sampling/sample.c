@@ -1,0 +1,221 @@
+#include "simulation/sampling/sample.h"
+
+#include "base/hash.h"
+#include "machine/history/branch/direction.h"
+#include "machine/history/warming/pages.h"
+#include "machine/history/warming/warm.h"
+#include "simulation/sampling/primer.h"
+
+enum { WARMUP_PER_ENTRY = 128, LEAST_PREDICTOR_WARMUP = 1000000, MOST_PREDICTOR_WARMUP = 4000000 };
+enum { PRIMER = 24000000, RUN_PER_PRIMER = 16 };
+
+const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
+    .uses_live_cache = true,
+    .primer = WARMUP_BY_SIZE,
+    .predictor_warmup = WARMUP_BY_SIZE,
+    .history_warmup = UINT64_MAX,
+    .detailed_warmup = UINT64_MAX,
+    .measured = UINT64_MAX,
+};
+
+struct Sampler {
+    FleetBatch batch;
+    const Checkpoints *checkpoints;
+    CheckpointReader *reader;
+    Warmer warmer;
+    WarmPages pages[MOST_FLEET_HISTORIES];
+    Primer primers[MOST_FLEET_HISTORIES]; /* of the latest predictors, the latest first */
+    Fleet *fleet;                         /* of the sample under way */
+};
+
+/* The positions in the run at which each part of a sample starts. */
+typedef struct {
+    uint64_t history;
+    uint64_t detailed;
+    uint64_t measured;
+    uint64_t end;
+    const PathWatcher *watcher;
+} Plan;
+
+Sampler *sampler_new(const Checkpoints *checkpoints) {
+    Sampler *sampler = allocate_aligned(1, sizeof *sampler);
+    sampler->checkpoints = checkpoints;
+    sampler->reader = checkpoint_reader_open(checkpoints);
+    return sampler;
+}
+
+void sampler_free(Sampler *sampler) {
+    if (!sampler)
+        return;
+    checkpoint_reader_close(sampler->reader);
+    warmer_free(&sampler->warmer);
+    fleet_batch_free(&sampler->batch);
+    for (size_t i = 0; i < MOST_FLEET_HISTORIES; i++) {
+        warm_pages_free(&sampler->pages[i]);
+        primer_free(&sampler->primers[i]);
+    }
+    free(sampler);
+}
+
+/* Goes back by a length, but not past the earliest position. A length that falls short of that by less than a block,
+ * as a round number does, reaches it. */
+static uint64_t go_back(uint64_t position, uint64_t length, uint64_t earliest) {
+    uint64_t held = position - earliest;
+    return length && length >= held - min_u64(held, MAX_BLOCK_INSTRUCTIONS) ? earliest : position - length;
+}
+
+static Plan make_plan(const Checkpoint *checkpoint, const CheckpointSource *source, const SampleOptions *options) {
+    Plan plan = {.measured = checkpoint->position, .watcher = options->watcher};
+    plan.end = plan.measured + min_u64(checkpoint->instructions, options->measured);
+    uint64_t history = options->uses_live_cache ? UINT64_MAX : options->history_warmup;
+    plan.history = go_back(plan.measured, history, source->warm_position);
+    plan.detailed = go_back(plan.measured, options->detailed_warmup, plan.history);
+    plan.detailed += options->is_halved ? (plan.measured - plan.detailed) / 2 : 0;
+    return plan;
+}
+
+static bool feed(Sampler *sampler, bool is_timed, Error *error) {
+    while (checkpoint_reader_next(sampler->reader, &sampler->batch.uops, error)) {
+        if (!sampler->batch.uops.count)
+            return true;
+        fleet_prepare(sampler->fleet, &sampler->batch);
+        if (is_timed)
+            fleet_time(sampler->fleet, &sampler->batch);
+    }
+    return false;
+}
+
+static bool rebuild_caches(Sampler *sampler, AccessPass *accesses, const CheckpointSource *source, Error *error) {
+    warmer_start(&sampler->warmer, accesses);
+    for (uint32_t piece = source->end_piece; piece-- > source->first_piece;) {
+        const LineList *lines = checkpoint_reader_lines(sampler->reader, piece, error);
+        if (!lines)
+            return false;
+        if (!warmer_add(&sampler->warmer, lines))
+            break;
+    }
+    warmer_finish(&sampler->warmer);
+    return true;
+}
+
+/* Larger tables take longer to fill. A predictor that does not say its sizes counts as small. */
+static uint64_t predictor_warmup(const BranchConfig *config, const SampleOptions *options) {
+    if (options->predictor_warmup != WARMUP_BY_SIZE)
+        return options->predictor_warmup;
+    Error error;
+    PredictorSizes sizes = config->sizes;
+    const DirectionPredictor *predictor = direction_predictor_find(config->predictor, &error);
+    if (predictor)
+        direction_predictor_size(predictor, &sizes);
+    uint64_t entries =
+        config->btb.entries + (sizes.entries > 0 ? sizes.entries : 0) * (sizes.tables > 0 ? sizes.tables : 1);
+    return min_u64(max_u64(entries * WARMUP_PER_ENTRY, LEAST_PREDICTOR_WARMUP), MOST_PREDICTOR_WARMUP);
+}
+
+/* Only for tables that the longest warm-up cannot fill. Smaller ones forget other parts of the run anyway. It stays a
+ * small part of the run, so that it seldom holds the very branches that a sample measures. */
+static uint64_t primer_length(const Sampler *sampler, uint64_t own_warmup, const SampleOptions *options) {
+    if (options->primer != WARMUP_BY_SIZE)
+        return options->primer;
+    uint64_t most = checkpoints_list(sampler->checkpoints)->instructions / RUN_PER_PRIMER;
+    return own_warmup >= MOST_PREDICTOR_WARMUP ? min_u64(PRIMER, most) : 0;
+}
+
+static const Primer *find_primer(Sampler *sampler, const BranchConfig *config, uint64_t instructions, Error *error) {
+    Primer *primers = sampler->primers;
+    for (size_t i = 1; i < MOST_FLEET_HISTORIES && !primer_is_for(primers, config, instructions); i++) {
+        Primer later = primers[0];
+        primers[0] = primers[i];
+        primers[i] = later;
+    }
+    bool is_trained =
+        primer_is_for(primers, config, instructions) ||
+        primer_train(primers, config, instructions, sampler->checkpoints, sampler->reader, &sampler->batch.uops, error);
+    return is_trained ? primers : NULL;
+}
+
+static bool warm_predictors(Sampler *sampler, FleetHistory history, const SampleOptions *options, uint64_t end,
+                            Error *error) {
+    const BranchConfig *config = &history.design->branch;
+    BranchUnit *unit = history_branch_unit(history.history);
+    uint64_t own = predictor_warmup(config, options);
+    uint64_t shared = primer_length(sampler, own, options);
+    if (shared && end >= shared) {
+        const Primer *primer = find_primer(sampler, config, shared, error);
+        if (!primer)
+            return false;
+        branch_unit_restore(unit, options->is_halved ? &primer->halfway : &primer->learnt);
+    }
+    return warm_branches(unit, sampler->reader, options->is_halved ? own / 2 : own, end, &sampler->batch.uops, error);
+}
+
+static bool simulate(Sampler *sampler, Plan plan, MachineCounts counts[], Error *error) {
+    Cracking cracking = (Cracking)fleet_history(sampler->fleet, 0).design->core.cracking;
+    checkpoint_reader_start(sampler->reader, plan.history, plan.detailed, cracking);
+    if (!feed(sampler, false, error))
+        return false;
+    checkpoint_reader_start(sampler->reader, plan.detailed, plan.measured, cracking);
+    if (!feed(sampler, true, error))
+        return false;
+    fleet_take_counts(sampler->fleet, counts);
+    fleet_watch(sampler->fleet, plan.watcher);
+    checkpoint_reader_start(sampler->reader, plan.measured, plan.end, cracking);
+    if (!feed(sampler, true, error))
+        return false;
+    fleet_take_counts(sampler->fleet, counts);
+    return true;
+}
+
+static void warn_of_large_caches(const Config *config, const char *path, uint64_t most) {
+    char text[QUANTITY_TEXT];
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
+        if ((uint64_t)config->caches[level].size > most)
+            warning("%s: checkpoints warm caches of up to %s; %s is larger, so its misses may be overestimated", path,
+                    format_quantity((double)most, UNIT_BYTES, text), LEVEL_NAMES[level]);
+}
+
+bool sampler_run(Sampler *sampler, const Config *config, size_t checkpoint, const SampleOptions *options,
+                 MachineCounts *counts, Error *error) {
+    DesignList designs = only_design(config);
+    return sampler_run_fleet(sampler, &designs, checkpoint, options, counts, error);
+}
+
+static bool warm_and_simulate(Sampler *sampler, const CheckpointSource *source, const SampleOptions *options, Plan plan,
+                              MachineCounts counts[], Error *error) {
+    const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
+    const char *path = workload_info(checkpoints_workload(sampler->checkpoints))->path;
+    Fleet *fleet = sampler->fleet;
+    bool is_done = true;
+    for (size_t i = 0; i < fleet_history_count(fleet); i++) {
+        FleetHistory history = fleet_history(fleet, i);
+        AccessPass *accesses = history_accesses(history.history);
+        warn_of_large_caches(history.design, path, table->summary.cache_bytes);
+        warm_pages_give(&sampler->pages[i], accesses, history.design, table, source->pages);
+        is_done = is_done && (!history.predicts || warm_predictors(sampler, history, options, plan.history, error)) &&
+                  (!options->uses_live_cache || rebuild_caches(sampler, accesses, source, error));
+    }
+    is_done = is_done && simulate(sampler, plan, counts, error);
+    for (size_t i = 0; i < fleet_history_count(fleet); i++)
+        warm_pages_take_back(&sampler->pages[i], history_accesses(fleet_history(fleet, i).history));
+    return is_done;
+}
+
+bool sampler_run_fleet(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
+                       MachineCounts counts[], Error *error) {
+    const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
+    const CheckpointSource *source = &table->sources[checkpoint];
+    Plan plan = make_plan(&table->checkpoints[checkpoint], source, options);
+    sampler->fleet =
+        fleet_new(designs, workload_info(checkpoints_workload(sampler->checkpoints))->isa, FLEET_WARMED, error);
+    if (!sampler->fleet)
+        return false;
+    TapePlace place = options->tapes;
+    place.stretch = hash_mix(place.stretch + 1) ^ (2 * checkpoint + options->is_halved);
+    bool is_done = fleet_load_tapes(sampler->fleet, place)
+                       ? simulate(sampler, plan, counts, error)
+                       : warm_and_simulate(sampler, source, options, plan, counts, error);
+    if (is_done)
+        fleet_keep_tapes(sampler->fleet);
+    fleet_free(sampler->fleet);
+    return is_done;
+}

@@ -1,0 +1,123 @@
+#include "simulation/sampling/sample_set.h"
+
+#include "base/system/parallel.h"
+#include "machine/counts.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+
+typedef struct {
+    SampleSet *const *sets;
+    size_t set_count;
+    size_t first;
+    const size_t *order;
+    size_t count;
+    SamplesReady on_ready;
+    void *context;
+    pthread_mutex_t lock; /* over the sets' results and samplers, and all that follows */
+    size_t ready;
+    bool is_stopped;
+    bool has_failed;
+    Error *error;
+} Filling;
+
+SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count) {
+    size_t count = checkpoints_list(checkpoints)->checkpoint_count;
+    return (SampleSet){checkpoints, designs, design_count, true,
+                       .results = allocate(count, sizeof(SampleResult[MOST_DESIGNS]))};
+}
+
+void sample_set_free(SampleSet *set) {
+    for (size_t i = 0; i < set->idle.count; i++)
+        sampler_free(set->idle.items[i]);
+    free(set->idle.items);
+    free(set->results);
+}
+
+bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *error) {
+    SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
+    options.primer = 0;
+    options.predictor_warmup = 300000;
+    options.detailed_warmup = 10000;
+    Sampler *sampler = *ARRAY_ADD(set->idle) = sampler_new(set->checkpoints);
+    MachineCounts counts;
+    if (!sampler_run(sampler, &set->designs[0], checkpoint, &options, &counts, error))
+        return false;
+    *cpi = counts_cpi(&counts);
+    return true;
+}
+
+static bool is_known(const Filling *filling, size_t index) {
+    return filling->sets[0]->results[filling->first + filling->order[index]][0].counts.instructions;
+}
+
+/* The first design of every set, or the second. */
+static bool run_designs(const Filling *filling, Sampler *sampler, size_t design, size_t checkpoint,
+                        SampleResult results[][MOST_DESIGNS], Error *error) {
+    DesignList designs = {.count = filling->set_count};
+    for (size_t i = 0; i < designs.count; i++)
+        designs.items[i] = &filling->sets[i]->designs[design];
+    MachineCounts counts[MOST_FLEET_DESIGNS];
+    SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
+    options.tapes = filling->sets[0]->tapes;
+    if (!sampler_run_fleet(sampler, &designs, checkpoint, &options, counts, error))
+        return false;
+    for (size_t i = 0; i < designs.count; i++)
+        results[i][design] = (SampleResult){counts[i], NAN};
+    if (!filling->sets[0]->has_probes || !is_probe(checkpoint))
+        return true;
+    options.is_halved = true;
+    if (!sampler_run_fleet(sampler, &designs, checkpoint, &options, counts, error))
+        return false;
+    for (size_t i = 0; i < designs.count; i++)
+        results[i][design].halved_cpi = counts_cpi(&counts[i]);
+    return true;
+}
+
+/* Called with the lock, which it lets go of meanwhile. */
+static void simulate(Filling *filling, size_t checkpoint) {
+    SampleSet *set = filling->sets[0];
+    Sampler *sampler = set->idle.count ? set->idle.items[--set->idle.count] : NULL;
+    pthread_mutex_unlock(&filling->lock);
+    sampler = sampler ? sampler : sampler_new(set->checkpoints);
+    SampleResult results[MOST_FLEET_DESIGNS][MOST_DESIGNS];
+    Error error;
+    bool is_done = true;
+    for (size_t i = 0; is_done && i < set->design_count; i++)
+        is_done = run_designs(filling, sampler, i, checkpoint, results, &error);
+    pthread_mutex_lock(&filling->lock);
+    *ARRAY_ADD(set->idle) = sampler;
+    if (is_done) {
+        for (size_t i = 0; i < filling->set_count; i++)
+            memcpy(filling->sets[i]->results[checkpoint], results[i], set->design_count * sizeof(SampleResult));
+    } else if (!filling->is_stopped) {
+        filling->is_stopped = filling->has_failed = true;
+        *filling->error = error;
+    }
+}
+
+static bool fill_one(void *context, size_t index) {
+    Filling *filling = context;
+    pthread_mutex_lock(&filling->lock);
+    if (!is_known(filling, index))
+        simulate(filling, filling->first + filling->order[index]);
+    while (!filling->is_stopped && filling->ready < filling->count && is_known(filling, filling->ready))
+        filling->is_stopped = !filling->on_ready(filling->context, ++filling->ready);
+    bool goes_on = !filling->is_stopped;
+    pthread_mutex_unlock(&filling->lock);
+    return goes_on;
+}
+
+bool sample_set_fill(SampleSet *set, size_t first, const size_t *order, size_t count, size_t threads,
+                     SamplesReady on_ready, void *context, Error *error) {
+    return sample_sets_fill(&set, 1, first, order, count, threads, on_ready, context, error);
+}
+
+bool sample_sets_fill(SampleSet *const sets[], size_t set_count, size_t first, const size_t *order, size_t count,
+                      size_t threads, SamplesReady on_ready, void *context, Error *error) {
+    Filling filling = {sets,          set_count, first, order, count, on_ready, context, PTHREAD_MUTEX_INITIALIZER,
+                       .error = error};
+    parallel_for(count, threads, fill_one, &filling);
+    return !filling.has_failed;
+}

@@ -1,0 +1,43 @@
+/* Checkpoints simulated on one design or two, in parallel, each at most once. */
+#pragma once
+
+#include "simulation/sampling/sample.h"
+
+enum { MOST_DESIGNS = 2, PROBE_SPACING = 4 };
+
+/* A probe is simulated a second time with half the warm-up, which shows how much its result hangs on warming. */
+static inline bool is_probe(size_t checkpoint) {
+    return checkpoint % PROBE_SPACING == 0;
+}
+
+typedef struct {
+    MachineCounts counts; /* zero until simulated */
+    double halved_cpi;    /* NaN unless it was probed */
+} SampleResult;
+
+typedef struct {
+    const Checkpoints *checkpoints;
+    const Config *designs; /* resolved */
+    size_t design_count;
+    bool has_probes;
+    TapePlace tapes;
+    SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
+    ARRAY(Sampler *) idle;
+} SampleSet;
+
+/* It starts with probes. */
+SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count);
+void sample_set_free(SampleSet *set);
+
+/* The first design's CPI at a checkpoint after very little warm-up: quick, rough, and not kept. */
+bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *error);
+
+/* Told 1, 2, 3 and so on as the first so many of the order are ready, by one thread at a time. False stops the work. */
+typedef bool (*SamplesReady)(void *context, size_t ready);
+
+/* Simulates the checkpoints `first + order[i]`. Being stopped is not a failure. */
+bool sample_set_fill(SampleSet *set, size_t first, const size_t *order, size_t count, size_t threads,
+                     SamplesReady on_ready, void *context, Error *error);
+/* The same for sets that are alike but for their designs, which go as a fleet. The first set lends its samplers. */
+bool sample_sets_fill(SampleSet *const sets[], size_t set_count, size_t first, const size_t *order, size_t count,
+                      size_t threads, SamplesReady on_ready, void *context, Error *error);

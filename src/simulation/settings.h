@@ -1,0 +1,32 @@
+/* How to simulate a workload, whatever the design. */
+#pragma once
+
+#include "simulation/whole.h"
+
+/* Goes up whenever the same settings can pick other samples, or estimate otherwise from them. */
+enum { SAMPLING_VERSION = 4 };
+
+typedef enum { SAMPLING_WHOLE, SAMPLING_LIVE, SAMPLING_SIMPOINT, SAMPLING_SMARTS, SAMPLING_AUTO } Sampling;
+typedef enum { ESTIMATOR_REGRESSION, ESTIMATOR_LIVESIM } LiveEstimator;
+/* Both end in NULL. */
+extern const char *const SAMPLING_NAMES[];
+extern const char *const ESTIMATOR_NAMES[];
+
+typedef struct {
+    Window window;
+    Sampling sampling;
+    uint64_t longest_whole; /* SAMPLING_AUTO samples a whole recording of more instructions; 0 for never */
+    LiveEstimator estimator;
+    double error; /* the widest interval wanted, either way, as a part of the value */
+    double confidence;
+    uint64_t samples; /* if not 0, take this many whatever the error */
+    uint64_t seed;
+    bool is_calibrated;
+    Config baseline;             /* resolved, if it is calibrated */
+    const struct Engine *engine; /* NULL for the analytic one, which a baseline always has */
+    size_t threads;              /* 0 for every core */
+} SimulationSettings;
+
+static inline bool is_part_of_run(Window window) {
+    return window.skip || window.warmup || window.instructions || window.thread;
+}

@@ -1,0 +1,238 @@
+#include "simulation/simulation.h"
+
+#include "base/system/parallel.h"
+#include "machine/learned/engine.h"
+#include "simulation/sampling/smarts.h"
+#include "simulation/sampling/survey.h"
+
+#include <math.h>
+
+const char *const SAMPLING_NAMES[] = {"whole", "live", "simpoint", "smarts", "auto", NULL};
+const char *const ESTIMATOR_NAMES[] = {"regression", "livesim", NULL};
+
+/* The fewest samples that give an interval would cover about this many instructions anyway. */
+static const uint64_t SHORTEST_SAMPLED = 12000000;
+
+struct Simulation {
+    const Workload *workload;
+    Mix *mix;
+    SimulationSettings settings;
+    Survey *survey;         /* NULL unless checkpoints are used */
+    uint64_t smarts_period; /* 0 until fixed */
+    bool is_shared;         /* by threads, which have one each */
+};
+
+static uint64_t window_length(const WorkloadInfo *info, Window window) {
+    uint64_t length = info->instructions - min_u64(info->instructions, window.skip);
+    length -= min_u64(length, window.warmup);
+    return window.instructions ? min_u64(length, window.instructions) : length;
+}
+
+static bool choose_for_thinned(const WorkloadInfo *info, SimulationSettings *settings, Error *error) {
+    if (settings->sampling == SAMPLING_WHOLE || settings->window.thread)
+        return FAIL(error, "%s: it holds only checkpoints; %s needs a recording made with 'record --whole'", info->path,
+                    settings->window.thread ? "--guest-thread" : "--sampling whole");
+    settings->sampling = settings->sampling == SAMPLING_AUTO ? SAMPLING_LIVE : settings->sampling;
+    return true;
+}
+
+static Sampling choose_for_whole(const WorkloadInfo *info, const SimulationSettings *settings) {
+    uint64_t length = window_length(info, settings->window);
+    if (settings->sampling == SAMPLING_AUTO) {
+        bool is_long = settings->longest_whole && length > settings->longest_whole;
+        return is_long && !settings->window.thread ? SAMPLING_LIVE : SAMPLING_WHOLE;
+    }
+    if (settings->sampling == SAMPLING_WHOLE || settings->sampling == SAMPLING_SMARTS)
+        return settings->sampling;
+    const char *reason = NULL;
+    if (!info->instructions)
+        reason = "a trace has no checkpoints";
+    else if (settings->window.thread)
+        reason = "checkpoints are not of one thread alone";
+    else if (length < SHORTEST_SAMPLED)
+        reason = "it is too short to sample";
+    if (reason)
+        warning("%s: %s, so it is simulated whole", info->path, reason);
+    return reason ? SAMPLING_WHOLE : settings->sampling;
+}
+
+static void warn_of_whole(const Simulation *simulation) {
+    if (simulation->settings.sampling != SAMPLING_WHOLE && !workload_info(simulation->workload)->checkpoints)
+        warning("%s: samples cannot tell how threads that run at once hold each other up, so it is simulated whole",
+                workload_info(simulation->workload)->path);
+}
+
+Simulation *simulation_open(const Workload *workload, const SimulationSettings *settings, Error *error) {
+    return simulation_open_mix(&workload, 1, settings, error);
+}
+
+Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, const SimulationSettings *settings,
+                                Error *error) {
+    const Workload *workload = workloads[0];
+    const WorkloadInfo *info = workload_info(workload);
+    Simulation *simulation = allocate(1, sizeof *simulation);
+    *simulation = (Simulation){.workload = workload, .mix = mix_new(workloads, count), .settings = *settings};
+    SimulationSettings *own = &simulation->settings;
+    if (count > 1) {
+        if (own->sampling != SAMPLING_AUTO || own->longest_whole)
+            warn_of_whole(simulation);
+        own->sampling = SAMPLING_WHOLE;
+        return simulation;
+    }
+    if (!info->checkpoints)
+        own->sampling = choose_for_whole(info, settings);
+    if (!info->checkpoints && (own->sampling == SAMPLING_WHOLE || own->sampling == SAMPLING_SMARTS))
+        return simulation;
+    if (!info->checkpoints || choose_for_thinned(info, own, error))
+        simulation->survey = survey_open(workload, own, error);
+    if (simulation->survey)
+        return simulation;
+    simulation_close(simulation);
+    return NULL;
+}
+
+void simulation_close(Simulation *simulation) {
+    if (!simulation)
+        return;
+    survey_close(simulation->survey);
+    mix_free(simulation->mix);
+    free(simulation);
+}
+
+const Workload *simulation_workload(const Simulation *simulation) {
+    return simulation->workload;
+}
+
+const Mix *simulation_mix(const Simulation *simulation) {
+    return simulation->mix;
+}
+
+const SimulationSettings *simulation_settings(const Simulation *simulation) {
+    return &simulation->settings;
+}
+
+/* One design of a whole simulation. */
+typedef struct {
+    Observer observer;
+    Answer *answer;
+    Estimate *cpi;
+    size_t design;
+    size_t design_count;
+} WholePass;
+
+static void note_cpi(void *context, double cpi, uint64_t instructions) {
+    WholePass *pass = context;
+    Stretch *latest = &pass->answer->latest[pass->design];
+    uint64_t before = latest->position + latest->instructions;
+    double cycles = cpi * (double)instructions - (before ? pass->cpi->value * (double)before : 0);
+    if (instructions > before)
+        *latest = (Stretch){before, instructions - before, cycles / (double)(instructions - before)};
+    *pass->cpi = estimate_within(cpi, NAN);
+}
+
+static bool report_whole(void *context, double fraction) {
+    WholePass *pass = context;
+    pass->answer->fraction = ((double)pass->design + fraction) / (double)pass->design_count;
+    if (!pass->observer.report(pass->observer.context, pass->answer))
+        pass->answer->stage = STAGE_INTERRUPTED;
+    return pass->answer->stage != STAGE_INTERRUPTED;
+}
+
+static bool simulate_design(const Simulation *simulation, const Config *design, Progress progress, Metrics *metrics,
+                            Error *error) {
+    const SimulationSettings *settings = &simulation->settings;
+    if (mix_needs_chip(simulation->mix, design, settings->window))
+        return mix_simulate(simulation->mix, design, settings->window, progress, metrics, error);
+    WholeRun run = {only_design(design), settings->window, progress,
+                    .has_spare_thread = !simulation->is_shared && settings->threads != 1 && host_cores() > 1};
+    return simulate_fleet(simulation->workload, &run, metrics, error);
+}
+
+static bool run_whole(const Simulation *simulation, const Config *designs, size_t count, Question question,
+                      Answer *answer, Error *error) {
+    Metrics against = {0};
+    bool is_done = true;
+    for (size_t i = 0; i < count; i++) {
+        WholePass pass = {question.observer, answer, i ? &answer->against_cpi : &answer->cpi, i, count};
+        Metrics *metrics = i ? &against : &answer->metrics;
+        is_done = simulate_design(simulation, &designs[i],
+                                  (Progress){report_whole, &pass, note_cpi, question.is_watched}, metrics, error);
+        if (!is_done)
+            break;
+        note_cpi(&pass, metrics_get(metrics, "cpi"), (uint64_t)metrics_get(metrics, "instructions"));
+        *pass.cpi = estimate_within(metrics_get(metrics, "cpi"), 0);
+    }
+    if (is_done) {
+        answer->stage = STAGE_EXACT;
+        answer->speedup = estimate_within(throughput_of(&answer->metrics) / throughput_of(&against), 0);
+        answer->work_ratio = recorded_instructions(&answer->metrics) / recorded_instructions(&against);
+    }
+    metrics_free(&against);
+    return is_done || answer->stage == STAGE_INTERRUPTED;
+}
+
+static bool prepare_design(const Simulation *simulation, Config *design, Error *error) {
+    const SimulationSettings *settings = &simulation->settings;
+    design->engine = settings->engine;
+    return config_resolve(design, error) &&
+           (!design->engine ||
+            engine_admits(design->engine, design, mix_needs_chip(simulation->mix, design, settings->window), error));
+}
+
+bool simulation_run(Simulation *simulation, Question question, Answer *answer, Error *error) {
+    *answer = answer_unknown(STAGE_SIMULATING);
+    size_t count = question.against ? 2 : 1;
+    Config resolved[] = {*question.design, question.against ? *question.against : *question.design};
+    if (!prepare_design(simulation, &resolved[0], error) || !prepare_design(simulation, &resolved[1], error))
+        return false;
+    if (mix_needs_chip(simulation->mix, &resolved[0], simulation->settings.window) ||
+        mix_needs_chip(simulation->mix, &resolved[1], simulation->settings.window)) {
+        warn_of_whole(simulation);
+        return run_whole(simulation, resolved, count, question, answer, error);
+    }
+    if (simulation->survey)
+        return survey_run(simulation->survey, resolved, count, question.is_watched, question.observer, answer, error);
+    uint64_t period = simulation->smarts_period;
+    if (simulation->settings.sampling == SAMPLING_SMARTS &&
+        !smarts_run(simulation->workload, &simulation->settings, resolved, &period, question.observer, answer, error))
+        return false;
+    return answer->stage != STAGE_SIMULATING || run_whole(simulation, resolved, count, question, answer, error);
+}
+
+bool simulation_fix_samples(Simulation *simulation, const Config *design, Observer observer, Error *error) {
+    SimulationSettings *settings = &simulation->settings;
+    simulation->is_shared = true;
+    if (settings->sampling == SAMPLING_WHOLE)
+        return true;
+    Config resolved = *design;
+    if (!prepare_design(simulation, &resolved, error))
+        return false;
+    Answer answer = answer_unknown(STAGE_SAMPLING);
+    bool is_done = simulation->survey ? survey_fix_samples(simulation->survey, &resolved, observer, &answer, error)
+                                      : smarts_run(simulation->workload, settings, &resolved,
+                                                   &simulation->smarts_period, observer, &answer, error);
+    answer_free(&answer);
+    if (answer.stage == STAGE_SIMULATING)
+        settings->sampling = SAMPLING_WHOLE;
+    return is_done && (answer.stage != STAGE_INTERRUPTED || FAIL(error, "interrupted while choosing the samples"));
+}
+
+bool simulation_takes_in_fleet(const Simulation *simulation, const Config *resolved) {
+    return !simulation->settings.engine && !mix_needs_chip(simulation->mix, resolved, simulation->settings.window) &&
+           (simulation->survey || simulation->settings.sampling == SAMPLING_WHOLE);
+}
+
+bool simulation_run_fleet(const Simulation *simulation, const FleetQuestion *question, Answer answers[], Error *error) {
+    if (simulation->survey)
+        return survey_run_fleet(simulation->survey, question, answers, error);
+    WholeRun run = {question->designs, simulation->settings.window, question->progress,
+                    .has_spare_thread = question->threads > 1, .tapes = question->tapes};
+    Metrics metrics[MOST_FLEET_DESIGNS] = {0};
+    bool is_done = simulate_fleet(simulation->workload, &run, metrics, error);
+    for (size_t i = 0; i < run.designs.count; i++) {
+        answers[i] = answer_unknown(STAGE_EXACT);
+        answers[i].metrics = metrics[i];
+        answers[i].cpi = estimate_within(metrics_get(&metrics[i], "cpi"), 0);
+    }
+    return is_done;
+}

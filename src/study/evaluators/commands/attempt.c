@@ -1,0 +1,205 @@
+#include "study/evaluators/commands/attempt.h"
+
+#include "base/system/folder.h"
+#include "study/evaluators/commands/last_words.h"
+#include "study/store/store.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool names_workload(const char *text) {
+    return has_placeholder(text, "workload") || has_placeholder(text, "workload_name");
+}
+
+static bool prepare_folder(const Workshop *workshop, const Place *place, Error *error) {
+    bool is_done = folder_make(place->dir, error);
+    for (size_t i = 0; is_done && i < workshop->templates.count; i++) {
+        if (!place->workload && names_workload(workshop->templates.items[i]))
+            continue;
+        char *text = fill_placeholders(workshop->templates.items[i], place);
+        is_done = folder_write(place->dir, workshop->recipe->templates.items[i].key, text, error);
+        free(text);
+    }
+    return is_done;
+}
+
+/* A placeholder that comes to nothing leaves no word, so that a flag can be optional. */
+static Names fill_words(const Names *words, const Place *place) {
+    Names filled = {0};
+    for (size_t i = 0; i < words->count; i++) {
+        char *word = fill_placeholders(words->items[i], place);
+        if (*word || !*words->items[i] || !i)
+            *ARRAY_ADD(filled) = word;
+        else
+            free(word);
+    }
+    *ARRAY_ADD(filled) = NULL;
+    return filled;
+}
+
+static bool is_replaced(const char *variable, YamlItems pairs) {
+    for (size_t i = 0; i < pairs.count; i++) {
+        size_t length = strlen(pairs.items[i].key);
+        if (strncmp(variable, pairs.items[i].key, length) == 0 && variable[length] == '=')
+            return true;
+    }
+    return false;
+}
+
+static Names fill_environment(YamlItems pairs, const Place *place) {
+    Names variables = {0};
+    for (char **variable = environ; *variable; variable++)
+        if (!is_replaced(*variable, pairs))
+            names_add(&variables, *variable);
+    for (size_t i = 0; i < pairs.count; i++) {
+        char *value = fill_placeholders(pairs.items[i].verbatim, place);
+        *ARRAY_ADD(variables) = format_text("%s=%s", pairs.items[i].key, value);
+        free(value);
+    }
+    *ARRAY_ADD(variables) = NULL;
+    return variables;
+}
+
+/* Only a program or folder that differs by design can be the design's fault. */
+static AttemptEnd explain_no_start(const Step *step, const Process *process, const Place *place, int cause,
+                                   Error *error) {
+    size_t length;
+    bool is_missing = cause == ENOENT || cause == EACCES || cause == ENOEXEC;
+    const char *program = process->words[0];
+    if (is_missing && (next_placeholder(step->words.items[0], &length) ||
+                       (step->folder && next_placeholder(step->folder, &length)))) {
+        error_set(error, "cannot run %.200s: %s", basename(program), strerror(cause));
+        return ATTEMPT_FAILED;
+    }
+    bool is_searched = cause == ENOENT && !strchr(program, '/');
+    error_set(error, "%s:%u: cannot run '%.400s' in %.400s: %s", place->design->space->path, step->line, program,
+              process->folder,
+              is_searched ? "it is not in the PATH; a program in the folder starts with ./" : strerror(cause));
+    return ATTEMPT_IMPOSSIBLE;
+}
+
+static AttemptEnd explain(ProcessEnd end, const Process *process, Error *error) {
+    if (end.how == PROCESS_STOPPED)
+        return ATTEMPT_STOPPED;
+    if (end.how == PROCESS_EXITED && !end.number)
+        return ATTEMPT_DONE;
+    char *how = end.how == PROCESS_EXITED ? format_text("exited with status %d", end.number)
+                : end.how == PROCESS_KILLED
+                    ? format_text("died of signal %d (%s)", end.number,
+                                  sigdescr_np(end.number) ? sigdescr_np(end.number) : "real-time")
+                    : format_text("timed out after %g s", process->timeout);
+    char *words = last_words(process->errors_path, process->output_path);
+    error_set(error, "%.200s %s%s%s", basename(process->words[0]), how, *words ? ": " : "", words);
+    free(words);
+    free(how);
+    return ATTEMPT_FAILED;
+}
+
+static AttemptEnd run_step(const Attempt *attempt, const Step *step, const Place *place, Error *error) {
+    const Recipe *recipe = attempt->workshop->recipe;
+    Names words = fill_words(&step->words, place);
+    Names environment = fill_environment(recipe->environment, place);
+    char *folder = step->folder ? fill_path(step->folder, place->space_dir, place) : copy_text(place->space_dir);
+    char *output_path = format_text("%s/" OUTPUT_LOG, place->dir);
+    char *errors_path = format_text("%s/" ERROR_LOG, place->dir);
+    Process process = {words.items, environment.items, folder,           output_path,
+                       errors_path, recipe->timeout,   attempt->goes_on, attempt->context};
+    ProcessEnd end = process_run(&process, attempt->workshop->warden);
+    AttemptEnd result = end.how == PROCESS_NOT_STARTED ? explain_no_start(step, &process, place, end.number, error)
+                                                       : explain(end, &process, error);
+    free(errors_path);
+    free(output_path);
+    free(folder);
+    names_free(&environment);
+    names_free(&words);
+    return result;
+}
+
+static AttemptEnd run_steps(const Attempt *attempt, const Steps *steps, const Place *place, Error *error) {
+    AttemptEnd end = ATTEMPT_DONE;
+    for (size_t i = 0; end == ATTEMPT_DONE && i < steps->count; i++)
+        end = run_step(attempt, &steps->items[i], place, error);
+    return end;
+}
+
+static AttemptEnd run_workload(const Attempt *attempt, size_t run, Error *error) {
+    const Workshop *workshop = attempt->workshop;
+    Place place = run_place(attempt->design, &workshop->locations, attempt->folder, run);
+    bool has_own_folder = run_count(&workshop->locations) > 1;
+    AttemptEnd end = !has_own_folder || prepare_folder(workshop, &place, error)
+                         ? run_steps(attempt, &workshop->recipe->steps, &place, error)
+                         : ATTEMPT_IMPOSSIBLE;
+    if (end == ATTEMPT_FAILED && has_own_folder)
+        error_locate(error, "workload%zu", run + 1);
+    free((char *)place.dir);
+    return end;
+}
+
+static bool has_every_value(const Design *design, Error *error) {
+    for (size_t i = 0; i < design->space->set_count; i++)
+        if (!design->values[i].word && !isfinite(design->values[i].number))
+            return FAIL(error, "the formula of %s gives no number", design->space->columns.items[i].parameter->key);
+    return true;
+}
+
+/* A disk too full for this is what failed the simulator too, so that is not held against the design. */
+static bool write_status(const char *folder, AttemptEnd end, Error *error) {
+    char *status = end == ATTEMPT_DONE ? copy_text(FINISHED) : format_text("failed: %s\n", error->message);
+    bool is_written = folder_write(folder, STATUS_FILE, status, error);
+    free(status);
+    return is_written;
+}
+
+AttemptEnd attempt_run(const Attempt *attempt, Metrics *metrics, Error *error) {
+    const Workshop *workshop = attempt->workshop;
+    const Locations *locations = &workshop->locations;
+    Place place = {attempt->design, attempt->folder, attempt->folder, locations->space_dir,
+                   locations->workloads.count == 1 ? locations->workloads.items[0] : NULL};
+    char *key = design_key(attempt->design);
+    bool is_prepared =
+        prepare_folder(workshop, &place, error) && folder_write(attempt->folder, DESIGN_FILE, key, error);
+    free(key);
+    if (!is_prepared)
+        return ATTEMPT_IMPOSSIBLE;
+    if (!has_every_value(attempt->design, error))
+        return ATTEMPT_FAILED;
+    AttemptEnd end = run_steps(attempt, &workshop->recipe->build, &place, error);
+    for (size_t i = 0; end == ATTEMPT_DONE && i < run_count(locations); i++)
+        end = run_workload(attempt, i, error);
+    if (end != ATTEMPT_DONE && end != ATTEMPT_FAILED)
+        return end;
+    if (!write_status(attempt->folder, end, error))
+        return ATTEMPT_IMPOSSIBLE;
+    if (end == ATTEMPT_FAILED)
+        return end;
+    return attempt_read(attempt, metrics, error);
+}
+
+static char *unread_status(const Attempt *attempt) {
+    return format_text(FINISHED "not yet read; its commands were %016" PRIx64 "\n", attempt->workshop->fingerprint);
+}
+
+bool attempt_is_unread(const Attempt *attempt) {
+    char *status = read_own_file(attempt->folder, STATUS_FILE);
+    char *unread = unread_status(attempt);
+    bool is_unread = status && strcmp(status, unread) == 0;
+    free(unread);
+    free(status);
+    return is_unread;
+}
+
+AttemptEnd attempt_read(const Attempt *attempt, Metrics *metrics, Error *error) {
+    HarvestEnd end = harvest(attempt->design, &attempt->workshop->locations, attempt->folder, metrics, error);
+    if (end != HARVEST_AMBIGUOUS) {
+        if (attempt_is_unread(attempt) && !write_status(attempt->folder, ATTEMPT_DONE, error))
+            return ATTEMPT_IMPOSSIBLE;
+        return end == HARVEST_DONE ? ATTEMPT_DONE : ATTEMPT_FAILED;
+    }
+    char *status = unread_status(attempt);
+    bool is_kept = folder_write(attempt->folder, STATUS_FILE, status, error);
+    free(status);
+    error_locate(error, "%s", attempt->folder);
+    return is_kept ? ATTEMPT_UNREAD : ATTEMPT_IMPOSSIBLE;
+}

@@ -1,0 +1,94 @@
+#include "study/evaluators/commands/probation.h"
+
+#include "study/space/recipe/recipe.h"
+
+typedef struct {
+    Evaluator evaluator;
+    Evaluator *inner;
+    size_t limit;
+    size_t failed; /* of the first `limit` designs to be started */
+    bool is_proven;
+    char *first_failure;
+} Probation;
+
+typedef struct {
+    Probation *probation;
+    Receiver receiver;
+    size_t *order;
+    size_t probes; /* quick failures of later designs say nothing while these still run */
+} Batch;
+
+static bool has_given_up(const Probation *probation) {
+    return !probation->is_proven && probation->failed == probation->limit;
+}
+
+static bool receive(void *context, size_t index, const Outcome *outcome) {
+    Batch *batch = context;
+    Probation *probation = batch->probation;
+    probation->is_proven |= !outcome->failure;
+    probation->failed += outcome->failure && index < batch->probes;
+    if (outcome->failure && !probation->first_failure)
+        probation->first_failure = copy_text(outcome->failure);
+    return batch->receiver.receive(batch->receiver.context, batch->order[index], outcome) && !has_given_up(probation);
+}
+
+static bool report(void *context, double designs_done) {
+    const Batch *batch = context;
+    return batch->receiver.report(batch->receiver.context, designs_done) && !has_given_up(batch->probation);
+}
+
+/* The probes go first, and come from all over the batch: a grid's first designs may all share one bad value. */
+static size_t *spread_order(size_t count, size_t probes) {
+    size_t *order = allocate(count, sizeof *order);
+    size_t taken = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (taken < probes && i == taken * (count - 1) / max_u64(probes - 1, 1))
+            order[taken++] = i;
+        else
+            order[probes + i - taken] = i;
+    }
+    return order;
+}
+
+static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
+    Probation *probation = (Probation *)evaluator;
+    Evaluator *inner = probation->inner;
+    if (probation->is_proven)
+        return inner->evaluate(inner, designs, count, receiver, error);
+    size_t probes = min_u64(count, probation->limit - probation->failed);
+    Batch batch = {probation, receiver, spread_order(count, probes), probes};
+    Design *ordered = allocate(count, sizeof *ordered);
+    for (size_t i = 0; i < count; i++)
+        ordered[i] = designs[batch.order[i]];
+    bool is_done = inner->evaluate(inner, ordered, count, (Receiver){receive, report, &batch}, error);
+    free(ordered);
+    free(batch.order);
+    return is_done &&
+           (!has_given_up(probation) ||
+            FAIL(error,
+                 "stopped, since the first %zu designs all failed ('give_up_after: 0' carries on); the first: %.1500s",
+                 probation->limit, probation->first_failure));
+}
+
+static void close_probation(Evaluator *evaluator) {
+    Probation *probation = (Probation *)evaluator;
+    probation->inner->close(probation->inner);
+    free(probation->first_failure);
+    free(probation);
+}
+
+bool put_on_probation(Evaluator **evaluator, const Space *space, Store *store, Error *error) {
+    bool has_success;
+    if (!space->recipe || !space->recipe->give_up_after)
+        return true;
+    if (!store_has_success(store, &has_success, error))
+        return false;
+    if (has_success)
+        return true;
+    Probation *probation = allocate(1, sizeof *probation);
+    *probation = (Probation){**evaluator, *evaluator, .limit = space->recipe->give_up_after};
+    probation->evaluator.evaluate = evaluate;
+    probation->evaluator.close = close_probation;
+    *evaluator = &probation->evaluator;
+    return store_forget_failures(store, error);
+}

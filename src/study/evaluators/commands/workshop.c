@@ -1,0 +1,151 @@
+#include "study/evaluators/commands/workshop.h"
+
+#include "base/text/text_file.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MOST_TEMPLATE_BYTES = 16 << 20 };
+
+static bool read_template(Workshop *workshop, const Space *space, const YamlNode *pair, Error *error) {
+    char *path = path_beside(space->path, pair->verbatim);
+    char *text = text_file_read(path, MOST_TEMPLATE_BYTES, error);
+    if (text)
+        *ARRAY_ADD(workshop->templates) = text;
+    bool is_read = text && (check_placeholders(space, text, error) || FAIL_AT(error, "%s", path));
+    free(path);
+    return is_read || FAIL_AT_NODE(error, space->path, pair);
+}
+
+static bool steps_use(const Steps *steps, const char *name) {
+    bool is_used = false;
+    for (const Step *step = steps->items; step < steps->items + steps->count; step++) {
+        is_used |= step->folder && has_placeholder(step->folder, name);
+        for (size_t i = 0; i < step->words.count; i++)
+            is_used |= has_placeholder(step->words.items[i], name);
+    }
+    return is_used;
+}
+
+static bool is_passed_on(const Workshop *workshop, const char *name) {
+    const Recipe *recipe = workshop->recipe;
+    bool is_used = steps_use(&recipe->build, name) || steps_use(&recipe->steps, name);
+    for (size_t i = 0; i < workshop->templates.count; i++)
+        is_used |= has_placeholder(workshop->templates.items[i], name);
+    for (size_t i = 0; i < recipe->environment.count; i++)
+        is_used |= has_placeholder(recipe->environment.items[i].text, name);
+    return is_used;
+}
+
+static bool is_read_by_formula(const Space *space, const Parameter *parameter) {
+    for (size_t i = space->axis_count; i < space->set_count; i++)
+        for (size_t j = 0; j < space->columns.items[i].formula.terms.count; j++)
+            if (space->columns.items[i].formula.terms.items[j].reference.parameter == parameter)
+                return true;
+    return false;
+}
+
+static bool check_uses(const Workshop *workshop, const Space *space, Error *error) {
+    for (const Column *column = space->columns.items; column < space->columns.items + space->axis_count; column++)
+        if (column->axis.count > 1 && !is_passed_on(workshop, column->parameter->key) &&
+            !is_read_by_formula(space, column->parameter))
+            warning("%s:%u: no command or template has {%s}, so only " DESIGN_FILE " tells the simulator of it",
+                    space->path, column->line, column->parameter->key);
+    bool takes_workload = is_passed_on(workshop, "workload") || is_passed_on(workshop, "workload_name");
+    const Steps *build = &workshop->recipe->build;
+    if (takes_workload && !space->workloads.count)
+        return FAIL_USAGE(error, "the command needs a workload: give --workload, or 'workloads:' in %s", space->path);
+    if (steps_use(build, "workload") || steps_use(build, "workload_name"))
+        return FAIL(error, "%s:%u: 'build' runs once for all workloads, and cannot name one", space->path,
+                    build->items->line);
+    return takes_workload || space->workloads.count <= space->screen.is_present ||
+           FAIL(error, "%s: there are workloads, and no command or template has {workload}%s", space->path,
+                space->screen.is_present ? "; list them under 'screen:' if they are for that alone" : "");
+}
+
+/* Takes both over. */
+static void add_fact(Facts *facts, char *name, char *value, bool may_be_absent) {
+    facts_add(facts, name, value, may_be_absent);
+    free(name);
+    free(value);
+}
+
+static void add_steps(Facts *facts, const char *kind, const Steps *steps) {
+    for (size_t i = 0; i < steps->count; i++) {
+        const Step *step = &steps->items[i];
+        json_t *words = json_array();
+        for (size_t j = 0; j < step->words.count; j++)
+            json_array_append_new(words, json_string(step->words.items[j]));
+        char *text = json_dumps(words, 0);
+        add_fact(facts, format_text("%s %zu", kind, i + 1),
+                 format_text("%s%s%s", text, step->folder ? " in " : "", step->folder ? step->folder : ""), false);
+        free(text);
+        json_decref(words);
+    }
+}
+
+static char *describe(const Measure *metric) {
+    const Reading *reading = &metric->reading;
+    if (!metric->file)
+        return format_text("'%s'", metric->formula.text);
+    /* An unsaid dump is the last wherever it gives a result. */
+    return format_text("'%s' in %s, dump %ld%s%s", reading->name, metric->file, reading->dump ?: LAST_DUMP,
+                       reading->otherwise ? ", or " : "", reading->otherwise ? reading->otherwise : "");
+}
+
+/* All that decides what the commands write. */
+static void list_command_facts(const Workshop *workshop, const Space *space, Facts *facts) {
+    const Recipe *recipe = workshop->recipe;
+    add_steps(facts, "command", &recipe->steps);
+    add_steps(facts, "build step", &recipe->build);
+    for (size_t i = 0; i < recipe->templates.count; i++) {
+        const char *text = workshop->templates.items[i];
+        add_fact(facts, format_text("the fingerprint of the template %s", recipe->templates.items[i].key),
+                 format_text("%016" PRIx64, hash_bytes(text, strlen(text), 0)), false);
+    }
+    for (const YamlNode *pair = recipe->environment.items; pair < recipe->environment.items + recipe->environment.count;
+         pair++)
+        add_fact(facts, format_text("the variable %s", pair->key), copy_text(pair->verbatim), false);
+    for (size_t i = 0; i < space->workloads.count; i++) {
+        const WeightedWorkload *workload = &space->workloads.items[i];
+        add_fact(facts, format_text("workload %zu", i + 1),
+                 format_text("%s of weight %.15g", basename(workload->path), workload->weight), false);
+    }
+}
+
+static uint64_t hash_commands(const Workshop *workshop, const Space *space) {
+    Facts facts = {0};
+    list_command_facts(workshop, space, &facts);
+    uint64_t hash = 0;
+    for (const Fact *fact = facts.items; fact < facts.items + facts.count; fact++)
+        hash = hash_bytes(fact->value, strlen(fact->value), hash_bytes(fact->name, strlen(fact->name), hash));
+    facts_free(&facts);
+    return hash;
+}
+
+void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *facts) {
+    const Recipe *recipe = workshop->recipe;
+    list_command_facts(workshop, space, facts);
+    for (size_t i = 0; i < recipe->metrics.count; i++)
+        add_fact(facts, format_text("the metric %s", recipe->metrics.items[i].name),
+                 describe(&recipe->metrics.items[i]), true);
+    if (space->validity.text)
+        facts_add(facts, "'valid'", space->validity.text, false);
+}
+
+bool workshop_open(Workshop *workshop, const Space *space, Error *error) {
+    *workshop = (Workshop){.recipe = space->recipe, .locations = locations_of(space)};
+    for (size_t i = 0; i < space->recipe->templates.count; i++)
+        if (!read_template(workshop, space, &space->recipe->templates.items[i], error))
+            return false;
+    workshop->fingerprint = hash_commands(workshop, space);
+    return check_uses(workshop, space, error);
+}
+
+void workshop_close(Workshop *workshop) {
+    if (workshop->warden)
+        warden_stop(workshop->warden);
+    names_free(&workshop->templates);
+    locations_free(&workshop->locations);
+}

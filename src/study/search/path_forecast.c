@@ -1,0 +1,138 @@
+#include "study/search/path_forecast.h"
+
+#include "machine/cost/cost.h"
+#include "machine/path_metrics.h"
+#include "study/space/steps.h"
+
+#include <math.h>
+#include <string.h>
+
+bool prospect_open(Prospect *prospect, const Trial *trial) {
+    prospect->trial = trial;
+    double cycles = 0;
+    for (PathCause cause = 0; cause < CAUSE_COUNT; cause++) {
+        prospect->shares[cause] = fmax(critical_path_metric(&trial->metrics, cause), 0);
+        cycles += prospect->shares[cause];
+    }
+    for (PathCause cause = 0; cycles > 0 && cause < CAUSE_COUNT; cause++)
+        prospect->shares[cause] /= cycles;
+    return cycles > 0 && design_resolve(&trial->design, &prospect->config);
+}
+
+PathCause prospect_largest(const Prospect *prospect, CauseSet causes) {
+    PathCause largest = __builtin_ctzll(causes);
+    for (PathCause cause = largest; cause < CAUSE_COUNT; cause++)
+        if ((causes & CAUSE_BIT(cause)) && prospect->shares[cause] > prospect->shares[largest])
+            largest = cause;
+    return largest;
+}
+
+/* Beside that of size: ways remove only the conflicts among the misses. */
+static const double WORTH_OF_WAYS = 0.25;
+
+/* A resource that is off the path may be just off it, so shrinking one is never thought free. */
+static const double LURKING_SHARE = 0.01;
+
+/* Of each cause. */
+typedef struct {
+    double delays_before;
+    double delays_after;
+    double growth; /* the logarithm of what a resource grows by; of several, the one that changes most */
+} Change;
+
+static double setting_in(const Config *config, const Parameter *parameter) {
+    return (double)*config_setting((Config *)config, parameter);
+}
+
+/* A cache that has missed fewer lines than it holds has evicted next to nothing: its misses are first touches, which
+ * no size would spare. */
+static double avoidable_misses(const Prospect *prospect, const Config *config, Level level) {
+    char name[32];
+    snprintf(name, sizeof name, "%s.misses", LEVEL_NAMES[level]);
+    const CacheConfig *cache = &prospect->config.caches[level];
+    double missed_bytes = metrics_get(&prospect->trial->metrics, name) * (double)cache->line;
+    return fmax(0, 1 - (double)min_u64(cache->size, config->caches[level].size) / missed_bytes);
+}
+
+static double worth_of_growth(const Prospect *prospect, const Config *config, const Parameter *parameter) {
+    const Setting *setting = config_setting((Config *)config, parameter);
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
+        if (setting == &config->caches[level].size)
+            return avoidable_misses(prospect, config, level);
+        if (setting == &config->caches[level].ways)
+            return WORTH_OF_WAYS * avoidable_misses(prospect, config, level);
+    }
+    return 1;
+}
+
+static void add_change(Change *change, const Prospect *prospect, const Config *config, const Parameter *parameter) {
+    if (parameter->kind != PARAMETER_DELAY && parameter->kind != PARAMETER_NUMBER)
+        return;
+    double before = setting_in(&prospect->config, parameter);
+    double after = setting_in(config, parameter);
+    if (parameter->kind == PARAMETER_DELAY) {
+        change->delays_before += before;
+        change->delays_after += after;
+    } else if (before > 0 && after > 0 && before != after) {
+        double growth = log(after / before) * worth_of_growth(prospect, config, parameter);
+        change->growth = fabs(growth) > fabs(change->growth) ? growth : change->growth;
+    }
+}
+
+/* Relief goes with the square root of growth, as a cache's misses do by the usual rule of thumb. A queue or a width
+ * could do better, but soon meets the next bottleneck. */
+static double stretch_of_cycles(const Prospect *prospect, const Config *config) {
+    Change changes[CAUSE_COUNT] = {0};
+    const Parameter *parameter;
+    for (size_t i = 0; (parameter = parameter_at(i)); i++)
+        for (CauseSet rest = parameter->relieves; rest; rest &= rest - 1)
+            add_change(&changes[__builtin_ctzll(rest)], prospect, config, parameter);
+    double stretch = 0;
+    for (PathCause cause = 0; cause < CAUSE_COUNT; cause++) {
+        const Change *change = &changes[cause];
+        double delay = fmax(change->delays_after, 1) / fmax(change->delays_before, 1);
+        double scarcity = exp(-change->growth / 2);
+        stretch += prospect->shares[cause] * delay * scarcity + LURKING_SHARE * fmax(scarcity - 1, 0);
+    }
+    return stretch;
+}
+
+static double stretch_of_metric(const char *name, double cycles, double time) {
+    const char *dot = strrchr(name, '.');
+    name = dot ? dot + 1 : name;
+    if (!strcmp(name, "cycles") || !strcmp(name, "cpi"))
+        return cycles;
+    if (!strcmp(name, "time_s") || !strcmp(name, "edp"))
+        return time;
+    if (!strcmp(name, "ipc"))
+        return 1 / cycles;
+    return !strcmp(name, "instructions_per_ns") ? 1 / time : 1;
+}
+
+static double foresee_metric(const Prospect *prospect, const Config *config, const char *name, double cycles) {
+    if (!strcmp(name, "area_mm2"))
+        return static_cost(config).area_mm2;
+    if (!strcmp(name, "peak_power_w"))
+        return static_cost(config).peak_power_w;
+    double time = cycles * (double)prospect->config.clock / (double)config->clock;
+    return metrics_get(&prospect->trial->metrics, name) * stretch_of_metric(name, cycles, time);
+}
+
+bool prospect_costs(const Prospect *prospect, const Design *design, double *costs) {
+    Config config;
+    if (!design_resolve(design, &config))
+        return false;
+    double cycles = stretch_of_cycles(prospect, &config);
+    Metrics metrics = {0};
+    for (size_t i = 0; i < design->space->objectives.count; i++) {
+        const Objective *objective = &design->space->objectives.items[i];
+        for (size_t term = 0; term < objective->expression.terms.count; term++) {
+            const char *name = objective->expression.terms.items[term].reference.metric;
+            if (name)
+                metrics_set(&metrics, name, foresee_metric(prospect, &config, name, cycles));
+        }
+        costs[i] = objective_cost(objective, design, &metrics);
+    }
+    metrics_free(&metrics);
+    return true;
+}

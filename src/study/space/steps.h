@@ -1,0 +1,21 @@
+/* Stepping along a space's axes, by value rather than by the order in which a list was typed. */
+#pragma once
+
+#include "study/space/design.h"
+
+typedef enum { STEP_DOWN = -1, STEP_UP = 1 } Direction;
+
+/* Whether the axis holds only numbers, so that it has an order. */
+bool is_ordered_axis(const Space *space, size_t axis);
+/* Moves to the next value of an ordered axis, and updates the design. False at the axis's end. */
+bool design_step(Design *design, size_t axis, Direction direction);
+/* Up to `steps` of those. False if not even one can be taken. */
+bool design_stride(Design *design, size_t axis, Direction direction, uint64_t steps);
+/* One for a short axis. On a long one, single steps would get nowhere. */
+uint64_t longest_stride(const Space *space, size_t axis);
+
+/* Gives `design` the choices and values of `other`, which is of the same space. */
+void design_assign(Design *design, const Design *other);
+bool designs_are_equal(const Design *a, const Design *b);
+/* False if the simulator would refuse the design. */
+bool design_resolve(const Design *design, Config *config);

@@ -1,0 +1,127 @@
+#include "study/store/ranking.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    Ranking *ranking;
+    size_t most;
+    Design design;
+    double *objectives;
+} Judge;
+
+/* Above zero where `a` is the better in that objective. */
+static double advantage(const Space *space, size_t objective, const double *a, const double *b) {
+    return space->objectives.items[objective].is_maximized ? a[objective] - b[objective] : b[objective] - a[objective];
+}
+
+static bool comes_before(const Space *space, const double *a, const double *b) {
+    for (size_t i = 0; i < space->objectives.count; i++)
+        if (a[i] != b[i])
+            return advantage(space, i, a, b) > 0;
+    return false;
+}
+
+static bool dominates(const Space *space, const double *a, const double *b) {
+    for (size_t i = 0; i < space->objectives.count; i++)
+        if (advantage(space, i, a, b) < 0)
+            return false;
+    return comes_before(space, a, b);
+}
+
+static void free_ranked(Ranked *ranked) {
+    design_free(&ranked->design);
+    metrics_free(&ranked->metrics);
+    free(ranked->objectives);
+}
+
+static void insert(Judge *judge, size_t place, const Metrics *metrics) {
+    size_t count = judge->design.space->objectives.count;
+    Ranked ranked = {.design = design_copy(&judge->design), .objectives = allocate(count, sizeof(double))};
+    memcpy(ranked.objectives, judge->objectives, count * sizeof(double));
+    for (size_t i = 0; i < metrics->count; i++)
+        *ARRAY_ADD(ranked.metrics) = (Metric){copy_text(metrics->items[i].name), metrics->items[i].value};
+    Ranking *ranking = judge->ranking;
+    ARRAY_RESERVE(ranking->designs, ranking->designs.count + 1);
+    Ranked *slot = &ranking->designs.items[place];
+    memmove(slot + 1, slot, (ranking->designs.count++ - place) * sizeof *slot);
+    *slot = ranked;
+}
+
+/* In this order a design can be dominated only by those before it, and dominate only those after. */
+static void place_on_front(Judge *judge, size_t place, const Metrics *metrics) {
+    const Space *space = judge->design.space;
+    Ranking *ranking = judge->ranking;
+    for (size_t i = place; i-- > 0;)
+        if (dominates(space, ranking->designs.items[i].objectives, judge->objectives))
+            return;
+    size_t kept = place;
+    for (size_t i = place; i < ranking->designs.count; i++) {
+        if (dominates(space, judge->objectives, ranking->designs.items[i].objectives))
+            free_ranked(&ranking->designs.items[i]);
+        else
+            ranking->designs.items[kept++] = ranking->designs.items[i];
+    }
+    ranking->designs.count = kept;
+    insert(judge, place, metrics);
+}
+
+static void rank(Judge *judge, const Metrics *metrics) {
+    const Space *space = judge->design.space;
+    Ranking *ranking = judge->ranking;
+    size_t place = ranking->designs.count;
+    while (place && comes_before(space, judge->objectives, ranking->designs.items[place - 1].objectives))
+        place--;
+    if (space->objectives.count > 1) {
+        place_on_front(judge, place, metrics);
+    } else if (place < judge->most) {
+        insert(judge, place, metrics);
+        if (ranking->designs.count > judge->most)
+            free_ranked(&ranking->designs.items[--ranking->designs.count]);
+    }
+}
+
+static bool score(Judge *judge, const Metrics *metrics) {
+    const Space *space = judge->design.space;
+    for (size_t i = 0; i < space->objectives.count; i++) {
+        judge->objectives[i] = design_evaluate(&judge->design, &space->objectives.items[i].expression, metrics).number;
+        if (!isfinite(judge->objectives[i]))
+            return false;
+    }
+    return !design_broken_constraint(&judge->design, metrics);
+}
+
+static void judge_result(void *context, const StoredResult *result) {
+    Judge *judge = context;
+    Ranking *ranking = judge->ranking;
+    if (!design_from_json(&judge->design, result->design) || design_broken_constraint(&judge->design, NULL)) {
+        ranking->outside++;
+        return;
+    }
+    ranking->evaluations++;
+    if (result->outcome.failure) {
+        if (!ranking->failed++)
+            ranking->first_failure = copy_text(result->outcome.failure);
+    } else if (score(judge, &result->outcome.metrics)) {
+        rank(judge, &result->outcome.metrics);
+    } else {
+        ranking->infeasible++;
+    }
+}
+
+bool ranking_build(Ranking *ranking, Store *store, const Space *space, size_t most, Error *error) {
+    *ranking = (Ranking){0};
+    Judge judge = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
+    bool is_built = store_each(store, judge_result, &judge, error);
+    design_free(&judge.design);
+    free(judge.objectives);
+    return is_built;
+}
+
+void ranking_free(Ranking *ranking) {
+    for (size_t i = 0; i < ranking->designs.count; i++)
+        free_ranked(&ranking->designs.items[i]);
+    free(ranking->designs.items);
+    free(ranking->first_failure);
+    *ranking = (Ranking){0};
+}

@@ -1,0 +1,24 @@
+/* Finds the untried designs that a surrogate thinks most of, in a space that may be too large to list: it scores a
+ * sample and the neighbours of the best trials, and then climbs from the best of those. */
+#pragma once
+
+#include "study/surrogate/candidates.h"
+#include "study/surrogate/surrogate.h"
+
+typedef enum {
+    AIM_IMPROVEMENT, /* by expected improvement, which needs a Gaussian process */
+    AIM_PREDICTED,   /* the best as predicted, or those that would add most to the front */
+} Aim;
+
+typedef struct {
+    const Surrogate *surrogate;
+    const Trials *trials;
+    const Candidates *pool; /* of the space's designs, in a random order */
+    size_t breadth;         /* how many of them to score */
+    Memo *memo;             /* or NULL */
+    Random *random;
+    Aim aim;
+} Prospecting;
+
+/* Adds up to `count` designs to the picks, best first; fewer if no more promise anything. */
+void prospect(const Prospecting *prospecting, size_t count, Candidates *picks);

@@ -1,0 +1,32 @@
+/* Designs that might be evaluated next: allowed, not yet tried, and none twice. */
+#pragma once
+
+#include "study/space/random_order.h"
+#include "study/surrogate/memo.h"
+#include "study/trials.h"
+
+/* Start one as `Candidates candidates = {.trials = trials}`; with no trials, tried designs are taken too. */
+typedef struct {
+    const Trials *trials;
+    Memo *memo; /* or NULL */
+    ARRAY(Design *) all;
+    Map seen; /* hashes of the designs offered, whether taken or not */
+} Candidates;
+
+/* Takes a copy of an updated design, if it qualifies. */
+bool candidates_add(Candidates *candidates, const Design *design);
+/* The same, for a design that is known to be allowed. */
+bool candidates_add_allowed(Candidates *candidates, const Design *design);
+/* Adds up to `count` designs that differ from this one in one to three parameters, mostly by a step. */
+void candidates_add_neighbours(Candidates *candidates, const Design *design, size_t count, Random *random);
+/* Adds designs in the order until there are `count`, or fewer where the constraints exclude most. Gives whether the
+ * order has ended. */
+bool candidates_draw_on(Candidates *candidates, const Space *space, size_t count, RandomOrder *order);
+bool candidates_draw(Candidates *candidates, const Space *space, size_t count, uint64_t seed);
+/* Adds up to `count` of another list's designs, from a random place on. */
+void candidates_add_some(Candidates *candidates, const Candidates *from, size_t count, Random *random);
+void candidates_free(Candidates *candidates);
+
+static inline const Design *const *candidates_designs(const Candidates *candidates) {
+    return (const Design *const *)candidates->all.items;
+}

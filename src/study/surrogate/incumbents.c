@@ -1,0 +1,119 @@
+#include "study/surrogate/incumbents.h"
+
+#include "ml/hypervolume.h"
+
+#include <math.h>
+
+/* How far the reference lies beyond the front, in the front's own extent. It sets the worth of stretching the ends. */
+static const double REFERENCE_MARGIN = 0.5;
+/* A young front is a point or two, so its extent is taken to be at least this part of all the trials'. */
+static const double LEAST_EXTENT = 0.1;
+
+typedef struct {
+    double sign; /* that every cost has; 0 if they differ */
+    double unit;
+} Scale;
+
+typedef struct {
+    double low;
+    double high;
+} Range;
+
+struct Standing {
+    size_t objectives;
+    Scale *scales;
+    double *reference;
+    double *point; /* scratch */
+    Hypervolume *volume;
+};
+
+static double scaled(Scale scale, double cost) {
+    const double tiny = 1e-30;
+    double size = scale.sign * cost;
+    return (scale.sign == 0 ? cost : scale.sign * log(size > tiny ? size : tiny)) / scale.unit;
+}
+
+static Range range_of(const TrialList *trials, size_t objective, Scale scale) {
+    Range range = {INFINITY, -INFINITY};
+    for (size_t i = 0; i < trials->count; i++) {
+        double cost = trials->items[i]->costs[objective];
+        if (isfinite(cost) && (scale.sign == 0 || scale.sign * cost > 0)) {
+            range.low = fmin(range.low, scaled(scale, cost));
+            range.high = fmax(range.high, scaled(scale, cost));
+        }
+    }
+    return range;
+}
+
+/* Gives the reference. */
+static double choose_scale(Standing *standing, size_t objective, const TrialList *trials, const TrialList *front) {
+    Scale *scale = &standing->scales[objective];
+    *scale = (Scale){.unit = 1};
+    Range all = range_of(trials, objective, *scale);
+    if (all.low > all.high)
+        return 1;
+    if (all.low > 0 || (all.high <= 0 && all.low < 0))
+        scale->sign = all.low > 0 ? 1 : -1;
+    all = range_of(trials, objective, *scale);
+    Range best = range_of(front, objective, *scale);
+    if (best.low > best.high || standing->objectives == 1)
+        best = all;
+    double extent = fmax(best.high - best.low, LEAST_EXTENT * (all.high - all.low));
+    extent = extent > 0 ? extent : 1;
+    if (standing->objectives > 1 || scale->sign == 0)
+        scale->unit = extent;
+    /* Whatever lies beyond the reference is worth nothing, and a front's true end may be far from the part found. */
+    return fmax(best.high + REFERENCE_MARGIN * extent, all.high + LEAST_EXTENT * extent) / scale->unit;
+}
+
+Standing *standing_new(const Space *space, const TrialList *trials, uint64_t seed) {
+    size_t objectives = space->objectives.count;
+    Standing *standing = allocate(1, sizeof *standing);
+    *standing = (Standing){
+        .objectives = objectives,
+        .scales = allocate(objectives, sizeof(Scale)),
+        .reference = allocate(objectives, sizeof(double)),
+        .point = allocate(objectives, sizeof(double)),
+    };
+    TrialList front = front_of(trials);
+    for (size_t i = 0; i < objectives; i++)
+        standing->reference[i] = choose_scale(standing, i, trials, &front);
+    standing->volume = hypervolume_new(standing->reference, objectives, seed);
+    free(front.items);
+    return standing;
+}
+
+void standing_free(Standing *standing) {
+    hypervolume_free(standing->volume);
+    free(standing->scales);
+    free(standing->reference);
+    free(standing->point);
+    free(standing);
+}
+
+static bool place_point(const Standing *standing, const double *costs) {
+    for (size_t i = 0; i < standing->objectives; i++) {
+        if (!isfinite(costs[i]))
+            return false;
+        standing->point[i] = scaled(standing->scales[i], costs[i]);
+    }
+    return true;
+}
+
+void standing_add(Standing *standing, const double *costs) {
+    if (place_point(standing, costs))
+        hypervolume_add(standing->volume, standing->point);
+}
+
+double standing_shortfall(const Standing *standing, const double *costs) {
+    if (!place_point(standing, costs))
+        return INFINITY;
+    double sum = 0;
+    for (size_t i = 0; i < standing->objectives; i++)
+        sum += exp(standing->point[i] - standing->reference[i]);
+    return sum;
+}
+
+double standing_gain(const Standing *standing, const double *costs) {
+    return place_point(standing, costs) ? hypervolume_gain(standing->volume, standing->point) : 0;
+}

@@ -1,0 +1,58 @@
+/* What a study's results teach about the designs that it has not evaluated. */
+#pragma once
+
+#include "ml/regression/classifier.h"
+#include "study/surrogate/coding.h"
+#include "study/surrogate/fair_sample.h"
+#include "study/surrogate/unknowns.h"
+
+typedef struct {
+    const Coding *coding;
+    RegressorKind kind;
+    size_t threads;
+    Unknowns unknowns;
+    Regressor *model;
+    double *offsets;        /* added to a metric that is sometimes zero, since the model learns percentages */
+    double *signs;          /* of each metric: 1 if no result is below zero, or else -1 if none is above, or else 0 */
+    Classifier *classifier; /* of sound designs; NULL if all were */
+    size_t rows;            /* learned from */
+    size_t fair_rows;       /* behind the error estimate; 0 if too few were fair, and all had to serve */
+} Surrogate;
+
+typedef struct {
+    RegressorKind kind;
+    const Coding *coding; /* outlives the surrogate */
+    const Trials *trials;
+    const FairSample *fair;
+    const Names *wanted; /* more metrics; or NULL */
+    uint64_t seed;
+    size_t threads;
+    /* Only to steer a search: the fit has no error estimate, and a Gaussian process sees a bounded number of trials. */
+    bool is_quick;
+    const Surrogate *earlier; /* to start from; or NULL */
+} Lesson;
+
+/* Fails if there is nothing to predict, or too little to learn from. */
+Surrogate *surrogate_fit(const Lesson *lesson, Error *error);
+void surrogate_free(Surrogate *surrogate);
+
+static inline size_t surrogate_metric_count(const Surrogate *surrogate) {
+    return surrogate->unknowns.metrics.count;
+}
+
+/* The metric's value for a result of the regressor's that has been multiplied by its scale. It stays on the side of
+ * zero that all the results are on, so that no count is predicted below zero. */
+double surrogate_unshift(const Surrogate *surrogate, size_t metric, double shifted);
+
+/* Both give each design's metrics in turn, to be freed. The second is faster. */
+Prediction *surrogate_predict(const Surrogate *surrogate, const Design *const *designs, size_t count);
+double *surrogate_values(const Surrogate *surrogate, const Design *const *designs, size_t count);
+/* Laid out the same: what the regressor's own results are multiplied by, which is 1 where there is no baseline. */
+double *surrogate_scales(const Surrogate *surrogate, const Design *const *designs, size_t count);
+/* For each design, the chance that it is sound; to be freed. */
+double *surrogate_chances(const Surrogate *surrogate, const Design *const *designs, size_t count);
+
+/* The largest of the metrics' estimated errors. */
+double surrogate_error(const Surrogate *surrogate);
+/* The kind, the rows, and each metric's error. */
+json_t *surrogate_to_json(const Surrogate *surrogate);

@@ -1,0 +1,191 @@
+#include "workload/checkpoints/line_stack.h"
+
+#include "base/numbers.h"
+#include "base/system/host.h"
+
+#include <string.h>
+
+enum {
+    LOG_PLACES = 1 << 21,
+    REGION_LINES = 1 << REGION_LINE_BITS,
+    PAGE_LINE_BITS = SMALL_PAGE_SHIFT - LINE_SHIFT,
+    KEPT_REGIONS = 1 << 14, /* beyond so many, those with no line in the stack are forgotten */
+    BOTTOM = REUSE_SIZES,
+    MARK_LANES = 16,
+    FAR_SIZES = 7, /* missed by a reuse beyond 2 MiB */
+};
+
+static uint32_t depth_of_mark(size_t mark) {
+    return mark == BOTTOM ? STACK_LINES : (32768 >> LINE_SHIFT) << mark;
+}
+
+LineStack *line_stack_new(void) {
+    LineStack *stack = allocate(1, sizeof *stack);
+    stack->log = allocate(LOG_PLACES, sizeof *stack->log);
+    stack->is_latest = allocate(LOG_PLACES / 64, sizeof *stack->is_latest);
+    stack->end = 1;
+    for (size_t mark = 0; mark <= BOTTOM; mark++)
+        stack->marks[mark] = 1;
+    return stack;
+}
+
+void line_stack_free(LineStack *stack) {
+    free(stack->regions.items);
+    free(stack->free_regions.items);
+    map_free(&stack->region_places);
+    free(stack->stamps.items);
+    free(stack->log);
+    free(stack->is_latest);
+    free(stack->pages.items);
+    free(stack);
+}
+
+HOT_LOOP size_t line_stack_count_from(const LineStack *stack, uint32_t place) {
+    size_t count = __builtin_popcountll(stack->is_latest[place / 64] >> place % 64);
+    for (size_t word = place / 64 + 1; word <= stack->end / 64; word++)
+        count += __builtin_popcountll(stack->is_latest[word]);
+    return count;
+}
+
+static void forget_idle_regions(LineStack *stack) {
+    bool *is_used = allocate(stack->regions.count, sizeof *is_used);
+    for (uint32_t place = 1; place < stack->end; place++)
+        is_used[stack->log[place] >> REGION_LINE_BITS] = true;
+    map_free(&stack->region_places);
+    memset(stack->recent_regions, 0, sizeof stack->recent_regions);
+    stack->free_regions.count = 0;
+    for (size_t i = 0; i < stack->regions.count; i++) {
+        if (is_used[i])
+            map_put(&stack->region_places, stack->regions.items[i].number, i + 1);
+        else
+            *ARRAY_ADD(stack->free_regions) = i;
+    }
+    free(is_used);
+}
+
+/* Leaves in the log only the last uses of the lines in the stack. */
+static void compact(LineStack *stack) {
+    uint32_t depth = stack->depths[BOTTOM];
+    uint32_t saved_depth = min_u64(line_stack_count_from(stack, stack->saved_end), depth);
+    uint32_t from = 0;
+    uint32_t to = 1;
+    for (size_t left = line_stack_count_from(stack, 1); left > 0; left--) {
+        from = line_stack_next(stack, from + 1);
+        uint32_t index = stack->log[from];
+        stack->stamps.items[index] = left > depth ? 0 : to << LINE_STATE_BITS | line_stack_state(stack, index);
+        stack->log[to] = index;
+        to += left <= depth;
+    }
+    memset(stack->is_latest, 0, LOG_PLACES / 8);
+    for (uint32_t place = 1; place < to; place++)
+        stack->is_latest[place / 64] |= UINT64_C(1) << place % 64;
+    stack->end = to;
+    stack->saved_end = to - saved_depth;
+    for (size_t mark = 0; mark <= BOTTOM; mark++)
+        stack->marks[mark] = to - stack->depths[mark];
+    if (stack->region_places.count > KEPT_REGIONS)
+        forget_idle_regions(stack);
+}
+
+__attribute__((noinline)) static uint32_t find_region(LineStack *stack, uint64_t number) {
+    uint64_t known = map_get(&stack->region_places, number);
+    if (known)
+        return known - 1;
+    uint32_t place =
+        stack->free_regions.count ? stack->free_regions.items[--stack->free_regions.count] : stack->regions.count++;
+    ARRAY_RESERVE(stack->regions, stack->regions.count)[place] = (LineRegion){number, 0};
+    ARRAY_RESERVE(stack->stamps, stack->regions.count * REGION_LINES);
+    map_put(&stack->region_places, number, place + 1);
+    return place;
+}
+
+ALWAYS_INLINE uint32_t index_of(LineStack *stack, uint64_t line) {
+    uint64_t number = line >> REGION_LINE_BITS;
+    size_t way = (number ^ number >> 20) % REGION_CACHE;
+    if (UNLIKELY(stack->recent_regions[way].key != number + 1)) {
+        stack->recent_regions[way].key = number + 1;
+        stack->recent_regions[way].first_index = find_region(stack, number) << REGION_LINE_BITS;
+    }
+    return stack->recent_regions[way].first_index + line % REGION_LINES;
+}
+
+ALWAYS_INLINE void note_page(LineStack *stack, uint32_t index, uint64_t use) {
+    LineRegion *region = &stack->regions.items[index >> REGION_LINE_BITS];
+    unsigned bit = 1U << (index % REGION_LINES >> PAGE_LINE_BITS);
+    if (LIKELY(region->touched_pages & bit))
+        return;
+    region->touched_pages |= bit;
+    stack->counts.new_pages++;
+    if (stack->pages.count < MOST_LISTED_PAGES)
+        *ARRAY_ADD(stack->pages) = use >> (USE_BITS + PAGE_LINE_BITS) << SMALL_PAGE_SHIFT | (use & USE_FETCH) >> 1;
+}
+
+/* Each line that came from below a mark pushes one from above it down. */
+ALWAYS_INLINE void move_mark(LineStack *stack, size_t mark, uint32_t arrivals) {
+    uint32_t depth = stack->depths[mark] + arrivals;
+    stack->depths[mark] = min_u64(depth, depth_of_mark(mark));
+    uint32_t excess = depth - stack->depths[mark];
+    if (!excess)
+        return;
+    size_t word = stack->marks[mark] / 64;
+    uint64_t bits = stack->is_latest[word] & UINT64_MAX << stack->marks[mark] % 64;
+    for (uint32_t count; (count = __builtin_popcountll(bits)) <= excess; bits = stack->is_latest[++word])
+        excess -= count;
+    for (; excess; excess--)
+        bits &= bits - 1;
+    stack->marks[mark] = word * 64 + __builtin_ctzll(bits);
+}
+
+/* Gives how many of the marks the line was below. */
+ALWAYS_INLINE unsigned move_to_top(LineStack *stack, const uint32_t *marks, uint32_t index, uint64_t use) {
+    uint32_t *stamps = stack->stamps.items;
+    uint32_t old = stamps[index] >> LINE_STATE_BITS;
+    unsigned below = 0;
+    for (size_t mark = 0; mark < MARK_LANES; mark++)
+        below += old < marks[mark];
+    unsigned state = (uint8_t)stamps[index];
+    unsigned distance = below > BOTTOM ? LINE_FAR : below;
+    unsigned written = max_u64(line_written_distance(state), distance) & ((use & USE_STORE) - 1);
+    unsigned missed = (written + 1) / 2 | written % 2 << LINE_ODD_SHIFT;
+    unsigned reuse = below ? (distance + 1) / 2 << LINE_REUSE_SHIFT : state & LINE_HALF_MASK << LINE_REUSE_SHIFT;
+    uint32_t place = stack->end++;
+    stamps[index] = place << LINE_STATE_BITS | reuse | missed | (use & USE_FETCH ? LINE_IS_CODE : 0);
+    stack->is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
+    stack->is_latest[place / 64] |= UINT64_C(1) << place % 64;
+    stack->log[place] = index;
+    return below;
+}
+
+ALWAYS_INLINE bool has_recent_neighbour(const LineStack *stack, uint32_t index) {
+    const uint32_t *region = stack->stamps.items + (index & -REGION_LINES);
+    uint32_t latest = max_u64(region[(index - 1) % REGION_LINES], region[(index + 1) % REGION_LINES]);
+    return latest >> LINE_STATE_BITS >= stack->marks[0];
+}
+
+HOT_LOOP void line_stack_use(LineStack *stack, const uint64_t *uses, size_t count) {
+    if (stack->end + count >= LOG_PLACES)
+        compact(stack);
+    uint32_t indices[MOST_USES_AT_ONCE];
+    for (size_t i = 0; i < count; i++) {
+        indices[i] = index_of(stack, uses[i] >> USE_BITS);
+        __builtin_prefetch(&stack->stamps.items[indices[i]], 1);
+    }
+    uint32_t marks[MARK_LANES] = {0};
+    memcpy(marks, stack->marks, sizeof stack->marks);
+    uint32_t by_depth[BOTTOM + 2] = {0};
+    for (size_t i = 0; i < count; i++) {
+        unsigned below = move_to_top(stack, marks, indices[i], uses[i]);
+        by_depth[below]++;
+        if (below < FAR_SIZES)
+            continue;
+        stack->counts.scattered += !has_recent_neighbour(stack, indices[i]);
+        note_page(stack, indices[i], uses[i]);
+    }
+    uint32_t arrivals = 0;
+    for (size_t mark = BOTTOM + 1; mark-- > 0;) {
+        arrivals += by_depth[mark + 1];
+        move_mark(stack, mark, arrivals);
+        if (mark < REUSE_SIZES)
+            stack->counts.misses[mark] += arrivals;
+    }
+}

@@ -1,0 +1,231 @@
+/* A unit is the steps that start within its instructions, so its ends are up to a block late. */
+#include "workload/checkpoints/thinner.h"
+
+#include "base/numbers.h"
+#include "workload/checkpoints/line_list.h"
+#include "workload/checkpoints/profiler.h"
+#include "workload/checkpoints/strata.h"
+
+enum {
+    UNIT = 100000,
+    PATH_UNITS = 40,
+    KEPT_UNITS = PATH_UNITS + 2,
+    MOST_LISTS = 32, /* that a checkpoint is rebuilt from */
+};
+
+typedef struct {
+    uint64_t unit;
+    Checkpoint checkpoint;
+    CheckpointSource source;
+} Candidate;
+
+struct Thinner {
+    Strata strata;
+    LineStack *stack;
+    Profiler *profiler;
+    uint64_t position;
+    uint64_t unit; /* the one under way */
+    Keep keep;
+    uint64_t starts[KEPT_UNITS]; /* of the latest units */
+    CheckpointSource source;     /* for this unit and the next, if they are picked */
+    CheckpointSource next_source;
+    ARRAY(Candidate) candidates;
+    ARRAY(FeatureSums) segments;
+    unsigned segment_level;
+    Map threads;
+    Map processes;
+    /* Lines are stored as those used since the last list, until such lists come to more than the whole stack. */
+    SectionWriter *lines;
+    LineListWriter list;
+    Bytes content;
+    uint32_t first_piece;
+    uint32_t pieces;
+    uint64_t chain_cost;
+};
+
+static bool is_picked(const Thinner *thinner, uint64_t unit) {
+    return strata_picks(&thinner->strata, unit, strata_level(&thinner->strata, unit));
+}
+
+static Keep needs_of(const Thinner *thinner, uint64_t unit) {
+    for (size_t ahead = 0; ahead < KEPT_UNITS; ahead++)
+        if (is_picked(thinner, unit + ahead))
+            return ahead <= 1 ? KEEP_ALL : KEEP_PATH;
+    return KEEP_NOTHING;
+}
+
+static void store_lines(Thinner *thinner) {
+    LineStack *stack = thinner->stack;
+    line_list_start(&thinner->list, stack, stack->saved_end);
+    thinner->chain_cost += max_u64(thinner->list.left, stack->depths[REUSE_SIZES] / MOST_LISTS + 1);
+    if (thinner->chain_cost >= stack->depths[REUSE_SIZES]) {
+        line_list_start(&thinner->list, stack, 0);
+        thinner->first_piece = thinner->pieces;
+        thinner->chain_cost = 0;
+    }
+    while (thinner->list.left) {
+        line_list_store_piece(&thinner->list, stack, &thinner->content);
+        section_write(thinner->lines, (SectionHeader){.type = SECTION_LINES, .sequence = thinner->pieces++},
+                      &thinner->content);
+    }
+    stack->saved_end = stack->end;
+}
+
+static void begin_unit(Thinner *thinner) {
+    uint64_t unit = thinner->unit;
+    thinner->starts[unit % KEPT_UNITS] = thinner->position;
+    thinner->keep = needs_of(thinner, unit);
+    thinner->source = thinner->next_source;
+    if (!is_picked(thinner, unit + 1))
+        return;
+    store_lines(thinner);
+    thinner->next_source = (CheckpointSource){
+        .path_position = thinner->starts[(unit - min_u64(unit, PATH_UNITS)) % KEPT_UNITS],
+        .warm_position = thinner->position,
+        .first_piece = thinner->first_piece,
+        .end_piece = thinner->pieces,
+        .pages = thinner->stack->pages.count,
+    };
+}
+
+static void add_to_segment(Thinner *thinner, const FeatureSums *sums) {
+    if (thinner->unit >> thinner->segment_level == MOST_SEGMENTS) {
+        FeatureSums *segments = thinner->segments.items;
+        thinner->segments.count /= 2;
+        thinner->segment_level++;
+        for (size_t i = 0; i < thinner->segments.count; i++) {
+            segments[i] = segments[2 * i];
+            feature_sums_add(&segments[i], &segments[2 * i + 1]);
+        }
+    }
+    if (thinner->unit >> thinner->segment_level == thinner->segments.count)
+        *ARRAY_ADD(thinner->segments) = (FeatureSums){0};
+    feature_sums_add(&thinner->segments.items[thinner->segments.count - 1], sums);
+}
+
+static void end_unit(Thinner *thinner) {
+    FeatureSums sums = profiler_take_sums(thinner->profiler);
+    add_to_segment(thinner, &sums);
+    if (!is_picked(thinner, thinner->unit))
+        return;
+    Candidate *candidate = ARRAY_ADD(thinner->candidates);
+    candidate->unit = thinner->unit;
+    candidate->checkpoint.position = thinner->position - sums.instructions;
+    candidate->checkpoint.instructions = sums.instructions;
+    candidate->checkpoint.features = feature_sums_mean(&sums);
+    candidate->source = thinner->source;
+}
+
+Thinner *thinner_new(Thinning thinning, SectionWriter *lines) {
+    Thinner *thinner = allocate(1, sizeof *thinner);
+    thinner->strata = (Strata){.seed = thinning.seed, .most = thinning.most_checkpoints};
+    /* The last unit in which a step is sure to start. */
+    uint64_t unit = (max_u64(thinning.least_instructions, MAX_BLOCK_INSTRUCTIONS) - MAX_BLOCK_INSTRUCTIONS) / UNIT;
+    thinner->strata.least_level = strata_level(&thinner->strata, unit);
+    thinner->stack = line_stack_new();
+    thinner->profiler = profiler_new(thinner->stack);
+    thinner->lines = lines;
+    begin_unit(thinner);
+    return thinner;
+}
+
+void thinner_free(Thinner *thinner) {
+    if (!thinner)
+        return;
+    profiler_free(thinner->profiler);
+    line_stack_free(thinner->stack);
+    line_list_writer_free(&thinner->list);
+    map_free(&thinner->threads);
+    map_free(&thinner->processes);
+    free(thinner->candidates.items);
+    free(thinner->segments.items);
+    free(thinner->content.items);
+    free(thinner);
+}
+
+static void move_steps(Stretch *rest, Stretch *part, const Stretch *moved) {
+    part->instructions += moved->instructions;
+    part->steps.count += moved->steps.count;
+    part->addresses.count += moved->addresses.count;
+    rest->instructions -= moved->instructions;
+    rest->steps.items += moved->steps.count;
+    rest->steps.count -= moved->steps.count;
+    rest->addresses.items += moved->addresses.count;
+    rest->addresses.count -= moved->addresses.count;
+}
+
+Keep thinner_take(Thinner *thinner, const Code *code, Stretch *rest, Stretch *part) {
+    *part = (Stretch){rest->thread,
+                      rest->process,
+                      thinner->position,
+                      .next_pc = rest->next_pc,
+                      .steps.items = rest->steps.items,
+                      .addresses.items = rest->addresses.items};
+    map_put(&thinner->threads, rest->thread, true);
+    map_put(&thinner->processes, rest->process, true);
+    Keep keep = thinner->keep;
+    while (rest->steps.count) {
+        if (thinner->position / UNIT > thinner->unit) {
+            end_unit(thinner);
+            thinner->unit++;
+            begin_unit(thinner);
+        }
+        if (thinner->keep != keep && part->steps.count) {
+            part->next_pc = code->blocks.items[code->shapes.items[*rest->steps.items].block].pc;
+            break;
+        }
+        keep = thinner->keep;
+        Stretch watched = profiler_watch(thinner->profiler, code, rest, UNIT - thinner->position % UNIT);
+        thinner->position += watched.instructions;
+        move_steps(rest, part, &watched);
+    }
+    return keep;
+}
+
+static void keep_survivors(Thinner *thinner, unsigned level) {
+    size_t kept = 0;
+    for (size_t i = 0; i < thinner->candidates.count; i++)
+        if (strata_picks(&thinner->strata, thinner->candidates.items[i].unit, level))
+            thinner->candidates.items[kept++] = thinner->candidates.items[i];
+    thinner->candidates.count = kept;
+}
+
+static void list_segments(const Thinner *thinner, unsigned level, CheckpointTable *table) {
+    uint64_t position = 0;
+    for (size_t i = 0; i < thinner->segments.count; i++) {
+        const FeatureSums *sums = &thinner->segments.items[i];
+        table->segments[i].position = position;
+        table->segments[i].instructions = sums->instructions;
+        table->segments[i].features = feature_sums_mean(sums);
+        position += sums->instructions;
+        size_t stratum = i << thinner->segment_level >> level;
+        table->checkpoints[min_u64(stratum, table->summary.checkpoints - 1)].weight += sums->instructions;
+    }
+}
+
+void thinner_finish(Thinner *thinner, CheckpointTable *table) {
+    end_unit(thinner);
+    unsigned level = strata_level(&thinner->strata, thinner->unit);
+    keep_survivors(thinner, level);
+    const PageList *pages = &thinner->stack->pages;
+    table->summary = (CheckpointSummary){
+        .instructions = thinner->position,
+        .unit = UNIT,
+        .predictor_warmup = (uint64_t)PATH_UNITS * UNIT,
+        .cache_bytes = WARM_CACHE_BYTES,
+        .seed = thinner->strata.seed,
+        .threads = thinner->threads.count,
+        .processes = thinner->processes.count,
+        .checkpoints = thinner->candidates.count,
+        .segments = thinner->segments.count,
+        .pages = pages->count,
+        .has_all_pages = pages->count < MOST_LISTED_PAGES,
+    };
+    checkpoint_table_allocate(table);
+    for (size_t i = 0; i < thinner->candidates.count; i++) {
+        table->checkpoints[i] = thinner->candidates.items[i].checkpoint;
+        table->sources[i] = thinner->candidates.items[i].source;
+    }
+    list_segments(thinner, level, table);
+    memcpy(table->pages, pages->items, pages->count * sizeof *pages->items);
+}

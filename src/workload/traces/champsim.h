@@ -1,0 +1,17 @@
+/* ChampSim traces. The reader's functions are those of workload.h. */
+#pragma once
+
+#include "workload/traces/champsim_record.h"
+#include "workload/workload.h"
+
+/* Tells the layout from the first records, and fills in what the info says of a trace. NULL for any other file. */
+const TraceLayout *champsim_open(int descriptor, WorkloadInfo *info, Error *error);
+
+typedef struct TraceReader TraceReader;
+
+/* The path is for warnings. */
+TraceReader *trace_reader_open(int descriptor, const TraceLayout *layout, const char *path);
+/* The batch must be empty. */
+bool trace_reader_next(TraceReader *reader, uint64_t limit, UopBatch *batch, Error *error);
+double trace_reader_progress(const TraceReader *reader);
+void trace_reader_close(TraceReader *reader);

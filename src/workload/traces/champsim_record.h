@@ -1,0 +1,31 @@
+/* One record of a ChampSim trace, and its µops. */
+#pragma once
+
+#include "workload/isa/uop.h"
+
+#include <stddef.h>
+
+enum { TRACE_SLOTS = 4, MAX_RECORD_UOPS = 2 * TRACE_SLOTS + 2, LARGEST_RECORD = 96 };
+
+/* Where a record's fields are. The address, two flags and the targets' start are the same in all. */
+typedef struct {
+    const char *name;
+    size_t size;
+    size_t outputs; /* slots for registers written, and for stores */
+    size_t stores_at;
+    size_t loads_at;
+} TraceLayout;
+
+extern const TraceLayout STANDARD_LAYOUT;
+extern const TraceLayout CLOUDSUITE_LAYOUT;
+
+uint64_t champsim_pc(const uint8_t *record);
+/* The format has no magic number, but an address is never zero and a flag is 0 or 1. */
+bool champsim_is_record(const uint8_t *record);
+/* If it claims to be a branch, it writes the instruction pointer. */
+bool champsim_is_consistent(const TraceLayout *layout, const uint8_t *record);
+/* Gives the number of µops, at most MAX_RECORD_UOPS, which share one slot of the ROB. */
+size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t next_pc, Uop *uops);
+
+/* Makes every register that the µops write take a physical one, as ChampSim does. */
+void champsim_rename_all(Uop *uops, size_t count);

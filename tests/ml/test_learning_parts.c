@@ -1,0 +1,255 @@
+/* The arithmetic under the regressors, against naive twins and finite differences. */
+#include "support.h"
+
+#include "base/math/random.h"
+#include "base/numbers.h"
+#include "base/system/host.h"
+#include "ml/ensemble/teaching.h"
+#include "ml/gp/evidence.h"
+#include "ml/gp/minimize.h"
+#include "ml/gp/process.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { ROWS = 37, INPUTS = 4 };
+
+static void assert_near(double value, double expected, double tolerance) {
+    if (!(fabs(value - expected) <= tolerance * (1 + fabs(expected))))
+        fail_msg("%.12g is not %.12g", value, expected);
+}
+
+static const Input DESCRIBED[INPUTS] = {
+    {.kind = INPUT_CARDINAL}, {INPUT_NOMINAL, .levels = 3}, {.kind = INPUT_BOOLEAN}, {.kind = INPUT_CARDINAL}};
+
+typedef struct {
+    double values[ROWS * INPUTS];
+    double targets[ROWS];
+    Examples examples;
+} Data;
+
+static void make_data(Data *data, double offset) {
+    Random random = {7};
+    for (size_t row = 0; row < ROWS; row++) {
+        double *x = data->values + row * INPUTS;
+        x[0] = (double)(8 << random_below(&random, 4));
+        x[1] = (double)random_below(&random, 3);
+        x[2] = (double)random_below(&random, 2);
+        x[3] = random_unit(&random) - 0.5;
+        data->targets[row] = offset + 8 / x[0] + 0.3 * x[1] * x[2] + x[3] * x[3];
+    }
+    data->examples = (Examples){DESCRIBED, INPUTS, 1, ROWS, data->values, data->targets, NULL};
+}
+
+TEST(the_plain_encoding_is_the_papers) {
+    Input inputs[] = {{INPUT_CARDINAL, .low = 8, .high = 72}, {INPUT_NOMINAL, .levels = 3}, {.kind = INPUT_BOOLEAN}};
+    double values[] = {16, 2, 1, 40, 0, 0};
+    Encoding encoding = encoding_new(&(Examples){inputs, 3, .rows = 2, .values = values}, ENCODE_PLAIN);
+    double *features = encode_rows(&encoding, values, 2);
+    const double expected[] = {0.125, 0, 0, 1, 1, 0.5, 1, 0, 0, 0};
+    assert_int_equal(encoding.features.count, 5);
+    assert_memory_equal(features, expected, sizeof expected);
+    free(features);
+    encoding_free(&encoding);
+}
+
+TEST(rows_are_presented_in_proportion_to_one_over_the_target) {
+    Data data;
+    make_data(&data, 1);
+    Committee *committee = committee_new(&data.examples, false);
+    Course course = course_new(committee, &data.examples);
+    for (size_t row = 1; row < ROWS; row++)
+        assert_near(course.frequencies[row] / course.frequencies[0], data.targets[0] / data.targets[row], 1e-12);
+    course_free(&course);
+    committee_free(committee);
+}
+
+typedef struct {
+    double doubles[4][TILE * TILE];
+    float floats[4][TILE * TILE];
+} Buffers;
+
+static void run_every_kernel(const Kernels *kernels, Buffers *b) {
+    Random random = {3};
+    for (size_t i = 0; i < 4; i++)
+        for (size_t j = 0; j < TILE * TILE; j++)
+            b->floats[i][j] = (float)(b->doubles[i][j] = 3 * random_unit(&random));
+    Matrix first = {b->doubles[0], TILE};
+    kernels->subtract_products((Matrix){b->doubles[1], TILE}, first, (Matrix){b->doubles[2], TILE}, 13);
+    kernels->add_scaled(b->doubles[1], b->doubles[2], 0.3, 2 * TILE);
+    kernels->scale(b->doubles[1], 0.7, TILE);
+    kernels->add_squares(b->doubles[1], b->doubles[0], TILE);
+    kernels->matern(b->doubles[2], first, 5, TILE, b->doubles[3], b->doubles[3] + TILE);
+    kernels->multiply(b->floats[0], BATCH, (FloatView){b->floats[1], TILE, 1}, b->floats[2], 1, b->floats[3]);
+    kernels->squash(b->floats[0], TILE * TILE);
+    kernels->unsquash(b->floats[1], b->floats[0], TILE * TILE);
+    kernels->descend(b->floats[0], b->floats[1], &(Adam){b->floats[2], b->floats[3], 0.1F, 0.99F}, TILE * TILE);
+}
+
+TEST(every_width_of_vector_gives_the_same_bits) {
+    const Kernels *const widths[] = {[VECTORS_AVX2] = &AVX2_KERNELS, [VECTORS_AVX512] = &AVX512_KERNELS};
+    Buffers portable;
+    Buffers wide;
+    run_every_kernel(&PORTABLE_KERNELS, &portable);
+    for (VectorLevel level = VECTORS_AVX2; level < COUNT_OF(widths) && level <= host_vectors(); level++) {
+        run_every_kernel(widths[level], &wide);
+        assert_memory_equal(&wide, &portable, sizeof wide);
+    }
+}
+
+TEST(the_kernels_match_the_c_library) {
+    double distances[4 * TILE];
+    double values[4 * TILE];
+    double slopes[4 * TILE];
+    float squashed[4 * TILE];
+    for (size_t i = 0; i < COUNT_OF(distances); i++) {
+        distances[i] = 0.013 * (double)(i * i);
+        squashed[i] = 0.25F * (float)i - 8;
+    }
+    host_kernels()->matern(&(double){0}, (Matrix){distances, 0}, 1, COUNT_OF(distances), values, slopes);
+    host_kernels()->squash(squashed, COUNT_OF(squashed));
+    for (size_t i = 0; i < COUNT_OF(distances); i++) {
+        double r = distances[i];
+        assert_near(values[i], (1 + r + r * r / 3) * exp(-r), 1e-13);
+        assert_near(squashed[i], tanh(0.25 * (double)i - 8), 1e-4);
+    }
+}
+
+static Shape shape_of(const Examples *examples) {
+    Shape shape = {.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
+    shape_find_dimensions(&shape);
+    return shape;
+}
+
+static void check_evidence_gradient(double offset, double power) {
+    Data data;
+    make_data(&data, offset);
+    Shape shape = shape_of(&data.examples);
+    double *features = encode_rows(&shape.encoding, data.values, ROWS);
+    double scaled[ROWS];
+    for (size_t row = 0; row < ROWS; row++)
+        scaled[row] = target_to_scale(&shape.scale, data.targets[row]);
+    size_t count = hyperparameter_count(&shape);
+    double *point = hyperparameters_first_guess(&shape, 1);
+    double *gradient = allocate(2 * count, sizeof *gradient);
+    point[POWER_AT] = power;
+    point[stretch_at(&shape, 1)] = 0.4;
+    Evidence *evidence = evidence_new(&shape, features, scaled, ROWS);
+    evidence_against(evidence, point, gradient);
+    for (size_t i = 0; i < count; i++) {
+        const double step = 1e-5;
+        point[i] += step;
+        double above = evidence_against(evidence, point, gradient + count);
+        point[i] -= 2 * step;
+        double below = evidence_against(evidence, point, gradient + count);
+        point[i] += step;
+        assert_near(gradient[i], (above - below) / (2 * step), 1e-5);
+    }
+    evidence_free(evidence);
+    free(gradient);
+    free(point);
+    free(features);
+    shape_free(&shape);
+}
+
+TEST(the_likelihoods_gradient_matches_finite_differences) {
+    check_evidence_gradient(1, 0);
+    check_evidence_gradient(1, -0.4);
+    check_evidence_gradient(-0.7, 0.2);
+}
+
+TEST(leaving_one_out_by_formula_is_as_fitting_without_it) {
+    Data data;
+    make_data(&data, 1);
+    Shape shape = shape_of(&data.examples);
+    double *features = encode_rows(&shape.encoding, data.values, ROWS);
+    double means[ROWS];
+    double variances[ROWS];
+    double unused[2][ROWS];
+    Process all = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS);
+    Process others = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS - 1);
+    process_condition(&all, data.targets, means, variances);
+    process_condition(&others, data.targets, unused[0], unused[1]);
+    Places last = places_new(&shape, 1);
+    places_set(&last, &shape, all.hyperparameters, features + (ROWS - 1) * shape.encoding.features.count);
+    Matrix covariances = process_covariances(&others, &last);
+    process_means(&others, covariances, &last, unused[0]);
+    process_variances(&others, covariances, &last, unused[1]);
+    assert_near(unused[0][0], means[ROWS - 1], 1e-9);
+    assert_near(unused[1][0] + noise_variance(all.hyperparameters), variances[ROWS - 1], 1e-9);
+    free(covariances.values);
+    places_free(&last);
+    process_free(&all);
+    process_free(&others);
+    free(features);
+    shape_free(&shape);
+}
+
+static double half_square(const Topology *topology, const float *weights, const float *inputs) {
+    Activations activations;
+    const float *outputs = network_forward(topology, weights, inputs, &activations);
+    double sum = 0;
+    for (size_t row = 0; row < BATCH; row++)
+        for (size_t unit = 0; unit < topology->sizes[topology->layers]; unit++)
+            sum += outputs[row * TILE + unit] * outputs[row * TILE + unit] / 2;
+    return sum;
+}
+
+TEST(backpropagation_matches_finite_differences) {
+    static const Topology TOPOLOGIES[] = {{2, {6, 16, 3}}, {3, {6, 6, 6, 1}}};
+    Data data;
+    make_data(&data, 1);
+    Encoding encoding = encoding_new(&data.examples, ENCODE_PLAIN);
+    for (const Topology *topology = TOPOLOGIES; topology < TOPOLOGIES + COUNT_OF(TOPOLOGIES); topology++) {
+        float *inputs = network_inputs(topology, &encoding, data.values, BATCH);
+        float *weights = network_random_weights(topology, 1.5, 5);
+        float *gradient = allocate(weight_count(topology), sizeof *gradient);
+        Activations activations;
+        float misses[BATCH * TILE];
+        memcpy(misses, network_forward(topology, weights, inputs, &activations), sizeof misses);
+        network_backward(topology, weights, inputs, &activations, misses, gradient);
+        for (size_t i = 0; i < weight_count(topology); i++) {
+            const float step = 0.01F;
+            float weight = weights[i];
+            weights[i] = weight + step;
+            double above = half_square(topology, weights, inputs);
+            weights[i] = weight - step;
+            double below = half_square(topology, weights, inputs);
+            weights[i] = weight;
+            assert_near(gradient[i], (above - below) / (2 * step), 2e-3);
+        }
+        free(inputs);
+        free(weights);
+        free(gradient);
+    }
+    encoding_free(&encoding);
+}
+
+static double rosenbrock(void *context, const double *point, double *gradient) {
+    (void)context;
+    double valley = point[1] - point[0] * point[0];
+    gradient[0] = 2 * (point[0] - 1) - 400 * point[0] * valley;
+    gradient[1] = 200 * valley;
+    return (point[0] - 1) * (point[0] - 1) + 100 * valley * valley;
+}
+
+TEST(descent_follows_a_curved_valley) {
+    double point[] = {-1.2, 1};
+    minimize(rosenbrock, NULL, point, 2, 150, 1e-14);
+    assert_near(point[0], 1, 1e-4);
+    assert_near(point[1], 1, 1e-4);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_plain_encoding_is_the_papers),
+        cmocka_unit_test(rows_are_presented_in_proportion_to_one_over_the_target),
+        cmocka_unit_test(every_width_of_vector_gives_the_same_bits),
+        cmocka_unit_test(the_kernels_match_the_c_library),
+        cmocka_unit_test(the_likelihoods_gradient_matches_finite_differences),
+        cmocka_unit_test(leaving_one_out_by_formula_is_as_fitting_without_it),
+        cmocka_unit_test(backpropagation_matches_finite_differences),
+        cmocka_unit_test(descent_follows_a_curved_valley),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -15,7 +15,7 @@ typedef struct {
     Config *config;
     const char *file;
     Map lines; /* a parameter's offset to the line that set it */
-} Layer;
+} FileLayer;
 
 static bool load_core(Config *config, const char *core, const char *beside, unsigned depth, Error *error);
 
@@ -29,7 +29,7 @@ bool config_set_from_file(Config *config, const Parameter *parameter, const char
     return is_set && (!parameter->takes_delay_table || config_read_delays(config, error));
 }
 
-static bool set_value(Layer *layer, const char *key, const YamlNode *node, Error *error) {
+static bool set_value(FileLayer *layer, const char *key, const YamlNode *node, Error *error) {
     const Parameter *parameter = parameter_find(key, error);
     if (!parameter || !yaml_tree_check_scalar(node, parameter->key, error))
         return false;
@@ -41,7 +41,7 @@ static bool set_value(Layer *layer, const char *key, const YamlNode *node, Error
 }
 
 static bool set_node(void *context, const char *key, const YamlNode *node, Error *error) {
-    Layer *layer = context;
+    FileLayer *layer = context;
     return set_value(layer, key, node, error) || FAIL_AT_NODE(error, layer->file, node);
 }
 
@@ -64,7 +64,7 @@ static bool load_mapping(Config *config, const YamlNode *root, const char *file,
         (base && !load_named(config, base, file, depth + 1, error)))
         return false;
     config_begin_layer(config);
-    Layer layer = {.config = config, .file = file};
+    FileLayer layer = {.config = config, .file = file};
     bool is_set = true;
     for (size_t i = 0; is_set && i < root->children.count; i++) {
         const YamlNode *child = &root->children.items[i];

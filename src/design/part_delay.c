@@ -5,8 +5,8 @@
 
 enum { USUAL_ARCHITECTURAL_REGISTERS = 32 };
 
-static Shape shape_of(uint64_t size, uint64_t width) {
-    return (Shape){(double)size, (double)width};
+static PartShape shape_of(uint64_t size, uint64_t width) {
+    return (PartShape){(double)size, (double)width};
 }
 
 Setting architectural_registers(Setting given) {
@@ -14,7 +14,7 @@ Setting architectural_registers(Setting given) {
 }
 
 /* Where there are two of a kind, the larger sets the depth of the stage that they share. */
-Shape part_shape(const Config *config, Part part) {
+PartShape part_shape(const Config *config, Part part) {
     const CoreConfig *core = &config->core;
     const TlbConfig *const tlbs[] = {&config->itlb, &config->dtlb, &config->stlb};
     if (part <= PART_L3)
@@ -44,8 +44,8 @@ Shape part_shape(const Config *config, Part part) {
     }
 }
 
-static double modelled_delay(const Config *config, Part part, Shape shape) {
-    Process node = (Process)config->technology.node;
+static double modelled_delay(const Config *config, Part part, PartShape shape) {
+    ProcessNode node = (ProcessNode)config->technology.node;
     if (part <= PART_L3)
         return cache_circuit(node, shape.size, shape.width, (double)config->caches[part - PART_L1I].line).delay_ns;
     if (part <= PART_STLB)
@@ -75,7 +75,7 @@ static double modelled_delay(const Config *config, Part part, Shape shape) {
 
 bool part_delay(const Config *config, Part part, double *nanoseconds, Error *error) {
     const TechnologyConfig *technology = &config->technology;
-    Shape shape = part_shape(config, part);
+    PartShape shape = part_shape(config, part);
     if (delay_table_lists(technology->table, part))
         return delay_table_find(technology->table, part, shape, nanoseconds, error) ||
                FAIL_AT(error, "%s", technology->delays);

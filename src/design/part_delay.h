@@ -4,7 +4,7 @@
 #include "design/config.h"
 
 /* The sizes, widths and lines of the design are not "auto". */
-Shape part_shape(const Config *config, Part part);
+PartShape part_shape(const Config *config, Part part);
 /* Fails if the user's table lists the part, but none so large. */
 bool part_delay(const Config *config, Part part, double *nanoseconds, Error *error);
 

@@ -40,7 +40,7 @@ void machine_watch(Machine *machine, const PathWatcher *watcher);
 /* Gives the counts since the last call. */
 MachineCounts machine_take_counts(Machine *machine);
 
-/* For a fleet, which has the histories and counts the batches. Such a machine's own counts are only those of time. */
+/* For a group, which has the histories and counts the batches. Such a machine's own counts are only those of time. */
 Machine *machine_new_without_history(const Config *config);
 void machine_time(Machine *machine, const UopBatch *batch, const BatchHistory *history);
 void add_batch_counts(MachineCounts *counts, const UopBatch *batch);

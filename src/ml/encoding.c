@@ -21,11 +21,11 @@ static double position(const Feature *feature, double value) {
     return scaled < FARTHEST ? scaled : FARTHEST;
 }
 
-typedef ARRAY(double) Levels;
+typedef ARRAY(double) SeenValues;
 
-static Levels distinct_values(const Examples *examples, size_t input) {
+static SeenValues distinct_values(const Examples *examples, size_t input) {
     const Input *described = &examples->inputs[input];
-    Levels levels = {0};
+    SeenValues levels = {0};
     for (size_t row = 0; row < examples->rows; row++)
         *ARRAY_ADD(levels) = examples->values[row * examples->input_count + input];
     if (described->kind == INPUT_CARDINAL && described->low < described->high) {
@@ -42,7 +42,7 @@ static Levels distinct_values(const Examples *examples, size_t input) {
     return levels;
 }
 
-static Feature whole_range(size_t input, const Levels *levels, bool may_take_logs) {
+static Feature whole_range(size_t input, const SeenValues *levels, bool may_take_logs) {
     double low = levels->items[0];
     double range = levels->items[levels->count - 1] - low;
     Feature linear = {input, FEATURE_LINEAR, low, range > 0 && isfinite(range) ? range : 1 + fabs(low), 1, 0, 1};
@@ -57,7 +57,7 @@ static Feature whole_range(size_t input, const Levels *levels, bool may_take_log
 }
 
 static void add_quantity(Encoding *encoding, const Examples *examples, size_t input, EncodingStyle style) {
-    Levels levels = distinct_values(examples, input);
+    SeenValues levels = distinct_values(examples, input);
     Feature feature = whole_range(input, &levels, style != ENCODE_PLAIN);
     size_t gaps = levels.count - 1;
     size_t stretches = style != ENCODE_RAMPS || !gaps ? 1 : gaps < MOST_STRETCHES ? gaps : MOST_STRETCHES;

@@ -13,12 +13,12 @@ enum { RAYS = 256 };
 typedef struct {
     double width;
     double height;
-} Step;
+} Stair;
 
 struct Hypervolume {
     size_t dimensions;
     double *reference;
-    ARRAY(Step) stairs;       /* up to two dimensions: ever wider and lower */
+    ARRAY(Stair) stairs;      /* up to two dimensions: ever wider and lower */
     double (*slowness)[RAYS]; /* above: for each dimension, one over that coordinate of each ray's unit vector */
     double covered[RAYS];     /* how far each ray runs inside what is dominated, to the power of the dimensions */
     double ray_share;         /* the volume that a ray of length one stands for */
@@ -58,8 +58,8 @@ void hypervolume_free(Hypervolume *volume) {
     free(volume);
 }
 
-static Step step_of(const Hypervolume *volume, const double *point) {
-    return (Step){volume->reference[0] - point[0], volume->dimensions == 2 ? volume->reference[1] - point[1] : 1};
+static Stair step_of(const Hypervolume *volume, const double *point) {
+    return (Stair){volume->reference[0] - point[0], volume->dimensions == 2 ? volume->reference[1] - point[1] : 1};
 }
 
 /* The first step that is lower than the height; or the count. */
@@ -75,20 +75,20 @@ static size_t first_below(const Hypervolume *volume, double height) {
     return low;
 }
 
-static double stairs_gain(const Hypervolume *volume, Step step) {
+static double stairs_gain(const Hypervolume *volume, Stair step) {
     if (step.width <= 0 || step.height <= 0)
         return 0;
     size_t next = first_below(volume, step.height);
     double gain = 0;
     for (double done = next ? volume->stairs.items[next - 1].width : 0; done < step.width; next++) {
-        Step under = next < volume->stairs.count ? volume->stairs.items[next] : (Step){step.width, 0};
+        Stair under = next < volume->stairs.count ? volume->stairs.items[next] : (Stair){step.width, 0};
         gain += (fmin(under.width, step.width) - done) * (step.height - under.height);
         done = under.width;
     }
     return gain;
 }
 
-static void stairs_add(Hypervolume *volume, Step step) {
+static void stairs_add(Hypervolume *volume, Stair step) {
     if (stairs_gain(volume, step) <= 0)
         return;
     size_t kept = 0;
@@ -98,7 +98,7 @@ static void stairs_add(Hypervolume *volume, Step step) {
     volume->stairs.count = kept;
     size_t place = first_below(volume, step.height);
     ARRAY_RESERVE(volume->stairs, kept + 1);
-    Step *slot = &volume->stairs.items[place];
+    Stair *slot = &volume->stairs.items[place];
     memmove(slot + 1, slot, (volume->stairs.count++ - place) * sizeof *slot);
     *slot = step;
 }

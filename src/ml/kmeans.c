@@ -15,7 +15,7 @@ static const double SETTLED_SHARE = 0.002; /* of the points, moving in one round
 typedef struct {
     double own;    /* no less than the distance to the point's centre */
     double others; /* no more than that to any other */
-} Bounds;
+} DistanceBounds;
 
 static double *centre_at(const Clustering *clustering, const Points *points, size_t cluster) {
     return clustering->centres + cluster * points->dimensions;
@@ -87,7 +87,7 @@ static double move_centres(Clustering *clustering, const Points *points) {
     return sqrt(farthest);
 }
 
-static Bounds assign(Clustering *clustering, const Points *points, size_t point) {
+static DistanceBounds assign(Clustering *clustering, const Points *points, size_t point) {
     double nearest = INFINITY;
     double second = INFINITY;
     for (size_t cluster = 0; cluster < clustering->count; cluster++) {
@@ -100,17 +100,17 @@ static Bounds assign(Clustering *clustering, const Points *points, size_t point)
             second = distance;
         }
     }
-    return (Bounds){sqrt(nearest), sqrt(second)};
+    return (DistanceBounds){sqrt(nearest), sqrt(second)};
 }
 
 static void settle(Clustering *clustering, const Points *points) {
-    Bounds *bounds = allocate(points->count, sizeof *bounds);
+    DistanceBounds *bounds = allocate(points->count, sizeof *bounds);
     double drift = move_centres(clustering, points);
     for (unsigned round = 0; round < MOST_ROUNDS; round++) {
         size_t moved = 0;
         for (size_t i = 0; i < points->count; i++) {
             size_t before = clustering->labels[i];
-            bounds[i] = (Bounds){sqrt(distance_to(clustering, points, i, before)), bounds[i].others - drift};
+            bounds[i] = (DistanceBounds){sqrt(distance_to(clustering, points, i, before)), bounds[i].others - drift};
             if (bounds[i].own > bounds[i].others)
                 bounds[i] = assign(clustering, points, i);
             moved += clustering->labels[i] != before;

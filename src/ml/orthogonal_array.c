@@ -131,15 +131,15 @@ typedef struct {
     Packing packings[COUNT_OF(PRIMES)];
     size_t count;
     size_t runs;
-} Plan;
+} ArrayPlan;
 
-static void plan_add(Plan *plan, Packing packing, size_t fewest_runs, Random *random) {
+static void plan_add(ArrayPlan *plan, Packing packing, size_t fewest_runs, Random *random) {
     pack(&packing, divide_up(fewest_runs, plan->runs), random);
     plan->runs *= packing.size;
     plan->packings[plan->count++] = packing;
 }
 
-static void plan_free(Plan *plan) {
+static void plan_free(ArrayPlan *plan) {
     for (size_t i = 0; i < plan->count; i++) {
         free(plan->packings[i].dimensions);
         free(plan->packings[i].bases);
@@ -147,8 +147,8 @@ static void plan_free(Plan *plan) {
 }
 
 /* The smallest prime makes up the number of runs, since it does so in the finest steps; the others if it cannot. */
-static Plan balanced_plan(const size_t *levels, size_t factors, size_t fewest_runs, Random *random) {
-    Plan plan = {.runs = 1};
+static ArrayPlan balanced_plan(const size_t *levels, size_t factors, size_t fewest_runs, Random *random) {
+    ArrayPlan plan = {.runs = 1};
     for (size_t i = 0; i < COUNT_OF(PRIMES); i++)
         plan_add(&plan, packing_new(PRIMES[i], levels, factors, false), 1, random);
     for (size_t i = 0; i < plan.count && plan.runs < fewest_runs; i++) {
@@ -159,7 +159,7 @@ static Plan balanced_plan(const size_t *levels, size_t factors, size_t fewest_ru
     return plan;
 }
 
-static size_t plan_level(const Plan *plan, size_t run, size_t factor) {
+static size_t plan_level(const ArrayPlan *plan, size_t run, size_t factor) {
     size_t level = 0;
     for (const Packing *packing = plan->packings; packing < plan->packings + plan->count; packing++) {
         for (size_t i = 0; i < packing->dimensions[factor]; i++)
@@ -170,7 +170,7 @@ static size_t plan_level(const Plan *plan, size_t run, size_t factor) {
 }
 
 /* Levels are renamed at random, which keeps the array orthogonal, and spreads the spare ones without favour. */
-static void fill_column(OrthogonalArray *array, const Plan *plan, size_t factor, size_t levels, Random *random) {
+static void fill_column(OrthogonalArray *array, const ArrayPlan *plan, size_t factor, size_t levels, Random *random) {
     assert(levels > 0);
     uint8_t names[MOST_ARRAY_LEVELS] = {0};
     for (size_t i = 0; i < levels; i++) {
@@ -189,10 +189,10 @@ static void fill_column(OrthogonalArray *array, const Plan *plan, size_t factor,
 OrthogonalArray orthogonal_array(const size_t *levels, size_t factors, size_t fewest_runs, size_t most_runs,
                                  uint64_t seed) {
     Random random = {seed};
-    Plan best = balanced_plan(levels, factors, fewest_runs, &random);
+    ArrayPlan best = balanced_plan(levels, factors, fewest_runs, &random);
     bool is_too_large = best.runs > most_runs;
     for (size_t i = 0; is_too_large && i < COUNT_OF(PRIMES); i++) {
-        Plan plan = {.runs = 1};
+        ArrayPlan plan = {.runs = 1};
         plan_add(&plan, packing_new(PRIMES[i], levels, factors, true), fewest_runs, &random);
         bool is_better = plan.runs < best.runs && plan.runs >= fewest_runs;
         plan_free(is_better ? &best : &plan);

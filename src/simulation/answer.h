@@ -24,7 +24,7 @@ typedef struct {
     uint64_t position; /* instructions before it: of the run for a checkpoint, and else of the measured part */
     uint64_t instructions;
     double cpi;
-} Stretch;
+} TimedStretch;
 
 typedef struct {
     Stage stage;
@@ -32,12 +32,12 @@ typedef struct {
     size_t samples;
     size_t checkpoints; /* in the window; 0 if none are used */
     Estimate cpi;
-    Estimate against_cpi; /* these two are NaN unless there is a second design, or one that fixed the samples */
-    Estimate speedup;     /* the first design's throughput over the second's */
-    double work_ratio;    /* the first design's recorded instructions over the second's: 2 for twice the copies */
-    Stretch latest[2];    /* on each design; zero until there is one */
-    Metrics metrics;      /* at the end, for the whole window */
-    Metrics margins;      /* of the metrics, if they are estimates */
+    Estimate against_cpi;   /* these two are NaN unless there is a second design, or one that fixed the samples */
+    Estimate speedup;       /* the first design's throughput over the second's */
+    double work_ratio;      /* the first design's recorded instructions over the second's: 2 for twice the copies */
+    TimedStretch latest[2]; /* on each design; zero until there is one */
+    Metrics metrics;        /* at the end, for the whole window */
+    Metrics margins;        /* of the metrics, if they are estimates */
 } Answer;
 
 typedef struct {

@@ -11,19 +11,19 @@ typedef struct {
     const Config *designs;
     size_t count;
     Answer *answers;
-    FleetEntry *entries;
-    FleetEnds ends;
-    size_t fleet_threads;
+    GroupEntry *entries;
+    GroupEnds ends;
+    size_t group_threads;
     pthread_mutex_t lock; /* for the rest */
     Progress progress;
     double done; /* in designs */
     bool is_cancelled;
 } DesignBatch;
 
-/* One fleet's part of a batch. */
+/* One group's part of a batch. */
 typedef struct {
     DesignBatch *batch;
-    const FleetEntry *entries;
+    const GroupEntry *entries;
     size_t count;
     double fraction;
     double surest_speedup; /* the highest lower bound of any of its designs so far */
@@ -45,7 +45,7 @@ static bool observe_part(void *context, const Answer *answer) {
     return report_part(context, answer->fraction);
 }
 
-/* Each fleet judges by its own designs alone, so that the answers do not depend on which fleet runs first. */
+/* Each group judges by its own designs alone, so that the answers do not depend on which group runs first. */
 static bool is_beaten(void *context, size_t design, const Answer *answer) {
     (void)design;
     BatchPart *part = context;
@@ -55,14 +55,14 @@ static bool is_beaten(void *context, size_t design, const Answer *answer) {
 
 static bool simulate_together(BatchPart *part) {
     DesignBatch *batch = part->batch;
-    FleetQuestion question = {.threads = batch->fleet_threads,
+    GroupQuestion question = {.threads = batch->group_threads,
                               .progress = {.report = report_part, .context = part},
                               .is_hopeless = is_beaten};
     for (size_t i = 0; i < part->count; i++)
         question.designs.items[question.designs.count++] = &batch->designs[part->entries[i].design];
-    Answer answers[MOST_FLEET_DESIGNS] = {0};
+    Answer answers[MOST_GROUP_DESIGNS] = {0};
     Error error;
-    bool is_done = simulation_run_fleet(batch->simulation, &question, answers, &error);
+    bool is_done = simulation_run_group(batch->simulation, &question, answers, &error);
     for (size_t i = 0; i < part->count; i++) {
         if (is_done)
             batch->answers[part->entries[i].design] = answers[i];
@@ -80,7 +80,7 @@ static void simulate_alone(BatchPart *part, size_t design) {
         answer_free(&batch->answers[design]);
 }
 
-/* When a fleet fails, its designs go one at a time, so that only the one at fault is lost. */
+/* When a group fails, its designs go one at a time, so that only the one at fault is lost. */
 static bool simulate_part(void *context, size_t index) {
     DesignBatch *batch = context;
     size_t first = index ? batch->ends.items[index - 1] : 0;
@@ -104,11 +104,11 @@ bool simulate_designs(Simulation *simulation, const Config *designs, size_t coun
                          .progress = progress};
     for (size_t i = 0; i < count; i++) {
         answers[i] = answer_unknown(STAGE_SIMULATING);
-        batch.entries[i] = simulation_takes_in_fleet(simulation, &designs[i]) ? fleet_entry(i, &designs[i])
-                                                                              : (FleetEntry){i, .is_alone = true};
+        batch.entries[i] = simulation_takes_in_group(simulation, &designs[i]) ? group_entry(i, &designs[i])
+                                                                              : (GroupEntry){i, .is_alone = true};
     }
-    batch.ends = fleet_plan(batch.entries, count, settings->sampling == SAMPLING_WHOLE ? threads : 1);
-    batch.fleet_threads = divide_up(threads, max_u64(batch.ends.count, 1));
+    batch.ends = group_plan(batch.entries, count, settings->sampling == SAMPLING_WHOLE ? threads : 1);
+    batch.group_threads = divide_up(threads, max_u64(batch.ends.count, 1));
     bool is_done = parallel_for(batch.ends.count, threads, simulate_part, &batch);
     free(batch.ends.items);
     free(batch.entries);

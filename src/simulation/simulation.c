@@ -122,11 +122,11 @@ typedef struct {
 
 static void note_cpi(void *context, double cpi, uint64_t instructions) {
     WholePass *pass = context;
-    Stretch *latest = &pass->answer->latest[pass->design];
+    TimedStretch *latest = &pass->answer->latest[pass->design];
     uint64_t before = latest->position + latest->instructions;
     double cycles = cpi * (double)instructions - (before ? pass->cpi->value * (double)before : 0);
     if (instructions > before)
-        *latest = (Stretch){before, instructions - before, cycles / (double)(instructions - before)};
+        *latest = (TimedStretch){before, instructions - before, cycles / (double)(instructions - before)};
     *pass->cpi = estimate_within(cpi, NAN);
 }
 
@@ -145,7 +145,7 @@ static bool simulate_design(const Simulation *simulation, const Config *design, 
         return mix_simulate(simulation->mix, design, settings->window, progress, metrics, error);
     WholeRun run = {only_design(design), settings->window, progress,
                     .has_spare_thread = !simulation->is_shared && settings->threads != 1 && host_cores() > 1};
-    return simulate_fleet(simulation->workload, &run, metrics, error);
+    return simulate_group(simulation->workload, &run, metrics, error);
 }
 
 static bool run_whole(const Simulation *simulation, const Config *designs, size_t count, Question question,
@@ -217,18 +217,18 @@ bool simulation_fix_samples(Simulation *simulation, const Config *design, Observ
     return is_done && (answer.stage != STAGE_INTERRUPTED || FAIL(error, "interrupted while choosing the samples"));
 }
 
-bool simulation_takes_in_fleet(const Simulation *simulation, const Config *resolved) {
+bool simulation_takes_in_group(const Simulation *simulation, const Config *resolved) {
     return !simulation->settings.engine && !mix_needs_chip(simulation->mix, resolved, simulation->settings.window) &&
            (simulation->survey || simulation->settings.sampling == SAMPLING_WHOLE);
 }
 
-bool simulation_run_fleet(const Simulation *simulation, const FleetQuestion *question, Answer answers[], Error *error) {
+bool simulation_run_group(const Simulation *simulation, const GroupQuestion *question, Answer answers[], Error *error) {
     if (simulation->survey)
-        return survey_run_fleet(simulation->survey, question, answers, error);
+        return survey_run_group(simulation->survey, question, answers, error);
     WholeRun run = {question->designs, simulation->settings.window, question->progress,
                     .has_spare_thread = question->threads > 1, .tapes = question->tapes};
-    Metrics metrics[MOST_FLEET_DESIGNS] = {0};
-    bool is_done = simulate_fleet(simulation->workload, &run, metrics, error);
+    Metrics metrics[MOST_GROUP_DESIGNS] = {0};
+    bool is_done = simulate_group(simulation->workload, &run, metrics, error);
     for (size_t i = 0; i < run.designs.count; i++) {
         answers[i] = answer_unknown(STAGE_EXACT);
         answers[i].metrics = metrics[i];

@@ -34,7 +34,7 @@ bool simulation_run(Simulation *simulation, Question question, Answer *answer, E
  * `against` is compared with this design, at no cost. */
 bool simulation_fix_samples(Simulation *simulation, const Config *design, Observer observer, Error *error);
 
-/* Whether a resolved design can go in a fleet: not with a chip, a learned engine, or SMARTS on a whole recording. */
-bool simulation_takes_in_fleet(const Simulation *simulation, const Config *resolved);
+/* Whether a resolved design can go in a group: not with a chip, a learned engine, or SMARTS on a whole recording. */
+bool simulation_takes_in_group(const Simulation *simulation, const Config *resolved);
 /* Once the samples are fixed, this gives each design the answer that simulation_run would. Free them either way. */
-bool simulation_run_fleet(const Simulation *simulation, const FleetQuestion *question, Answer answers[], Error *error);
+bool simulation_run_group(const Simulation *simulation, const GroupQuestion *question, Answer answers[], Error *error);

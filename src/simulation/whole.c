@@ -10,22 +10,22 @@ enum { BATCHES_BETWEEN_REPORTS = 256, BATCHES_BETWEEN_FREQUENT_REPORTS = 16 };
 typedef struct {
     const WholeRun *run;
     UopReader *reader;
-    Fleet *fleet;
+    DesignGroup *group;
     const char *path;
     uint64_t skipped;
     uint64_t simulated;
     bool is_measuring;
-    MachineCounts measured[MOST_FLEET_DESIGNS];
-} Pass;
+    MachineCounts measured[MOST_GROUP_DESIGNS];
+} WholePassState;
 
-static void take_counts(Pass *pass) {
-    MachineCounts counts[MOST_FLEET_DESIGNS];
-    fleet_take_counts(pass->fleet, counts);
+static void take_counts(WholePassState *pass) {
+    MachineCounts counts[MOST_GROUP_DESIGNS];
+    group_take_counts(pass->group, counts);
     for (size_t i = 0; pass->is_measuring && i < pass->run->designs.count; i++)
         counts_add(&pass->measured[i], counts[i]);
 }
 
-static bool report(Pass *pass, double fraction) {
+static bool report(WholePassState *pass, double fraction) {
     Progress progress = pass->run->progress;
     Window window = pass->run->window;
     if (pass->is_measuring && progress.note_cpi) {
@@ -39,11 +39,11 @@ static bool report(Pass *pass, double fraction) {
     return !progress.report || progress.report(progress.context, fraction);
 }
 
-static bool time_batches(Pass *pass, Feed *feed, Error *error) {
+static bool time_batches(WholePassState *pass, Feed *feed, Error *error) {
     uint64_t spacing = pass->run->progress.is_frequent ? BATCHES_BETWEEN_FREQUENT_REPORTS : BATCHES_BETWEEN_REPORTS;
-    const FleetBatch *batch;
+    const GroupBatch *batch;
     for (uint64_t batches = 1; (batch = feed_next(feed, error)) && batch->uops.count; batches++) {
-        fleet_time(pass->fleet, batch);
+        group_time(pass->group, batch);
         pass->simulated += batch->uops.instructions;
         if (batches % spacing == 0 && !report(pass, feed_progress(feed)))
             return FAIL(error, "%s: the simulation was cancelled", pass->path);
@@ -51,8 +51,8 @@ static bool time_batches(Pass *pass, Feed *feed, Error *error) {
     return batch;
 }
 
-static bool simulate(Pass *pass, uint64_t instructions, Error *error) {
-    Feed *feed = feed_open(pass->reader, pass->fleet, instructions, pass->run->has_spare_thread);
+static bool simulate(WholePassState *pass, uint64_t instructions, Error *error) {
+    Feed *feed = feed_open(pass->reader, pass->group, instructions, pass->run->has_spare_thread);
     bool is_done = time_batches(pass, feed, error);
     feed_close(feed);
     if (is_done)
@@ -77,12 +77,12 @@ bool check_window(const char *path, Window window, uint64_t held, uint64_t instr
     return true;
 }
 
-static bool measure(Pass *pass, Error *error) {
+static bool measure(WholePassState *pass, Error *error) {
     Window window = pass->run->window;
-    fleet_load_tapes(pass->fleet, pass->run->tapes);
+    group_load_histories(pass->group, pass->run->tapes);
     if (!reader_skip(pass->reader, window.skip, &pass->skipped, error) || !simulate(pass, window.warmup, error))
         return false;
-    fleet_watch(pass->fleet, pass->run->watcher);
+    group_watch(pass->group, pass->run->watcher);
     pass->is_measuring = true;
     return simulate(pass, window.instructions ? window.instructions : UINT64_MAX, error) &&
            check_window(pass->path, window, pass->skipped + pass->simulated, pass->measured->instructions,
@@ -98,11 +98,11 @@ bool simulate_watched(const Workload *workload, const Config *config, Window win
                       const PathWatcher *watcher, Metrics *metrics, Error *error) {
     Config resolved = *config;
     return config_resolve(&resolved, error) &&
-           simulate_fleet(workload, &(WholeRun){only_design(&resolved), window, progress, .watcher = watcher}, metrics,
+           simulate_group(workload, &(WholeRun){only_design(&resolved), window, progress, .watcher = watcher}, metrics,
                           error);
 }
 
-bool simulate_fleet(const Workload *workload, const WholeRun *run, Metrics metrics[], Error *error) {
+bool simulate_group(const Workload *workload, const WholeRun *run, Metrics metrics[], Error *error) {
     const WorkloadInfo *info = workload_info(workload);
     if (info->threads > 1 && !run->window.thread)
         warning(
@@ -110,12 +110,12 @@ bool simulate_fleet(const Workload *workload, const WholeRun *run, Metrics metri
             "them alone",
             info->path, info->threads);
     const DesignList *designs = &run->designs;
-    Pass pass = {run, .fleet = fleet_new(designs, info->isa, FLEET_COLD, error), .path = info->path};
+    WholePassState pass = {run, .group = group_new(designs, info->isa, GROUP_COLD, error), .path = info->path};
     ReadOptions options = {(Cracking)designs->items[0]->core.cracking, run->window.thread};
-    pass.reader = pass.fleet ? reader_open(workload, options, error) : NULL;
+    pass.reader = pass.group ? reader_open(workload, options, error) : NULL;
     bool is_done = pass.reader && measure(&pass, error);
     if (is_done)
-        fleet_keep_tapes(pass.fleet);
+        group_keep_histories(pass.group);
     for (size_t i = 0; is_done && i < designs->count; i++) {
         add_machine_metrics(&metrics[i], &pass.measured[i], designs->items[i]);
         if (designs->items[i]->traces_critical_path)
@@ -123,7 +123,7 @@ bool simulate_fleet(const Workload *workload, const WholeRun *run, Metrics metri
     }
     if (pass.reader)
         reader_close(pass.reader);
-    fleet_free(pass.fleet);
+    group_free(pass.group);
     return is_done;
 }
 

@@ -42,11 +42,11 @@ typedef struct {
     Progress progress;          /* its CPI is the first design's */
     const PathWatcher *watcher; /* NULL, or of the first design */
     bool has_spare_thread;
-    TapePlace tapes;
+    ReplayPosition tapes;
 } WholeRun;
 
-/* The same for a fleet, with metrics for each of its designs. */
-bool simulate_fleet(const Workload *workload, const WholeRun *run, Metrics metrics[], Error *error);
+/* The same for a group, with metrics for each of its designs. */
+bool simulate_group(const Workload *workload, const WholeRun *run, Metrics metrics[], Error *error);
 
 /* Fails if nothing was measured of a workload that held so many instructions, and warns if too little was. */
 bool check_window(const char *path, Window window, uint64_t held, uint64_t instructions, uint64_t unknown,

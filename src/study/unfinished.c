@@ -22,7 +22,7 @@ typedef struct {
     bool has_failed;
     bool is_stopped;
     Error *error;
-} Batch;
+} UnfinishedBatch;
 
 bool is_stopped_early(const Metrics *metrics) {
     return metrics_get(metrics, "stopped_early") > 0;
@@ -79,7 +79,7 @@ static void scan_result(void *context, const StoredResult *result) {
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
-    Batch *batch = context;
+    UnfinishedBatch *batch = context;
     Store *store = batch->finishing->store;
     batch->has_failed |= !store_replace(store, &batch->designs.items[index], outcome, batch->error) ||
                          !store_commit(store, batch->error);
@@ -87,14 +87,14 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
 }
 
 static bool report(void *context, double designs_done) {
-    Batch *batch = context;
+    UnfinishedBatch *batch = context;
     Progress progress = batch->finishing->progress;
     batch->is_stopped |=
         progress.report && !progress.report(progress.context, designs_done / (double)batch->designs.count);
     return !batch->is_stopped && !batch->has_failed;
 }
 
-static bool evaluate_in_full(Batch *batch, bool traces) {
+static bool evaluate_in_full(UnfinishedBatch *batch, bool traces) {
     Evaluator *evaluator = batch->finishing->evaluator;
     Evaluator before = *evaluator;
     evaluator->may_stop_early = false;
@@ -106,7 +106,7 @@ static bool evaluate_in_full(Batch *batch, bool traces) {
     return is_done && !batch->has_failed;
 }
 
-static bool finish_suspects(Batch *batch, const Scan *scan, bool takes_all) {
+static bool finish_suspects(UnfinishedBatch *batch, const Scan *scan, bool takes_all) {
     bool traces = false;
     for (size_t i = 0; i < scan->suspects.all.count; i++) {
         const Trial *trial = scan->suspects.all.items[i];
@@ -124,7 +124,7 @@ bool finish_results(const Finishing *finishing, bool takes_all, Error *error) {
     if (space->kind != EVALUATOR_BUILT_IN)
         return true;
     Scan scan = {space, design_create(space), needs_path(space), .least_cost = INFINITY};
-    Batch batch = {finishing, .error = error};
+    UnfinishedBatch batch = {finishing, .error = error};
     const Names *metrics = store_metrics(store);
     bool may_have_suspects = scan.needs_path || names_find(metrics, "stopped_early", 0) < metrics->count;
     char *goal = describe_goal(space);

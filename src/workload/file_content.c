@@ -33,7 +33,7 @@ static FileContent content_of(int descriptor) {
     uint8_t start[START_BYTES] = {0};
     size_t size;
     Error ignored;
-    Input *input = input_open(descriptor);
+    InputStream *input = input_open(descriptor);
     (void)input_read(input, start, sizeof start, &size, &ignored);
     input_close(input);
     for (FileContent content = 0; content < COUNT_OF(FORMATS); content++) {

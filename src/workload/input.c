@@ -19,9 +19,9 @@ enum { BUFFER_BYTES = 1 << 16, LOG2_LARGEST_WINDOW = 31, GZIP_WINDOW = 16 + MAX_
 typedef struct {
     uint8_t *at;
     size_t left;
-} Span;
+} ByteSpan;
 
-typedef enum { STEP_GOES_ON, STEP_ENDS_STREAM, STEP_FAILS, STEP_NEEDS_TOO_MUCH } Step;
+typedef enum { STEP_GOES_ON, STEP_ENDS_STREAM, STEP_FAILS, STEP_NEEDS_TOO_MUCH } DecodeStatus;
 
 typedef union {
     z_stream gzip;
@@ -35,22 +35,22 @@ typedef struct {
     const char *name;
     const char *magic;
     bool (*begin)(State *state);
-    Step (*step)(State *state, Span *in, Span *out);
+    DecodeStatus (*step)(State *state, ByteSpan *in, ByteSpan *out);
     void (*end)(State *state);
 } Codec;
 
-struct Input {
+struct InputStream {
     int descriptor;
     uint64_t size;
     uint64_t offset;
     const Codec *codec; /* NULL for a plain file */
     State state;
     bool is_in_stream;
-    Span unread;
+    ByteSpan unread;
     uint8_t buffer[BUFFER_BYTES];
 };
 
-static void leave(Span *span, size_t left) {
+static void leave(ByteSpan *span, size_t left) {
     span->at += span->left - left;
     span->left = left;
 }
@@ -59,7 +59,7 @@ static bool gzip_begin(State *state) {
     return inflateInit2(&state->gzip, GZIP_WINDOW) == Z_OK;
 }
 
-static Step gzip_step(State *state, Span *in, Span *out) {
+static DecodeStatus gzip_step(State *state, ByteSpan *in, ByteSpan *out) {
     z_stream *stream = &state->gzip;
     stream->next_in = in->at;
     stream->avail_in = in->left;
@@ -81,7 +81,7 @@ static bool xz_begin(State *state) {
     return lzma_stream_decoder(&state->xz, UINT64_C(1) << LOG2_LARGEST_WINDOW, 0) == LZMA_OK;
 }
 
-static Step xz_step(State *state, Span *in, Span *out) {
+static DecodeStatus xz_step(State *state, ByteSpan *in, ByteSpan *out) {
     lzma_stream *stream = &state->xz;
     stream->next_in = in->at;
     stream->avail_in = in->left;
@@ -105,7 +105,7 @@ static bool bzip2_begin(State *state) {
     return BZ2_bzDecompressInit(&state->bzip2, 0, 0) == BZ_OK;
 }
 
-static Step bzip2_step(State *state, Span *in, Span *out) {
+static DecodeStatus bzip2_step(State *state, ByteSpan *in, ByteSpan *out) {
     bz_stream *stream = &state->bzip2;
     stream->next_in = (char *)in->at;
     stream->avail_in = in->left;
@@ -126,7 +126,7 @@ static bool zstd_begin(State *state) {
     return state->zstd && !ZSTD_isError(ZSTD_DCtx_setParameter(state->zstd, ZSTD_d_windowLogMax, LOG2_LARGEST_WINDOW));
 }
 
-static Step zstd_step(State *state, Span *in, Span *out) {
+static DecodeStatus zstd_step(State *state, ByteSpan *in, ByteSpan *out) {
     ZSTD_inBuffer source = {in->at, in->left, 0};
     ZSTD_outBuffer target = {out->at, out->left, 0};
     size_t result = ZSTD_decompressStream(state->zstd, &target, &source);
@@ -149,8 +149,8 @@ static const Codec CODECS[] = {
     {"zstd", "\x50\x2a\x4d\x18", zstd_begin, zstd_step, zstd_end}, /* pzstd starts with a frame to skip */
 };
 
-Input *input_open(int descriptor) {
-    Input *input = allocate(1, sizeof *input);
+InputStream *input_open(int descriptor) {
+    InputStream *input = allocate(1, sizeof *input);
     input->descriptor = descriptor;
     struct stat status;
     if (fstat(descriptor, &status) == 0)
@@ -164,7 +164,7 @@ Input *input_open(int descriptor) {
 }
 
 /* Moves the span on by what one read gives. */
-static bool read_file(Input *input, Span *span, Error *error) {
+static bool read_file(InputStream *input, ByteSpan *span, Error *error) {
     ssize_t count = pread(input->descriptor, span->at, span->left, (off_t)input->offset);
     if (count < 0)
         return FAIL(error, "cannot read at byte %llu: %s", (unsigned long long)input->offset, strerror(errno));
@@ -173,17 +173,17 @@ static bool read_file(Input *input, Span *span, Error *error) {
     return true;
 }
 
-static bool refill(Input *input, Error *error) {
-    Span space = {input->buffer, sizeof input->buffer};
+static bool refill(InputStream *input, Error *error) {
+    ByteSpan space = {input->buffer, sizeof input->buffer};
     if (!read_file(input, &space, error))
         return false;
-    input->unread = (Span){input->buffer, sizeof input->buffer - space.left};
+    input->unread = (ByteSpan){input->buffer, sizeof input->buffer - space.left};
     return true;
 }
 
-static bool decompress(Input *input, Span *out, Error *error) {
+static bool decompress(InputStream *input, ByteSpan *out, Error *error) {
     const Codec *codec = input->codec;
-    Span *in = &input->unread;
+    ByteSpan *in = &input->unread;
     if (in->left == 0 && !refill(input, error))
         return false;
     if (!input->is_in_stream) {
@@ -196,7 +196,7 @@ static bool decompress(Input *input, Span *out, Error *error) {
             return FAIL(error, "cannot start to read %s data", codec->name);
         input->is_in_stream = true;
     }
-    Step step = codec->step(&input->state, in, out);
+    DecodeStatus step = codec->step(&input->state, in, out);
     if (step == STEP_NEEDS_TOO_MUCH)
         return FAIL(error, "its %s data would need more than 2GiB of memory to decompress", codec->name);
     if (step == STEP_FAILS)
@@ -209,12 +209,12 @@ static bool decompress(Input *input, Span *out, Error *error) {
     return true;
 }
 
-static uint64_t bytes_used(const Input *input) {
+static uint64_t bytes_used(const InputStream *input) {
     return input->offset - input->unread.left;
 }
 
-bool input_read(Input *input, uint8_t *data, size_t size, size_t *count, Error *error) {
-    Span out = {data, size};
+bool input_read(InputStream *input, uint8_t *data, size_t size, size_t *count, Error *error) {
+    ByteSpan out = {data, size};
     for (bool has_moved = true; has_moved && out.left;) {
         uint64_t used = bytes_used(input);
         size_t left = out.left;
@@ -227,15 +227,15 @@ bool input_read(Input *input, uint8_t *data, size_t size, size_t *count, Error *
     return true;
 }
 
-bool input_is_cut_short(const Input *input) {
+bool input_is_cut_short(const InputStream *input) {
     return input->is_in_stream;
 }
 
-double input_progress(const Input *input) {
+double input_progress(const InputStream *input) {
     return bytes_used(input) < input->size ? (double)bytes_used(input) / (double)input->size : 1;
 }
 
-void input_close(Input *input) {
+void input_close(InputStream *input) {
     if (input->is_in_stream)
         input->codec->end(&input->state);
     free(input);

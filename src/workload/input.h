@@ -7,13 +7,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef struct Input Input;
+typedef struct InputStream InputStream;
 
 /* The descriptor is borrowed, and may be shared. */
-Input *input_open(int descriptor);
+InputStream *input_open(int descriptor);
 /* Gives fewer bytes than asked only at the end. */
-bool input_read(Input *input, uint8_t *data, size_t size, size_t *count, Error *error);
+bool input_read(InputStream *input, uint8_t *data, size_t size, size_t *count, Error *error);
 /* Whether the file ended in the middle of a compressed stream. */
-bool input_is_cut_short(const Input *input);
-double input_progress(const Input *input);
-void input_close(Input *input);
+bool input_is_cut_short(const InputStream *input);
+double input_progress(const InputStream *input);
+void input_close(InputStream *input);

@@ -15,14 +15,14 @@ static void assert_no_cheaper(Circuit small, Circuit large) {
     assert_true(large.area_mm2 >= small.area_mm2);
 }
 
-static void check_cache(Process node, double bytes, int ways, int line) {
+static void check_cache(ProcessNode node, double bytes, int ways, int line) {
     Circuit cache = cache_circuit(node, bytes, ways, line);
     assert_no_cheaper(cache, cache_circuit(node, bytes * 1.1, ways, line));
     assert_no_cheaper(cache, cache_circuit(node, bytes, ways * 2, line));
 }
 
 TEST(a_larger_or_more_associative_cache_is_never_cheaper) {
-    for (Process node = 0; node <= NODE_22NM; node++)
+    for (ProcessNode node = 0; node <= NODE_22NM; node++)
         for (int step = 0; step < 204; step++)
             for (int ways = 1; ways <= 4096; ways *= 2)
                 for (int line = 16; line <= 256; line *= 2)
@@ -30,7 +30,7 @@ TEST(a_larger_or_more_associative_cache_is_never_cheaper) {
 }
 
 TEST(a_larger_or_more_ported_register_file_is_never_cheaper) {
-    for (Process node = 0; node <= NODE_22NM; node++) {
+    for (ProcessNode node = 0; node <= NODE_22NM; node++) {
         for (int entries = 1; entries < 65536; entries += 1 + entries / 10) {
             for (int ports = 2; ports <= 192; ports += 1 + ports / 4) {
                 Circuit file = ram_circuit(node, entries, 64, ports);
@@ -42,7 +42,7 @@ TEST(a_larger_or_more_ported_register_file_is_never_cheaper) {
 }
 
 TEST(each_node_is_faster_smaller_and_thriftier_than_the_one_before) {
-    for (Process node = 1; node < NODE_COUNT; node++) {
+    for (ProcessNode node = 1; node < NODE_COUNT; node++) {
         Circuit before = cache_circuit(node - 1, 1 << 20, 8, 64);
         Circuit after = cache_circuit(node, 1 << 20, 8, 64);
         assert_true(after.delay_ns < before.delay_ns && after.read_nj < before.read_nj);

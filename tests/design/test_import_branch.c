@@ -16,7 +16,7 @@
     "indirect_history=12 indirect_conditional=true indirect_path=0 "
 
 /* `note` is part of the only note, or NULL if there should be none. */
-static void assert_imported(Import *import, const char *settings, const char *note) {
+static void assert_imported(CoreImport *import, const char *settings, const char *note) {
     assert_false(import->has_failed);
     Config expected = *import->config;
     expected.branch = branch_config_of(settings);
@@ -44,7 +44,7 @@ static void assert_gem5(const char *json, const char *settings, const char *note
     assert_non_null(predictor);
     Config config;
     config_init(&config);
-    Import import = {.config = &config};
+    CoreImport import = {.config = &config};
     import_gem5_branch(&import, predictor);
     json_decref(predictor);
     free(text);
@@ -54,7 +54,7 @@ static void assert_gem5(const char *json, const char *settings, const char *note
 static void assert_champsim(const char *predictor, const char *btb, const char *settings, const char *note) {
     Config config;
     config_init(&config);
-    Import import = {.config = &config};
+    CoreImport import = {.config = &config};
     import_champsim_branch(&import, predictor, btb);
     assert_imported(&import, settings, note);
 }

@@ -34,7 +34,7 @@ void fuzz_delays(Sample sample) {
     const DelayTable *table = delay_table_read(sample.path, &error);
     double nanoseconds;
     for (Part part = 0; table && part < PART_COUNT; part++)
-        if (delay_table_lists(table, part) && delay_table_find(table, part, (Shape){64, 2}, &nanoseconds, &error))
+        if (delay_table_lists(table, part) && delay_table_find(table, part, (PartShape){64, 2}, &nanoseconds, &error))
             assert(nanoseconds >= 0);
 }
 
@@ -83,7 +83,7 @@ void fuzz_output(Sample sample) {
         {FORMAT_CHAMPSIM, "L1D.misses", .dump = LAST_DUMP},
         {FORMAT_JSON, "0.roi", .dump = DUMP_UNSAID},
     };
-    Output output = {0};
+    OutputFile output = {0};
     Error error;
     double number;
     for (size_t i = 0; i < COUNT_OF(READINGS); i++)

@@ -30,7 +30,7 @@ static void add_step(UopBatch *batch, BatchHistory *history, const Step *step, c
         *ARRAY_ADD(history->events) = (MemoryEvent){
             .uop = index, .kind = EVENT_DEMAND, .side = SIDE_DATA, .first = LEVEL_L1D, .found = step->found};
     }
-    history->outcomes[index] = (Outcome){.flags = flags};
+    history->outcomes[index] = (UopHistory){.flags = flags};
 }
 
 static PathCounts trace_steps(const Step *steps, size_t count, const Config *config) {

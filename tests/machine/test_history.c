@@ -68,8 +68,8 @@ typedef struct {
     uint64_t start, end;
 } Span;
 
-static Outcome naive_match(const Span *stores, size_t count, Span load, uint64_t granule) {
-    Outcome outcome = {0};
+static UopHistory naive_match(const Span *stores, size_t count, Span load, uint64_t granule) {
+    UopHistory outcome = {0};
     for (uint16_t distance = 1; distance <= min_u64(count, 200) && !outcome.source_store; distance++) {
         Span store = stores[count - distance];
         if (!outcome.alias_store && store.start / granule <= (load.end - 1) / granule &&
@@ -98,8 +98,8 @@ TEST(the_store_log_finds_what_a_scan_of_all_stores_does) {
                 stores[count++] = (Span){start, start + size};
                 continue;
             }
-            Outcome found = {0};
-            Outcome expected = naive_match(stores, count, (Span){start, start + size}, granule);
+            UopHistory found = {0};
+            UopHistory expected = naive_match(stores, count, (Span){start, start + size}, granule);
             store_log_match(log, start, size, &found);
             assert_memory_equal(&found, &expected, sizeof found);
         }

@@ -10,27 +10,27 @@ static const Step LOAD = {.uop.op = OP_LOAD};
 static const Step MISS = {.uop.op = OP_LOAD, .outcome.flags = OUTCOME_DATA_EVENTS};
 static const Step DIVIDE = {.uop.op = OP_DIV};
 
-static Excuses at(const Context *context, Cycle start) {
-    return excuses_of(context, &(Bounds){.start = start}, COUNT_WITH_DISPATCH);
+static ExplainedWait at(const Context *context, Cycle start) {
+    return explained_wait_of(context, &(Bounds){.start = start}, COUNT_WITH_DISPATCH);
 }
 
-static int held(const Ceilings *ceilings, const Context *context, const Step *step, Cycle start, uint16_t guess) {
+static int held(const LatencyCaps *ceilings, const Context *context, const Step *step, Cycle start, uint16_t guess) {
     Latencies latencies = {.of[LATENCY_EXECUTION] = guess};
-    int kept = ceilings_hold(ceilings, step, at(context, start), latencies).of[LATENCY_EXECUTION];
-    assert_true(kept == guess || ceilings_are_passed(ceilings, step, latencies));
+    int kept = latency_caps_hold(ceilings, step, at(context, start), latencies).of[LATENCY_EXECUTION];
+    assert_true(kept == guess || latency_caps_are_passed(ceilings, step, latencies));
     return kept;
 }
 
 TEST(a_uop_waits_no_longer_than_for_all_before_it_and_then_its_own_longest) {
     Context context;
     context_init(&context, SIZES);
-    context_enter(&context, &(Step){.uop.op = OP_NOP}, 0, &(Bounds){0}, (Times){0, ALL_LEFT, ALL_LEFT, 0});
-    Ceilings seen = {0};
-    ceilings_raise(&seen, &LOAD, at(&context, ALL_LEFT - 50), (Latencies){{0, 54, 0}});
-    ceilings_raise(&seen, &LOAD, at(&context, ALL_LEFT), (Latencies){{0, 2, 0}});
-    ceilings_raise(&seen, &MISS, at(&context, ALL_LEFT), (Latencies){{0, 200, 0}});
-    json_t *stored = ceilings_to_json(&seen);
-    Ceilings ceilings = ceilings_from_json(stored);
+    context_enter(&context, &(Step){.uop.op = OP_NOP}, 0, &(Bounds){0}, (TeacherTimes){0, ALL_LEFT, ALL_LEFT, 0});
+    LatencyCaps seen = {0};
+    latency_caps_raise(&seen, &LOAD, at(&context, ALL_LEFT - 50), (Latencies){{0, 54, 0}});
+    latency_caps_raise(&seen, &LOAD, at(&context, ALL_LEFT), (Latencies){{0, 2, 0}});
+    latency_caps_raise(&seen, &MISS, at(&context, ALL_LEFT), (Latencies){{0, 200, 0}});
+    json_t *stored = latency_caps_to_json(&seen);
+    LatencyCaps ceilings = latency_caps_from_json(stored);
     json_decref(stored);
 
     assert_int_equal(held(&ceilings, &context, &LOAD, ALL_LEFT + 9, WILD), 4);
@@ -38,30 +38,31 @@ TEST(a_uop_waits_no_longer_than_for_all_before_it_and_then_its_own_longest) {
     assert_int_equal(held(&ceilings, &context, &LOAD, ALL_LEFT - 30, 20), 20);
     assert_int_equal(held(&ceilings, &context, &MISS, ALL_LEFT, WILD), 200);
     assert_int_equal(held(&ceilings, &context, &DIVIDE, ALL_LEFT, WILD), WILD);
-    Latencies from_fetch =
-        ceilings_hold(&ceilings, &LOAD, excuses_of(&context, NULL, COUNT_AS_IN_PAPER), (Latencies){{0, WILD, 0}});
+    Latencies from_fetch = latency_caps_hold(&ceilings, &LOAD, explained_wait_of(&context, NULL, COUNT_AS_IN_PAPER),
+                                             (Latencies){{0, WILD, 0}});
     assert_int_equal(from_fetch.of[LATENCY_EXECUTION], ALL_LEFT + 4);
     context_free(&context);
 }
 
 TEST(what_a_load_awaits_is_not_excused_again) {
-    Excuses excuses = {.of[LATENCY_EXECUTION] = 90};
+    ExplainedWait excuses = {.of[LATENCY_EXECUTION] = 90};
     Bounds bounds = {.start = 10, .awaits[AWAIT_SET] = 70};
-    assert_int_equal(excuses_left(excuses, &bounds, (Latencies){.of[AWAITED] = AWAIT_SET}).of[LATENCY_EXECUTION], 30);
-    assert_int_equal(excuses_left(excuses, &bounds, (Latencies){0}).of[LATENCY_EXECUTION], 90);
+    assert_int_equal(explained_wait_left(excuses, &bounds, (Latencies){.of[AWAITED] = AWAIT_SET}).of[LATENCY_EXECUTION],
+                     30);
+    assert_int_equal(explained_wait_left(excuses, &bounds, (Latencies){0}).of[LATENCY_EXECUTION], 90);
 }
 
 static int trimmed_hit(int slow_ones) {
-    Ceilings ceilings = {0};
+    LatencyCaps ceilings = {0};
     OwnCycles *counts = allocate(1, sizeof *counts);
     for (int i = 0; i < 5000; i++) {
         Latencies latencies = {.of[LATENCY_EXECUTION] = i < slow_ones ? 200 : 4};
-        ceilings_raise(&ceilings, &LOAD, (Excuses){0}, latencies);
-        own_cycles_count(counts, &LOAD, (Excuses){0}, latencies);
+        latency_caps_raise(&ceilings, &LOAD, (ExplainedWait){0}, latencies);
+        own_cycles_count(counts, &LOAD, (ExplainedWait){0}, latencies);
     }
-    ceilings_trim(&ceilings, counts);
+    latency_caps_trim(&ceilings, counts);
     free(counts);
-    return ceilings_hold(&ceilings, &LOAD, (Excuses){0}, (Latencies){.of[LATENCY_EXECUTION] = WILD})
+    return latency_caps_hold(&ceilings, &LOAD, (ExplainedWait){0}, (Latencies){.of[LATENCY_EXECUTION] = WILD})
         .of[LATENCY_EXECUTION];
 }
 

@@ -24,7 +24,7 @@ static const Sizes SIZES = {.rob = 24,
 
 typedef struct {
     Step steps[STEPS];
-    Times times[STEPS];
+    TeacherTimes times[STEPS];
     Cycle retire[STEPS], written[STEPS], left[STEPS], window[STEPS], issue[STEPS];
     Cycle kept[STEPS][EXTRA_CYCLES]; /* in which a divide still has its unit */
 } Record;
@@ -114,7 +114,7 @@ static void note_kept_cycles(Record *record, size_t at) {
 }
 
 static void note(Record *record, size_t at, const Bounds *bounds) {
-    Times times = record->times[at];
+    TeacherTimes times = record->times[at];
     record->window[at] = times.dispatch;
     assert_true(times.dispatch >= later(bounds->window, times.fetch + SIZES.depth));
     record->issue[at] = naive_unit(record, at, later(bounds->start, times.dispatch));
@@ -158,10 +158,10 @@ static void run_context(Counting counting) {
         Latencies latencies = {{random_below(&random, 2), random_below(&random, random_below(&random, 30) ? 5 : 60),
                                 step->uop.op == OP_STORE ? random_below(&random, 9) : 0,
                                 counting == COUNT_WITH_DISPATCH ? random_below(&random, 4) / 3 : 0}};
-        Times times = record->times[at] = times_of(&context, step, &bounds, counting, latencies);
+        TeacherTimes times = record->times[at] = times_of(&context, step, &bounds, counting, latencies);
         assert_true(times.fetch >= nth_before(record, record->retire, at, OP_COUNT, SIZES.capacity));
         /* What training takes from a teacher's times is what gives those times back. */
-        Times again =
+        TeacherTimes again =
             times_of(&context, step, &bounds, counting, latencies_of(&context, step, &bounds, counting, times));
         assert_memory_equal(&again, &times, sizeof times);
         context_enter(&context, step, 0, &bounds, times);

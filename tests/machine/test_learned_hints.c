@@ -34,7 +34,7 @@ static Step miss_of(uint64_t pc, OpClass op, uint8_t base, uint64_t address) {
 
 static Bounds enter(Context *context, const Step *step, size_t ahead, Cycle done, Cycle written) {
     Bounds bounds = context_bounds(context, step);
-    context_enter(context, step, ahead, &bounds, (Times){0, done, written, 0});
+    context_enter(context, step, ahead, &bounds, (TeacherTimes){0, done, written, 0});
     return bounds;
 }
 

@@ -29,8 +29,8 @@ typedef struct {
     bool is_trial, would_change;
 } Twin;
 
-static const Lanes *lanes_of(const Twin *twin, unsigned lane, size_t field) {
-    return (const Lanes *)((const char *)&twin->constants.hash.groups[lane / HASH_LANES] + field);
+static const HashLanes *lanes_of(const Twin *twin, unsigned lane, size_t field) {
+    return (const HashLanes *)((const char *)&twin->constants.hash.groups[lane / HASH_LANES] + field);
 }
 #define CONSTANT(twin, field, lane) ((*lanes_of(twin, lane, offsetof(HashGroup, field)))[(lane) % HASH_LANES])
 

@@ -57,7 +57,7 @@ TEST(rows_are_presented_in_proportion_to_one_over_the_target) {
     Data data;
     make_data(&data, 1);
     Committee *committee = committee_new(&data.examples, false);
-    Course course = course_new(committee, &data.examples);
+    TrainingSet course = course_new(committee, &data.examples);
     for (size_t row = 1; row < ROWS; row++)
         assert_near(course.frequencies[row] / course.frequencies[0], data.targets[0] / data.targets[row], 1e-12);
     course_free(&course);
@@ -83,7 +83,7 @@ static void run_every_kernel(const Kernels *kernels, Buffers *b) {
     kernels->multiply(b->floats[0], BATCH, (FloatView){b->floats[1], TILE, 1}, b->floats[2], 1, b->floats[3]);
     kernels->squash(b->floats[0], TILE * TILE);
     kernels->unsquash(b->floats[1], b->floats[0], TILE * TILE);
-    kernels->descend(b->floats[0], b->floats[1], &(Adam){b->floats[2], b->floats[3], 0.1F, 0.99F}, TILE * TILE);
+    kernels->descend(b->floats[0], b->floats[1], &(AdamState){b->floats[2], b->floats[3], 0.1F, 0.99F}, TILE * TILE);
 }
 
 TEST(every_width_of_vector_gives_the_same_bits) {
@@ -115,8 +115,8 @@ TEST(the_kernels_match_the_c_library) {
     }
 }
 
-static Shape shape_of(const Examples *examples) {
-    Shape shape = {.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
+static GpShape shape_of(const Examples *examples) {
+    GpShape shape = {.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
     shape_find_dimensions(&shape);
     return shape;
 }
@@ -124,7 +124,7 @@ static Shape shape_of(const Examples *examples) {
 static void check_evidence_gradient(double offset, double power) {
     Data data;
     make_data(&data, offset);
-    Shape shape = shape_of(&data.examples);
+    GpShape shape = shape_of(&data.examples);
     double *features = encode_rows(&shape.encoding, data.values, ROWS);
     double scaled[ROWS];
     for (size_t row = 0; row < ROWS; row++)
@@ -161,13 +161,13 @@ TEST(the_likelihoods_gradient_matches_finite_differences) {
 TEST(leaving_one_out_by_formula_is_as_fitting_without_it) {
     Data data;
     make_data(&data, 1);
-    Shape shape = shape_of(&data.examples);
+    GpShape shape = shape_of(&data.examples);
     double *features = encode_rows(&shape.encoding, data.values, ROWS);
     double means[ROWS];
     double variances[ROWS];
     double unused[2][ROWS];
-    Process all = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS);
-    Process others = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS - 1);
+    GaussianProcess all = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS);
+    GaussianProcess others = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS - 1);
     process_condition(&all, data.targets, means, variances);
     process_condition(&others, data.targets, unused[0], unused[1]);
     Places last = places_new(&shape, 1);

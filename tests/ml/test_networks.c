@@ -133,7 +133,7 @@ TEST(adam_takes_the_steps_of_its_paper) {
     double expected = 1;
     for (int step = 1; step <= 50; step++) {
         float sum = (float)(4 * sin(step));
-        adam_step(&adam, &parameter, &sum, 1, 2, (Stride){0.01F, 1.5F, 0.1F});
+        adam_step(&adam, &parameter, &sum, 1, 2, (AdamSettings){0.01F, 1.5F, 0.1F});
         double slope = fmax(-1.5, fmin(1.5, sum / 2));
         mean = 0.9 * mean + 0.1 * slope;
         square = 0.999 * square + 0.001 * slope * slope;

@@ -1,10 +1,10 @@
-/* Fleets and vector lanes against their twin: a machine for each design. */
+/* DesignGroups and vector lanes against their twin: a machine for each design. */
 #include "base/math/random.h"
 #include "random_design.h"
 #include "simulation/groups/design_group.h"
 #include "simulation/groups/grouping.h"
 
-enum { FLEETS = 12, FLEET_BATCHES = 16 };
+enum { GROUPS = 12, GROUP_BATCHES = 16 };
 
 /* Short, so that many end in a rare µop. Some µops are fused, so that one entry can take many registers. */
 static void fill_random_batch(Kernel *kernel, Random *random, uint64_t *round) {
@@ -20,7 +20,7 @@ static void fill_random_batch(Kernel *kernel, Random *random, uint64_t *round) {
     }
 }
 
-/* Delays of thousands of cycles would make a fleet slow to test. */
+/* Delays of thousands of cycles would make a group slow to test. */
 #define QUICK_BUSES "memory.bandwidth=1TB/s memory.model=fixed memory.bus_width=0 l2.bus_width=0 l3.bus_width=0"
 
 static void shorten_delays(Config *config) {
@@ -49,24 +49,24 @@ static Config vary_core(const char *base, uint64_t seed, size_t index) {
     return config;
 }
 
-static void check_fleet(const DesignList *designs, uint64_t seed) {
+static void check_group(const DesignList *designs, uint64_t seed) {
     Error error;
-    Fleet *fleet = fleet_new(designs, ISA_AARCH64, FLEET_COLD, &error);
-    assert_non_null(fleet);
-    Machine *twins[MOST_FLEET_DESIGNS];
+    DesignGroup *group = group_new(designs, ISA_AARCH64, GROUP_COLD, &error);
+    assert_non_null(group);
+    Machine *twins[MOST_GROUP_DESIGNS];
     for (size_t i = 0; i < designs->count; i++)
         twins[i] = machine_new(designs->items[i], ISA_AARCH64, &error);
     Kernel *kernel = allocate_aligned(1, sizeof *kernel);
-    FleetBatch *batch = allocate_aligned(1, sizeof *batch);
+    GroupBatch *batch = allocate_aligned(1, sizeof *batch);
     *kernel = (Kernel){.pc = KERNEL_CODE, .size = seed << 40};
     Random random = {seed};
-    for (uint64_t batches = 0, round = 0; batches < FLEET_BATCHES; batches++) {
+    for (uint64_t batches = 0, round = 0; batches < GROUP_BATCHES; batches++) {
         fill_random_batch(kernel, &random, &round);
         batch->uops = kernel->batch;
-        fleet_prepare(fleet, batch);
-        fleet_time(fleet, batch);
-        MachineCounts counts[MOST_FLEET_DESIGNS];
-        fleet_take_counts(fleet, counts);
+        group_prepare(group, batch);
+        group_time(group, batch);
+        MachineCounts counts[MOST_GROUP_DESIGNS];
+        group_take_counts(group, counts);
         for (size_t i = 0; i < designs->count; i++) {
             machine_run(twins[i], &kernel->batch);
             MachineCounts expected = machine_take_counts(twins[i]);
@@ -76,20 +76,20 @@ static void check_fleet(const DesignList *designs, uint64_t seed) {
     }
     for (size_t i = 0; i < designs->count; i++)
         machine_free(twins[i]);
-    fleet_batch_free(batch);
-    fleet_free(fleet);
+    group_batch_free(batch);
+    group_free(group);
     free(batch);
     free(kernel);
 }
 
-TEST(a_fleet_gives_each_design_the_counts_of_a_machine_of_its_own) {
+TEST(a_group_gives_each_design_the_counts_of_a_machine_of_its_own) {
     static const char *const VECTORS[] = {"portable", "avx2", "widest"};
-    Config *configs = allocate(MOST_FLEET_DESIGNS, sizeof *configs);
-    for (uint64_t seed = 0; seed < FLEETS; seed++) {
-        DesignList designs = {.count = MOST_FLEET_DESIGNS - seed};
-        size_t histories = 1 + seed % MOST_FLEET_HISTORIES;
+    Config *configs = allocate(MOST_GROUP_DESIGNS, sizeof *configs);
+    for (uint64_t seed = 0; seed < GROUPS; seed++) {
+        DesignList designs = {.count = MOST_GROUP_DESIGNS - seed};
+        size_t histories = 1 + seed % MOST_GROUP_HISTORIES;
         for (size_t history = 0; history < histories; history++) {
-            char *base = random_settings(seed * MOST_FLEET_HISTORIES + history + seed % 2);
+            char *base = random_settings(seed * MOST_GROUP_HISTORIES + history + seed % 2);
             for (size_t i = history; i < designs.count; i += histories) {
                 configs[i] = vary_core(base, seed, i);
                 designs.items[i] = &configs[i];
@@ -97,7 +97,7 @@ TEST(a_fleet_gives_each_design_the_counts_of_a_machine_of_its_own) {
             free(base);
         }
         setenv("CORECAST_VECTORS", VECTORS[seed % COUNT_OF(VECTORS)], true);
-        check_fleet(&designs, seed);
+        check_group(&designs, seed);
     }
     free(configs);
 }
@@ -125,21 +125,21 @@ static Config vary_lower_levels(const char *first_levels, Random *random) {
 }
 
 TEST(designs_that_differ_only_below_the_first_levels_share_those_and_keep_their_counts) {
-    Config *configs = allocate(MOST_FLEET_HISTORIES, sizeof *configs);
-    for (uint64_t seed = 0; seed < FLEETS; seed++) {
+    Config *configs = allocate(MOST_GROUP_HISTORIES, sizeof *configs);
+    for (uint64_t seed = 0; seed < GROUPS; seed++) {
         Random random = {seed};
         char *code = random_level("l1i", &random, 1);
         char *data = random_level("l1d", &random, 1);
         char *first_levels = format_text(QUICK_BUSES " dtlb.entries=4 dtlb.ways=4 %s %s", code, data);
-        DesignList designs = {.count = MOST_FLEET_HISTORIES};
-        HistoryKey keys[MOST_FLEET_HISTORIES];
+        DesignList designs = {.count = MOST_GROUP_HISTORIES};
+        HistoryKey keys[MOST_GROUP_HISTORIES];
         for (size_t i = 0; i < designs.count; i++) {
             configs[i] = vary_lower_levels(first_levels, &random);
             designs.items[i] = &configs[i];
             history_key_fill(&keys[i], &configs[i]);
             assert_true(history_keys_share_first_levels(&keys[0], &keys[i]));
         }
-        check_fleet(&designs, seed);
+        check_group(&designs, seed);
         free(code);
         free(data);
         free(first_levels);
@@ -147,73 +147,73 @@ TEST(designs_that_differ_only_below_the_first_levels_share_those_and_keep_their_
     free(configs);
 }
 
-TEST(a_plan_has_each_design_once_and_keeps_the_limits_of_a_fleet) {
+TEST(a_plan_has_each_design_once_and_keeps_the_limits_of_a_group) {
     enum { DESIGNS = 500 };
-    FleetEntry entries[DESIGNS];
+    GroupEntry entries[DESIGNS];
     Random random = {1};
     for (size_t i = 0; i < DESIGNS; i++) {
         uint64_t history = random_below(&random, 2) ? 0 : random_below(&random, 100);
-        entries[i] = (FleetEntry){
+        entries[i] = (GroupEntry){
             i, i % 50 == 7, (Setting)(i % 2), {history % 3, history % 6, history}, history == 5 ? 1 << 30 : 1};
     }
-    FleetEnds ends = fleet_plan(entries, DESIGNS, 2);
+    GroupEnds ends = group_plan(entries, DESIGNS, 2);
     bool is_seen[DESIGNS] = {0};
     size_t largest = 0;
-    for (size_t fleet = 0, first = 0; fleet < ends.count; first = ends.items[fleet++]) {
+    for (size_t group = 0, first = 0; group < ends.count; first = ends.items[group++]) {
         size_t histories = 0;
         bool has_huge_caches = false;
-        for (size_t i = first; i < ends.items[fleet]; i++) {
+        for (size_t i = first; i < ends.items[group]; i++) {
             assert_false(is_seen[entries[i].design]);
             is_seen[entries[i].design] = true;
             assert_int_equal(entries[i].cracking, entries[first].cracking);
-            assert_true(!entries[i].is_alone || ends.items[fleet] == first + 1);
+            assert_true(!entries[i].is_alone || ends.items[group] == first + 1);
             histories += i == first || entries[i].history.all != entries[i - 1].history.all;
             has_huge_caches |= entries[i].history.all == 5;
         }
-        assert_in_range(histories, 1, has_huge_caches ? 1 : MOST_FLEET_HISTORIES);
-        largest = max_u64(largest, ends.items[fleet] - first);
+        assert_in_range(histories, 1, has_huge_caches ? 1 : MOST_GROUP_HISTORIES);
+        largest = max_u64(largest, ends.items[group] - first);
     }
     assert_int_equal(ends.items[ends.count - 1], DESIGNS);
-    assert_int_equal(largest, MOST_FLEET_DESIGNS);
+    assert_int_equal(largest, MOST_GROUP_DESIGNS);
     free(ends.items);
 }
 
-static void shelve(TapeShelf *shelf, TapeLabel label, size_t bytes) {
-    Tape *tape = allocate(1, sizeof *tape);
+static void shelve(HistoryCache *shelf, CachedHistoryKey label, size_t bytes) {
+    CachedHistory *tape = allocate(1, sizeof *tape);
     tape->label = label;
     ARRAY_RESERVE(tape->bytes, bytes);
     tape->bytes.count = bytes;
-    tape_shelf_keep(shelf, tape);
+    history_cache_keep(shelf, tape);
 }
 
-static bool has_tape(TapeShelf *shelf, TapeLabel label) {
-    Tape *tape = tape_shelf_borrow(shelf, label);
+static bool is_cached(HistoryCache *shelf, CachedHistoryKey label) {
+    CachedHistory *tape = history_cache_borrow(shelf, label);
     if (tape)
-        tape_shelf_return(shelf, tape);
+        history_cache_return(shelf, tape);
     return tape;
 }
 
 TEST(a_full_shelf_drops_the_oldest_tape_of_another_history_that_nobody_has) {
-    TapeShelf *shelf = tape_shelf_new(300);
+    HistoryCache *shelf = history_cache_new(300);
     for (uint64_t stretch = 0; stretch < 4; stretch++)
-        shelve(shelf, (TapeLabel){1, stretch, 32}, 100);
-    assert_false(has_tape(shelf, (TapeLabel){1, 3, 32}));
-    assert_false(has_tape(shelf, (TapeLabel){1, 0, 33}));
-    Tape *borrowed = tape_shelf_borrow(shelf, (TapeLabel){1, 0, 16});
+        shelve(shelf, (CachedHistoryKey){1, stretch, 32}, 100);
+    assert_false(is_cached(shelf, (CachedHistoryKey){1, 3, 32}));
+    assert_false(is_cached(shelf, (CachedHistoryKey){1, 0, 33}));
+    CachedHistory *borrowed = history_cache_borrow(shelf, (CachedHistoryKey){1, 0, 16});
     assert_non_null(borrowed);
-    assert_true(has_tape(shelf, (TapeLabel){1, 2, 32}) && has_tape(shelf, (TapeLabel){1, 1, 32}));
-    shelve(shelf, (TapeLabel){2, 0, 32}, 100);
-    assert_false(has_tape(shelf, (TapeLabel){1, 2, 32}));
-    assert_true(has_tape(shelf, (TapeLabel){1, 1, 32}) && has_tape(shelf, (TapeLabel){2, 0, 32}));
-    tape_shelf_return(shelf, borrowed);
-    tape_shelf_free(shelf);
+    assert_true(is_cached(shelf, (CachedHistoryKey){1, 2, 32}) && is_cached(shelf, (CachedHistoryKey){1, 1, 32}));
+    shelve(shelf, (CachedHistoryKey){2, 0, 32}, 100);
+    assert_false(is_cached(shelf, (CachedHistoryKey){1, 2, 32}));
+    assert_true(is_cached(shelf, (CachedHistoryKey){1, 1, 32}) && is_cached(shelf, (CachedHistoryKey){2, 0, 32}));
+    history_cache_return(shelf, borrowed);
+    history_cache_free(shelf);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_fleet_gives_each_design_the_counts_of_a_machine_of_its_own),
+        cmocka_unit_test(a_group_gives_each_design_the_counts_of_a_machine_of_its_own),
         cmocka_unit_test(designs_that_differ_only_below_the_first_levels_share_those_and_keep_their_counts),
-        cmocka_unit_test(a_plan_has_each_design_once_and_keeps_the_limits_of_a_fleet),
+        cmocka_unit_test(a_plan_has_each_design_once_and_keeps_the_limits_of_a_group),
         cmocka_unit_test(a_full_shelf_drops_the_oldest_tape_of_another_history_that_nobody_has),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

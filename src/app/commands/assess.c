@@ -12,7 +12,7 @@ typedef struct {
     bool ranks_features, json;
 } Assess;
 
-static bool report(const Assess *options, const Engine *engine, const Reading *reading, Error *error) {
+static bool report(const Assess *options, const Engine *engine, const LessonPortion *reading, Error *error) {
     const Model *model = engine->model;
     Batching batching = engine->batching;
     batching.length = options->model.subtrace;
@@ -35,7 +35,7 @@ static bool report(const Assess *options, const Engine *engine, const Reading *r
 static bool assess_lessons(const Assess *options, const Engine *engine, const Lessons *lessons, Error *error) {
     if (options->ranks_features && !engine->model->network)
         return FAIL_USAGE(error, "--features is for a network, and %s is a correction", engine->path);
-    Reading reading = {.portion = PORTION_ALL};
+    LessonPortion reading = {.portion = PORTION_ALL};
     bool is_admitted = true;
     for (size_t i = 0; is_admitted && i < lessons->count; i++) {
         *ARRAY_ADD(reading.lessons) = lessons->items[i];

@@ -16,37 +16,37 @@ typedef struct {
     size_t count;
     const char *last;
     const char *rest; /* the end of the last word, which is being completed */
-} Line;
+} CommandLine;
 
 /* Prints the whole word. */
-static void offer(const Line *line, const char *candidate, size_t length, const char *ending) {
+static void offer(const CommandLine *line, const char *candidate, size_t length, const char *ending) {
     size_t typed = strlen(line->rest);
     if (typed <= length && strncmp(candidate, line->rest, typed) == 0)
         printf("%.*s%.*s%s\n", (int)(line->rest - line->last), line->last, (int)length, candidate, ending);
 }
 
-static void offer_word(const Line *line, const char *word) {
+static void offer_word(const CommandLine *line, const char *word) {
     offer(line, word, strlen(word), "");
 }
 
-static void offer_list(const Line *line, const char *const *words) {
+static void offer_list(const CommandLine *line, const char *const *words) {
     for (; *words; words++)
         offer_word(line, *words);
 }
 
-static void offer_parted(const Line *line, const char *words, const char *separator) {
+static void offer_parted(const CommandLine *line, const char *words, const char *separator) {
     for (size_t length; *words; words += length + strspn(words + length, separator)) {
         length = strcspn(words, separator);
         offer(line, words, length, "");
     }
 }
 
-static void offer_presets(const Line *line) {
+static void offer_presets(const CommandLine *line) {
     for (const Preset *preset = PRESETS; preset->name; preset++)
         offer_word(line, preset->name);
 }
 
-static void offer_settings(Line line) {
+static void offer_settings(CommandLine line) {
     size_t key_length = strcspn(line.rest, "=");
     const char *key = line.rest;
     bool has_key = key[key_length];
@@ -60,7 +60,7 @@ static void offer_settings(Line line) {
     }
 }
 
-static void offer_values(const Line *line, const Option *option) {
+static void offer_values(const CommandLine *line, const Option *option) {
     if (!strcmp(option->value_name, "CORE"))
         offer_presets(line);
     else if (!strcmp(option->value_name, "KEY=VALUE"))
@@ -76,7 +76,7 @@ static void offer_values(const Line *line, const Option *option) {
             offer_word(line, method_at(i)->name);
 }
 
-static void offer_options(Line line, const Option *options) {
+static void offer_options(CommandLine line, const Option *options) {
     const char *joined = NULL;
     const Option *named = line.last[1] ? find_option(options, line.last, &joined) : NULL;
     if (named && joined && !named->flag) {
@@ -93,7 +93,7 @@ static void offer_options(Line line, const Option *options) {
 }
 
 static void complete_arguments(const Option *options, void *context) {
-    const Line *line = context;
+    const CommandLine *line = context;
     const Option *awaiting = NULL;
     for (size_t i = 0; i < line->count; i++) {
         const char *word = line->words[i];
@@ -113,7 +113,7 @@ static void complete_arguments(const Option *options, void *context) {
 }
 
 static void complete(char **words, size_t count) {
-    Line line = {.last = words[count - 1], .rest = words[count - 1]};
+    CommandLine line = {.last = words[count - 1], .rest = words[count - 1]};
     bool wants_command = count == 1 || (count == 2 && !strcmp(words[0], "help"));
     if (count == 1)
         offer_parted(&line, "--help --version help", " ");

@@ -16,14 +16,14 @@ static const char *const HEADINGS[FIGURES] = {"count",      "delay ns", "read nJ
 
 typedef struct {
     double figures[FIGURES];
-} Row;
+} CostRow;
 
-static Row row_of(const Inventory *inventory, Structure structure, const Config *config) {
+static CostRow row_of(const Inventory *inventory, Structure structure, const Config *config) {
     const Item *item = &inventory->items[structure];
     const Circuit *circuit = &item->circuit;
     StaticCost cost = item_cost(item, config->clock);
-    return (Row){{item->count, structure_delay_ns(inventory, structure, config), circuit->read_nj, circuit->write_nj,
-                  item->count * circuit->leakage_mw, cost.area_mm2, cost.peak_power_w}};
+    return (CostRow){{item->count, structure_delay_ns(inventory, structure, config), circuit->read_nj,
+                      circuit->write_nj, item->count * circuit->leakage_mw, cost.area_mm2, cost.peak_power_w}};
 }
 
 static bool is_latency(const Parameter *parameter) {
@@ -35,7 +35,7 @@ static void print_json(const Inventory *inventory, const Config *config) {
     for (Structure structure = 0; structure < STRUCTURE_COUNT; structure++) {
         if (!inventory->items[structure].count)
             continue;
-        Row row = row_of(inventory, structure, config);
+        CostRow row = row_of(inventory, structure, config);
         json_t *figures = json_object();
         for (size_t i = 0; i < FIGURES; i++)
             json_object_set_new(figures, KEYS[i], json_quantity(row.figures[i]));
@@ -68,7 +68,7 @@ static void print_structures(const Inventory *inventory, const Config *config) {
     for (Structure structure = 0; structure < STRUCTURE_COUNT; structure++) {
         if (!inventory->items[structure].count)
             continue;
-        Row row = row_of(inventory, structure, config);
+        CostRow row = row_of(inventory, structure, config);
         text_table_add(&table, STRUCTURE_NAMES[structure]);
         for (size_t i = 0; i < FIGURES; i++)
             add_figure(&table, row.figures[i], i == 0);

@@ -55,7 +55,7 @@ static bool check_compiler(json_t *checks) {
 static bool check_slurm(json_t *checks) {
     Error error;
     size_t limit;
-    Queue queue = {0};
+    SlurmQueue queue = {0};
     bool works = scheduler_array_limit(&limit, (Patience){0}, &error) &&
                  scheduler_list("corecast-", &queue, (Patience){0}, &error);
     size_t live = 0;

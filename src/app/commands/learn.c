@@ -105,7 +105,7 @@ static void print_results(const Learn *learn, const Marks *marks) {
     json_print(object);
 }
 
-static bool validate(const Learn *learn, Model *model, const Reading *reading, Error *error) {
+static bool validate(const Learn *learn, Model *model, const LessonPortion *reading, Error *error) {
     Assessment assessment;
     Insight insight = {0};
     bool is_done = assess(&assessment, model, reading, (Batching){BACK_END_FIXED, learn->threads, 0},

@@ -10,27 +10,27 @@ extern const Command manual_command;
 typedef struct {
     const char *term;
     const char *meaning;
-} Entry;
+} ManualEntry;
 
 static const char DESCRIPTION[] =
     "corecast records an unmodified Linux program, simulates it on a detailed processor, and searches a space of "
     "designs for the best. Results go to standard output, and progress and warnings to standard error.";
 
-static const Entry TERMS[] = {
+static const ManualEntry TERMS[] = {
     {"WORKLOAD", "A recording, or a ChampSim trace, plain or compressed."},
     {"CORE", "A preset's name, a YAML file, a gem5 config.ini or config.json, or a ChampSim configuration."},
     {"N", "A count, such as 2000, 100M or 1e9."},
     {"KEY=VALUE", "A parameter, with units as people type them: l2.size=1MiB, clock=3.5GHz, memory.latency=80ns."},
 };
 
-static const Entry STATUSES[] = {
+static const ManualEntry STATUSES[] = {
     {"0", "Done."},
     {"1", "Failed."},
     {"2", "Wrong usage."},
     {"any", "From record: the recorded program's own, or 128 + N if signal N ended it."},
 };
 
-static const Entry VARIABLES[] = {
+static const ManualEntry VARIABLES[] = {
     {"CC", "The compiler of your own components; cc by default."},
     {"CORECAST_VECTORS", "portable or avx2, to use narrower vectors than the host has. Results do not change."},
     {"CORECAST_QEMU",
@@ -60,7 +60,7 @@ static void print_between(const char *before, const char *text, const char *afte
     fputs(after, stdout);
 }
 
-static void print_entries(const Entry *entries, size_t count) {
+static void print_entries(const ManualEntry *entries, size_t count) {
     for (size_t i = 0; i < count; i++) {
         print_between(".TP\n\\fI", entries[i].term, "\\fR\n");
         print_between("", entries[i].meaning, "\n");

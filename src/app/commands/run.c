@@ -31,7 +31,7 @@ typedef struct {
     Config given; /* before it is resolved */
     Config config;
     SimulationSettings settings;
-} Run;
+} RunOptions;
 
 static bool show_progress(void *context, const Answer *answer) {
     (void)context;
@@ -45,7 +45,7 @@ static bool show_trials(void *context, double fraction) {
     return true;
 }
 
-static void print_results(const Run *run, const RunSummary *summary) {
+static void print_results(const RunOptions *run, const RunSummary *summary) {
     if (run->json) {
         json_t *results = results_to_json(summary->answer, summary->settings);
         json_add_widths(results, summary->config);
@@ -61,7 +61,8 @@ static void print_results(const Run *run, const RunSummary *summary) {
 }
 
 /* Of the first instructions that were measured. */
-static bool save_pipeview(Run *run, const Workload *workload, const Answer *answer, Symbols *symbols, Error *error) {
+static bool save_pipeview(RunOptions *run, const Workload *workload, const Answer *answer, Symbols *symbols,
+                          Error *error) {
     Window window = run->settings.window;
     window.instructions = min_u64(run->pipeview_instructions, (uint64_t)metrics_get(&answer->metrics, "instructions"));
     uint64_t position;
@@ -79,7 +80,7 @@ static bool save_pipeview(Run *run, const Workload *workload, const Answer *answ
     return true;
 }
 
-static bool check_follows_one_thread(const Run *run, const Mix *mix, Error *error) {
+static bool check_follows_one_thread(const RunOptions *run, const Mix *mix, Error *error) {
     return (!run->by && !run->pipeview) || !mix_needs_chip(mix, &run->config, run->settings.window) ||
            FAIL_USAGE(error,
                       "%s follows one thread, but here several run at once; give one workload, and --guest-thread N if "
@@ -87,7 +88,7 @@ static bool check_follows_one_thread(const Run *run, const Mix *mix, Error *erro
                       run->by ? "--by" : "--pipeview");
 }
 
-static bool run_workloads(Run *run, const WorkloadList *workloads, const char *name, Error *error) {
+static bool run_workloads(RunOptions *run, const WorkloadList *workloads, const char *name, Error *error) {
     double started = clock_seconds();
     const Workload *workload = workloads->items[0];
     Simulation *simulation = simulation_open_mix(workloads->items, workloads->count, &run->settings, error);
@@ -144,7 +145,7 @@ static Workload *record_briefly(char **program, bool is_whole, Error *error) {
     return workload;
 }
 
-static bool read_path_options(Run *run, Error *error) {
+static bool read_path_options(RunOptions *run, Error *error) {
     if (run->by && strcmp(run->by, GRAIN_NAMES[GRAIN_INSTRUCTION]) == 0)
         run->grain = GRAIN_INSTRUCTION;
     else if (run->by && strcmp(run->by, GRAIN_NAMES[GRAIN_FUNCTION]) != 0)
@@ -157,7 +158,7 @@ static bool read_path_options(Run *run, Error *error) {
     return true;
 }
 
-static bool open_workloads(const Run *run, const Arguments *arguments, WorkloadList *workloads, Error *error) {
+static bool open_workloads(const RunOptions *run, const Arguments *arguments, WorkloadList *workloads, Error *error) {
     if (arguments->operands.count)
         return workload_list_open(workloads, arguments->operands.items, arguments->operands.count, error);
     Workload *recorded =
@@ -166,7 +167,7 @@ static bool open_workloads(const Run *run, const Arguments *arguments, WorkloadL
     return recorded != NULL;
 }
 
-static int run_with(Run *run, const Arguments *arguments) {
+static int run_with(RunOptions *run, const Arguments *arguments) {
     bool has_program = arguments->program && *arguments->program;
     if (has_program == (arguments->operands.count > 0))
         return report_usage(&run_command,
@@ -183,9 +184,9 @@ static int run_with(Run *run, const Arguments *arguments) {
 }
 
 static int run_main(int argc, char **argv) {
-    Run run = {.simulation = DEFAULT_SIMULATION_OPTIONS,
-               .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS,
-               .changes_tried = NOT_GIVEN};
+    RunOptions run = {.simulation = DEFAULT_SIMULATION_OPTIONS,
+                      .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS,
+                      .changes_tried = NOT_GIVEN};
     const Option options[] = {
         SIMULATION_OPTIONS(run.simulation),
         {"json", NULL, "Print every counter as one JSON object", .flag = &run.json},

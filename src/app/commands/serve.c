@@ -10,14 +10,14 @@ extern const Command serve_command;
 #define NOT_GIVEN UINT64_MAX
 enum { USUAL_PORT = 8470 };
 
-static Server *start(Shelf *shelf, uint64_t port, Error *error) {
+static Server *start(ServedFiles *shelf, uint64_t port, Error *error) {
     if (port != NOT_GIVEN)
         return server_start(shelf, (uint16_t)port, error);
     Server *server = server_start(shelf, USUAL_PORT, error);
     return server ? server : server_start(shelf, 0, error);
 }
 
-static int serve(Shelf *shelf, uint64_t port) {
+static int serve(ServedFiles *shelf, uint64_t port) {
     Error error;
     Server *server = start(shelf, port, &error);
     if (!server)
@@ -36,7 +36,7 @@ static int serve(Shelf *shelf, uint64_t port) {
 
 static int serve_files(const SimulationOptions *options, const TextList *files, uint64_t port) {
     Error error;
-    Shelf shelf = {0};
+    ServedFiles shelf = {0};
     if (options->engine && strcasecmp(options->engine, "analytic") != 0)
         return report_usage(&serve_command, "Live shows the critical path, which needs --engine analytic");
     if (!read_simulation_settings(options, &shelf.settings, &error))
@@ -46,11 +46,11 @@ static int serve_files(const SimulationOptions *options, const TextList *files, 
     shelf.settings.longest_whole = LONGEST_WATCHED_WHOLE;
     bool is_ready = true;
     for (size_t i = 0; is_ready && i < files->count; i++)
-        is_ready = shelf_add(&shelf, files->items[i], &error);
-    is_ready =
-        is_ready && shelf_start_on(&shelf, options->core, options->settings.items, options->settings.count, &error);
+        is_ready = served_files_add(&shelf, files->items[i], &error);
+    is_ready = is_ready &&
+               served_files_start_on(&shelf, options->core, options->settings.items, options->settings.count, &error);
     int status = is_ready ? serve(&shelf, port) : report_error(&error);
-    shelf_free(&shelf);
+    served_files_free(&shelf);
     return status;
 }
 

@@ -28,14 +28,14 @@ struct CorecastResult {
 typedef struct {
     locale_t callers_locale;
     Error error;
-} Call;
+} LibraryCall;
 
-static void begin_call(Call *call) {
+static void begin_call(LibraryCall *call) {
     call->callers_locale = uselocale(newlocale(LC_ALL_MASK, "C", NULL));
 }
 
 /* Gives is_done back. */
-static bool end_call(const Call *call, bool is_done, CorecastError *error) {
+static bool end_call(const LibraryCall *call, bool is_done, CorecastError *error) {
     freelocale(uselocale(call->callers_locale));
     if (!is_done && error)
         snprintf(error->message, sizeof error->message, "%s", call->error.message);
@@ -51,7 +51,7 @@ void corecast_on_warning(void (*handler)(const char *message)) {
 }
 
 CorecastDesign *corecast_design_open(const char *core, CorecastError *error) {
-    Call call;
+    LibraryCall call;
     begin_call(&call);
     CorecastDesign *design = allocate(1, sizeof *design);
     if (end_call(&call, config_load(&design->config, core, &call.error), error))
@@ -61,7 +61,7 @@ CorecastDesign *corecast_design_open(const char *core, CorecastError *error) {
 }
 
 bool corecast_design_set(CorecastDesign *design, const char *key, const char *value, CorecastError *error) {
-    Call call;
+    LibraryCall call;
     begin_call(&call);
     Config changed = design->config;
     if (!end_call(&call, config_set(&changed, key, value, &call.error), error))
@@ -112,7 +112,7 @@ static bool open_simulation(CorecastSimulation *opened, const char *const *paths
 CorecastSimulation *corecast_simulation_open(const char *const *paths, size_t count, const CorecastOptions *options,
                                              CorecastError *error) {
     static const CorecastOptions DEFAULTS;
-    Call call;
+    LibraryCall call;
     begin_call(&call);
     CorecastSimulation *opened = allocate(1, sizeof *opened);
     if (end_call(&call, open_simulation(opened, paths, count, options ?: &DEFAULTS, &call.error), error))
@@ -135,7 +135,7 @@ static bool carry_on(void *context, const Answer *answer) {
 }
 
 CorecastResult *corecast_simulate(CorecastSimulation *simulation, const CorecastDesign *design, CorecastError *error) {
-    Call call;
+    LibraryCall call;
     begin_call(&call);
     Config config = design->config;
     config.traces_critical_path = simulation->traces_critical_path;

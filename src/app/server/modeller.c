@@ -26,7 +26,7 @@ typedef struct {
     json_t *forecast; /* or NULL */
     json_t *metrics;  /* these two are what it was fitted for */
     uint64_t stamp;
-} Fit;
+} FittedStudy;
 
 static void letter_init(Letter *letter, char *text, size_t size) {
     *letter = (Letter){.text = {text, size}};
@@ -36,7 +36,7 @@ static void letter_init(Letter *letter, char *text, size_t size) {
                                      .msg_controllen = sizeof letter->control};
 }
 
-static bool bring_up_to_date(Fit *fit, const StudyRequest *request, size_t threads, Error *error) {
+static bool bring_up_to_date(FittedStudy *fit, const StudyRequest *request, size_t threads, Error *error) {
     uint64_t stamp = study_file_stamp(request->study->path);
     bool has_metrics =
         json_array_size(request->metrics) ? json_equal(request->metrics, fit->metrics) : !json_array_size(fit->metrics);
@@ -47,13 +47,13 @@ static bool bring_up_to_date(Fit *fit, const StudyRequest *request, size_t threa
     json_decref(fit->forecast);
     json_decref(fit->metrics);
     Names metrics = study_request_metrics(request);
-    *fit = (Fit){forecast_open(request->study->path, &metrics, threads, error), NULL, json_incref(request->metrics),
-                 stamp};
+    *fit = (FittedStudy){forecast_open(request->study->path, &metrics, threads, error), NULL,
+                         json_incref(request->metrics), stamp};
     names_free(&metrics);
     return fit->query;
 }
 
-static json_t *answer(Fit *fit, const StudyRequest *request, size_t threads, Error *error) {
+static json_t *answer(FittedStudy *fit, const StudyRequest *request, size_t threads, Error *error) {
     if (!bring_up_to_date(fit, request, threads, error))
         return NULL;
     if (!request->design) {
@@ -70,9 +70,9 @@ static bool is_awaited(int reply) {
     return poll(&(struct pollfd){.fd = reply}, 1, 0) == 0;
 }
 
-static _Noreturn void serve(int socket, const Shelf *shelf) {
+static _Noreturn void serve(int socket, const ServedFiles *shelf) {
     signal(SIGPIPE, SIG_IGN);
-    Fit fit = {0};
+    FittedStudy fit = {0};
     char *text = allocate(MOST_BODY_BYTES, 1);
     for (;;) {
         Letter letter;
@@ -94,7 +94,7 @@ static _Noreturn void serve(int socket, const Shelf *shelf) {
     }
 }
 
-static bool start(Modeller *modeller, const Shelf *shelf, Error *error) {
+static bool start(Modeller *modeller, const ServedFiles *shelf, Error *error) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return FAIL(error, "cannot make a socket: %s", strerror(errno));
@@ -122,7 +122,7 @@ static bool post(const Modeller *modeller, const json_t *body, int reply, Error 
     return is_sent;
 }
 
-Job *modeller_ask(Modeller *modeller, const Shelf *shelf, const json_t *body, Error *error) {
+Job *modeller_ask(Modeller *modeller, const ServedFiles *shelf, const json_t *body, Error *error) {
     bool has_died = modeller->process && poll(&(struct pollfd){.fd = modeller->socket}, 1, 0) > 0;
     if (has_died)
         modeller_stop(modeller);

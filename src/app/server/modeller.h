@@ -11,5 +11,5 @@ typedef struct {
 
 /* The body is a sound StudyRequest. With a design, that one is predicted by the model as it is. Without, the answer is
  * the whole forecast, fitted again if the study has changed. */
-Job *modeller_ask(Modeller *modeller, const Shelf *shelf, const json_t *body, Error *error);
+Job *modeller_ask(Modeller *modeller, const ServedFiles *shelf, const json_t *body, Error *error);
 void modeller_stop(Modeller *modeller);

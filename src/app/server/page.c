@@ -10,7 +10,7 @@
 typedef struct {
     const char *mark;
     const char *text;
-} Filling;
+} Substitution;
 
 /* No name in a study can end the script that holds it. In JSON a '<' can only be inside a string. */
 static int write_inert(const char *text, size_t size, void *stream) {
@@ -27,12 +27,12 @@ static bool fill_in(FILE *stream, const char *form, const json_t *report, Error 
     Secret nonce;
     if (!secret_draw(&nonce, error))
         return false;
-    const Filling fillings[] = {
+    const Substitution fillings[] = {
         {"@NONCE@", nonce.text},   {"@REACH@", report ? "'none'" : "'self'"}, {"@STYLE@", PAGE_STYLE},
         {"@SCRIPT@", PAGE_SCRIPT}, {"@PLOTTING@", PLOTTING_SCRIPT},           {"@REPORT@", NULL},
     };
     while (*form) {
-        const Filling *filling = fillings;
+        const Substitution *filling = fillings;
         while (filling < fillings + COUNT_OF(fillings) && strncmp(form, filling->mark, strlen(filling->mark)) != 0)
             filling++;
         if (filling == fillings + COUNT_OF(fillings)) {

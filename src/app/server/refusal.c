@@ -13,10 +13,11 @@ bool unpack_or_refuse(json_t *object, Refusal *refusal, const char *format, ...)
     return is_unpacked || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "the request does not fit the route: %s", fault.text);
 }
 
-bool find_or_refuse(const Shelf *shelf, FileKind kind, const char *name, const ShelvedFile **file, Refusal *refusal) {
+bool find_or_refuse(const ServedFiles *shelf, FileKind kind, const char *name, const ShelvedFile **file,
+                    Refusal *refusal) {
     static const char *const KINDS[] = {
         [FILE_WORKLOAD] = "workload", [FILE_STUDY] = "study", [FILE_CORE] = "core", [FILE_PLUGIN] = "plugin"};
-    *file = shelf_find(shelf, kind, name);
+    *file = served_files_find(shelf, kind, name);
     return *file || !name ||
            REFUSE(refusal, MHD_HTTP_NOT_FOUND,
                   "'corecast serve' was not given the %s '%.200s'; start it again with that", KINDS[kind], name);

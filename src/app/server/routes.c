@@ -18,11 +18,11 @@ typedef struct {
 } Route;
 
 static json_t *get_files(Desk *desk) {
-    return shelf_to_json(desk->shelf);
+    return served_files_to_json(desk->shelf);
 }
 
 static json_t *get_changes(Desk *desk) {
-    return shelf_changes(desk->shelf);
+    return served_files_changes(desk->shelf);
 }
 
 static json_t *get_parameters(Desk *desk) {

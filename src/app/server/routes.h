@@ -7,7 +7,7 @@ enum { MOST_BODY_BYTES = 65536, MOST_SIMULATIONS = 4, MOST_JOBS = 16 };
 
 /* Start with the shelf alone. */
 typedef struct {
-    Shelf *shelf;
+    ServedFiles *shelf;
     Modeller *modellers; /* one for each of its files, once any is needed */
     ARRAY(Job *) jobs;
 } Desk;

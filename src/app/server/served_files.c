@@ -18,21 +18,21 @@
 
 static const char *const CORE_ENDINGS[] = {".yaml", ".yml", ".json", ".ini"};
 
-const ShelvedFile *shelf_find(const Shelf *shelf, FileKind kind, const char *name) {
+const ShelvedFile *served_files_find(const ServedFiles *shelf, FileKind kind, const char *name) {
     for (const ShelvedFile *file = shelf->files.items; name && file < shelf->files.items + shelf->files.count; file++)
         if (file->kind == kind && strcmp(json_string_value(file->name), name) == 0)
             return file;
     return NULL;
 }
 
-bool shelf_has_plugin(const Shelf *shelf, const char *path) {
+bool served_files_has_plugin(const ServedFiles *shelf, const char *path) {
     for (size_t i = 0; i < shelf->files.count; i++)
         if (shelf->files.items[i].kind == FILE_PLUGIN && is_same_file(shelf->files.items[i].path, path))
             return true;
     return false;
 }
 
-static ShelvedFile *put(Shelf *shelf, FileKind kind, const char *path) {
+static ShelvedFile *put(ServedFiles *shelf, FileKind kind, const char *path) {
     for (size_t i = 0; i < shelf->files.count; i++)
         if (shelf->files.items[i].kind == kind && strcmp(shelf->files.items[i].path, path) == 0)
             return &shelf->files.items[i];
@@ -59,7 +59,7 @@ static bool is_named_as_core(const char *path) {
     return false;
 }
 
-static bool add_study(Shelf *shelf, const char *path, Error *error) {
+static bool add_study(ServedFiles *shelf, const char *path, Error *error) {
     Store *store = store_open_to_read(path, error);
     if (!store)
         return false;
@@ -68,7 +68,7 @@ static bool add_study(Shelf *shelf, const char *path, Error *error) {
     return true;
 }
 
-static bool add_core(Shelf *shelf, const char *core, Error *error) {
+static bool add_core(ServedFiles *shelf, const char *core, Error *error) {
     Config config;
     if (!config_load(&config, core, error))
         return false;
@@ -77,7 +77,7 @@ static bool add_core(Shelf *shelf, const char *core, Error *error) {
 }
 
 /* It is made ready now, once, so that each run is a fork away. */
-static bool add_workload(Shelf *shelf, const char *path, Error *error) {
+static bool add_workload(ServedFiles *shelf, const char *path, Error *error) {
     ShelvedFile *file = put(shelf, FILE_WORKLOAD, path);
     if (file->simulation)
         return true;
@@ -89,7 +89,7 @@ static bool add_workload(Shelf *shelf, const char *path, Error *error) {
     return file->simulation;
 }
 
-static bool add_file(Shelf *shelf, const char *path, Error *error) {
+static bool add_file(ServedFiles *shelf, const char *path, Error *error) {
     struct stat status;
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
         return FAIL(error, "%s: cannot open: %s", path, strerror(errno));
@@ -105,7 +105,7 @@ static bool add_file(Shelf *shelf, const char *path, Error *error) {
     return true;
 }
 
-bool shelf_add(Shelf *shelf, const char *path, Error *error) {
+bool served_files_add(ServedFiles *shelf, const char *path, Error *error) {
     Names files = {0};
     split_mix(path, NULL, &files);
     bool is_added = true;
@@ -118,7 +118,7 @@ bool shelf_add(Shelf *shelf, const char *path, Error *error) {
 }
 
 /* Settings become those of the form, so the files that they name must be on the shelf. */
-static bool start_with(Shelf *shelf, Config *config, const char *setting, json_t *set, Error *error) {
+static bool start_with(ServedFiles *shelf, Config *config, const char *setting, json_t *set, Error *error) {
     if (!config_override(config, &setting, 1, error))
         return false;
     char *key = format_text("%.*s", (int)strcspn(setting, " ="), setting);
@@ -131,10 +131,11 @@ static bool start_with(Shelf *shelf, Config *config, const char *setting, json_t
     if (is_file && parameter->takes_delay_table)
         return FAIL_USAGE(error, "--set: name the table of delays in a core's file, and give that to --core");
     json_object_set_new(set, parameter->key, json_any_text(text));
-    return !is_file || shelf_add(shelf, text, error);
+    return !is_file || served_files_add(shelf, text, error);
 }
 
-bool shelf_start_on(Shelf *shelf, const char *core, const char *const *settings, size_t count, Error *error) {
+bool served_files_start_on(ServedFiles *shelf, const char *core, const char *const *settings, size_t count,
+                           Error *error) {
     Error ignored;
     const Preset *named = core ? preset_find(core, &ignored) : NULL;
     if (core && !named && !add_core(shelf, core, error))
@@ -154,7 +155,7 @@ bool shelf_start_on(Shelf *shelf, const char *core, const char *const *settings,
     return true;
 }
 
-void shelf_free(Shelf *shelf) {
+void served_files_free(ServedFiles *shelf) {
     for (size_t i = 0; i < shelf->files.count; i++) {
         ShelvedFile *file = &shelf->files.items[i];
         simulation_close(file->simulation);
@@ -184,7 +185,7 @@ static json_t *describe(const ShelvedFile *file) {
     return object;
 }
 
-json_t *shelf_to_json(const Shelf *shelf) {
+json_t *served_files_to_json(const ServedFiles *shelf) {
     json_t *lists[] = {json_array(), json_array(), json_array(), json_array()};
     for (size_t i = 0; i < shelf->files.count; i++)
         json_array_append_new(lists[shelf->files.items[i].kind], describe(&shelf->files.items[i]));
@@ -197,7 +198,7 @@ json_t *shelf_to_json(const Shelf *shelf) {
 }
 
 /* What is wrong with a core is for a run to report. */
-static void list_design_files(Shelf *shelf) {
+static void list_design_files(ServedFiles *shelf) {
     for (const ShelvedFile *file = shelf->files.items; file < shelf->files.items + shelf->files.count; file++) {
         Config config;
         Error ignored;
@@ -215,7 +216,7 @@ static json_t *stamp_to_json(uint64_t stamp) {
     return json_sprintf("%016" PRIx64, stamp);
 }
 
-json_t *shelf_changes(Shelf *shelf) {
+json_t *served_files_changes(ServedFiles *shelf) {
     if (!shelf->design_files.count || paths_stamp(&shelf->design_files) != shelf->design_stamp) {
         list_design_files(shelf);
         shelf->design_stamp = paths_stamp(&shelf->design_files);

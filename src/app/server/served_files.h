@@ -26,19 +26,20 @@ typedef struct {
     json_t *start;      /* the design that the page opens on */
     Paths design_files; /* it only grows, so that a core which is broken for a moment does not lose its plugins */
     uint64_t design_stamp;
-} Shelf;
+} ServedFiles;
 
 /* Tells the file's kind, and checks that it can be read as that. Of a mix, it adds each workload. */
-bool shelf_add(Shelf *shelf, const char *path, Error *error);
+bool served_files_add(ServedFiles *shelf, const char *path, Error *error);
 /* Call it once, last. It adds the presets, and the core and the plugins that --core and --set name. */
-bool shelf_start_on(Shelf *shelf, const char *core, const char *const *settings, size_t count, Error *error);
-void shelf_free(Shelf *shelf);
+bool served_files_start_on(ServedFiles *shelf, const char *core, const char *const *settings, size_t count,
+                           Error *error);
+void served_files_free(ServedFiles *shelf);
 
 /* NULL if there is none of that kind, or the name is NULL. */
-const ShelvedFile *shelf_find(const Shelf *shelf, FileKind kind, const char *name);
+const ShelvedFile *served_files_find(const ServedFiles *shelf, FileKind kind, const char *name);
 /* Whether a plugin was given, under any name. */
-bool shelf_has_plugin(const Shelf *shelf, const char *path);
+bool served_files_has_plugin(const ServedFiles *shelf, const char *path);
 
-json_t *shelf_to_json(const Shelf *shelf);
+json_t *served_files_to_json(const ServedFiles *shelf);
 /* Stamps that change when a design's file or a study does. */
-json_t *shelf_changes(Shelf *shelf);
+json_t *served_files_changes(ServedFiles *shelf);

@@ -37,7 +37,7 @@ static int listen_on(uint16_t *port, Error *error) {
     return -1;
 }
 
-Server *server_start(Shelf *shelf, uint16_t port, Error *error) {
+Server *server_start(ServedFiles *shelf, uint16_t port, Error *error) {
     Secret token;
     int listener = secret_draw(&token, error) ? listen_on(&port, error) : -1;
     if (listener < 0)

@@ -6,7 +6,7 @@
 typedef struct Server Server;
 
 /* Port 0 is any that is free. The shelf must outlive the server. */
-Server *server_start(Shelf *shelf, uint16_t port, Error *error);
+Server *server_start(ServedFiles *shelf, uint16_t port, Error *error);
 /* With the token; to be freed. */
 char *server_address(const Server *server);
 /* Serves what is waiting, or waits for a moment. A signal ends the wait. */

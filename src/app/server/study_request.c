@@ -1,6 +1,6 @@
 #include "app/server/study_request.h"
 
-bool study_request_read(StudyRequest *request, const Shelf *shelf, json_t *body, Refusal *refusal) {
+bool study_request_read(StudyRequest *request, const ServedFiles *shelf, json_t *body, Refusal *refusal) {
     *request = (StudyRequest){0};
     const char *study;
     return unpack_or_refuse(body, refusal, "{ss s?o s?o}", "study", &study, "metrics", &request->metrics, "design",

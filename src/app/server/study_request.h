@@ -9,7 +9,7 @@ typedef struct {
     json_t *design;
 } StudyRequest;
 
-bool study_request_read(StudyRequest *request, const Shelf *shelf, json_t *body, Refusal *refusal);
+bool study_request_read(StudyRequest *request, const ServedFiles *shelf, json_t *body, Refusal *refusal);
 Names study_request_metrics(const StudyRequest *request);
 /* Each as KEY=VALUE. */
 Names study_request_settings(const StudyRequest *request);

@@ -13,7 +13,7 @@ typedef struct {
     size_t count;
     atomic_size_t next;
     atomic_bool is_stopped;
-} Loop;
+} ParallelLoop;
 
 size_t host_cores(void) {
     cpu_set_t cores[MOST_THREADS / CPU_SETSIZE];
@@ -21,7 +21,7 @@ size_t host_cores(void) {
 }
 
 static void *work(void *argument) {
-    Loop *loop = argument;
+    ParallelLoop *loop = argument;
     while (!loop->is_stopped) {
         size_t index = loop->next++;
         if (index >= loop->count)
@@ -33,7 +33,7 @@ static void *work(void *argument) {
 }
 
 bool parallel_for(size_t count, size_t threads, ParallelTask task, void *context) {
-    Loop loop = {.task = task, .context = context, .count = count};
+    ParallelLoop loop = {.task = task, .context = context, .count = count};
     size_t wanted = min_u64(min_u64(threads ? threads : host_cores(), MOST_THREADS), count);
     pthread_t *others = allocate(wanted + 1, sizeof *others);
     size_t started = 0;

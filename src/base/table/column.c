@@ -35,9 +35,9 @@ typedef struct {
     const char **suffixes; /* for each row; NULL where the cell is no number */
     size_t word_cells;
     const char *advice;
-} Reading;
+} ColumnReader;
 
-static bool read_number(Reading *reading, size_t row, Error *error) {
+static bool read_number(ColumnReader *reading, size_t row, Error *error) {
     const char *text = reading->column->cells[row];
     char mark = reading->decimal_mark ? reading->decimal_mark : '.';
     CellNumber number;
@@ -65,7 +65,7 @@ static bool is_binary_size(double number) {
 }
 
 /* The first unit that is more than a prefix. Sizes such as 48k and 2M are in bytes, whether or not they say so. */
-static const char *find_base(const Reading *reading) {
+static const char *find_base(const ColumnReader *reading) {
     bool has_prefix = false;
     bool are_sizes = true;
     for (size_t row = 0; row < reading->table->rows; row++) {
@@ -81,7 +81,7 @@ static const char *find_base(const Reading *reading) {
 }
 
 /* A number whose unit is unlike the column's counts as a word. */
-static void apply_units(Reading *reading) {
+static void apply_units(ColumnReader *reading) {
     TableColumn *column = reading->column;
     column->unit = find_base(reading);
     const char *suffix = "";
@@ -144,7 +144,7 @@ static void read_words(TableColumn *column, size_t rows) {
     map_free(&known);
 }
 
-static bool interpret(Reading *reading, Error *error) {
+static bool interpret(ColumnReader *reading, Error *error) {
     TableColumn *column = reading->column;
     size_t rows = reading->table->rows;
     free(column->numbers);
@@ -182,7 +182,7 @@ bool columns_interpret(Table *table, char separator, const TableHints *hints, Er
     }
     bool is_read = true;
     for (size_t i = 0; i < table->column_count && is_read; i++) {
-        Reading reading = {
+        ColumnReader reading = {
             .table = table,
             .column = &table->columns[i],
             .decimal_mark =

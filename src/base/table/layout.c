@@ -17,7 +17,7 @@ typedef struct {
     const Records *records;
     const Record *end;
     bool *holds_values; /* for each column: mostly numbers or booleans, so that a word stands out */
-} Survey;
+} ColumnSurvey;
 
 static bool is_value(const char *text) {
     return cell_is_number(text) || cell_boolean(text) >= 0;
@@ -52,7 +52,7 @@ static bool counts_columns(const Records *records, const Record *record, long fi
     return true;
 }
 
-static Look look_of(const Survey *survey, const Record *record) {
+static Look look_of(const ColumnSurvey *survey, const Record *record) {
     const Records *records = survey->records;
     size_t words = 0;
     size_t values = 0;
@@ -110,13 +110,13 @@ static Record header_in_comment(const Records *records, Record comment) {
     return record_fits(records, &comment) && !is_mostly_numbers(records, &comment) ? comment : (Record){0};
 }
 
-static bool has_value_columns(const Survey *survey) {
+static bool has_value_columns(const ColumnSurvey *survey) {
     return memchr(survey->holds_values, true, survey->records->width) != NULL;
 }
 
 /* A header that lacks its last name is one short as well. So the rows must start as R's do: each with a name of its
  * own, which is in quotes, or is a whole number where some are odd and some even. */
-static bool is_above_row_names(const Survey *survey, const Record *header) {
+static bool is_above_row_names(const ColumnSurvey *survey, const Record *header) {
     const Records *records = survey->records;
     if (header->is_comment || header->count + 1 != records->width || header->length != header->count ||
         (header->count == 1 && !header->starts_with_quote))
@@ -143,7 +143,7 @@ static bool is_above_row_names(const Survey *survey, const Record *header) {
 }
 
 /* Moves `first` past the header, if there is one. */
-static bool find_header(Layout *layout, const Survey *survey, const Record **first, const TableHints *hints,
+static bool find_header(Layout *layout, const ColumnSurvey *survey, const Record **first, const TableHints *hints,
                         Error *error) {
     const Records *records = survey->records;
     const Record *record = *first;
@@ -188,7 +188,7 @@ static bool repeats_header(const Layout *layout, const Records *records, const R
     return true;
 }
 
-static bool find_rows(Layout *layout, const Survey *survey, const Record *first, Error *error) {
+static bool find_rows(Layout *layout, const ColumnSurvey *survey, const Record *first, Error *error) {
     const Records *records = survey->records;
     const Record *end = survey->end;
     /* Notes below the table are short; anything longer may be a row that was cut off. */
@@ -211,7 +211,7 @@ bool layout_find(Layout *layout, const Records *records, const TableHints *hints
     *layout = (Layout){0};
     if (!records->width)
         return FAIL(error, "1: the file holds no table");
-    Survey survey = {records, records->list.items + records->list.count, find_value_columns(records)};
+    ColumnSurvey survey = {records, records->list.items + records->list.count, find_value_columns(records)};
     const Record *first = records->list.items;
     while (first + 1 < survey.end && is_remark(records, first))
         first++;

@@ -14,7 +14,7 @@ static double decimals_of(double number, double least) {
 }
 
 RowGroup row_group_create(const Table *table) {
-    RowGroup group = {table, 0, allocate(table->column_count, sizeof(Tally))};
+    RowGroup group = {table, 0, allocate(table->column_count, sizeof(ColumnTally))};
     for (size_t i = 0; i < table->column_count; i++)
         group.tallies[i].is_skipped =
             table->columns[i].kind == COLUMN_BOOLEANS || is_named_like_row_numbers(table, &table->columns[i]);
@@ -25,7 +25,7 @@ void row_group_add(RowGroup *group, size_t row) {
     const Table *table = group->table;
     group->rows++;
     for (size_t i = 0; i < table->column_count; i++) {
-        Tally *tally = &group->tallies[i];
+        ColumnTally *tally = &group->tallies[i];
         double number = written_number(&table->columns[i], row);
         tally->filled += !isnan(table->columns[i].numbers[row]);
         if (!isfinite(number))
@@ -43,7 +43,7 @@ void row_group_add(RowGroup *group, size_t row) {
 
 /* A spreadsheet saves numbers as it shows them, so a statistic and its terms may each have been rounded. A small whole
  * number is taken to be exact, or it would be near to every mean. */
-static void compare_number(Standing *found, double number, const Tally *tally) {
+static void compare_number(RowComparison *found, double number, const ColumnTally *tally) {
     double own = decimals_of(number, 1);
     double slack = (own == 1 && fabs(number) < 100 ? 0 : 0.5 / own) + 1e-9 * fabs(number);
     double term = tally->decimals > 1 ? 0.5 / tally->decimals : 0;
@@ -65,12 +65,12 @@ static void compare_number(Standing *found, double number, const Tally *tally) {
     found->large += number > 2 * fabs(tally->most);
 }
 
-Standing row_group_compare(const RowGroup *group, size_t row) {
-    Standing found = {0};
+RowComparison row_group_compare(const RowGroup *group, size_t row) {
+    RowComparison found = {0};
     bool is_past_number = false;
     for (size_t i = 0; i < group->table->column_count && group->rows; i++) {
         const TableColumn *column = &group->table->columns[i];
-        const Tally *tally = &group->tallies[i];
+        const ColumnTally *tally = &group->tallies[i];
         double number = written_number(column, row);
         bool is_missing = isnan(column->numbers[row]);
         found.has_gap |= is_missing && !is_past_number && tally->filled == group->rows;

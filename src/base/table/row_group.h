@@ -9,12 +9,12 @@ typedef struct {
     double sum, logarithms, reciprocals, least, most;
     double decimals; /* the most that a number has, as a power of ten */
     bool is_skipped; /* it numbers the rows, a summary too, or it holds truths */
-} Tally;
+} ColumnTally;
 
 typedef struct {
     const Table *table;
     size_t rows;
-    Tally *tallies; /* to be freed */
+    ColumnTally *tallies; /* to be freed */
 } RowGroup;
 
 RowGroup row_group_create(const Table *table);
@@ -32,9 +32,9 @@ typedef struct {
     bool has_gap;         /* before its first number, it has nothing where every row has something */
     bool has_word;        /* where every row has a number */
     bool has_fraction;    /* where every row has a whole number */
-} Standing;
+} RowComparison;
 
-Standing row_group_compare(const RowGroup *group, size_t row);
+RowComparison row_group_compare(const RowGroup *group, size_t row);
 
 /* A cell's number in the unit that its column is written in. */
 static inline double written_number(const TableColumn *column, size_t row) {

@@ -23,9 +23,9 @@ typedef struct {
     Label *labels;    /* for each row */
     RowGroup plain;   /* the rows with no label */
     bool *is_setting; /* for each column: the plain rows have a few whole numbers, again and again */
-} Search;
+} SummarySearch;
 
-static void find_labels(Search *search, const TableColumn *column) {
+static void find_labels(SummarySearch *search, const TableColumn *column) {
     Label *labels = allocate(column->word_count, sizeof *labels);
     bool *is_seen = allocate(column->word_count, sizeof *is_seen);
     for (size_t word = 0; word < column->word_count; word++)
@@ -49,7 +49,7 @@ static void find_labels(Search *search, const TableColumn *column) {
 }
 
 /* Among the other rows, "median" is a benchmark and "max" a design. */
-static void weigh_labels_by_place(Search *search) {
+static void weigh_labels_by_place(SummarySearch *search) {
     size_t rows = search->table->rows;
     Label *labels = search->labels;
     for (size_t i = 1; i <= min_u64(rows, LONGEST_BLOCK) && labels[rows - i].kind; i++)
@@ -61,7 +61,7 @@ static void weigh_labels_by_place(Search *search) {
         labels[i].is_at_edge = true;
 }
 
-static bool holds_settings(const Search *search, const TableColumn *column) {
+static bool holds_settings(const SummarySearch *search, const TableColumn *column) {
     Map seen = {0};
     size_t rows = 0;
     bool are_whole = true;
@@ -78,7 +78,7 @@ static bool holds_settings(const Search *search, const TableColumn *column) {
     return are_whole && are_few;
 }
 
-static bool has_odd_setting(const Search *search, size_t row) {
+static bool has_odd_setting(const SummarySearch *search, size_t row) {
     for (size_t i = 0; i < search->table->column_count; i++) {
         double number = written_number(&search->table->columns[i], row);
         if (search->is_setting[i] && (number > floor(number) || number > search->plain.tallies[i].most))
@@ -87,7 +87,7 @@ static bool has_odd_setting(const Search *search, size_t row) {
     return false;
 }
 
-static bool holds_medians(const Search *search, size_t row) {
+static bool holds_medians(const SummarySearch *search, size_t row) {
     const Table *table = search->table;
     for (size_t i = 0; i < table->column_count; i++) {
         double number = written_number(&table->columns[i], row);
@@ -105,11 +105,11 @@ static bool holds_medians(const Search *search, size_t row) {
 }
 
 /* Whether a labelled row could be none of the plain ones, or is a statistic of them all that needs no adding up. */
-static bool stands_apart(const Search *search, size_t row) {
+static bool stands_apart(const SummarySearch *search, size_t row) {
     Label label = search->labels[row];
     if (label.kind != LABEL_TOTAL && (label.recurs || !label.is_at_edge))
         return false;
-    Standing found = row_group_compare(&search->plain, row);
+    RowComparison found = row_group_compare(&search->plain, row);
     bool can_tell = found.numbers && search->plain.rows >= FEWEST_SUMMED;
     if (label.kind == LABEL_EXTREME)
         return can_tell && found.extremes == found.numbers;
@@ -121,9 +121,9 @@ static bool stands_apart(const Search *search, size_t row) {
                         (label.kind == LABEL_MEDIAN && holds_medians(search, row)));
 }
 
-static bool labelled_row_sums_up(const Search *search, size_t row, const RowGroup *group) {
+static bool labelled_row_sums_up(const SummarySearch *search, size_t row, const RowGroup *group) {
     Label label = search->labels[row];
-    Standing found = row_group_compare(group, row);
+    RowComparison found = row_group_compare(group, row);
     size_t agreeing = found.sums + found.means;
     bool is_total = label.kind == LABEL_TOTAL;
     if (label.kind > LABEL_MEAN || !found.numbers || (found.breaks_constant && !is_total))
@@ -133,12 +133,12 @@ static bool labelled_row_sums_up(const Search *search, size_t row, const RowGrou
     if (is_total || found.sums > 1 || (label.is_at_edge && !label.recurs))
         return true;
     /* A "geomean" of the benchmarks for each design is that design's result, and has its parameters. */
-    Standing shape = row_group_compare(&search->plain, row);
+    RowComparison shape = row_group_compare(&search->plain, row);
     return shape.has_gap || shape.has_word || has_odd_setting(search, row) || (!label.recurs && shape.has_fraction);
 }
 
-static bool unlabelled_row_sums_up(const Search *search, size_t row, const RowGroup *group) {
-    Standing found = row_group_compare(group, row);
+static bool unlabelled_row_sums_up(const SummarySearch *search, size_t row, const RowGroup *group) {
+    RowComparison found = row_group_compare(group, row);
     size_t agreeing = found.sums + found.means;
     bool is_marked = found.has_gap || found.has_word;
     bool is_last = row + 1 == search->table->rows;
@@ -159,7 +159,7 @@ static bool is_lone_statistic(Label label) {
 
 /* A subtotal stands for the rows since the last summary, and a total for all of them. Pivot tables, and people who want
  * them in sight, put them above their rows, so labelled ones and the first row are tried from the bottom too. */
-static void scan(const Search *search, bool is_upward, bool *is_summary) {
+static void scan(const SummarySearch *search, bool is_upward, bool *is_summary) {
     const Table *table = search->table;
     RowGroup all = row_group_create(table);
     RowGroup latest = row_group_create(table);
@@ -167,7 +167,7 @@ static void scan(const Search *search, bool is_upward, bool *is_summary) {
     for (size_t i = 0; i < table->rows; i++) {
         size_t row = is_upward ? table->rows - 1 - i : i;
         Label label = search->labels[row];
-        bool (*sums_up)(const Search *, size_t, const RowGroup *) =
+        bool (*sums_up)(const SummarySearch *, size_t, const RowGroup *) =
             label.kind ? labelled_row_sums_up : unlabelled_row_sums_up;
         if (!is_summary[row] && (!is_upward || label.kind || row == 0))
             is_summary[row] = sums_up(search, row, &all) || (latest.rows < all.rows && sums_up(search, row, &latest));
@@ -186,7 +186,7 @@ static void scan(const Search *search, bool is_upward, bool *is_summary) {
 }
 
 /* A deviation or a quartile is not worked out here, but is known by the summaries next to it. */
-static void add_neighbours(const Search *search, bool *is_summary) {
+static void add_neighbours(const SummarySearch *search, bool *is_summary) {
     size_t rows = search->table->rows;
     for (size_t row = 1; row < rows; row++)
         is_summary[row] |= is_summary[row - 1] && is_lone_statistic(search->labels[row]);
@@ -195,8 +195,8 @@ static void add_neighbours(const Search *search, bool *is_summary) {
 }
 
 bool *find_summary_rows(const Table *table) {
-    Search search = {table, allocate(table->rows, sizeof(Label)), row_group_create(table),
-                     allocate(table->column_count, sizeof(bool))};
+    SummarySearch search = {table, allocate(table->rows, sizeof(Label)), row_group_create(table),
+                            allocate(table->column_count, sizeof(bool))};
     for (size_t i = 0; i < table->column_count; i++)
         if (table->columns[i].kind == COLUMN_WORDS)
             find_labels(&search, &table->columns[i]);

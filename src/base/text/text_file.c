@@ -10,21 +10,21 @@
 #include <string.h>
 #include <sys/stat.h>
 
-typedef ARRAY(char) Bytes;
+typedef ARRAY(char) TextBuffer;
 
 typedef struct {
     const char *name;
     const char *mark;
     size_t mark_size;
     unsigned zero_bytes; /* without a mark: which of the first four bytes are zero when the text starts in ASCII */
-} Encoding;
+} TextEncoding;
 
-static const Encoding ENCODINGS[] = {
+static const TextEncoding ENCODINGS[] = {
     {"UTF-32LE", "\xff\xfe\0\0", 4, 0xe}, {"UTF-32BE", "\0\0\xfe\xff", 4, 0x7}, {"UTF-16LE", "\xff\xfe", 2, 0xa},
     {"UTF-16BE", "\xfe\xff", 2, 0x5},     {"UTF-8", "\xef\xbb\xbf", 3, 0},
 };
 
-static bool read_bytes(const char *path, size_t most_bytes, Bytes *bytes, Error *error) {
+static bool read_bytes(const char *path, size_t most_bytes, TextBuffer *bytes, Error *error) {
     FILE *file = fopen(path, "rbe");
     if (!file)
         return FAIL(error, "cannot read: %s", strerror(errno));
@@ -65,7 +65,7 @@ static char *decode(char *bytes, size_t size) {
     unsigned zero_bytes = 0;
     for (size_t i = 0; i < 4 && i < size; i++)
         zero_bytes |= (unsigned)!bytes[i] << i;
-    for (const Encoding *encoding = ENCODINGS; encoding < ENCODINGS + COUNT_OF(ENCODINGS); encoding++)
+    for (const TextEncoding *encoding = ENCODINGS; encoding < ENCODINGS + COUNT_OF(ENCODINGS); encoding++)
         if (size >= encoding->mark_size && memcmp(bytes, encoding->mark, encoding->mark_size) == 0)
             return convert(bytes + encoding->mark_size, size - encoding->mark_size, encoding->name);
     char *text = NULL;
@@ -85,7 +85,7 @@ static void unify_line_ends(char *text) {
     *end = '\0';
 }
 
-static const char *why_no_text(const Bytes *bytes) {
+static const char *why_no_text(const TextBuffer *bytes) {
     if (!memcmp(bytes->items, "PK\3\4", 4) || !memcmp(bytes->items, "\xd0\xcf\x11\xe0", 4))
         return "not a text file, but a spreadsheet or an archive; save a table as CSV";
     if (!memcmp(bytes->items, "\x1f\x8b", 2) || !memcmp(bytes->items, "\3757zXZ", 5))
@@ -94,7 +94,7 @@ static const char *why_no_text(const Bytes *bytes) {
 }
 
 char *text_file_read(const char *path, size_t most_bytes, Error *error) {
-    Bytes bytes = {0};
+    TextBuffer bytes = {0};
     char *text = NULL;
     if (read_bytes(path, most_bytes, &bytes, error)) {
         text = decode(bytes.items, bytes.count);

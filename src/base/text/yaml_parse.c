@@ -20,9 +20,9 @@ typedef struct {
     ARRAY(YamlNode) anchored; /* shallow copies of finished nodes, which the tree or `unlisted` owns */
     Map anchors;              /* a name's hash to its place in `anchored`, from 1 */
     YamlNode unlisted;        /* owns the nodes that were taken out of the tree, since aliases may still name them */
-} Parser;
+} YamlParser;
 
-static bool describe_fault(Parser *parser, Error *error) {
+static bool describe_fault(YamlParser *parser, Error *error) {
     const yaml_parser_t *yaml = &parser->parser;
     const char *problem = yaml->problem ? yaml->problem : "cannot be read";
     parser->line = yaml->problem_mark.line + 1;
@@ -43,7 +43,7 @@ static bool describe_fault(Parser *parser, Error *error) {
     return FAIL(error, "not YAML: %s", problem);
 }
 
-static bool advance(Parser *parser, Error *error) {
+static bool advance(YamlParser *parser, Error *error) {
     yaml_event_delete(&parser->event);
     if (!yaml_parser_parse(&parser->parser, &parser->event))
         return describe_fault(parser, error);
@@ -51,7 +51,7 @@ static bool advance(Parser *parser, Error *error) {
     return true;
 }
 
-static bool count_node(Parser *parser, unsigned depth, size_t bytes, Error *error) {
+static bool count_node(YamlParser *parser, unsigned depth, size_t bytes, Error *error) {
     parser->bytes += bytes;
     if (depth > YAML_MOST_DEPTH)
         return FAIL(error, "nested more than %d deep", YAML_MOST_DEPTH);
@@ -61,16 +61,16 @@ static bool count_node(Parser *parser, unsigned depth, size_t bytes, Error *erro
     return true;
 }
 
-static bool copy_node(Parser *parser, YamlNode *copy, const YamlNode *node, unsigned depth, Error *error);
+static bool copy_node(YamlParser *parser, YamlNode *copy, const YamlNode *node, unsigned depth, Error *error);
 
 /* `depth` is the parent's. */
-static bool copy_child(Parser *parser, YamlNode *parent, const YamlNode *child, unsigned depth, Error *error) {
+static bool copy_child(YamlParser *parser, YamlNode *parent, const YamlNode *child, unsigned depth, Error *error) {
     YamlNode *copy = ARRAY_ADD(parent->children);
     *copy = (YamlNode){.line = child->line, .key = child->key ? copy_text(child->key) : NULL};
     return copy_node(parser, copy, child, depth + 1, error);
 }
 
-static bool copy_node(Parser *parser, YamlNode *copy, const YamlNode *node, unsigned depth, Error *error) {
+static bool copy_node(YamlParser *parser, YamlNode *copy, const YamlNode *node, unsigned depth, Error *error) {
     copy->kind = node->kind;
     copy->text = node->text ? copy_text(node->text) : NULL;
     copy->verbatim = node->verbatim ? copy_text(node->verbatim) : NULL;
@@ -87,7 +87,7 @@ static uint64_t hash_anchor(const yaml_char_t *name) {
     return name ? hash_bytes(name, strlen((const char *)name), 0) : 0;
 }
 
-static bool read_alias(Parser *parser, YamlNode *node, unsigned depth, Error *error) {
+static bool read_alias(YamlParser *parser, YamlNode *node, unsigned depth, Error *error) {
     const yaml_char_t *name = parser->event.data.alias.anchor;
     uint64_t place = map_get(&parser->anchors, hash_anchor(name));
     if (!place)
@@ -95,7 +95,7 @@ static bool read_alias(Parser *parser, YamlNode *node, unsigned depth, Error *er
     return copy_node(parser, node, &parser->anchored.items[place - 1], depth, error);
 }
 
-static bool read_scalar(const Parser *parser, char **text, Error *error) {
+static bool read_scalar(const YamlParser *parser, char **text, Error *error) {
     const char *value = (const char *)parser->event.data.scalar.value;
     const char *tag = (const char *)parser->event.data.scalar.tag;
     if (tag && tag[0] == '!')
@@ -110,7 +110,7 @@ static bool read_scalar(const Parser *parser, char **text, Error *error) {
     return true;
 }
 
-static bool read_value(const Parser *parser, YamlNode *node, Error *error) {
+static bool read_value(const YamlParser *parser, YamlNode *node, Error *error) {
     if (!read_scalar(parser, &node->text, error))
         return false;
     yaml_scalar_style_t style = parser->event.data.scalar.style;
@@ -139,7 +139,7 @@ static bool is_merge_key(const yaml_event_t *event) {
 }
 
 /* A merge key leaves the node without a key. */
-static bool read_key(Parser *parser, YamlNode *node, Map *lines, Error *error) {
+static bool read_key(YamlParser *parser, YamlNode *node, Map *lines, Error *error) {
     if (is_merge_key(&parser->event))
         return advance(parser, error);
     if (parser->event.type != YAML_SCALAR_EVENT)
@@ -155,7 +155,7 @@ static bool read_key(Parser *parser, YamlNode *node, Map *lines, Error *error) {
 
 /* The mapping's own keys win, and then the earlier sources of a list. Between two merge keys YAML does not say which
  * wins, and its readers differ. */
-static bool merge_source(Parser *parser, YamlNode *mapping, const YamlNode *source, Keys *keys, unsigned depth,
+static bool merge_source(YamlParser *parser, YamlNode *mapping, const YamlNode *source, Keys *keys, unsigned depth,
                          Error *error) {
     if (source->kind != NODE_MAPPING)
         return FAIL(error, "'<<' takes a mapping or a list of mappings, as in <<: *name or <<: [*first, *second]");
@@ -176,7 +176,7 @@ static bool merge_source(Parser *parser, YamlNode *mapping, const YamlNode *sour
 }
 
 /* Puts what each merge key brings in its place. */
-static bool apply_merges(Parser *parser, YamlNode *mapping, Keys *keys, unsigned depth, Error *error) {
+static bool apply_merges(YamlParser *parser, YamlNode *mapping, Keys *keys, unsigned depth, Error *error) {
     YamlNode *written = mapping->children.items;
     size_t count = mapping->children.count;
     memset(&mapping->children, 0, sizeof mapping->children);
@@ -201,9 +201,9 @@ static bool is_extension_key(const char *key) {
     return key && (key[0] == '.' || strncasecmp(key, "x-", 2) == 0);
 }
 
-static bool read_node(Parser *parser, YamlNode *node, unsigned depth, Error *error);
+static bool read_node(YamlParser *parser, YamlNode *node, unsigned depth, Error *error);
 
-static bool read_children(Parser *parser, YamlNode *node, unsigned depth, Error *error) {
+static bool read_children(YamlParser *parser, YamlNode *node, unsigned depth, Error *error) {
     Keys keys = {0};
     Commas commas = {0};
     bool is_read = advance(parser, error);
@@ -226,7 +226,7 @@ static bool read_children(Parser *parser, YamlNode *node, unsigned depth, Error 
 }
 
 /* Starts on the node's first event and stops on its last. */
-static bool read_node(Parser *parser, YamlNode *node, unsigned depth, Error *error) {
+static bool read_node(YamlParser *parser, YamlNode *node, unsigned depth, Error *error) {
     const yaml_event_t *event = &parser->event;
     if (event->type == YAML_ALIAS_EVENT)
         return read_alias(parser, node, depth, error);
@@ -252,7 +252,7 @@ static bool read_node(Parser *parser, YamlNode *node, unsigned depth, Error *err
 }
 
 /* Empty documents, as a closing "---" makes, are passed over. */
-static bool read_stream(Parser *parser, YamlNode *root, Error *error) {
+static bool read_stream(YamlParser *parser, YamlNode *root, Error *error) {
     bool has_root = false;
     while (advance(parser, error)) {
         yaml_event_type_t type = parser->event.type;
@@ -287,7 +287,7 @@ static char *with_plain_spaces(const char *text) {
 
 bool yaml_tree_parse(YamlNode *root, const char *text, const char *name, Error *error) {
     *root = (YamlNode){.kind = NODE_MAPPING, .line = 1};
-    Parser parser = {.name = name};
+    YamlParser parser = {.name = name};
     if (!yaml_parser_initialize(&parser.parser))
         return FAIL(error, "%s: out of memory", name);
     parser.text = with_plain_spaces(text);

@@ -49,7 +49,7 @@ static Circuit with_more_ways(Circuit circuit, double times) {
     return circuit;
 }
 
-static Circuit fitted_cache(Process fitted, double kib, double ways, double line_bytes) {
+static Circuit fitted_cache(ProcessNode fitted, double kib, double ways, double line_bytes) {
     double side = sqrt(kib);
     double line = at_most(at_least(line_bytes, SHORTEST_LINE), LONGEST_LINE) / 64;
     double known_ways = at_most(ways, MOST_WAYS);
@@ -88,8 +88,8 @@ static double size_below(double kib, double least) {
     return kib > least ? least * (double)(1ULL << log2_floor((uint64_t)(kib / least))) : kib;
 }
 
-Circuit cache_circuit(Process node, double bytes, double ways, double line_bytes) {
-    Process fitted = NODES[node].fitted;
+Circuit cache_circuit(ProcessNode node, double bytes, double ways, double line_bytes) {
+    ProcessNode fitted = NODES[node].fitted;
     double kib = bytes / 1024;
     double below = size_below(kib, LEAST_CACHE_KIB);
     Circuit circuit = fitted_cache(fitted, below, ways, line_bytes);
@@ -99,7 +99,7 @@ Circuit cache_circuit(Process node, double bytes, double ways, double line_bytes
 }
 
 /* An entry is eight bytes of data. Its tag is as long, and so counts as data too. */
-Circuit tlb_circuit(Process node, double entries, double ways) {
+Circuit tlb_circuit(ProcessNode node, double entries, double ways) {
     return cache_circuit(node, 16 * entries, ways, SHORTEST_LINE);
 }
 
@@ -111,7 +111,7 @@ static Circuit side_by_side(Circuit circuit, double count) {
     return circuit;
 }
 
-static Circuit fitted_ram(Process fitted, double kib, double ports) {
+static Circuit fitted_ram(ProcessNode fitted, double kib, double ports) {
     double side = sqrt(kib);
     const double terms[RAM_TERMS] = {
         1, ports, ports * ports, side, side * ports, kib, kib * ports, kib * ports * ports,
@@ -119,8 +119,8 @@ static Circuit fitted_ram(Process fitted, double kib, double ports) {
     return evaluate(RAM_FITS[fitted], terms, RAM_TERMS, kib / LEAST_RAM_KIB, RAM_SIZES);
 }
 
-Circuit ram_circuit(Process node, double entries, double bits, double ports) {
-    Process fitted = NODES[node].fitted;
+Circuit ram_circuit(ProcessNode node, double entries, double bits, double ports) {
+    ProcessNode fitted = NODES[node].fitted;
     double kib = entries * RAM_BITS / 8 / 1024;
     double below = size_below(kib, LEAST_RAM_KIB);
     Circuit slice = fitted_ram(fitted, below, ports);
@@ -129,12 +129,12 @@ Circuit ram_circuit(Process node, double entries, double bits, double ports) {
     return circuit_at_node(side_by_side(slice, bits / RAM_BITS), node);
 }
 
-double ram_delay_ns(Process node, double entries, double ports) {
+double ram_delay_ns(ProcessNode node, double entries, double ports) {
     return ram_circuit(node, entries, RAM_BITS, ports).delay_ns;
 }
 
 /* A search drives every column from end to end, as a write does, and then every entry's match line. */
-Circuit cam_circuit(Process node, double entries, double bits, double ports) {
+Circuit cam_circuit(ProcessNode node, double entries, double bits, double ports) {
     Circuit circuit = ram_circuit(node, entries, bits * CAM_CELL, ports);
     circuit.read_nj = 2 * circuit.write_nj;
     return circuit;

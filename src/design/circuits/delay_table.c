@@ -28,12 +28,12 @@ static const char *const KEYS[PART_COUNT + 3] = {
 
 /* A size or width that the row leaves out is infinite. */
 typedef struct {
-    Shape shape;
+    PartShape shape;
     double nanoseconds;
-} Row;
+} DelayRow;
 
 struct DelayTable {
-    ARRAY(Row) rows[PART_COUNT]; /* by size, then width */
+    ARRAY(DelayRow) rows[PART_COUNT]; /* by size, then width */
     uint64_t fingerprint;
     Names pinned_paths;
     DelayTable *next;
@@ -76,7 +76,7 @@ static bool read_count(const YamlNode *node, Unit unit, double *count, Error *er
            FAIL(error, "%s is %.200s, not a whole number from 1 up", node->key, node->text);
 }
 
-static bool read_field(const YamlNode *field, Part part, Row *row, Error *error) {
+static bool read_field(const YamlNode *field, Part part, DelayRow *row, Error *error) {
     if (!yaml_tree_check_key(field, row_keys(part), error))
         return false;
     if (strcasecmp(field->key, "delay") == 0)
@@ -87,9 +87,9 @@ static bool read_field(const YamlNode *field, Part part, Row *row, Error *error)
 }
 
 /* An error is at `*place`. */
-static bool read_row(const YamlNode **place, Part part, Row *row, Error *error) {
+static bool read_row(const YamlNode **place, Part part, DelayRow *row, Error *error) {
     const YamlNode *node = *place;
-    *row = (Row){.shape = {INFINITY, INFINITY}};
+    *row = (DelayRow){.shape = {INFINITY, INFINITY}};
     if (node->kind != NODE_MAPPING)
         return read_delay(node, &row->nanoseconds, error);
     for (size_t i = 0; i < node->children.count; i++) {
@@ -101,14 +101,14 @@ static bool read_row(const YamlNode **place, Part part, Row *row, Error *error) 
     return yaml_tree_find(node, "delay") || FAIL(error, "the row has no 'delay'");
 }
 
-static bool is_before(Shape a, Shape b) {
+static bool is_before(PartShape a, PartShape b) {
     return a.size < b.size || (a.size == b.size && a.width < b.width);
 }
 
-static bool insert_row(DelayTable *table, Part part, Row row, Error *error) {
+static bool insert_row(DelayTable *table, Part part, DelayRow row, Error *error) {
     size_t at = table->rows[part].count;
     (void)ARRAY_ADD(table->rows[part]);
-    Row *rows = table->rows[part].items;
+    DelayRow *rows = table->rows[part].items;
     for (; at && is_before(row.shape, rows[at - 1].shape); at--)
         rows[at] = rows[at - 1];
     rows[at] = row;
@@ -122,12 +122,12 @@ static bool read_part(DelayTable *table, Part part, const YamlNode *node, const 
                     MOST_ROWS);
     for (size_t i = 0; i < rows.count; i++) {
         const YamlNode *place = &rows.items[i];
-        Row row;
+        DelayRow row;
         if (!read_row(&place, part, &row, error) || !insert_row(table, part, row, error))
             return FAIL_AT(error, "%s:%u: %s", path, place->line, KEYS[part]);
     }
     uint64_t seed = hash_bytes(KEYS[part], strlen(KEYS[part]), table->fingerprint);
-    table->fingerprint = hash_bytes(table->rows[part].items, rows.count * sizeof(Row), seed);
+    table->fingerprint = hash_bytes(table->rows[part].items, rows.count * sizeof(DelayRow), seed);
     return true;
 }
 
@@ -215,9 +215,9 @@ bool delay_table_lists(const DelayTable *table, Part part) {
     return table && table->rows[part].count;
 }
 
-bool delay_table_find(const DelayTable *table, Part part, Shape shape, double *nanoseconds, Error *error) {
+bool delay_table_find(const DelayTable *table, Part part, PartShape shape, double *nanoseconds, Error *error) {
     for (size_t i = 0; i < table->rows[part].count; i++) {
-        const Row *row = &table->rows[part].items[i];
+        const DelayRow *row = &table->rows[part].items[i];
         if (row->shape.size >= shape.size && row->shape.width >= shape.width) {
             *nanoseconds = row->nanoseconds;
             return true;

@@ -35,7 +35,7 @@ static inline Part unit_part(OpClass op) {
 typedef struct {
     double size;  /* bytes of a cache, else entries */
     double width; /* ways of a cache or TLB, else µops a cycle */
-} Shape;
+} PartShape;
 
 typedef struct DelayTable DelayTable;
 
@@ -49,4 +49,4 @@ uint64_t delay_table_fingerprint(const DelayTable *table);
 /* The table may be NULL. */
 bool delay_table_lists(const DelayTable *table, Part part);
 /* The delay in the smallest row that is large and wide enough. The error says that there is none. */
-bool delay_table_find(const DelayTable *table, Part part, Shape shape, double *nanoseconds, Error *error);
+bool delay_table_find(const DelayTable *table, Part part, PartShape shape, double *nanoseconds, Error *error);

@@ -23,12 +23,12 @@ static const double UNIT_STAGES[OP_COUNT] = {
     [OP_BRANCH] = 1,   [OP_LOAD] = 1,        [OP_STORE] = 1,
 };
 
-double latch_ns(Process node) {
+double latch_ns(ProcessNode node) {
     return LATCH_FO4 * fo4_ns(node);
 }
 
 /* A stage to decode, after a tree of multiplexers that finds each lane's instruction. */
-double decode_ns(Process node, double width) {
+double decode_ns(ProcessNode node, double width) {
     return (STAGE_FO4 + 2 * log2(width)) * fo4_ns(node);
 }
 
@@ -40,16 +40,16 @@ static double wakeup_select_shape(double entries, double width) {
     return wakeup + select;
 }
 
-double wakeup_select_ns(Process node, double entries, double width) {
+double wakeup_select_ns(ProcessNode node, double entries, double width) {
     double stages = wakeup_select_shape(entries, width) / wakeup_select_shape(REFERENCE_ENTRIES, REFERENCE_WIDTH);
     return stages * STAGE_FO4 * fo4_ns(node);
 }
 
-double bypass_ns(Process node, double width) {
+double bypass_ns(ProcessNode node, double width) {
     return BYPASS_FO4_PER_LANE * width * fo4_ns(node);
 }
 
-double unit_ns(Process node, OpClass op) {
+double unit_ns(ProcessNode node, OpClass op) {
     return UNIT_STAGES[op] * STAGE_FO4 * fo4_ns(node) - bypass_ns(node, REFERENCE_WIDTH);
 }
 
@@ -67,7 +67,7 @@ static const double ALU_HEIGHT_MM_PER_NANOMETRE = 0.006222;
 static const double LONG_CHANNELS = 0.44 + 0.56 / 3.7;
 
 /* But for those, logic leaks as much for its area as a small cache does. */
-static Circuit logic_circuit(Process node, double area_mm2, double energy_nj) {
+static Circuit logic_circuit(ProcessNode node, double area_mm2, double energy_nj) {
     Circuit cache = cache_circuit(NODES[node].fitted, 32768, 1, 64);
     Circuit logic = {.read_nj = energy_nj, .area_mm2 = area_mm2};
     logic.leakage_mw = area_mm2 * LONG_CHANNELS * cache.leakage_mw / cache.area_mm2;
@@ -86,7 +86,7 @@ static double fpu_mm2(const NodeFacts *facts) {
     return FPU_MM2 * facts->nanometres * facts->nanometres / (90 * 90);
 }
 
-Circuit unit_circuit(Process node, UnitKind kind) {
+Circuit unit_circuit(ProcessNode node, UnitKind kind) {
     const NodeFacts *facts = &NODES[NODES[node].fitted];
     if (kind == UNIT_KIND_FPU)
         return logic_circuit(node, fpu_mm2(facts), fpu_nj(facts));
@@ -96,7 +96,7 @@ Circuit unit_circuit(Process node, UnitKind kind) {
 }
 
 /* 64 wires, four features apart, run past every unit. One in four rises for each result. */
-Circuit bypass_circuit(Process node, double width) {
+Circuit bypass_circuit(ProcessNode node, double width) {
     const NodeFacts *facts = &NODES[NODES[node].fitted];
     double wire_mm = 64 * width * ALU_HEIGHT_MM_PER_NANOMETRE * facts->nanometres;
     return logic_circuit(node, wire_mm * 4e-6 * facts->nanometres,
@@ -105,7 +105,7 @@ Circuit bypass_circuit(Process node, double width) {
 
 /* The area is McPAT's "undifferentiated core", taken to be of a four-wide one. In order it is a third of that, as in
  * McPAT at eight stages. Each cycle it spends as much for its area as a busy floating-point unit. */
-Circuit control_circuit(Process node, double stages, double width, bool is_out_of_order) {
+Circuit control_circuit(ProcessNode node, double stages, double width, bool is_out_of_order) {
     const NodeFacts *facts = &NODES[NODES[node].fitted];
     double mm2_at_90nm = (3.57 * log(fmax(stages, 2)) - 1.2643) * width / REFERENCE_WIDTH / (is_out_of_order ? 1 : 3);
     double area_mm2 = mm2_at_90nm * facts->logic_scale;

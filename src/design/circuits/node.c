@@ -17,7 +17,7 @@ const NodeFacts NODES[NODE_COUNT] = {
 /* The usual rule of thumb, 360 ps for each µm. CACTI's 32 KiB cache then takes 28 to 30 FO4 at each of its nodes. */
 static const double FO4_NS_PER_NANOMETRE = 0.00036;
 
-Circuit circuit_at_node(Circuit fitted, Process node) {
+Circuit circuit_at_node(Circuit fitted, ProcessNode node) {
     const Scaling *scaling = &NODES[node].scaling;
     return (Circuit){
         .delay_ns = fitted.delay_ns * scaling->delay,
@@ -28,6 +28,6 @@ Circuit circuit_at_node(Circuit fitted, Process node) {
     };
 }
 
-double fo4_ns(Process node) {
+double fo4_ns(ProcessNode node) {
     return FO4_NS_PER_NANOMETRE * NODES[NODES[node].fitted].nanometres * NODES[node].scaling.delay;
 }

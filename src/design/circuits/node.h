@@ -15,7 +15,7 @@ typedef enum {
     NODE_10NM,
     NODE_7NM,
     NODE_COUNT,
-} Process;
+} ProcessNode;
 
 enum { FITTED_NODES = NODE_22NM + 1 };
 
@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     int nanometres;
-    Process fitted;     /* whose models stand for this node... */
+    ProcessNode fitted; /* whose models stand for this node... */
     Scaling scaling;    /* ...when multiplied by these */
     double volts;       /* McPAT's, for the fitted nodes */
     double logic_scale; /* the same: area of logic, next to 90 nm */
@@ -43,7 +43,7 @@ typedef struct {
 } Circuit;
 
 /* From the node's `fitted` node to itself. */
-Circuit circuit_at_node(Circuit fitted, Process node);
+Circuit circuit_at_node(Circuit fitted, ProcessNode node);
 
 /* The delay of an inverter that drives four like it. */
-double fo4_ns(Process node);
+double fo4_ns(ProcessNode node);

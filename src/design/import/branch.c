@@ -7,16 +7,16 @@
 enum { GEM5_UPDATE_DELAY = 2 };
 
 /* A size that the predictor has anyway stays "auto", so that --set branch.predictor can still change to another. */
-static void set_size(Import *import, const char *name, double value, double usual) {
+static void set_size(CoreImport *import, const char *name, double value, double usual) {
     if (value != usual)
         import_set_in(import, "branch", name, value);
 }
 
-static void copy_size(Import *import, const char *name, const json_t *object, const char *key, double usual) {
+static void copy_size(CoreImport *import, const char *name, const json_t *object, const char *key, double usual) {
     set_size(import, name, import_number(import, object, key, usual), usual);
 }
 
-static void import_counter_bits(Import *import, const json_t *predictor) {
+static void import_counter_bits(CoreImport *import, const json_t *predictor) {
     double bits = import_number(import, predictor, "globalCtrBits", 2);
     set_size(import, "counter_bits", bits, 2);
     if (import_number(import, predictor, "choiceCtrBits", bits) != bits ||
@@ -24,14 +24,14 @@ static void import_counter_bits(Import *import, const json_t *predictor) {
         import_note(import, "branch counters of different widths: all have %g bits", bits);
 }
 
-static void import_global_tables(Import *import, const json_t *predictor) {
+static void import_global_tables(CoreImport *import, const json_t *predictor) {
     double entries = import_number(import, predictor, "globalPredictorSize", 8192);
     set_size(import, "entries", entries, 8192);
     copy_size(import, "choice_entries", predictor, "choicePredictorSize", entries);
     import_counter_bits(import, predictor);
 }
 
-static void import_tournament(Import *import, const json_t *predictor) {
+static void import_tournament(CoreImport *import, const json_t *predictor) {
     import_set(import, "branch.predictor", "tournament");
     import_global_tables(import, predictor);
     copy_size(import, "local_entries", predictor, "localHistoryTableSize", 2048);
@@ -39,7 +39,7 @@ static void import_tournament(Import *import, const json_t *predictor) {
 }
 
 /* Its size is in bits, and despite its name it keeps no history. */
-static void import_local(Import *import, const json_t *predictor) {
+static void import_local(CoreImport *import, const json_t *predictor) {
     double bits = import_number(import, predictor, "localCtrBits", 2);
     import_set(import, "branch.predictor", "bimodal");
     set_size(import, "counter_bits", bits, 2);
@@ -50,11 +50,11 @@ static void import_local(Import *import, const json_t *predictor) {
 typedef struct {
     double values[64];
     size_t count;
-} List;
+} NumberList;
 
 /* A list of numbers is an array in config.json, and words in config.ini. */
-static List read_list(const json_t *object, const char *key) {
-    List list = {0};
+static NumberList read_list(const json_t *object, const char *key) {
+    NumberList list = {0};
     const json_t *value = json_object_get(object, key);
     for (; list.count < min_u64(json_array_size(value), COUNT_OF(list.values)); list.count++)
         list.values[list.count] = json_number_value(json_array_get(value, list.count));
@@ -68,9 +68,9 @@ static List read_list(const json_t *object, const char *key) {
 }
 
 /* Each list begins with the base table. */
-static void import_tage_tables(Import *import, const json_t *tage) {
-    List log_sizes = read_list(tage, "logTagTableSizes");
-    List tags = read_list(tage, "tagTableTagWidths");
+static void import_tage_tables(CoreImport *import, const json_t *tage) {
+    NumberList log_sizes = read_list(tage, "logTagTableSizes");
+    NumberList tags = read_list(tage, "tagTableTagWidths");
     if (tags.count > 1) {
         set_size(import, "min_tag_bits", fmin(tags.values[1], 15), 9);
         set_size(import, "tag_bits", fmin(tags.values[tags.count - 1], 15), 12);
@@ -87,7 +87,7 @@ static void import_tage_tables(Import *import, const json_t *tage) {
     set_size(import, "entries", round(total / (double)(log_sizes.count - 1)), 512);
 }
 
-static void import_tage(Import *import, const json_t *predictor) {
+static void import_tage(CoreImport *import, const json_t *predictor) {
     const json_t *child = import_child(import, predictor, "tage");
     const json_t *tage = child ? child : predictor;
     import_set(import, "branch.predictor", "tage");
@@ -101,14 +101,14 @@ static void import_tage(Import *import, const json_t *predictor) {
 }
 
 /* gem5's larger predictors come in sizes of 8 and 64 KiB. The defaults here are of about 64. */
-static void import_nearest(Import *import, const json_t *predictor, const char *nearest, double entries_in_8_kib) {
+static void import_nearest(CoreImport *import, const json_t *predictor, const char *nearest, double entries_in_8_kib) {
     import_set(import, "branch.predictor", "%s", nearest);
     if (import_type_has(predictor, "8KB"))
         import_set_number(import, "branch.entries", entries_in_8_kib);
     import_note(import, "the branch predictor %.80s: %s stands in for it", import_text(predictor, "type"), nearest);
 }
 
-static void import_direction(Import *import, const json_t *predictor) {
+static void import_direction(CoreImport *import, const json_t *predictor) {
     /* Before 2015 there was one type, and predType said which predictor it was. */
     const char *old_type = import_text(predictor, "predType");
     if (import_type_has(predictor, "Tournament") || strcmp(old_type, "tournament") == 0) {
@@ -130,7 +130,7 @@ static void import_direction(Import *import, const json_t *predictor) {
 }
 
 /* Before version 23.1 the sizes of the BTB and the return stack were the predictor's own. */
-static void import_btb_and_stack(Import *import, const json_t *predictor) {
+static void import_btb_and_stack(CoreImport *import, const json_t *predictor) {
     const json_t *btb = import_child(import, predictor, "btb");
     const json_t *stack = import_child(import, predictor, "ras");
     double old_entries = import_number(import, predictor, "BTBEntries", 4096);
@@ -145,7 +145,7 @@ static void import_btb_and_stack(Import *import, const json_t *predictor) {
 }
 
 /* At first there was none, and then for a while its sizes were the predictor's own. */
-static void import_indirect(Import *import, const json_t *predictor) {
+static void import_indirect(CoreImport *import, const json_t *predictor) {
     const json_t *indirect = import_child(import, predictor, "indirectBranchPred");
     if (!indirect && import_number(import, predictor, "useIndirect", 0))
         indirect = predictor;
@@ -166,7 +166,7 @@ static void import_indirect(Import *import, const json_t *predictor) {
     import_set(import, "branch.indirect_conditional", "false");
 }
 
-void import_gem5_branch(Import *import, const json_t *predictor) {
+void import_gem5_branch(CoreImport *import, const json_t *predictor) {
     if (!predictor) {
         import_note(import, "a processor with no branch predictor: it is given the default one");
         return;
@@ -183,7 +183,7 @@ void import_gem5_branch(Import *import, const json_t *predictor) {
     import_set_number(import, "branch.update_delay", GEM5_UPDATE_DELAY);
 }
 
-static void import_champsim_direction(Import *import, const char *name) {
+static void import_champsim_direction(CoreImport *import, const char *name) {
     if (strcasecmp(name, "bimodal") == 0) {
         import_set(import, "branch.predictor", "bimodal");
         import_set(import, "branch.entries", "16381");
@@ -207,7 +207,7 @@ static const char *module_name(const char *path) {
     return slash && slash[1] ? slash + 1 : path;
 }
 
-void import_champsim_branch(Import *import, const char *predictor, const char *btb) {
+void import_champsim_branch(CoreImport *import, const char *predictor, const char *btb) {
     static const char *const BASIC_BTB[][2] = {
         {"branch.unconditional", "trained"}, {"branch.pc_shift", "0"},
         {"branch.target_shift", "2"},        {"branch.decode_predicts", "true"},

@@ -4,6 +4,6 @@
 #include "design/import/context.h"
 
 /* From a processor's branchPred object, which may be NULL. */
-void import_gem5_branch(Import *import, const json_t *predictor);
+void import_gem5_branch(CoreImport *import, const json_t *predictor);
 /* From the modules' names, which are "" where the file gives none. */
-void import_champsim_branch(Import *import, const char *predictor, const char *btb);
+void import_champsim_branch(CoreImport *import, const char *predictor, const char *btb);

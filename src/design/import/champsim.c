@@ -7,11 +7,11 @@
 #include <string.h>
 
 typedef struct {
-    Import *import;
+    CoreImport *import;
     const json_t *root;
     const json_t *cpu;
     double megahertz;
-} Source;
+} ChampSimFile;
 
 typedef struct {
     const char *name;
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     const json_t *object;
     double entries, ways, hit_latency, fill_latency;
-} Table;
+} ChampSimTlb;
 
 static const CacheDefaults CACHES[CACHE_LEVELS] = {
     [LEVEL_L1I] = {"L1I", 64, 8, 8, 4},
@@ -31,16 +31,16 @@ static const CacheDefaults CACHES[CACHE_LEVELS] = {
 };
 
 /* A core's key may also stand at the top, for every core. */
-static const json_t *holder_of(const Source *source, const char *key) {
+static const json_t *holder_of(const ChampSimFile *source, const char *key) {
     return json_object_get(source->cpu, key) ? source->cpu : source->root;
 }
 
-static double core_number(const Source *source, const char *key, double fallback) {
+static double core_number(const ChampSimFile *source, const char *key, double fallback) {
     return import_number(source->import, holder_of(source, key), key, fallback);
 }
 
 /* A part is written in place, or named there and written in the list of caches. */
-static const json_t *find_part(const Source *source, const char *key) {
+static const json_t *find_part(const ChampSimFile *source, const char *key) {
     const json_t *part = json_object_get(holder_of(source, key), key);
     if (json_is_object(part))
         return part;
@@ -52,8 +52,8 @@ static const json_t *find_part(const Source *source, const char *key) {
     return NULL;
 }
 
-static void import_sizes(const Source *source) {
-    Import *import = source->import;
+static void import_sizes(const ChampSimFile *source) {
+    CoreImport *import = source->import;
     double execute_width = core_number(source, "execute_width", 4);
     double width = fmin(core_number(source, "dispatch_width", 6), core_number(source, "dib_inorder_width", 5));
     import_set_number(import, "core.fetch_width", core_number(source, "fetch_width", 6));
@@ -82,8 +82,8 @@ static void import_sizes(const Source *source) {
     import_set_number(import, "uop_cache.window", import_number(import, dib, "window_size", 16));
 }
 
-static void import_pipeline(const Source *source) {
-    Import *import = source->import;
+static void import_pipeline(const ChampSimFile *source) {
+    CoreImport *import = source->import;
     double to_decode = 2 + fmax(core_number(source, "decode_latency", 1), 1);
     double penalty = core_number(source, "mispredict_penalty", 1);
     double execute = fmax(core_number(source, "execute_latency", 0), 1);
@@ -110,10 +110,10 @@ static void import_pipeline(const Source *source) {
 }
 
 /* ChampSim spends half of a latency on the lookup, and the other half only on a fill. */
-static Table read_table(const Source *source, CacheDefaults defaults, double entry_bytes) {
-    Import *import = source->import;
+static ChampSimTlb read_table(const ChampSimFile *source, CacheDefaults defaults, double entry_bytes) {
+    CoreImport *import = source->import;
     const json_t *object = find_part(source, defaults.name);
-    Table table = {object, .ways = import_number(import, object, "ways", defaults.ways)};
+    ChampSimTlb table = {object, .ways = import_number(import, object, "ways", defaults.ways)};
     double by_size = import_number(import, object, "size", defaults.sets * table.ways * entry_bytes) / entry_bytes;
     table.entries = table.ways * exp2(ceil(log2(import_number(import, object, "sets", by_size / table.ways))));
     double latency = fmax(import_number(import, object, "latency", defaults.latency), 2);
@@ -124,7 +124,7 @@ static Table read_table(const Source *source, CacheDefaults defaults, double ent
     return table;
 }
 
-static void import_modules(Import *import, const json_t *cache, const char *level) {
+static void import_modules(CoreImport *import, const json_t *cache, const char *level) {
     char key[64];
     const char *policy = import_text(cache, "replacement");
     Error unknown;
@@ -144,12 +144,12 @@ static void import_modules(Import *import, const json_t *cache, const char *leve
     }
 }
 
-static void import_cache(const Source *source, Level level, double line) {
+static void import_cache(const ChampSimFile *source, Level level, double line) {
     /* A reply reaches fetch a cycle after the lookup, and a load's dependents a cycle later still. */
     static const double TO_THE_CORE[CACHE_LEVELS] = {[LEVEL_L1I] = 1, [LEVEL_L1D] = 2};
-    Import *import = source->import;
+    CoreImport *import = source->import;
     const char *name = LEVEL_NAMES[level];
-    Table table = read_table(source, CACHES[level], line);
+    ChampSimTlb table = read_table(source, CACHES[level], line);
     import_set_in(import, name, "size", table.entries * line);
     import_set_in(import, name, "ways", table.ways);
     import_set_in(import, name, "line", line);
@@ -171,13 +171,13 @@ static void import_cache(const Source *source, Level level, double line) {
         import_note(import, "%s's lower_level: the levels are always L1, L2C, LLC", CACHES[level].name);
 }
 
-static void import_translation(const Source *source) {
-    Import *import = source->import;
+static void import_translation(const ChampSimFile *source) {
+    CoreImport *import = source->import;
     double page = import_number(import, source->root, "page_size", 4096);
     const char *const names[] = {"itlb", "dtlb", "stlb"};
     const CacheDefaults defaults[] = {{"ITLB", 16, 4, 8, 1}, {"DTLB", 16, 4, 8, 1}, {"STLB", 128, 12, 16, 8}};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        Table table = read_table(source, defaults[i], page);
+        ChampSimTlb table = read_table(source, defaults[i], page);
         bool is_second_level = i == COUNT_OF(names) - 1;
         import_set_in(import, names[i], "entries", table.entries);
         import_set_in(import, names[i], "ways", table.ways);
@@ -198,7 +198,7 @@ static void import_translation(const Source *source) {
 }
 
 /* ChampSim takes a refresh to last tRAS times the square root of a rank's gibibits. */
-static void import_refresh(Import *import, const json_t *dram, double row_bytes_of_banks, double cycle_ns) {
+static void import_refresh(CoreImport *import, const json_t *dram, double row_bytes_of_banks, double cycle_ns) {
     double rows = import_number(import, dram, "bank_rows", import_number(import, dram, "rows", 65536));
     double gibibits = 8 * floor(rows * row_bytes_of_banks / 0x1p30);
     double period_ms = import_number(import, dram, "refresh_period", 32);
@@ -209,8 +209,8 @@ static void import_refresh(Import *import, const json_t *dram, double row_bytes_
 }
 
 /* Before `data_rate` came in, `frequency` was the data rate and timings were in nanoseconds, not controller cycles. */
-static void import_dram(const Source *source, double line) {
-    Import *import = source->import;
+static void import_dram(const ChampSimFile *source, double line) {
+    CoreImport *import = source->import;
     const json_t *dram = json_object_get(source->root, "physical_memory");
     bool is_old = json_object_get(dram, "turn_around_time") != NULL;
     double frequency = import_number(import, dram, "frequency", is_old ? 3200 : 1600);
@@ -238,8 +238,8 @@ static void import_dram(const Source *source, double line) {
     import_set(import, "dram.rp", "%.3fns", unit_ns * import_number(import, dram, "tRP", 15 / unit_ns));
 }
 
-void import_champsim(Import *import, const json_t *root) {
-    Source source = {import, root, import_child(import, root, "ooo_cpu"), 0};
+void import_champsim(CoreImport *import, const json_t *root) {
+    ChampSimFile source = {import, root, import_child(import, root, "ooo_cpu"), 0};
     source.megahertz = core_number(&source, "frequency", 4000);
     double line = import_number(import, root, "block_size", 64);
     import_set(import, "clock", "%.6fMHz", source.megahertz);

@@ -5,7 +5,7 @@
 
 enum { LONGEST_TEXT = 400 };
 
-void import_fail(Import *import, const char *format, ...) {
+void import_fail(CoreImport *import, const char *format, ...) {
     if (import->has_failed)
         return;
     va_list arguments;
@@ -15,7 +15,7 @@ void import_fail(Import *import, const char *format, ...) {
     import->has_failed = true;
 }
 
-void import_note(Import *import, const char *format, ...) {
+void import_note(CoreImport *import, const char *format, ...) {
     char note[LONGEST_TEXT];
     va_list arguments;
     va_start(arguments, format);
@@ -27,7 +27,7 @@ void import_note(Import *import, const char *format, ...) {
     *ARRAY_ADD(import->notes) = copy_text(note);
 }
 
-void import_set(Import *import, const char *key, const char *format, ...) {
+void import_set(CoreImport *import, const char *key, const char *format, ...) {
     char text[LONGEST_TEXT];
     va_list arguments;
     va_start(arguments, format);
@@ -38,11 +38,11 @@ void import_set(Import *import, const char *key, const char *format, ...) {
         import_fail(import, "%s", error.message);
 }
 
-void import_set_number(Import *import, const char *key, double value) {
+void import_set_number(CoreImport *import, const char *key, double value) {
     import_set(import, key, "%.15g", value);
 }
 
-void import_set_in(Import *import, const char *group, const char *name, double value) {
+void import_set_in(CoreImport *import, const char *group, const char *name, double value) {
     char key[64];
     snprintf(key, sizeof key, "%s.%s", group, name);
     import_set_number(import, key, value);
@@ -53,7 +53,7 @@ static const json_t *first_value(const json_t *object, const char *key) {
     return json_is_array(value) ? json_array_get(value, 0) : value;
 }
 
-double import_number(Import *import, const json_t *object, const char *key, double fallback) {
+double import_number(CoreImport *import, const json_t *object, const char *key, double fallback) {
     const json_t *value = first_value(object, key);
     const char *text = json_is_string(value) ? json_string_value(value) : "";
     if (!value || json_is_null(value))
@@ -80,7 +80,7 @@ const char *import_text(const json_t *object, const char *key) {
     return json_is_string(value) ? json_string_value(value) : "";
 }
 
-static void add_children(const Import *import, json_t *children, json_t *value) {
+static void add_children(const CoreImport *import, json_t *children, json_t *value) {
     if (json_is_object(value))
         json_array_append(children, value);
     for (size_t i = 0; i < json_array_size(value); i++)
@@ -94,13 +94,13 @@ static void add_children(const Import *import, json_t *children, json_t *value) 
     }
 }
 
-json_t *import_children(const Import *import, const json_t *object, const char *key) {
+json_t *import_children(const CoreImport *import, const json_t *object, const char *key) {
     json_t *children = json_array();
     add_children(import, children, json_object_get(object, key));
     return children;
 }
 
-json_t *import_child(const Import *import, const json_t *object, const char *key) {
+json_t *import_child(const CoreImport *import, const json_t *object, const char *key) {
     json_t *children = import_children(import, object, key);
     json_t *first = json_array_get(children, 0);
     json_decref(children);

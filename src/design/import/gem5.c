@@ -56,7 +56,7 @@ typedef struct {
     const json_t *first;
 } Units;
 
-double gem5_period(Import *import, const json_t *object) {
+double gem5_period(CoreImport *import, const json_t *object) {
     double divider = 1;
     const json_t *domain = import_child(import, object, "clk_domain");
     for (int depth = 0; depth < 16 && import_type_has(domain, "Derived"); depth++) {
@@ -66,7 +66,7 @@ double gem5_period(Import *import, const json_t *object) {
     return divider * import_number(import, domain ? domain : object, "clock", 500);
 }
 
-static void add_unit(Import *import, Units *units, const json_t *unit, const json_t *timing) {
+static void add_unit(CoreImport *import, Units *units, const json_t *unit, const json_t *timing) {
     double count = import_number(import, unit, "count", 1);
     if (count <= 0)
         return;
@@ -79,7 +79,7 @@ static void add_unit(Import *import, Units *units, const json_t *unit, const jso
 }
 
 /* O3CPU gives a latency for each operation of a unit, and MinorCPU one for the whole unit. */
-static Units find_units(Import *import, const json_t *cpu, const char *op_class) {
+static Units find_units(CoreImport *import, const json_t *cpu, const char *op_class) {
     const json_t *minor_pool = import_child(import, cpu, "executeFuncUnits");
     json_t *list = minor_pool ? import_children(import, minor_pool, "funcUnits")
                               : import_children(import, import_child(import, cpu, "fuPool"), "FUList");
@@ -98,14 +98,14 @@ static Units find_units(Import *import, const json_t *cpu, const char *op_class)
 }
 
 /* A pool that is the same units as `shared` is given as 0. */
-static void set_pool(Import *import, const char *key, Units units, const Units *shared) {
+static void set_pool(CoreImport *import, const char *key, Units units, const Units *shared) {
     if (shared && (!units.count || units.first == shared->first))
         import_set_number(import, key, 0);
     else if (units.count)
         import_set_number(import, key, fmin(units.count, MAX_WIDTH));
 }
 
-static void import_units(Import *import, const json_t *cpu) {
+static void import_units(CoreImport *import, const json_t *cpu) {
     for (size_t i = 0; i < COUNT_OF(LATENCIES); i++) {
         Units units = find_units(import, cpu, LATENCIES[i].gem5);
         if (units.count)
@@ -131,7 +131,7 @@ static void import_units(Import *import, const json_t *cpu) {
         import_note(import, "a latency for FloatCvt other than FloatAdd's");
 }
 
-static bool has_type(const Import *import, const char *part) {
+static bool has_type(const CoreImport *import, const char *part) {
     const char *path;
     json_t *object;
     json_object_foreach(import->objects, path, object) {
@@ -142,7 +142,7 @@ static bool has_type(const Import *import, const char *part) {
 }
 
 /* gem5 gives a physical register to each of its architectural ones, those of microcode and other modes included. */
-static void import_registers(Import *import, const json_t *cpu) {
+static void import_registers(CoreImport *import, const json_t *cpu) {
     bool is_arm = has_type(import, "ArmISA");
     bool is_x86 = has_type(import, "X86");
     double floats = import_number(import, cpu, "numPhysFloatRegs", 256);
@@ -153,7 +153,7 @@ static void import_registers(Import *import, const json_t *cpu) {
         import_note(import, "gem5's x86 microcode: instructions are split as hardware splits them");
 }
 
-static void import_delays(Import *import, const json_t *cpu) {
+static void import_delays(CoreImport *import, const json_t *cpu) {
     double to_decode = import_number(import, cpu, "fetchToDecodeDelay", 1);
     double to_rename = import_number(import, cpu, "decodeToRenameDelay", 1);
     double to_dispatch = import_number(import, cpu, "renameToIEWDelay", 2);
@@ -172,7 +172,7 @@ static void import_delays(Import *import, const json_t *cpu) {
         import_note(import, "issueToExecuteDelay other than 1");
 }
 
-static void import_o3(Import *import, const json_t *cpu) {
+static void import_o3(CoreImport *import, const json_t *cpu) {
     for (size_t i = 0; i < COUNT_OF(O3_SIZES); i++)
         if (json_object_get(cpu, O3_SIZES[i].gem5))
             import_set_number(import, O3_SIZES[i].ours, import_number(import, cpu, O3_SIZES[i].gem5, 0));
@@ -193,7 +193,7 @@ static void import_o3(Import *import, const json_t *cpu) {
     import_note(import, "the write-back width (wbWidth), and the size of the store-set predictor's LFST");
 }
 
-static void import_minor(Import *import, const json_t *cpu) {
+static void import_minor(CoreImport *import, const json_t *cpu) {
     import_set(import, "core.kind", "in-order");
     import_set_number(import, "core.width", import_number(import, cpu, "executeIssueLimit", 2));
     import_set_number(import, "core.sq", import_number(import, cpu, "executeLSQStoreBufferSize", 5));
@@ -209,7 +209,7 @@ static void import_minor(Import *import, const json_t *cpu) {
 }
 
 /* The first detailed processor: a run that fast-forwards has a simple one too. */
-static const json_t *find_cpu(Import *import) {
+static const json_t *find_cpu(CoreImport *import) {
     const json_t *first = NULL;
     size_t count = 0;
     const char *path;
@@ -227,7 +227,7 @@ static const json_t *find_cpu(Import *import) {
     return first;
 }
 
-void import_gem5(Import *import) {
+void import_gem5(CoreImport *import) {
     const json_t *cpu = find_cpu(import);
     if (import->has_failed)
         return;

@@ -7,7 +7,7 @@
 enum { MOST_HOPS = 8 };
 
 typedef struct {
-    Import *import;
+    CoreImport *import;
     double period; /* of the core */
     double line;
 } System;
@@ -18,7 +18,7 @@ typedef struct {
     const json_t *end;
 } Hop;
 
-static const json_t *owner_of(const Import *import, const char *port) {
+static const json_t *owner_of(const CoreImport *import, const char *port) {
     const char *end = port + strcspn(port, " ");
     while (end > port && *end != '.')
         end--;
@@ -35,7 +35,7 @@ static bool is_memory(const json_t *object) {
 }
 
 /* The caches and memories that a crossbar leads to: their number, and the first. */
-static size_t find_below(const Import *import, const json_t *crossbar, const json_t **first) {
+static size_t find_below(const CoreImport *import, const json_t *crossbar, const json_t **first) {
     size_t count = 0;
     const char *path;
     json_t *object;
@@ -49,7 +49,7 @@ static size_t find_below(const Import *import, const json_t *crossbar, const jso
     return count;
 }
 
-static Hop follow(Import *import, const json_t *from, const char *port) {
+static Hop follow(CoreImport *import, const json_t *from, const char *port) {
     const char *peer = import_text(from, port);
     Hop hop = {.end = owner_of(import, peer)};
     if (*peer && !hop.end)
@@ -71,13 +71,13 @@ static double core_cycles(const System *system, const json_t *object, double cyc
     return ceil(cycles * gem5_period(system->import, object) / system->period);
 }
 
-static void set_component(Import *import, const char *level, const char *name, const char *value) {
+static void set_component(CoreImport *import, const char *level, const char *name, const char *value) {
     char key[64];
     snprintf(key, sizeof key, "%s.%s", level, name);
     import_set(import, key, "%s", value);
 }
 
-static void import_replacement(Import *import, const json_t *cache, const char *level) {
+static void import_replacement(CoreImport *import, const json_t *cache, const char *level) {
     const json_t *policy = import_child(import, cache, "replacement_policy");
     const char *type = import_text(policy ? policy : import_child(import, cache, "tags"), "type");
     const char *ours = "lru";
@@ -98,7 +98,7 @@ static void import_replacement(Import *import, const json_t *cache, const char *
         import_note(import, "%s's %s: %s stands in for it", level, type, ours);
 }
 
-static void import_prefetcher(Import *import, const json_t *cache, const char *level) {
+static void import_prefetcher(CoreImport *import, const json_t *cache, const char *level) {
     const json_t *prefetcher = import_child(import, cache, "prefetcher");
     if (!prefetcher)
         return;
@@ -109,7 +109,7 @@ static void import_prefetcher(Import *import, const json_t *cache, const char *l
 }
 
 static void import_cache(const System *system, const json_t *cache, Level level) {
-    Import *import = system->import;
+    CoreImport *import = system->import;
     const char *name = LEVEL_NAMES[level];
     double tag = import_number(import, cache, "tag_latency", import_number(import, cache, "hit_latency", 1));
     double data = import_number(import, cache, "data_latency", tag);
@@ -131,7 +131,7 @@ static void import_cache(const System *system, const json_t *cache, Level level)
 }
 
 static void import_crossbar(const System *system, const json_t *crossbar, Level level) {
-    Import *import = system->import;
+    CoreImport *import = system->import;
     const char *name = LEVEL_NAMES[level];
     import_set_in(import, name, "bus_width", import_number(import, crossbar, "width", 0));
     if (!crossbar)
@@ -145,7 +145,7 @@ static void import_crossbar(const System *system, const json_t *crossbar, Level 
     import_set_in(import, name, "bus_overhead", import_number(import, crossbar, "header_latency", 1));
 }
 
-static void import_dram(Import *import, const json_t *controller, double channels) {
+static void import_dram(CoreImport *import, const json_t *controller, double channels) {
     const json_t *dram = import_child(import, controller, "dram");
     dram = dram ? dram : controller;
     double devices = import_number(import, dram, "devices_per_rank", 8);
@@ -171,7 +171,7 @@ static void import_dram(Import *import, const json_t *controller, double channel
 }
 
 static void import_main_memory(const System *system, Hop hop) {
-    Import *import = system->import;
+    CoreImport *import = system->import;
     const json_t *first;
     double channels = hop.crossbar ? (double)find_below(import, hop.crossbar, &first) : 1;
     import_crossbar(system, hop.crossbar, LEVEL_MEMORY);
@@ -187,7 +187,7 @@ static void import_main_memory(const System *system, Hop hop) {
 }
 
 /* A processor that is switched to later has no ports of its own: it takes those of the one that starts. */
-static const json_t *find_connected_cpu(const Import *import, const json_t *cpu) {
+static const json_t *find_connected_cpu(const CoreImport *import, const json_t *cpu) {
     const char *path;
     json_t *object;
     json_object_foreach(import->objects, path, object) {
@@ -197,7 +197,7 @@ static const json_t *find_connected_cpu(const Import *import, const json_t *cpu)
     return cpu;
 }
 
-static void import_translation(Import *import) {
+static void import_translation(CoreImport *import) {
     if (import_number(import, json_object_get(import->objects, "root"), "full_system", 0)) {
         import_note(import, "the operating system, and gem5's TLBs: the default's stand in for them");
         return;
@@ -209,7 +209,7 @@ static void import_translation(Import *import) {
     import_set(import, "memory.page_traps", "true");
 }
 
-void import_gem5_memory(Import *import, const json_t *cpu, double cycle_ticks) {
+void import_gem5_memory(CoreImport *import, const json_t *cpu, double cycle_ticks) {
     const json_t *whole = import_child(import, cpu, "system");
     System system = {import, cycle_ticks, import_number(import, whole, "cache_line_size", 64)};
     import_translation(import);

@@ -60,7 +60,7 @@ static int add_ini_value(void *objects, const char *section, const char *name, c
 }
 
 /* Debian's inih takes its options at run time. gem5 writes a crossbar's ports on one line, however many there are. */
-static void read_ini(Import *import, const char *text) {
+static void read_ini(CoreImport *import, const char *text) {
     ini_use_stack = false;
     ini_allow_realloc = true;
     ini_max_line = LONGEST_INI_LINE;
@@ -81,7 +81,7 @@ static void index_objects(json_t *objects, json_t *value) {
         index_objects(objects, json_array_get(value, i));
 }
 
-static void import_json(Import *import, const char *text) {
+static void import_json(CoreImport *import, const char *text) {
     json_error_t fault;
     json_t *root = json_loads(text, JSON_DECODE_INT_AS_REAL, &fault);
     if (!root) {
@@ -95,7 +95,7 @@ static void import_json(Import *import, const char *text) {
     json_decref(root);
 }
 
-static void report_notes(const Import *import, const char *path) {
+static void report_notes(const CoreImport *import, const char *path) {
     char *list = copy_text("");
     for (size_t i = 0; i < import->notes.count; i++) {
         char *longer = format_text("%s\n  - %s", list, import->notes.items[i]);
@@ -107,7 +107,7 @@ static void report_notes(const Import *import, const char *path) {
 }
 
 bool config_import(Config *config, const char *path, const char *text, Error *error) {
-    Import import = {.config = config, .objects = json_object()};
+    CoreImport import = {.config = config, .objects = json_object()};
     if (is_gem5_ini(text)) {
         read_ini(&import, text);
         import_gem5(&import);

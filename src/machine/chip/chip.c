@@ -19,7 +19,7 @@ typedef struct {
     size_t number;
     bool may_share;
     uint32_t checked; /* the µops before this need nothing of other cores */
-} Context;
+} HardwareThread;
 
 typedef struct {
     Smt smt;
@@ -34,7 +34,7 @@ struct Chip {
     ChipCore cores[MOST_CORES];
     Cycle clocks[MOST_CORES];
     unsigned core_count;
-    Context *contexts[MOST_CORES * MOST_SMT]; /* NULL until built */
+    HardwareThread *contexts[MOST_CORES * MOST_SMT]; /* NULL until built */
     uint8_t core_of[MOST_CORES * MOST_SMT];
     size_t context_count;
     const MachineParts *first_built;
@@ -69,13 +69,13 @@ Chip *chip_new(const Config *config) {
     return chip;
 }
 
-static History *others_history(const Context *context, const MachineParts *first) {
+static History *others_history(const HardwareThread *context, const MachineParts *first) {
     return first && first != &context->parts ? first->history : NULL;
 }
 
 void chip_free(Chip *chip) {
     for (size_t i = 0; i < chip->context_count; i++) {
-        Context *context = chip->contexts[i];
+        HardwareThread *context = chip->contexts[i];
         if (context)
             commons_leave(&chip->commons, context->parts.history, others_history(context, chip->first_built),
                           others_history(context, chip->cores[chip->core_of[i]].first_built));
@@ -97,7 +97,7 @@ unsigned chip_core_of(const Chip *chip, size_t context) {
     return chip->core_of[context];
 }
 
-static void join_chip(Chip *chip, Context *context, unsigned number) {
+static void join_chip(Chip *chip, HardwareThread *context, unsigned number) {
     ChipCore *core = &chip->cores[number];
     const MachineParts *parts = &context->parts;
     commons_join(&chip->commons, parts->history, others_history(context, chip->first_built),
@@ -121,7 +121,7 @@ static bool build_context(Chip *chip, size_t number, Isa isa, Error *error) {
     Machine *machine = machine_new(&config, isa, error);
     if (!machine)
         return false;
-    Context *context = chip->contexts[number] = allocate_aligned(1, sizeof *context);
+    HardwareThread *context = chip->contexts[number] = allocate_aligned(1, sizeof *context);
     context->machine = machine;
     context->parts = machine_parts(machine);
     context->number = number;
@@ -151,7 +151,7 @@ UopBatch *chip_batch(Chip *chip, size_t context) {
 }
 
 void chip_begin_batch(Chip *chip, size_t number, Cycle not_before, bool may_share) {
-    Context *context = chip->contexts[number];
+    HardwareThread *context = chip->contexts[number];
     commons_lend(&chip->commons, context->parts.history);
     machine_begin_batch(context->machine, &context->batch);
     commons_take_back(&chip->commons, context->parts.history);
@@ -163,7 +163,7 @@ void chip_begin_batch(Chip *chip, size_t number, Cycle not_before, bool may_shar
 }
 
 /* By the history of its next µop. */
-static bool hits_in_own_caches(const Context *context, Level shared) {
+static bool hits_in_own_caches(const HardwareThread *context, Level shared) {
     for (const MemoryEvent *event = context->parts.memory->next; event->uop == context->strand.next; event++)
         if (event->kind == EVENT_DEMAND && event->side == SIDE_DATA && event->found >= shared)
             return false;
@@ -183,7 +183,7 @@ static void disturb(Chip *chip, unsigned number, Cycle time) {
 }
 
 /* For the context's next µop. A load whose line is invalid cannot take its data from the store queue. */
-static void ask_directory(Chip *chip, Context *context) {
+static void ask_directory(Chip *chip, HardwareThread *context) {
     const Strand *strand = &context->strand;
     Transaction transaction = directory_access(chip->directory, chip->running, &context->batch.uops[strand->next],
                                                hits_in_own_caches(context, chip->commons.level));
@@ -197,7 +197,7 @@ static void ask_directory(Chip *chip, Context *context) {
 }
 
 /* Gives how far the context may go before it must come here again. */
-static uint32_t keep_coherent(Chip *chip, Context *context) {
+static uint32_t keep_coherent(Chip *chip, HardwareThread *context) {
     uint32_t next = context->strand.next;
     if (context->checked > next)
         return context->checked;
@@ -211,7 +211,7 @@ static uint32_t keep_coherent(Chip *chip, Context *context) {
     return context->checked;
 }
 
-static void take_turn(Chip *chip, Context *context, const Turn *turn) {
+static void take_turn(Chip *chip, HardwareThread *context, const DispatchTurn *turn) {
     Strand *strand = &context->strand;
     do {
         uint32_t end = context->may_share ? min_u64(keep_coherent(chip, context), turn->end) : turn->end;
@@ -241,8 +241,8 @@ static bool start_quantum(Chip *chip) {
 size_t chip_run(Chip *chip) {
     do {
         Smt *smt = &chip->cores[chip->running].smt;
-        for (Turn turn; (turn = smt_give_turn(smt, chip->quantum_end)).strand;) {
-            Context *context = (Context *)turn.strand;
+        for (DispatchTurn turn; (turn = smt_give_turn(smt, chip->quantum_end)).strand;) {
+            HardwareThread *context = (HardwareThread *)turn.strand;
             take_turn(chip, context, &turn);
             smt_end_turn(smt, &turn);
             if (context->strand.next == context->batch.count) {

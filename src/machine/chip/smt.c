@@ -190,13 +190,13 @@ static uint32_t admit(const Smt *smt, Strand *strand) {
     return end;
 }
 
-Turn smt_give_turn(Smt *smt, Cycle before) {
+DispatchTurn smt_give_turn(Smt *smt, Cycle before) {
     for (Cycle now; (now = smt_clock(smt)) < before;) {
         smt->slot = later(smt->slot, first_slot(now));
         if (smt->count == 1) {
             Strand *alone = smt->running[0];
             strand_hold(alone, now, CAUSE_SIBLINGS);
-            return (Turn){alone, alone->next, alone->batch->count, before};
+            return (DispatchTurn){alone, alone->next, alone->batch->count, before};
         }
         size_t place = choose(smt);
         Strand *strand = smt->running[place];
@@ -207,12 +207,12 @@ Turn smt_give_turn(Smt *smt, Cycle before) {
             continue;
         strand_hold(strand, now, cause);
         smt->first = place + 1 < smt->count ? place + 1 : 0;
-        return (Turn){strand, strand->next, end, now + 1};
+        return (DispatchTurn){strand, strand->next, end, now + 1};
     }
-    return (Turn){0};
+    return (DispatchTurn){0};
 }
 
-void smt_end_turn(Smt *smt, const Turn *turn) {
+void smt_end_turn(Smt *smt, const DispatchTurn *turn) {
     Strand *strand = turn->strand;
     if (smt->count == 1)
         return;

@@ -61,8 +61,8 @@ typedef struct {
     uint32_t start;
     uint32_t end;
     Cycle stop;
-} Turn;
+} DispatchTurn;
 
 /* Every running strand has µops left in its batch. */
-Turn smt_give_turn(Smt *smt, Cycle before);
-void smt_end_turn(Smt *smt, const Turn *turn);
+DispatchTurn smt_give_turn(Smt *smt, Cycle before);
+void smt_end_turn(Smt *smt, const DispatchTurn *turn);

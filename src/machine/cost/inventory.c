@@ -32,7 +32,7 @@ static const double CONTROL_FOR_THREADS = 0.0716;
 typedef struct {
     Inventory *inventory;
     const Config *config;
-    Process node;
+    ProcessNode node;
 } Taking;
 
 /* `count` is for each core. */
@@ -91,7 +91,7 @@ static void add_caches(Taking taking, KindOfCore kind) {
 }
 
 static void add_tlb(Taking taking, Structure structure, Part part, Setting lookups) {
-    Shape shape = part_shape(taking.config, part);
+    PartShape shape = part_shape(taking.config, part);
     if (shape.size)
         add(taking, structure, 1, tlb_circuit(taking.node, shape.size, shape.width), uses_of(lookups, 0));
 }
@@ -209,7 +209,7 @@ static void add_control(Taking taking) {
 
 void inventory_of_kind(Inventory *inventory, const Config *resolved, KindOfCore kind) {
     *inventory = (Inventory){0};
-    Taking taking = {inventory, resolved, (Process)resolved->technology.node};
+    Taking taking = {inventory, resolved, (ProcessNode)resolved->technology.node};
     add_caches(taking, kind);
     add_tlb(taking, STRUCTURE_ITLB, PART_ITLB, 1);
     add_tlb(taking, STRUCTURE_DTLB, PART_DTLB, resolved->core.load_ports + resolved->core.store_ports);

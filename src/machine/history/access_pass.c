@@ -9,7 +9,7 @@ typedef struct {
     const Uop *uops;
     BatchHistory *result;
     const uint16_t *access;
-} Cursor;
+} PassCursor;
 
 bool access_pass_init(AccessPass *pass, const Config *config, Error *error) {
     mmu_init(&pass->mmu, config, &pass->caches);
@@ -71,7 +71,7 @@ __attribute__((noinline)) static bool find_plain_hit(AccessPass *pass, Side side
 }
 
 /* The common case, which the caller counts. Gives the line, or NULL with nothing changed. */
-ALWAYS_INLINE Line *access_quickly(AccessPass *pass, Side side, uint64_t address, unsigned size, bool has_tlb) {
+ALWAYS_INLINE CacheLine *access_quickly(AccessPass *pass, Side side, uint64_t address, unsigned size, bool has_tlb) {
     Cache *cache = &pass->caches.caches[side];
     TagArray *tlb = &pass->mmu.tlbs[side].tags;
     const RecentLine *recent = &pass->recent[side][(address >> cache->line_shift) % RECENT_LINES];
@@ -80,7 +80,7 @@ ALWAYS_INLINE Line *access_quickly(AccessPass *pass, Side side, uint64_t address
                     (!has_tlb || tlb->tags[recent->tlb_slot] == recent->tlb_tag);
     if (UNLIKELY(!is_there) && !find_plain_hit(pass, side, address, size))
         return NULL;
-    Line *line = &cache->lines[recent->slot];
+    CacheLine *line = &cache->lines[recent->slot];
     if (side == SIDE_FETCH && UNLIKELY(line->is_unasked))
         return NULL;
     if (has_tlb)
@@ -91,7 +91,7 @@ ALWAYS_INLINE Line *access_quickly(AccessPass *pass, Side side, uint64_t address
 
 __attribute__((noinline)) static void access_data_fully(AccessPass *pass, const Uop *uop, uint16_t index,
                                                         BatchHistory *result) {
-    Outcome *outcome = &result->outcomes[index];
+    UopHistory *outcome = &result->outcomes[index];
     Cause cause = {&result->events, uop->pc, index, SIDE_DATA};
     size_t pages = pass->mmu.pages.frames.count;
     if (access_fully(pass, &cause, uop->op == OP_LOAD ? CORECAST_LOAD : CORECAST_STORE, uop->address, uop->size,
@@ -101,7 +101,7 @@ __attribute__((noinline)) static void access_data_fully(AccessPass *pass, const 
         outcome->flags |= OUTCOME_TRAP;
 }
 
-ALWAYS_INLINE void access_each(Cursor *cursor, uint16_t end, bool has_tlb) {
+ALWAYS_INLINE void access_each(PassCursor *cursor, uint16_t end, bool has_tlb) {
     AccessPass *pass = cursor->pass;
     Cache *cache = &pass->caches.caches[LEVEL_L1D];
     const Uop *uops = cursor->uops;
@@ -111,7 +111,7 @@ ALWAYS_INLINE void access_each(Cursor *cursor, uint16_t end, bool has_tlb) {
         const Uop *uop = &uops[index];
         uint64_t address = uop->address;
         unsigned size = uop->size;
-        Line *line = access_quickly(pass, SIDE_DATA, address, size, has_tlb);
+        CacheLine *line = access_quickly(pass, SIDE_DATA, address, size, has_tlb);
         if (LIKELY(line)) {
             result->outcomes[index].fill_age = fill_age(cache->fills, line->fill);
         } else {
@@ -131,7 +131,7 @@ ALWAYS_INLINE void access_each(Cursor *cursor, uint16_t end, bool has_tlb) {
 }
 
 /* Does the loads and stores before the µop. */
-HOT_LOOP static void access_until(Cursor *cursor, uint16_t end) {
+HOT_LOOP static void access_until(PassCursor *cursor, uint16_t end) {
     if (cursor->pass->mmu.tlbs[SIDE_DATA].is_free)
         access_each(cursor, end, false);
     else
@@ -155,7 +155,7 @@ static bool find_wrong_path_miss(AccessPass *pass, const Misprediction *branch, 
 }
 
 /* Fetches that hit touch nothing that loads and stores do, so the two run apart until a fetch goes further. */
-HOT_LOOP static void run_lists(Cursor cursor, const UopLists *lists, const Misprediction *branch,
+HOT_LOOP static void run_lists(PassCursor cursor, const UopLists *lists, const Misprediction *branch,
                                const Misprediction *end) {
     AccessPass *pass = cursor.pass;
     const uint16_t *block = lists->blocks.indices;
@@ -190,7 +190,7 @@ void access_pass_run(AccessPass *pass, const UopBatch *batch, const UopLists *li
     if (followed && result->mispredictions[followed - 1].uop + 1U == batch->count)
         followed--;
     uint32_t stores_before = pass->stores.count;
-    run_lists((Cursor){pass, batch->uops, result, lists->accesses.indices}, lists, result->mispredictions,
+    run_lists((PassCursor){pass, batch->uops, result, lists->accesses.indices}, lists, result->mispredictions,
               result->mispredictions + followed);
     uint32_t stores = pass->stores.count - stores_before;
     pass->store_count += stores;

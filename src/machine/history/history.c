@@ -44,7 +44,7 @@ static void add_branch_counts(BranchCounts *sum, const BranchCounts *more) {
 
 static void mark_branches(History *history, const UopBatch *batch, BatchHistory *result) {
     const UopList *branches = &history->leader->lists.branches;
-    Outcome *outcomes = result->outcomes;
+    UopHistory *outcomes = result->outcomes;
     outcomes[0].flags = history->next_flags;
     for (size_t i = 0; i < branches->count; i++) {
         uint16_t branch = branches->indices[i];
@@ -59,7 +59,7 @@ static void mark_branches(History *history, const UopBatch *batch, BatchHistory 
     history->next_flags = outcomes[batch->count].flags;
 }
 
-static void look_in_uop_cache(History *history, const UopBatch *batch, Outcome *outcomes) {
+static void look_in_uop_cache(History *history, const UopBatch *batch, UopHistory *outcomes) {
     uint64_t last_window = history->last_pc >> history->window_shift;
     for (uint32_t i = 0; i < batch->count; i++) {
         uint64_t window = batch->uops[i].pc >> history->window_shift;

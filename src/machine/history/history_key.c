@@ -59,7 +59,7 @@ HistoryHashes history_key_hashes(const HistoryKey *key) {
 }
 
 uint64_t history_key_bytes(const HistoryKey *key) {
-    const uint64_t line_bytes = sizeof(Line) + sizeof(uint32_t) + sizeof(uint64_t); /* with its tag and age */
+    const uint64_t line_bytes = sizeof(CacheLine) + sizeof(uint32_t) + sizeof(uint64_t); /* with its tag and age */
     uint64_t bytes = 0;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
         bytes += key->caches[level].size / key->caches[level].line * line_bytes;

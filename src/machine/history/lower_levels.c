@@ -58,7 +58,7 @@ static void replay_read(Replay *replay) {
     const MemoryEvent *read = take_event(replay);
     const Uop *uop = &replay->uops[read->uop];
     Cause cause = {replay->events, uop->pc, read->uop, read->side};
-    Descent descent = {.depth = 0};
+    LookupChain descent = {.depth = 0};
     if (read->found == read->first)
         *add_event(&cause, read->kind) = *read;
     else

@@ -34,7 +34,7 @@ typedef struct {
     uint16_t fill_age;     /* of the line, for an access that has no events */
     uint16_t source_store; /* how many stores back the latest one is that wrote any of a load's bytes; 0 for none */
     uint16_t alias_store;  /* the same for any byte of the load's alias granules */
-} Outcome;
+} UopHistory;
 
 typedef enum {
     /* Translation. The first three come in this order, with walk steps and faults before the last. */
@@ -74,7 +74,7 @@ typedef ARRAY(MemoryEvent) EventList;
 enum { END_OF_EVENTS = UINT16_MAX };
 
 typedef struct {
-    Outcome outcomes[BATCH_UOPS + 1]; /* one spare, for what a last branch says of the µop after it */
+    UopHistory outcomes[BATCH_UOPS + 1]; /* one spare, for what a last branch says of the µop after it */
     EventList events;
     Misprediction mispredictions[BATCH_UOPS]; /* one for each µop with a redirect, in order */
     size_t misprediction_count;

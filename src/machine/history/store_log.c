@@ -20,7 +20,7 @@ static void keep_nearer(uint16_t *nearest, uint32_t distance) {
         *nearest = distance;
 }
 
-static void search_bucket(const StoreLog *log, uint64_t bucket, uint64_t start, uint64_t end, Outcome *outcome) {
+static void search_bucket(const StoreLog *log, uint64_t bucket, uint64_t start, uint64_t end, UopHistory *outcome) {
     uint32_t index = store_bucket_index(bucket);
     uint32_t number = log->latest[index];
     for (int step = 0; step < LONGEST_SEARCH && log->count - number - 1 < log->window; step++) {
@@ -36,7 +36,7 @@ static void search_bucket(const StoreLog *log, uint64_t bucket, uint64_t start, 
     }
 }
 
-void store_log_search(const StoreLog *log, uint64_t start, uint64_t end, Outcome *outcome) {
+void store_log_search(const StoreLog *log, uint64_t start, uint64_t end, UopHistory *outcome) {
     for (uint64_t bucket = start >> log->bucket_shift; bucket <= (end - 1) >> log->bucket_shift; bucket++)
         search_bucket(log, bucket, start, end, outcome);
     const LoggedStore *store = &log->stores[(log->count - outcome->source_store) & log->mask];

@@ -30,7 +30,7 @@ void store_log_init(StoreLog *log, const CoreConfig *core);
 void store_log_free(StoreLog *log);
 
 /* Sets the outcome's source_store, alias_store and OUTCOME_PARTIAL_STORE. */
-void store_log_search(const StoreLog *log, uint64_t start, uint64_t end, Outcome *outcome);
+void store_log_search(const StoreLog *log, uint64_t start, uint64_t end, UopHistory *outcome);
 
 static inline uint32_t store_bucket_index(uint64_t bucket) {
     return (uint32_t)bucket * 0x61c88647U >> (32 - STORE_BUCKET_BITS);
@@ -49,7 +49,7 @@ ALWAYS_INLINE void store_log_add(StoreLog *log, uint64_t start, unsigned size) {
         log->latest[store_bucket_index(bucket)] = number;
 }
 
-ALWAYS_INLINE void store_log_match(const StoreLog *log, uint64_t start, unsigned size, Outcome *outcome) {
+ALWAYS_INLINE void store_log_match(const StoreLog *log, uint64_t start, unsigned size, UopHistory *outcome) {
     uint64_t end = start + size;
     uint64_t bucket = start >> log->bucket_shift;
     if (LIKELY((end - 1) >> log->bucket_shift == bucket)) {

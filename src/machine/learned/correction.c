@@ -11,7 +11,7 @@ static const char *const EVENT_NAMES[TERMS - CAUSE_COUNT] = {
 /* A linear model can say anything of a stretch unlike all that it has seen. */
 static const double MOST_RATIO = 2;
 
-static const char *term_name(Term term) {
+static const char *term_name(CorrectionTerm term) {
     return term < TERM_CYCLES ? CAUSES[term].name : EVENT_NAMES[term - TERM_CYCLES];
 }
 
@@ -20,7 +20,7 @@ void meter_run(StretchMeter *meter, const UopBatch *batch, const BatchHistory *h
     uint32_t counts[TERMS] = {[TERM_UOPS] = batch->count};
     for (uint32_t i = 0; i < batch->count; i++) {
         const Uop *uop = &batch->uops[i];
-        const Outcome *outcome = &history->outcomes[i];
+        const UopHistory *outcome = &history->outcomes[i];
         bool is_load = uop->op == OP_LOAD;
         counts[TERM_MISPREDICTS] += !!(outcome->flags & OUTCOME_EXECUTE_REDIRECT);
         counts[TERM_TAKEN] += !!(uop->flags & UOP_TAKEN);
@@ -29,7 +29,7 @@ void meter_run(StretchMeter *meter, const UopBatch *batch, const BatchHistory *h
         counts[TERM_ALIASES] += is_load & (outcome->alias_store != outcome->source_store);
         counts[TERM_MISSES] += !!(outcome->flags & OUTCOME_DATA_EVENTS);
     }
-    for (Term term = TERM_UOPS; term < TERMS; term++)
+    for (CorrectionTerm term = TERM_UOPS; term < TERMS; term++)
         meter->terms.of[term] += counts[term];
 }
 
@@ -48,14 +48,14 @@ Terms meter_take(StretchMeter *meter) {
 
 double correction_ratio(const Correction *correction, const Terms *terms) {
     double added = 0;
-    for (Term term = 0; term < TERMS; term++)
+    for (CorrectionTerm term = 0; term < TERMS; term++)
         added += correction->slopes.of[term] * terms->of[term];
     return fmax(1 / MOST_RATIO, fmin(MOST_RATIO, 1 + added / fmax(1, terms->of[TERM_CYCLES])));
 }
 
 json_t *correction_to_json(const Correction *correction) {
     json_t *object = json_object();
-    for (Term term = 0; term < TERMS; term++)
+    for (CorrectionTerm term = 0; term < TERMS; term++)
         if (correction->slopes.of[term] != 0)
             json_object_set_new(object, term_name(term), json_real(correction->slopes.of[term]));
     return object;
@@ -65,7 +65,7 @@ bool correction_from_json(Correction *correction, json_t *object, Error *error) 
     const char *name;
     const json_t *value;
     json_object_foreach(object, name, value) {
-        Term term = 0;
+        CorrectionTerm term = 0;
         while (term < TERMS && strcmp(name, term_name(term)) != 0)
             term++;
         if (term == TERMS || !json_is_number(value))

@@ -18,7 +18,7 @@ typedef enum {
     TERM_REPLAYS,
     TERM_SQUASHED,
     TERMS,
-} Term;
+} CorrectionTerm;
 
 /* Batches in a stretch. */
 enum { STRETCH_BATCHES = 4 };

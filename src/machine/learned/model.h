@@ -32,7 +32,7 @@ typedef struct Model {
     Net net;
     Heads heads;
     uint32_t depth, beyond_rob; /* see Sizes */
-    Ceilings ceilings;          /* of a network that counts from the bounds */
+    LatencyCaps ceilings;       /* of a network that counts from the bounds */
     Adam adam;                  /* saved only while training is unfinished */
     Correction correction;
 

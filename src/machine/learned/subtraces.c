@@ -12,7 +12,7 @@ typedef struct {
     Bounds bounds;
     Latencies guess;
     Context context;
-} Lane;
+} SubtraceLane;
 
 typedef struct {
     const Model *model;
@@ -22,22 +22,22 @@ typedef struct {
     size_t count, lanes;
     atomic_flag has_failed;
     Error *error;
-} Job;
+} SubtraceWork;
 
-static void describe(const Model *model, Lane *lane, size_t at, uint8_t *features) {
+static void describe(const Model *model, SubtraceLane *lane, size_t at, uint8_t *features) {
     const Step *step = &lane->subtrace->steps[at];
     __builtin_prefetch(step + min_u64(PREFETCHED_STEPS, lane->subtrace->count - at));
     context_bound(&lane->context, step, &lane->bounds);
     model->network->features->write(&lane->context, step, &lane->bounds, model->sizes.slots, features);
 }
 
-static void read_guess(const Model *model, Lane *lane, size_t at, const int16_t *outputs) {
+static void read_guess(const Model *model, SubtraceLane *lane, size_t at, const int16_t *outputs) {
     const Subtrace *subtrace = lane->subtrace;
     unsigned questions = questions_of(&subtrace->steps[at], &lane->bounds, model->network->features->counting);
     read_latencies(model->heads, outputs, questions, hash_mix(subtrace->position + at + 1), &lane->guess);
 }
 
-static void take_step(const Model *model, Lane *lane, size_t at) {
+static void take_step(const Model *model, SubtraceLane *lane, size_t at) {
     Subtrace *subtrace = lane->subtrace;
     const Step *step = &subtrace->steps[at];
     Context *context = &lane->context;
@@ -45,18 +45,19 @@ static void take_step(const Model *model, Lane *lane, size_t at) {
         subtrace->cycles = -context_entry(context, 1)->retire;
     Counting counting = model->network->features->counting;
     Latencies latencies = lane->guess;
-    if (UNLIKELY(ceilings_are_passed(&model->ceilings, step, latencies))) {
-        Excuses excuses = excuses_of(context, &lane->bounds, counting);
-        latencies = ceilings_hold(&model->ceilings, step, excuses_left(excuses, &lane->bounds, latencies), latencies);
+    if (UNLIKELY(latency_caps_are_passed(&model->ceilings, step, latencies))) {
+        ExplainedWait excuses = explained_wait_of(context, &lane->bounds, counting);
+        latencies = latency_caps_hold(&model->ceilings, step, explained_wait_left(excuses, &lane->bounds, latencies),
+                                      latencies);
     }
-    Times times = times_of(context, step, &lane->bounds, counting, latencies);
+    TeacherTimes times = times_of(context, step, &lane->bounds, counting, latencies);
     context_enter(context, step, subtrace->count - at - 1, &lane->bounds, times);
     if (at + 1 == subtrace->count)
         subtrace->cycles += context_entry(context, 1)->retire;
 }
 
 /* Gives how many are left, at the front. */
-static size_t drop_finished(Lane **active, size_t count, size_t at) {
+static size_t drop_finished(SubtraceLane **active, size_t count, size_t at) {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (at < active[i]->subtrace->count)
@@ -64,7 +65,7 @@ static size_t drop_finished(Lane **active, size_t count, size_t at) {
     return kept;
 }
 
-static bool run_lanes(const Model *model, Runner *runner, Lane **active, size_t count, Error *error) {
+static bool run_lanes(const Model *model, Runner *runner, SubtraceLane **active, size_t count, Error *error) {
     size_t inputs = model_inputs(model);
     uint8_t *features = allocate_aligned(count, inputs);
     bool is_running = true;
@@ -83,10 +84,10 @@ static bool run_lanes(const Model *model, Runner *runner, Lane **active, size_t 
 }
 
 static bool run_batch(void *context, size_t batch) {
-    Job *job = context;
+    SubtraceWork *job = context;
     size_t count = min_u64(job->lanes, job->count - batch * job->lanes);
-    Lane *lanes = allocate(count, sizeof *lanes);
-    Lane **active = allocate(count, sizeof *active);
+    SubtraceLane *lanes = allocate(count, sizeof *lanes);
+    SubtraceLane **active = allocate(count, sizeof *active);
     for (size_t i = 0; i < count; i++) {
         active[i] = &lanes[i];
         lanes[i].subtrace = &job->subtraces[batch * job->lanes + i];
@@ -111,6 +112,6 @@ bool simulate_subtraces(const Model *model, Sizes sizes, Batching batching, Subt
     size_t lanes = batching.back_end == BACK_END_OPENCL
                        ? min_u64(DEVICE_LANES, MOST_DEVICE_INPUTS / model_inputs(model))
                        : PROCESSOR_LANES;
-    Job job = {model, sizes, batching.back_end, subtraces, count, lanes, ATOMIC_FLAG_INIT, error};
+    SubtraceWork job = {model, sizes, batching.back_end, subtraces, count, lanes, ATOMIC_FLAG_INIT, error};
     return parallel_for(divide_up(count, lanes), batching.threads, run_batch, &job);
 }

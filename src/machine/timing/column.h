@@ -8,9 +8,9 @@
 typedef struct {
     const void *origin;
     ptrdiff_t stride; /* in bytes */
-} Column;
+} StridedTimes;
 
-ALWAYS_INLINE Cycle column_at(Column column, ptrdiff_t row) {
+ALWAYS_INLINE Cycle column_at(StridedTimes column, ptrdiff_t row) {
     Cycle time;
     memcpy(&time, (const char *)column.origin + row * column.stride, sizeof time);
     return time;

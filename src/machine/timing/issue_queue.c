@@ -8,8 +8,8 @@
  * The counts of collected cycles are zero, so a word can be read from its start. */
 enum { CYCLES_A_WORD = 4, COUNT_BITS = 16, CYCLES_A_BLOCK = 16 };
 
-typedef int16_t Block __attribute__((vector_size(CYCLES_A_BLOCK * sizeof(int16_t)), may_alias));
-typedef uint64_t BlockWords __attribute__((vector_size(sizeof(Block))));
+typedef int16_t CycleCounts __attribute__((vector_size(CYCLES_A_BLOCK * sizeof(int16_t)), may_alias));
+typedef uint64_t BlockWords __attribute__((vector_size(sizeof(CycleCounts))));
 
 void issue_queue_init(IssueQueue *queue, int64_t size, Cycle release_delay, Cycle span) {
     size_t capacity = power_of_two_at_least(later(span, CYCLES_A_BLOCK));
@@ -32,20 +32,20 @@ static uint64_t word_at(const IssueQueue *queue, Cycle time) {
 }
 
 HOT_LOOP static void collect_through(IssueQueue *queue, Cycle last) {
-    const Block places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const CycleCounts places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     uint16_t *leaving = queue->leaving;
     Cycle mask = queue->mask;
     Cycle first = later(queue->collected + 1, last - mask) & -CYCLES_A_WORD;
     Cycle time = first & -CYCLES_A_BLOCK;
-    Block wanted = places >= (int16_t)(first - time);
-    Block sums = {0};
+    CycleCounts wanted = places >= (int16_t)(first - time);
+    CycleCounts sums = {0};
     for (; time + CYCLES_A_BLOCK <= last; time += CYCLES_A_BLOCK) {
-        Block *counts = (Block *)&leaving[time & mask];
+        CycleCounts *counts = (CycleCounts *)&leaving[time & mask];
         sums += *counts & wanted;
         *counts &= ~wanted;
-        wanted = ~(Block){0};
+        wanted = ~(CycleCounts){0};
     }
-    Block *counts = (Block *)&leaving[time & mask];
+    CycleCounts *counts = (CycleCounts *)&leaving[time & mask];
     wanted &= places <= (int16_t)(last - time);
     BlockWords words = (BlockWords)(sums + (*counts & wanted));
     *counts &= ~wanted;

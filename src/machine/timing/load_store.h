@@ -48,7 +48,7 @@ ALWAYS_INLINE const StoreTimes *earlier_store(const LoadStore *queues, uint32_t 
 }
 
 /* Whether an access at `time` is a hit that nothing can hold up. */
-ALWAYS_INLINE bool is_quiet_hit(const MemorySystem *memory, const Outcome *outcome, Cycle time) {
+ALWAYS_INLINE bool is_quiet_hit(const MemorySystem *memory, const UopHistory *outcome, Cycle time) {
     return !(outcome->flags & OUTCOME_DATA_EVENTS) && time >= memory->caches[LEVEL_L1D].log.all_done;
 }
 
@@ -80,8 +80,8 @@ ALWAYS_INLINE Cycle all_drained(const LoadStore *queues, Cycle finished, Node *n
 }
 
 /* When the data cache has done a load or store that reaches it at `time`. Sets the memory system's `accepted`. */
-ALWAYS_INLINE Cycle access_cache(const LoadStore *queues, MemorySystem *memory, uint16_t index, const Outcome *outcome,
-                                 Cycle time, Trail *trail) {
+ALWAYS_INLINE Cycle access_cache(const LoadStore *queues, MemorySystem *memory, uint16_t index,
+                                 const UopHistory *outcome, Cycle time, Trail *trail) {
     const CacheTiming *cache = &memory->caches[LEVEL_L1D];
     if (memory->lookup_ticks) {
         Cycle begun = memory_begin_lookup(memory, time);
@@ -105,7 +105,7 @@ ALWAYS_INLINE void start_access(Trail *trail) {
 }
 
 /* When a load whose address is ready at `time` has its data. The trail's tip is then the edge into that. */
-ALWAYS_INLINE Cycle load_data(const LoadStore *queues, MemorySystem *memory, uint16_t index, const Outcome *outcome,
+ALWAYS_INLINE Cycle load_data(const LoadStore *queues, MemorySystem *memory, uint16_t index, const UopHistory *outcome,
                               Cycle time, Trail *trail) {
     start_access(trail);
     if (may_be_queued(queues, outcome->source_store)) {
@@ -158,7 +158,7 @@ ALWAYS_INLINE void queue_store(LoadStore *queues, StoreTimes times, Cycle next_w
 
 /* Sends a store to the cache once it has committed, and frees its entry. Of its times, this sets the last. With a
  * trail, the tip is the edge into the first. */
-ALWAYS_INLINE void write_store(LoadStore *queues, MemorySystem *memory, uint16_t index, const Outcome *outcome,
+ALWAYS_INLINE void write_store(LoadStore *queues, MemorySystem *memory, uint16_t index, const UopHistory *outcome,
                                StoreTimes times, Cycle commit, Node committed, Trail *trail) {
     Node address = edge_node(trail_tip(trail));
     Cycle sent = held_until(commit + queues->store_delay, queues->next_write, &committed, queues->next_write_node);

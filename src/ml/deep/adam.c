@@ -36,7 +36,7 @@ HOT_LOOP static void update(float *restrict parameters, float *restrict means, f
     }
 }
 
-void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples, Stride stride) {
+void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples, AdamSettings stride) {
     if (!adam->moments)
         adam->moments = allocate_aligned(2 * count, sizeof(float));
     double steps = (double)++adam->steps;

@@ -13,7 +13,7 @@ typedef struct {
     float rate;
     float longest; /* a mean slope longer than this is cut to it first */
     float decay;   /* each parameter shrinks by this part, times the rate */
-} Stride;
+} AdamSettings;
 
 /* The slopes are sums over `examples`. */
-void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples, Stride stride);
+void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples, AdamSettings stride);

@@ -7,15 +7,15 @@ enum { FOLDS = 10 };
 
 typedef struct {
     const FoldedPlan *plan;
-    Course course;
+    TrainingSet course;
     Member *members;
     size_t folds;
     uint64_t seed;
     double *predictions[2]; /* of each row, by the two members that did not learn from it */
-} Fitting;
+} FoldWork;
 
 static bool fit_member(void *context, size_t fold) {
-    const Fitting *fitting = context;
+    const FoldWork *fitting = context;
     size_t rows = fitting->course.examples->rows;
     double *frequencies = allocate(rows, sizeof *frequencies);
     bool *stops = allocate(rows, sizeof *stops);
@@ -46,8 +46,8 @@ Committee *folded_committee(const FoldedPlan *plan, const Training *training, Ou
     ARRAY_RESERVE(committee->members, folds);
     committee->members.count = folds;
     double *second = allocate(count, sizeof *second);
-    Fitting fitting = {plan,           course_new(committee, examples), committee->members.items, folds,
-                       training->seed, {held_out.values, second}};
+    FoldWork fitting = {plan,           course_new(committee, examples), committee->members.items, folds,
+                        training->seed, {held_out.values, second}};
     parallel_for(folds, training->threads, fit_member, &fitting);
     for (size_t i = 0; i < count; i++)
         held_out.values[i] = (held_out.values[i] + second[i]) / 2;

@@ -7,7 +7,7 @@
 #include "ml/ensemble/teaching.h"
 
 typedef struct {
-    Recipe recipe;
+    Hyperparameters recipe;
     bool uses_logs;
     bool stops_early; /* on one of its two unseen folds */
 } FoldedPlan;

@@ -9,12 +9,12 @@
 
 enum { LEAST_COPIES = 16, STEPS_BETWEEN_CHECKS = 100, WARM_UP_STEPS = 100, USUAL_ROWS = 200 };
 
-Course course_new(const Committee *committee, const Examples *examples) {
+TrainingSet course_new(const Committee *committee, const Examples *examples) {
     size_t targets = examples->target_count;
     Topology topology = committee_topology(committee, 1, 1);
-    Course course = {committee, examples,
-                     network_inputs(&topology, &committee->encoding, examples->values, examples->rows),
-                     allocate(examples->rows * targets, sizeof(float)), allocate(examples->rows, sizeof(double))};
+    TrainingSet course = {committee, examples,
+                          network_inputs(&topology, &committee->encoding, examples->values, examples->rows),
+                          allocate(examples->rows * targets, sizeof(float)), allocate(examples->rows, sizeof(double))};
     for (size_t target = 0; target < targets; target++) {
         const TargetScale *scale = &committee->scales[target];
         bool is_even = scale->is_log || !scale->sign;
@@ -30,16 +30,16 @@ Course course_new(const Committee *committee, const Examples *examples) {
     return course;
 }
 
-void course_free(Course *course) {
+void course_free(TrainingSet *course) {
     free(course->inputs);
     free(course->targets);
     free(course->frequencies);
 }
 
-typedef ARRAY(size_t) Rows;
+typedef ARRAY(size_t) RowList;
 
-static Rows marked_rows(const bool *marks, size_t count) {
-    Rows rows = {0};
+static RowList marked_rows(const bool *marks, size_t count) {
+    RowList rows = {0};
     for (size_t row = 0; row < count; row++)
         if (!marks || marks[row])
             *ARRAY_ADD(rows) = row;
@@ -47,11 +47,11 @@ static Rows marked_rows(const bool *marks, size_t count) {
 }
 
 /* Each row, replicated in proportion to its frequency. */
-static Rows replicate(const double *frequencies, size_t count) {
+static RowList replicate(const double *frequencies, size_t count) {
     double total = 0;
     for (size_t row = 0; row < count; row++)
         total += frequencies[row];
-    Rows copies = {0};
+    RowList copies = {0};
     double due = 0;
     for (size_t row = 0; row < count; row++) {
         due += frequencies[row] / total * LEAST_COPIES * (double)count;
@@ -61,8 +61,8 @@ static Rows replicate(const double *frequencies, size_t count) {
     return copies;
 }
 
-static const float *run_rows(const Course *course, const Member *member, const size_t *rows, size_t count, float *batch,
-                             Activations *activations) {
+static const float *run_rows(const TrainingSet *course, const Member *member, const size_t *rows, size_t count,
+                             float *batch, Activations *activations) {
     size_t stride = input_stride(&member->topology);
     for (size_t i = 0; i < count; i++)
         for (size_t group = 0; group < stride; group += ROW_GROUP)
@@ -70,7 +70,7 @@ static const float *run_rows(const Course *course, const Member *member, const s
     return network_forward(&member->topology, member->weights, batch, activations);
 }
 
-static void predict_rows(const Course *course, const Member *member, const Rows *rows, double *results) {
+static void predict_rows(const TrainingSet *course, const Member *member, const RowList *rows, double *results) {
     size_t targets = course->examples->target_count;
     float *batch = allocate(BATCH * input_stride(&member->topology), sizeof *batch);
     Activations activations;
@@ -85,21 +85,21 @@ static void predict_rows(const Course *course, const Member *member, const Rows 
     free(batch);
 }
 
-void course_predict(const Course *course, const Member *member, const bool *marks, double *results) {
-    Rows rows = marked_rows(marks, course->examples->rows);
+void course_predict(const TrainingSet *course, const Member *member, const bool *marks, double *results) {
+    RowList rows = marked_rows(marks, course->examples->rows);
     predict_rows(course, member, &rows, results);
     free(rows.items);
 }
 
 typedef struct {
-    Rows rows;
+    RowList rows;
     double *predictions;
     float *best_weights;
     double best_error;
     size_t best_step;
 } Stopper;
 
-static void check_progress(Stopper *stopper, const Course *course, const Member *member, size_t step) {
+static void check_progress(Stopper *stopper, const TrainingSet *course, const Member *member, size_t step) {
     size_t targets = course->examples->target_count;
     predict_rows(course, member, &stopper->rows, stopper->predictions);
     double error = 0;
@@ -119,14 +119,14 @@ static void check_progress(Stopper *stopper, const Course *course, const Member 
 }
 
 typedef struct {
-    Rows copies;
+    RowList copies;
     Random random;
     float *batch;
     float *gradient;
-    Adam adam;
-} Descent;
+    AdamState adam;
+} GradientDescent;
 
-static void take_step(Descent *descent, const Course *course, Member *member) {
+static void take_step(GradientDescent *descent, const TrainingSet *course, Member *member) {
     size_t targets = course->examples->target_count;
     assert(descent->copies.items);
     size_t rows[BATCH];
@@ -142,17 +142,18 @@ static void take_step(Descent *descent, const Course *course, Member *member) {
     host_kernels()->descend(member->weights, descent->gradient, &descent->adam, weight_count(&member->topology));
 }
 
-Member teach(const Course *course, const Recipe *recipe, const double *frequencies, const bool *stops, uint64_t seed) {
+Member teach(const TrainingSet *course, const Hyperparameters *recipe, const double *frequencies, const bool *stops,
+             uint64_t seed) {
     size_t rows = course->examples->rows;
     Member member = {.topology = committee_topology(course->committee, recipe->hidden_layers, recipe->units)};
     member.weights = network_random_weights(&member.topology, recipe->first_size, seed);
     size_t size = weight_count(&member.topology);
     float *room = allocate_aligned(4 * size + BATCH * input_stride(&member.topology), sizeof *room);
-    Descent descent = {replicate(frequencies, rows),
-                       {seed_for(seed, 0)},
-                       room + 4 * size,
-                       room,
-                       {.means = room + size, .squares = room + 2 * size}};
+    GradientDescent descent = {replicate(frequencies, rows),
+                               {seed_for(seed, 0)},
+                               room + 4 * size,
+                               room,
+                               {.means = room + size, .squares = room + 2 * size}};
     Stopper stopper = {marked_rows(stops, stops ? rows : 0),
                        allocate(rows * course->examples->target_count, sizeof(double)), room + 3 * size, INFINITY, 0};
     size_t steps = (size_t)((double)recipe->steps * sqrt(fmax((double)rows / USUAL_ROWS, 1)));

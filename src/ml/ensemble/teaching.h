@@ -12,10 +12,10 @@ typedef struct {
     /* How often to present each row so as to minimise percentage error: in proportion to 1 / target, unless the
      * targets are in logarithms or of both signs. */
     double *frequencies;
-} Course;
+} TrainingSet;
 
-Course course_new(const Committee *committee, const Examples *examples);
-void course_free(Course *course);
+TrainingSet course_new(const Committee *committee, const Examples *examples);
+void course_free(TrainingSet *course);
 
 typedef struct {
     size_t hidden_layers;
@@ -24,11 +24,12 @@ typedef struct {
     size_t steps;      /* of one batch; more are taken for large tables */
     double rate;
     double decay; /* of the weights, for a hundred rows */
-} Recipe;
+} Hyperparameters;
 
 /* Presents each row as often as `frequencies` says, 0 being never. If any rows are marked in `stops`, which may be
  * NULL, the weights kept are those with the least percentage error on them. */
-Member teach(const Course *course, const Recipe *recipe, const double *frequencies, const bool *stops, uint64_t seed);
+Member teach(const TrainingSet *course, const Hyperparameters *recipe, const double *frequencies, const bool *stops,
+             uint64_t seed);
 
 /* Predicts the rows that are marked, or all if `marks` is NULL, into their places in a list laid out as targets are. */
-void course_predict(const Course *course, const Member *member, const bool *marks, double *results);
+void course_predict(const TrainingSet *course, const Member *member, const bool *marks, double *results);

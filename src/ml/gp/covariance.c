@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-void shape_find_dimensions(Shape *shape) {
+void shape_find_dimensions(GpShape *shape) {
     const Feature *features = shape->encoding.features.items;
     shape->dimension_of = allocate(shape->encoding.features.count, sizeof *shape->dimension_of);
     shape->dimensions = 0;
@@ -14,7 +14,7 @@ void shape_find_dimensions(Shape *shape) {
     }
 }
 
-void shape_free(Shape *shape) {
+void shape_free(GpShape *shape) {
     encoding_free(&shape->encoding);
     free(shape->dimension_of);
 }
@@ -25,7 +25,7 @@ typedef struct {
 } Normal;
 
 /* More inputs start with longer length scales, so that rows lie about as far apart. */
-static Normal prior_of(const Shape *shape, size_t index) {
+static Normal prior_of(const GpShape *shape, size_t index) {
     if (index == NOISE_AT)
         return (Normal){-3, 2};
     if (index == POWER_AT)
@@ -38,7 +38,7 @@ static Normal prior_of(const Shape *shape, size_t index) {
 }
 
 /* Each term starts smaller and rougher than the last, and a little at random: terms that start alike stay alike. */
-double *hyperparameters_first_guess(const Shape *shape, uint64_t seed) {
+double *hyperparameters_first_guess(const GpShape *shape, uint64_t seed) {
     double *guess = allocate(hyperparameter_count(shape), sizeof *guess);
     Random random = {seed};
     guess[NOISE_AT] = -2;
@@ -52,7 +52,7 @@ double *hyperparameters_first_guess(const Shape *shape, uint64_t seed) {
     return guess;
 }
 
-double hyperparameters_penalty(const Shape *shape, const double *hyperparameters, double *gradient) {
+double hyperparameters_penalty(const GpShape *shape, const double *hyperparameters, double *gradient) {
     double penalty = 0;
     for (size_t i = 0; i < hyperparameter_count(shape); i++) {
         Normal prior = prior_of(shape, i);
@@ -78,12 +78,12 @@ double prior_variance(const double *hyperparameters) {
     return sum;
 }
 
-double feature_weight(const Shape *shape, const double *hyperparameters, size_t term, size_t feature) {
+double feature_weight(const GpShape *shape, const double *hyperparameters, size_t term, size_t feature) {
     size_t input = shape->encoding.features.items[feature].input;
     return exp(hyperparameters[scale_at(shape, term, input)] + hyperparameters[stretch_at(shape, feature)]);
 }
 
-Places places_new(const Shape *shape, size_t count) {
+Places places_new(const GpShape *shape, size_t count) {
     Places places = {.count = count, .padded = round_up(count, TILE)};
     for (size_t term = 0; term < TERMS; term++) {
         places.rows[term] = matrix_new(places.padded, shape->dimensions + 1);
@@ -92,7 +92,7 @@ Places places_new(const Shape *shape, size_t count) {
     return places;
 }
 
-void places_set(Places *places, const Shape *shape, const double *hyperparameters, const double *features) {
+void places_set(Places *places, const GpShape *shape, const double *hyperparameters, const double *features) {
     size_t width = shape->encoding.features.count;
     for (size_t term = 0; term < TERMS; term++) {
         Matrix columns = places->columns[term];
@@ -116,7 +116,7 @@ void places_free(Places *places) {
     }
 }
 
-void covariance_row(const Shape *shape, const double *hyperparameters, const Places *these, size_t index,
+void covariance_row(const GpShape *shape, const double *hyperparameters, const Places *these, size_t index,
                     const Places *others, size_t first, double *result, Matrix work) {
     const Kernels *kernels = host_kernels();
     size_t length = others->padded - first;
@@ -140,7 +140,7 @@ bool covariance_factor(Matrix matrix, const Places *places, const double *hyperp
     return matrix_factor(matrix, places->padded);
 }
 
-Bent bend(const Shape *shape, const double *hyperparameters, double scaled) {
+Bent bend(const GpShape *shape, const double *hyperparameters, double scaled) {
     double power = hyperparameters[POWER_AT];
     double within = fmin(fmax(scaled, shape->scale.low), shape->scale.high);
     if (fabs(power) < 1e-7)
@@ -150,7 +150,7 @@ Bent bend(const Shape *shape, const double *hyperparameters, double scaled) {
     return (Bent){value + slope * (scaled - within), slope, (within * slope - value) / power};
 }
 
-double unbend(const Shape *shape, const double *hyperparameters, double bent) {
+double unbend(const GpShape *shape, const double *hyperparameters, double bent) {
     double power = hyperparameters[POWER_AT];
     if (fabs(power) < 1e-7)
         return bent;

@@ -22,37 +22,37 @@ typedef struct {
     TargetScale scale;
     size_t *dimension_of; /* each feature's: an input's stretches share one, and a choice's levels have one each */
     size_t dimensions;
-} Shape;
+} GpShape;
 
 /* From the encoding. */
-void shape_find_dimensions(Shape *shape);
-void shape_free(Shape *shape);
+void shape_find_dimensions(GpShape *shape);
+void shape_free(GpShape *shape);
 
 /* Where each hyperparameter stands in their list. All but the power are logarithms. */
 enum { NOISE_AT, POWER_AT, AMPLITUDES_AT, SCALES_AT = AMPLITUDES_AT + TERMS };
 
-static inline size_t scale_at(const Shape *shape, size_t term, size_t input) {
+static inline size_t scale_at(const GpShape *shape, size_t term, size_t input) {
     return SCALES_AT + term * shape->encoding.input_count + input;
 }
 
-static inline size_t stretch_at(const Shape *shape, size_t feature) {
+static inline size_t stretch_at(const GpShape *shape, size_t feature) {
     return scale_at(shape, TERMS, 0) + feature;
 }
 
-static inline size_t hyperparameter_count(const Shape *shape) {
+static inline size_t hyperparameter_count(const GpShape *shape) {
     return stretch_at(shape, shape->encoding.features.count);
 }
 
 /* To be freed. */
-double *hyperparameters_first_guess(const Shape *shape, uint64_t seed);
+double *hyperparameters_first_guess(const GpShape *shape, uint64_t seed);
 /* Minus the logarithm of their prior, but for a constant. Adds to the gradient. */
-double hyperparameters_penalty(const Shape *shape, const double *hyperparameters, double *gradient);
+double hyperparameters_penalty(const GpShape *shape, const double *hyperparameters, double *gradient);
 
 double term_variance(const double *hyperparameters, size_t term);
 double noise_variance(const double *hyperparameters);
 /* Of the function at any one point, noise aside. */
 double prior_variance(const double *hyperparameters);
-double feature_weight(const Shape *shape, const double *hyperparameters, size_t term, size_t feature);
+double feature_weight(const GpShape *shape, const double *hyperparameters, size_t term, size_t feature);
 
 /* Rows of features, placed so that each term is a function of plain distance. */
 typedef struct {
@@ -62,12 +62,12 @@ typedef struct {
     Matrix columns[TERMS]; /* the transpose */
 } Places;
 
-Places places_new(const Shape *shape, size_t count);
-void places_set(Places *places, const Shape *shape, const double *hyperparameters, const double *features);
+Places places_new(const GpShape *shape, size_t count);
+void places_set(Places *places, const GpShape *shape, const double *hyperparameters, const double *features);
 void places_free(Places *places);
 
 /* The covariance of one of `these` with those of `others` from `first` on, noise aside. `work` holds two rows. */
-void covariance_row(const Shape *shape, const double *hyperparameters, const Places *these, size_t index,
+void covariance_row(const GpShape *shape, const double *hyperparameters, const Places *these, size_t index,
                     const Places *others, size_t first, double *result, Matrix work);
 /* Adds the noise to a covariance matrix, makes its padding harmless, and factors it. */
 bool covariance_factor(Matrix matrix, const Places *places, const double *hyperparameters);
@@ -79,5 +79,5 @@ typedef struct {
     double by_power; /* the derivative, within the range */
 } Bent;
 
-Bent bend(const Shape *shape, const double *hyperparameters, double scaled);
-double unbend(const Shape *shape, const double *hyperparameters, double bent);
+Bent bend(const GpShape *shape, const double *hyperparameters, double scaled);
+double unbend(const GpShape *shape, const double *hyperparameters, double bent);

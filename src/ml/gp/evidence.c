@@ -6,7 +6,7 @@
 #include <string.h>
 
 struct Evidence {
-    const Shape *shape;
+    const GpShape *shape;
     const double *features;
     const double *targets;
     Places places;
@@ -19,7 +19,7 @@ struct Evidence {
     double *weights; /* a */
 };
 
-Evidence *evidence_new(const Shape *shape, const double *features, const double *targets, size_t rows) {
+Evidence *evidence_new(const GpShape *shape, const double *features, const double *targets, size_t rows) {
     Evidence *evidence = allocate(1, sizeof *evidence);
     size_t size = round_up(rows, TILE);
     *evidence = (Evidence){
@@ -78,7 +78,7 @@ static void fill_covariance(Evidence *evidence, const double *hyperparameters) {
 
 /* Leaves minus the surprise in the square's upper triangle. */
 static double misfit(Evidence *evidence, const double *hyperparameters, double *gradient) {
-    const Shape *shape = evidence->shape;
+    const GpShape *shape = evidence->shape;
     size_t rows = evidence->places.count;
     size_t size = evidence->places.padded;
     double value = 0;
@@ -125,7 +125,7 @@ static double weigh_surprise(Evidence *evidence, size_t term) {
 }
 
 static void add_term_gradient(Evidence *evidence, const double *hyperparameters, size_t term, double *gradient) {
-    const Shape *shape = evidence->shape;
+    const GpShape *shape = evidence->shape;
     const Places *places = &evidence->places;
     size_t width = shape->encoding.features.count;
     double variance = term_variance(hyperparameters, term);

@@ -6,7 +6,7 @@
 typedef struct Evidence Evidence;
 
 /* Keeps the pointers. The targets are on the shape's scale. */
-Evidence *evidence_new(const Shape *shape, const double *features, const double *targets, size_t rows);
+Evidence *evidence_new(const GpShape *shape, const double *features, const double *targets, size_t rows);
 void evidence_free(Evidence *evidence);
 
 /* An Objective: minus the logarithm of the marginal likelihood times the prior. */

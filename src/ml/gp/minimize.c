@@ -77,7 +77,8 @@ static double first_length(const double *direction, size_t size) {
     return LONGEST_MOVE / longest;
 }
 
-void minimize(Objective objective, void *context, double *point, size_t size, size_t evaluations, double tolerance) {
+void minimize(ObjectiveFunction objective, void *context, double *point, size_t size, size_t evaluations,
+              double tolerance) {
     double *room = allocate((4 + 2 * REMEMBERED) * size, sizeof *room);
     double *gradient = room;
     double *direction = room + size;

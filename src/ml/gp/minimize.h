@@ -4,7 +4,8 @@
 #include <stddef.h>
 
 /* Gives the value, which need not be finite, and fills in the gradient. */
-typedef double (*Objective)(void *context, const double *point, double *gradient);
+typedef double (*ObjectiveFunction)(void *context, const double *point, double *gradient);
 
 /* Moves the point downhill until several steps in a row gain less than `tolerance`, or the evaluations run out. */
-void minimize(Objective objective, void *context, double *point, size_t size, size_t evaluations, double tolerance);
+void minimize(ObjectiveFunction objective, void *context, double *point, size_t size, size_t evaluations,
+              double tolerance);

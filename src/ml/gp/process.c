@@ -3,20 +3,20 @@
 #include <math.h>
 #include <string.h>
 
-Process process_new(const Shape *shape, double *hyperparameters, const double *features, size_t rows) {
-    Process process = {.shape = shape, .hyperparameters = hyperparameters, .places = places_new(shape, rows)};
+GaussianProcess process_new(const GpShape *shape, double *hyperparameters, const double *features, size_t rows) {
+    GaussianProcess process = {.shape = shape, .hyperparameters = hyperparameters, .places = places_new(shape, rows)};
     places_set(&process.places, shape, hyperparameters, features);
     return process;
 }
 
-void process_free(Process *process) {
+void process_free(GaussianProcess *process) {
     free(process->hyperparameters);
     places_free(&process->places);
     free(process->weights);
     free(process->factor.values);
 }
 
-bool process_factor(Process *process) {
+bool process_factor(GaussianProcess *process) {
     const Places *places = &process->places;
     free(process->factor.values);
     process->factor = matrix_new(places->padded, places->padded);
@@ -30,7 +30,8 @@ bool process_factor(Process *process) {
     return covariance_factor(process->factor, places, process->hyperparameters);
 }
 
-void process_condition(Process *process, const double *targets, double *left_out_means, double *left_out_variances) {
+void process_condition(GaussianProcess *process, const double *targets, double *left_out_means,
+                       double *left_out_variances) {
     size_t size = process->places.padded;
     /* Rows that the hyperparameters were not tuned on may need more noise to tell them apart. */
     while (!process_factor(process))
@@ -54,7 +55,7 @@ void process_condition(Process *process, const double *targets, double *left_out
     free(precisions);
 }
 
-Matrix process_covariances(const Process *process, const Places *others) {
+Matrix process_covariances(const GaussianProcess *process, const Places *others) {
     Matrix covariances = matrix_new(process->places.padded, others->padded);
     Matrix work = matrix_new(2, others->padded);
     for (size_t row = 0; row < process->places.count; row++)
@@ -64,14 +65,14 @@ Matrix process_covariances(const Process *process, const Places *others) {
     return covariances;
 }
 
-void process_means(const Process *process, Matrix covariances, const Places *others, double *means) {
+void process_means(const GaussianProcess *process, Matrix covariances, const Places *others, double *means) {
     const Kernels *kernels = host_kernels();
     memset(means, 0, others->padded * sizeof *means);
     for (size_t row = 0; row < process->places.count; row++)
         kernels->add_scaled(means, matrix_row(covariances, row), process->weights[row], others->padded);
 }
 
-void process_variances(const Process *process, Matrix covariances, const Places *others, double *variances) {
+void process_variances(const GaussianProcess *process, Matrix covariances, const Places *others, double *variances) {
     const Kernels *kernels = host_kernels();
     matrix_solve(process->factor, process->places.padded, covariances, others->padded);
     memset(variances, 0, others->padded * sizeof *variances);

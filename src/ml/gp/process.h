@@ -4,26 +4,27 @@
 #include "ml/gp/covariance.h"
 
 typedef struct {
-    const Shape *shape;
+    const GpShape *shape;
     double *hyperparameters;
     Places places;
     double *weights; /* of each row's covariance, in the mean */
     Matrix factor;   /* of the rows' covariance; needed only for variances */
-} Process;
+} GaussianProcess;
 
 /* Takes over the hyperparameters. */
-Process process_new(const Shape *shape, double *hyperparameters, const double *features, size_t rows);
-void process_free(Process *process);
+GaussianProcess process_new(const GpShape *shape, double *hyperparameters, const double *features, size_t rows);
+void process_free(GaussianProcess *process);
 
 /* False if the covariance is too near to singular. */
-bool process_factor(Process *process);
+bool process_factor(GaussianProcess *process);
 /* Factors and finds the weights, for targets on the shape's scale. Also predicts each row from the others alone; the
  * variances include the noise. */
-void process_condition(Process *process, const double *targets, double *left_out_means, double *left_out_variances);
+void process_condition(GaussianProcess *process, const double *targets, double *left_out_means,
+                       double *left_out_variances);
 
 /* Each of the process's rows against each of the others. Free the values. */
-Matrix process_covariances(const Process *process, const Places *others);
+Matrix process_covariances(const GaussianProcess *process, const Places *others);
 /* Both results are as long as the padded places. The second turns the covariances into their part in the variances,
  * which leave out the noise. */
-void process_means(const Process *process, Matrix covariances, const Places *others, double *means);
-void process_variances(const Process *process, Matrix covariances, const Places *others, double *variances);
+void process_means(const GaussianProcess *process, Matrix covariances, const Places *others, double *means);
+void process_variances(const GaussianProcess *process, Matrix covariances, const Places *others, double *variances);

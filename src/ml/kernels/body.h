@@ -16,13 +16,13 @@
 
 typedef double Doubles __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
 typedef int64_t DoubleBits __attribute__((vector_size(VECTOR_BYTES)));
-typedef float Floats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
+typedef float KernelFloats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
 typedef int32_t FloatBits __attribute__((vector_size(VECTOR_BYTES)));
 
 enum { DOUBLES = VECTOR_BYTES / sizeof(double), FLOATS = VECTOR_BYTES / sizeof(float) };
 
 #define DOUBLES_AT(address) (*(Doubles *)(address))
-#define FLOATS_AT(address) (*(Floats *)(address))
+#define FLOATS_AT(address) (*(KernelFloats *)(address))
 #define UNROLLED _Pragma("GCC unroll 16")
 
 static void subtract_products(Matrix result, Matrix left, Matrix right, size_t depth) {
@@ -107,8 +107,8 @@ static void matern(const double *point, Matrix others, size_t dimensions, size_t
 static void multiply(float *result, size_t rows, FloatView left, const float *right, size_t depth, const float *start) {
     for (size_t row = 0; row < rows; row += ROW_GROUP) {
         for (size_t column = 0; column < TILE; column += FLOATS) {
-            Floats first = FLOATS_AT(start + column);
-            Floats sums[ROW_GROUP] = {first, first, first, first};
+            KernelFloats first = FLOATS_AT(start + column);
+            KernelFloats sums[ROW_GROUP] = {first, first, first, first};
             const float *factors = left.values + row * left.row_step;
             for (size_t k = 0; k < depth; k++, factors += left.column_step) {
                 UNROLLED for (size_t i = 0; i < ROW_GROUP; i++) {
@@ -124,14 +124,14 @@ static void multiply(float *result, size_t rows, FloatView left, const float *ri
 
 /* Lambert's continued fraction, cut off where it reaches 1. */
 static void squash(float *values, size_t length) {
-    const Floats limit = (Floats){0} + 4.97F;
+    const KernelFloats limit = (KernelFloats){0} + 4.97F;
     for (size_t i = 0; i < length; i += FLOATS) {
-        Floats x = FLOATS_AT(values + i);
+        KernelFloats x = FLOATS_AT(values + i);
         FloatBits is_high = x > limit;
         FloatBits is_low = x < -limit;
-        x = (Floats)((is_high & (FloatBits)limit) | (is_low & (FloatBits)-limit) |
-                     (~(is_high | is_low) & (FloatBits)x));
-        Floats s = x * x;
+        x = (KernelFloats)((is_high & (FloatBits)limit) | (is_low & (FloatBits)-limit) |
+                           (~(is_high | is_low) & (FloatBits)x));
+        KernelFloats s = x * x;
         FLOATS_AT(values + i) =
             x * (135135 + s * (17325 + s * (378 + s))) / (135135 + s * (62370 + s * (3150 + s * 28)));
     }
@@ -142,15 +142,15 @@ static void unsquash(float *gradients, const float *squashed, size_t length) {
         FLOATS_AT(gradients + i) *= 1 - FLOATS_AT(squashed + i) * FLOATS_AT(squashed + i);
 }
 
-static void descend(float *weights, const float *gradients, const Adam *adam, size_t length) {
-    const Adam own = *adam;
+static void descend(float *weights, const float *gradients, const AdamState *adam, size_t length) {
+    const AdamState own = *adam;
     /* Keeps the running means of a gradient that is zero from fading into slow subnormal numbers. */
     const float tiny = 1e-18F;
     for (size_t i = 0; i < length; i += FLOATS) {
-        Floats gradient = FLOATS_AT(gradients + i);
-        Floats mean = 0.9F * FLOATS_AT(own.means + i) + 0.1F * gradient + tiny;
-        Floats square = 0.995F * FLOATS_AT(own.squares + i) + 0.005F * gradient * gradient + tiny;
-        Floats size = {0};
+        KernelFloats gradient = FLOATS_AT(gradients + i);
+        KernelFloats mean = 0.9F * FLOATS_AT(own.means + i) + 0.1F * gradient + tiny;
+        KernelFloats square = 0.995F * FLOATS_AT(own.squares + i) + 0.005F * gradient * gradient + tiny;
+        KernelFloats size = {0};
         for (size_t lane = 0; lane < FLOATS; lane++)
             size[lane] = sqrtf(square[lane]);
         FLOATS_AT(own.means + i) = mean;

@@ -29,7 +29,7 @@ typedef struct {
     float *squares;
     float rate;
     float keep; /* what is left of a weight after decay */
-} Adam;
+} AdamState;
 
 typedef struct {
     /* A tile of `result` loses the transpose of `left` times `right`, both of `depth` rows. */
@@ -47,7 +47,7 @@ typedef struct {
     /* The hyperbolic tangent, and the chain rule through it. */
     void (*squash)(float *values, size_t length);
     void (*unsquash)(float *gradients, const float *squashed, size_t length);
-    void (*descend)(float *weights, const float *gradients, const Adam *adam, size_t length);
+    void (*descend)(float *weights, const float *gradients, const AdamState *adam, size_t length);
 } Kernels;
 
 extern const Kernels PORTABLE_KERNELS, AVX2_KERNELS, AVX512_KERNELS;

@@ -7,13 +7,13 @@
 #include <immintrin.h>
 #endif
 
-static inline Words add_pair_products(Words sums, Words a, Words b) {
-    return (Words)_mm512_dpwssd_epi32((__m512i)sums, (__m512i)a, (__m512i)b);
+static inline Int32s add_pair_products(Int32s sums, Int32s a, Int32s b) {
+    return (Int32s)_mm512_dpwssd_epi32((__m512i)sums, (__m512i)a, (__m512i)b);
 }
 
-static inline Halves narrowed(Words values, int16_t least) {
+static inline Halves narrowed(Int32s values, int16_t least) {
     __m512i raised = _mm512_max_epi32((__m512i)values, _mm512_set1_epi32(least));
-    return __builtin_convertvector((Words)_mm512_min_epi32(raised, _mm512_set1_epi32(INT16_MAX)), Halves);
+    return __builtin_convertvector((Int32s)_mm512_min_epi32(raised, _mm512_set1_epi32(INT16_MAX)), Halves);
 }
 
 #include "ml/products/body.h"

@@ -33,10 +33,10 @@ ALWAYS_INLINE void store_tile(float *result, size_t step, Floats sums[][TILE_VEC
                               bool rectifies) {
     UNROLLED for (int r = 0; r < rows; r++) {
         UNROLLED for (int v = 0; v < vectors; v++) {
-            Words bits = (Words)sums[r][v];
+            Int32s bits = (Int32s)sums[r][v];
             if (rectifies)
                 bits &= sums[r][v] > 0;
-            *(Words *)(result + r * step + v * LANES) = bits;
+            *(Int32s *)(result + r * step + v * LANES) = bits;
         }
     }
 }
@@ -122,18 +122,18 @@ ALWAYS_INLINE void multiply_fixed_tile(const FixedProduct *product, size_t row, 
     size_t depth = product->depth;
     const int16_t *left = product->left + row * depth;
     const int16_t *weights[TILE_VECTORS];
-    Words sums[FIXED_TILE_ROWS][TILE_VECTORS];
+    Int32s sums[FIXED_TILE_ROWS][TILE_VECTORS];
     UNROLLED for (int v = 0; v < vectors; v++) {
         weights[v] = product->weights + fixed_weight_index(depth, 0, column + v * LANES);
         UNROLLED for (int r = 0; r < rows; r++) {
-            sums[r][v] = *(const Words *)(product->bias + column + v * LANES);
+            sums[r][v] = *(const Int32s *)(product->bias + column + v * LANES);
         }
     }
     for (size_t k = 0; k < depth; k += 2) {
         UNROLLED for (int r = 0; r < rows; r++) {
-            Words pair = (Words){0} + *(const Pair *)(left + r * depth + k);
+            Int32s pair = (Int32s){0} + *(const Pair *)(left + r * depth + k);
             UNROLLED for (int v = 0; v < vectors; v++) {
-                sums[r][v] = add_pair_products(sums[r][v], pair, *(const Words *)(weights[v] + k * COLUMN_GROUP));
+                sums[r][v] = add_pair_products(sums[r][v], pair, *(const Int32s *)(weights[v] + k * COLUMN_GROUP));
             }
         }
     }

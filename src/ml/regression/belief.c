@@ -14,14 +14,14 @@
 typedef struct {
     Places places;
     Matrix whitened; /* a row for each example, a column for each candidate */
-} Block;
+} CandidateBlock;
 
 struct Belief {
-    const Process *process;
+    const GaussianProcess *process;
     const double *values; /* only while it is made */
     size_t count;
     size_t padded;
-    Block *blocks;
+    CandidateBlock *blocks;
     ARRAY(double *) pending; /* further rows of the whitened covariances */
     double *means;
     double *variances;
@@ -34,9 +34,9 @@ static size_t block_count(const Belief *belief) {
 
 static bool fill_block(void *context, size_t index) {
     Belief *belief = context;
-    const Process *process = belief->process;
+    const GaussianProcess *process = belief->process;
     const Encoding *encoding = &process->shape->encoding;
-    Block *block = &belief->blocks[index];
+    CandidateBlock *block = &belief->blocks[index];
     size_t first = index * PREDICTION_BLOCK;
     size_t rows = min_u64(belief->count - first, PREDICTION_BLOCK);
     double *features = encode_rows(encoding, belief->values + first * encoding->input_count, rows);
@@ -96,13 +96,13 @@ const double *belief_deviations(const Belief *belief) {
 /* Of one candidate with all, given the examples and those pending. To be freed. */
 static double *covariances_with(const Belief *belief, size_t candidate) {
     const Kernels *kernels = host_kernels();
-    const Process *process = belief->process;
-    const Block *own = &belief->blocks[candidate / PREDICTION_BLOCK];
+    const GaussianProcess *process = belief->process;
+    const CandidateBlock *own = &belief->blocks[candidate / PREDICTION_BLOCK];
     size_t column = candidate % PREDICTION_BLOCK;
     double *covariances = allocate(belief->padded, sizeof *covariances);
     Matrix work = matrix_new(2, PREDICTION_BLOCK);
     for (size_t i = 0; i < block_count(belief); i++) {
-        const Block *block = &belief->blocks[i];
+        const CandidateBlock *block = &belief->blocks[i];
         double *part = covariances + i * PREDICTION_BLOCK;
         covariance_row(process->shape, process->hyperparameters, &own->places, column, &block->places, 0, part, work);
         for (size_t row = 0; row < process->places.count; row++)
@@ -128,12 +128,12 @@ void belief_add_pending(Belief *belief, size_t candidate) {
 }
 
 double belief_to_scale(const Belief *belief, double target) {
-    const Process *process = belief->process;
+    const GaussianProcess *process = belief->process;
     double scaled = target_to_scale(&process->shape->scale, target);
     return bend(process->shape, process->hyperparameters, scaled).value;
 }
 
 double belief_from_scale(const Belief *belief, double scaled) {
-    const Process *process = belief->process;
+    const GaussianProcess *process = belief->process;
     return target_from_scale(&process->shape->scale, unbend(process->shape, process->hyperparameters, scaled));
 }

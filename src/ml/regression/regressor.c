@@ -87,10 +87,10 @@ typedef struct {
     Regressor *model;
     const Examples *examples;
     const FitOptions *options;
-} Fitting;
+} RegressorWork;
 
 static bool fit_model(void *context, size_t index) {
-    const Fitting *fitting = context;
+    const RegressorWork *fitting = context;
     Regressor *model = fitting->model;
     const FitOptions *options = fitting->options;
     size_t rows = fitting->examples->rows;
@@ -120,7 +120,7 @@ Regressor *regressor_fit(RegressorKind kind, const Examples *examples, const Fit
     model->held_out = allocate(examples->rows * examples->target_count, sizeof *model->held_out);
     /* A quick fit has no folds to spread over the threads. */
     parallel_for(model->model_count, options->is_quick ? options->threads : 1, fit_model,
-                 &(Fitting){model, examples, options});
+                 &(RegressorWork){model, examples, options});
     return model;
 }
 
@@ -132,9 +132,9 @@ typedef struct {
     size_t targets;
     Prediction *predictions; /* one of these two is filled */
     double *results;
-} Request;
+} PredictionRequest;
 
-static void predict_with(const Request *request, size_t index, size_t first_row) {
+static void predict_with(const PredictionRequest *request, size_t index, size_t first_row) {
     const Regressor *model = request->model;
     size_t rows = min_u64(request->rows - first_row, PREDICTION_BLOCK);
     size_t first = index * model->type->most_targets;
@@ -159,29 +159,29 @@ static void predict_with(const Request *request, size_t index, size_t first_row)
 }
 
 static bool predict_block(void *context, size_t block) {
-    const Request *request = context;
+    const PredictionRequest *request = context;
     size_t together = request->model->type->most_targets;
     for (size_t i = request->first_target / together; i * together < request->first_target + request->targets; i++)
         predict_with(request, i, block * PREDICTION_BLOCK);
     return true;
 }
 
-static void answer(Request request, size_t threads) {
+static void answer(PredictionRequest request, size_t threads) {
     parallel_for(divide_up(request.rows, PREDICTION_BLOCK), threads, predict_block, &request);
 }
 
 void regressor_predict(const Regressor *model, const double *values, size_t rows, size_t threads, Prediction *results) {
-    answer((Request){model, values, rows, 0, model->target_count, results, NULL}, threads);
+    answer((PredictionRequest){model, values, rows, 0, model->target_count, results, NULL}, threads);
 }
 
 void regressor_predict_values(const Regressor *model, const double *values, size_t rows, size_t threads,
                               double *results) {
-    answer((Request){model, values, rows, 0, model->target_count, NULL, results}, threads);
+    answer((PredictionRequest){model, values, rows, 0, model->target_count, NULL, results}, threads);
 }
 
 void regressor_predict_target(const Regressor *model, size_t target, const double *values, size_t rows, size_t threads,
                               double *results) {
-    answer((Request){model, values, rows, target, 1, NULL, results}, threads);
+    answer((PredictionRequest){model, values, rows, target, 1, NULL, results}, threads);
 }
 
 size_t regressor_input_count(const Regressor *model) {

@@ -135,10 +135,10 @@ bool table_forecast_require(TableForecast *forecast, const char *text, Error *er
 typedef struct {
     const Prediction *predictions;
     double sign;
-} Order;
+} RowOrder;
 
 static int compare_rows(const void *left, const void *right, void *context) {
-    const Order *order = context;
+    const RowOrder *order = context;
     size_t one = *(const size_t *)left;
     size_t other = *(const size_t *)right;
     double lead = order->sign * (order->predictions[one].value - order->predictions[other].value);
@@ -150,7 +150,7 @@ static int compare_rows(const void *left, const void *right, void *context) {
 void table_forecast_rank(TableForecast *forecast, bool minimizes, size_t most, double within) {
     size_t *rows = forecast->chosen.items;
     const Prediction *predictions = forecast->predictions;
-    qsort_r(rows, forecast->chosen.count, sizeof *rows, compare_rows, &(Order){predictions, minimizes ? -1 : 1});
+    qsort_r(rows, forecast->chosen.count, sizeof *rows, compare_rows, &(RowOrder){predictions, minimizes ? -1 : 1});
     size_t kept = 0;
     while (kept < min_u64(most, forecast->chosen.count) &&
            !(fabs(predictions[rows[kept]].value / predictions[rows[0]].value - 1) > within))

@@ -56,11 +56,12 @@ static const TableColumn *find_column(const Table *table, Matching matching, con
 typedef struct {
     size_t count;
     size_t first; /* row */
-} Tally;
+} FaultCount;
 
-static void warn_of(const Table *table, const TableColumn *column, const Attribute *attribute, const Tally *tallies) {
+static void warn_of(const Table *table, const TableColumn *column, const Attribute *attribute,
+                    const FaultCount *tallies) {
     for (CellFit fit = CELL_MISSING; fit <= CELL_OUTSIDE; fit++) {
-        Tally tally = tallies[fit];
+        FaultCount tally = tallies[fit];
         if (!tally.count || (fit == CELL_MISSING && !attribute->is_used))
             continue;
         char *others = tally.count > 1 ? format_text(" (the first of %zu such rows)", tally.count) : copy_text("");
@@ -111,7 +112,7 @@ bool table_rows_read(TableRows *rows, const TableModel *model, const Table *tabl
         const TableColumn *column = find_column(table, matching, attribute, index, input);
         if (attribute->is_used && !check_column(table, column, attribute, error))
             return false;
-        Tally tallies[CELL_OUTSIDE + 1] = {0};
+        FaultCount tallies[CELL_OUTSIDE + 1] = {0};
         for (size_t i = 0; column && i < count; i++) {
             size_t row = listed ? listed[i] : i;
             double value;

@@ -22,13 +22,13 @@ typedef struct {
     uint32_t row;
     float gradient;
     float curvature;
-} Visit;
+} RowGradient;
 
 typedef struct {
     const Boosting *boosting;
     Forest forest;
     Random random;
-    Visit *spare;
+    RowGradient *spare;
 } Grower;
 
 typedef struct {
@@ -46,11 +46,12 @@ static Pull remainder_of(Pull whole, Pull part) {
     return (Pull){whole.gradient - part.gradient, whole.curvature - part.curvature};
 }
 
-static void try_feature(const Bins *bins, size_t feature, const Visit *visits, size_t count, Pull whole, Split *best) {
+static void try_feature(const Bins *bins, size_t feature, const RowGradient *visits, size_t count, Pull whole,
+                        Split *best) {
     Pull histogram[MOST_BINS];
     memset(histogram, 0, bins->counts[feature] * sizeof *histogram);
     const uint8_t *of = bins->of + feature * bins->rows;
-    for (const Visit *visit = visits; visit < visits + count; visit++) {
+    for (const RowGradient *visit = visits; visit < visits + count; visit++) {
         histogram[of[visit->row]].gradient += visit->gradient;
         histogram[of[visit->row]].curvature += visit->curvature;
     }
@@ -67,7 +68,7 @@ static void try_feature(const Bins *bins, size_t feature, const Visit *visits, s
     }
 }
 
-static Split find_split(Grower *grower, const Visit *visits, size_t count, Pull whole) {
+static Split find_split(Grower *grower, const RowGradient *visits, size_t count, Pull whole) {
     const Bins *bins = grower->boosting->bins;
     Split best = {0};
     size_t start = random_below(&grower->random, bins->features);
@@ -77,13 +78,13 @@ static Split find_split(Grower *grower, const Visit *visits, size_t count, Pull 
     return best;
 }
 
-static size_t partition(Grower *grower, const Split *split, Visit *visits, size_t count) {
+static size_t partition(Grower *grower, const Split *split, RowGradient *visits, size_t count) {
     const Bins *bins = grower->boosting->bins;
     const uint8_t *of = bins->of + split->feature * bins->rows;
     size_t firsts = 0;
     size_t seconds = 0;
     for (size_t i = 0; i < count; i++) {
-        Visit visit = visits[i];
+        RowGradient visit = visits[i];
         bool is_first = of[visit.row] <= split->bin;
         visits[firsts] = grower->spare[seconds] = visit;
         firsts += is_first;
@@ -93,7 +94,7 @@ static size_t partition(Grower *grower, const Split *split, Visit *visits, size_
     return firsts;
 }
 
-static void grow_node(Grower *grower, size_t node, Visit *visits, size_t count, Pull whole, size_t depth) {
+static void grow_node(Grower *grower, size_t node, RowGradient *visits, size_t count, Pull whole, size_t depth) {
     Forest *forest = &grower->forest;
     Split split = depth && count > 3 ? find_split(grower, visits, count, whole) : (Split){0};
     if (split.gain <= 0) {
@@ -111,14 +112,15 @@ static void grow_node(Grower *grower, size_t node, Visit *visits, size_t count, 
     grow_node(grower, children + 1, visits + firsts, count - firsts, remainder_of(whole, split.first), depth - 1);
 }
 
-static Visit visit_of(const Boosting *boosting, size_t row, double sum) {
+static RowGradient visit_of(const Boosting *boosting, size_t row, double sum) {
     if (!boosting->is_logistic)
-        return (Visit){(uint32_t)row, (float)(sum - boosting->targets[row]), 1};
+        return (RowGradient){(uint32_t)row, (float)(sum - boosting->targets[row]), 1};
     double chance = 1 / (1 + exp(-sum));
-    return (Visit){(uint32_t)row, (float)(chance - boosting->targets[row]), (float)fmax(chance * (1 - chance), 1e-6)};
+    return (RowGradient){(uint32_t)row, (float)(chance - boosting->targets[row]),
+                         (float)fmax(chance * (1 - chance), 1e-6)};
 }
 
-static void add_tree(Grower *grower, const bool *is_held_out, const double *sums, Visit *visits) {
+static void add_tree(Grower *grower, const bool *is_held_out, const double *sums, RowGradient *visits) {
     Pull whole = {0};
     size_t count = 0;
     for (size_t row = 0; row < grower->boosting->bins->rows; row++) {
@@ -148,7 +150,7 @@ static double first_guess(const Boosting *boosting, const bool *is_held_out) {
 
 Forest boost_trees(const Boosting *boosting, const bool *is_held_out) {
     size_t rows = boosting->bins->rows;
-    Visit *visits = allocate(2 * rows, sizeof *visits);
+    RowGradient *visits = allocate(2 * rows, sizeof *visits);
     Grower grower = {boosting, {.base = first_guess(boosting, is_held_out)}, {boosting->seed}, visits + rows};
     Forest *forest = &grower.forest;
     double *sums = allocate(rows, sizeof *sums);

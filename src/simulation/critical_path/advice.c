@@ -37,7 +37,7 @@ char *path_advice(const CauseShare shares[CAUSE_COUNT]) {
 typedef struct {
     const Remedy *remedy;
     double share; /* of the cycles, that it bears on */
-} Candidate;
+} RankedRemedy;
 
 static double share_relieved(const Remedy *remedy, const CauseShare shares[CAUSE_COUNT]) {
     double sum = 0;
@@ -47,8 +47,8 @@ static double share_relieved(const Remedy *remedy, const CauseShare shares[CAUSE
 }
 
 static int likelier_first(const void *first, const void *second) {
-    const Candidate *a = first;
-    const Candidate *b = second;
+    const RankedRemedy *a = first;
+    const RankedRemedy *b = second;
     if (a->share != b->share)
         return a->share > b->share ? -1 : 1;
     return (a->remedy > b->remedy) - (a->remedy < b->remedy);
@@ -56,9 +56,9 @@ static int likelier_first(const void *first, const void *second) {
 
 static void choose_changes(const AdviceQuestion *question, const CauseShare shares[CAUSE_COUNT], Advice *advice) {
     Remedies remedies = list_remedies(question->given);
-    Candidate *candidates = allocate(remedies.count + 1, sizeof *candidates);
+    RankedRemedy *candidates = allocate(remedies.count + 1, sizeof *candidates);
     for (size_t i = 0; i < remedies.count; i++)
-        candidates[i] = (Candidate){&remedies.items[i], share_relieved(&remedies.items[i], shares)};
+        candidates[i] = (RankedRemedy){&remedies.items[i], share_relieved(&remedies.items[i], shares)};
     qsort(candidates, remedies.count, sizeof *candidates, likelier_first);
     bool tries_all = question->most_changes >= remedies.count;
     /* The likeliest is tried whatever its share, so that even the advice to change nothing rests on a simulation. */

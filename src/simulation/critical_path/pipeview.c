@@ -23,7 +23,7 @@ typedef struct {
     Cycle time;
     uint32_t uop;
     NodeKind kind;
-} Change;
+} StageChange;
 
 /* The stage that starts at each node. Konata draws dependences between stages named X. */
 static const char *const STAGES[AT_COMMIT] = {"F", "Iq", "X", "Cm"};
@@ -89,7 +89,7 @@ static void write_start(FILE *stream, const Log *log, size_t id, Symbols *symbol
     }
 }
 
-static void write_change(FILE *stream, const Log *log, Change change, Symbols *symbols) {
+static void write_change(FILE *stream, const Log *log, StageChange change, Symbols *symbols) {
     if (change.kind == AT_FETCH)
         write_start(stream, log, change.uop, symbols);
     if (change.kind == AT_COMMIT)
@@ -100,8 +100,8 @@ static void write_change(FILE *stream, const Log *log, Change change, Symbols *s
 }
 
 static int in_order_of_time(const void *first, const void *second) {
-    const Change *a = first;
-    const Change *b = second;
+    const StageChange *a = first;
+    const StageChange *b = second;
     if (a->time != b->time)
         return a->time < b->time ? -1 : 1;
     return a->uop != b->uop ? (a->uop > b->uop) - (a->uop < b->uop) : (int)a->kind - (int)b->kind;
@@ -109,9 +109,9 @@ static int in_order_of_time(const void *first, const void *second) {
 
 static void write_log(FILE *stream, const Log *log, Symbols *symbols) {
     size_t count = log->uops.count * (AT_COMMIT + 1);
-    Change *changes = allocate(count + 1, sizeof *changes);
+    StageChange *changes = allocate(count + 1, sizeof *changes);
     for (size_t i = 0; i < count; i++) {
-        changes[i] = (Change){.uop = i / (AT_COMMIT + 1), .kind = i % (AT_COMMIT + 1)};
+        changes[i] = (StageChange){.uop = i / (AT_COMMIT + 1), .kind = i % (AT_COMMIT + 1)};
         changes[i].time = log->uops.items[changes[i].uop].times[changes[i].kind];
     }
     qsort(changes, count, sizeof *changes, in_order_of_time);

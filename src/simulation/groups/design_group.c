@@ -12,14 +12,14 @@ typedef struct {
     Machine *machine;
     size_t history;
     bool is_in_lane;
-} Member;
+} GroupMember;
 
 /* Members that are timed together. */
 typedef struct {
     Lanes *lanes;
     size_t histories[LANES];
     size_t count;
-} Squad;
+} LaneGroup;
 
 /* In place of a history, where an earlier one has the same first levels. */
 typedef struct {
@@ -27,208 +27,209 @@ typedef struct {
     size_t leader;
 } Follower;
 
-struct Fleet {
-    FleetHistory histories[MOST_FLEET_HISTORIES];
-    Follower followers[MOST_FLEET_HISTORIES];
-    uint64_t history_hashes[MOST_FLEET_HISTORIES];
-    MachineCounts counts[MOST_FLEET_HISTORIES];
+struct DesignGroup {
+    GroupHistory histories[MOST_GROUP_HISTORIES];
+    Follower followers[MOST_GROUP_HISTORIES];
+    uint64_t history_hashes[MOST_GROUP_HISTORIES];
+    MachineCounts counts[MOST_GROUP_HISTORIES];
     size_t history_count;
-    Member members[MOST_FLEET_DESIGNS];
+    GroupMember members[MOST_GROUP_DESIGNS];
     size_t member_count;
-    ARRAY(Squad) squads;
-    TapeDeck deck;
+    ARRAY(LaneGroup) lane_groups;
+    HistoryReplay replay;
 };
 
-void fleet_batch_free(FleetBatch *batch) {
-    for (size_t i = 0; i < MOST_FLEET_HISTORIES && batch->outcomes[i]; i++) {
+void group_batch_free(GroupBatch *batch) {
+    for (size_t i = 0; i < MOST_GROUP_HISTORIES && batch->outcomes[i]; i++) {
         free(batch->outcomes[i]->events.items);
         free(batch->outcomes[i]);
     }
 }
 
 /* Gives each member the number of its history, and each history its key and its design with the largest store queue. */
-static void sort_by_history(Fleet *fleet, const DesignList *designs, HistoryKey *keys) {
+static void sort_by_history(DesignGroup *group, const DesignList *designs, HistoryKey *keys) {
     for (size_t i = 0; i < designs->count; i++) {
         const Config *design = designs->items[i];
-        HistoryKey *key = &keys[fleet->history_count];
+        HistoryKey *key = &keys[group->history_count];
         history_key_fill(key, design);
         size_t same = 0;
         while (memcmp(&keys[same], key, sizeof *key) != 0)
             same++;
-        FleetHistory *history = &fleet->histories[same];
-        fleet->members[i].history = same;
-        fleet->history_hashes[same] = history_key_hashes(key).all;
-        fleet->history_count += !history->design;
+        GroupHistory *history = &group->histories[same];
+        group->members[i].history = same;
+        group->history_hashes[same] = history_key_hashes(key).all;
+        group->history_count += !history->design;
         if (!history->design || design->core.sq > history->design->core.sq)
             history->design = design;
     }
 }
 
-static bool create_history(Fleet *fleet, size_t index, const HistoryKey *keys, Isa isa, Error *error) {
+static bool create_history(DesignGroup *group, size_t index, const HistoryKey *keys, Isa isa, Error *error) {
     size_t leader = 0;
     while (memcmp(&keys[leader].prediction, &keys[index].prediction, sizeof keys->prediction) != 0)
         leader++;
-    FleetHistory *own = &fleet->histories[index];
+    GroupHistory *own = &group->histories[index];
     own->predicts = leader == index;
     own->history = own->predicts ? history_new(own->design, isa, error)
-                                 : history_new_behind(fleet->histories[leader].history, own->design, error);
+                                 : history_new_behind(group->histories[leader].history, own->design, error);
     return own->history;
 }
 
-static bool can_follow(const Fleet *fleet, size_t index, size_t leader, const HistoryKey *keys) {
-    return fleet->histories[leader].history && history_keys_share_first_levels(&keys[leader], &keys[index]) &&
-           fleet->histories[leader].design->core.sq >= fleet->histories[index].design->core.sq;
+static bool can_follow(const DesignGroup *group, size_t index, size_t leader, const HistoryKey *keys) {
+    return group->histories[leader].history && history_keys_share_first_levels(&keys[leader], &keys[index]) &&
+           group->histories[leader].design->core.sq >= group->histories[index].design->core.sq;
 }
 
-static bool create_follower_or_history(Fleet *fleet, size_t index, const HistoryKey *keys, Isa isa, Error *error) {
+static bool create_follower_or_history(DesignGroup *group, size_t index, const HistoryKey *keys, Isa isa,
+                                       Error *error) {
     for (size_t leader = 0; leader < index; leader++) {
-        if (can_follow(fleet, index, leader, keys)) {
-            fleet->followers[index] = (Follower){lower_levels_new(fleet->histories[index].design, error), leader};
-            return fleet->followers[index].levels;
+        if (can_follow(group, index, leader, keys)) {
+            group->followers[index] = (Follower){lower_levels_new(group->histories[index].design, error), leader};
+            return group->followers[index].levels;
         }
     }
-    return create_history(fleet, index, keys, isa, error);
+    return create_history(group, index, keys, isa, error);
 }
 
 /* Takes the member, and as many later ones as can go in lanes beside it. */
-static void form_squad(Fleet *fleet, const DesignList *designs, size_t first) {
-    Member *chosen[LANES];
+static void form_lane_group(DesignGroup *group, const DesignList *designs, size_t first) {
+    GroupMember *chosen[LANES];
     void *cores[LANES];
-    Squad squad = {0};
-    for (size_t i = first; i < designs->count && squad.count < LANES; i++) {
-        Member *member = &fleet->members[i];
+    LaneGroup lane_group = {0};
+    for (size_t i = first; i < designs->count && lane_group.count < LANES; i++) {
+        GroupMember *member = &group->members[i];
         if (member->is_in_lane || !lanes_can_hold(designs->items[first], designs->items[i]))
             continue;
-        chosen[squad.count] = member;
-        cores[squad.count] = machine_parts(member->machine).core;
-        squad.histories[squad.count++] = member->history;
+        chosen[lane_group.count] = member;
+        cores[lane_group.count] = machine_parts(member->machine).core;
+        lane_group.histories[lane_group.count++] = member->history;
     }
-    if (squad.count < LEAST_LANES)
+    if (lane_group.count < LEAST_LANES)
         return;
-    squad.lanes = lanes_new(cores, squad.count);
-    for (size_t i = 0; i < squad.count; i++)
+    lane_group.lanes = lanes_new(cores, lane_group.count);
+    for (size_t i = 0; i < lane_group.count; i++)
         chosen[i]->is_in_lane = true;
-    *ARRAY_ADD(fleet->squads) = squad;
+    *ARRAY_ADD(group->lane_groups) = lane_group;
 }
 
-Fleet *fleet_new(const DesignList *designs, Isa isa, FleetStart start, Error *error) {
-    Fleet *fleet = allocate(1, sizeof *fleet);
-    HistoryKey *keys = allocate(min_u64(designs->count, MOST_FLEET_HISTORIES + 1), sizeof *keys);
-    sort_by_history(fleet, designs, keys);
+DesignGroup *group_new(const DesignList *designs, Isa isa, GroupStart start, Error *error) {
+    DesignGroup *group = allocate(1, sizeof *group);
+    HistoryKey *keys = allocate(min_u64(designs->count, MOST_GROUP_HISTORIES + 1), sizeof *keys);
+    sort_by_history(group, designs, keys);
     bool is_made = true;
-    for (size_t i = 0; is_made && i < fleet->history_count; i++)
-        is_made = start == FLEET_COLD ? create_follower_or_history(fleet, i, keys, isa, error)
-                                      : create_history(fleet, i, keys, isa, error);
+    for (size_t i = 0; is_made && i < group->history_count; i++)
+        is_made = start == GROUP_COLD ? create_follower_or_history(group, i, keys, isa, error)
+                                      : create_history(group, i, keys, isa, error);
     free(keys);
     if (!is_made) {
-        fleet_free(fleet);
+        group_free(group);
         return NULL;
     }
-    fleet->member_count = designs->count;
+    group->member_count = designs->count;
     for (size_t i = 0; i < designs->count; i++)
-        fleet->members[i].machine = machine_new_without_history(designs->items[i]);
+        group->members[i].machine = machine_new_without_history(designs->items[i]);
     for (size_t i = 0; i < designs->count; i++)
-        if (!fleet->members[i].is_in_lane)
-            form_squad(fleet, designs, i);
-    return fleet;
+        if (!group->members[i].is_in_lane)
+            form_lane_group(group, designs, i);
+    return group;
 }
 
-void fleet_free(Fleet *fleet) {
-    if (!fleet)
+void group_free(DesignGroup *group) {
+    if (!group)
         return;
-    for (size_t i = 0; i < fleet->squads.count; i++)
-        lanes_free(fleet->squads.items[i].lanes);
-    for (size_t i = 0; i < fleet->member_count; i++)
-        machine_free(fleet->members[i].machine);
-    for (size_t i = 0; i < fleet->history_count; i++) {
-        history_free(fleet->histories[i].history);
-        lower_levels_free(fleet->followers[i].levels);
+    for (size_t i = 0; i < group->lane_groups.count; i++)
+        lanes_free(group->lane_groups.items[i].lanes);
+    for (size_t i = 0; i < group->member_count; i++)
+        machine_free(group->members[i].machine);
+    for (size_t i = 0; i < group->history_count; i++) {
+        history_free(group->histories[i].history);
+        lower_levels_free(group->followers[i].levels);
     }
-    tape_deck_unload(&fleet->deck, false);
-    free(fleet->squads.items);
-    free(fleet);
+    history_replay_unload(&group->replay, false);
+    free(group->lane_groups.items);
+    free(group);
 }
 
-bool fleet_load_tapes(Fleet *fleet, TapePlace place) {
+bool group_load_histories(DesignGroup *group, ReplayPosition place) {
     if (!place.shelf)
         return false;
-    TapeLabel labels[MOST_FLEET_HISTORIES];
-    for (size_t i = 0; i < fleet->history_count; i++) {
-        const Config *design = fleet->histories[i].design;
-        uint64_t hash = hash_mix(fleet->history_hashes[i] + design->core.cracking);
-        labels[i] = (TapeLabel){hash, place.stretch, design->core.sq};
+    CachedHistoryKey labels[MOST_GROUP_HISTORIES];
+    for (size_t i = 0; i < group->history_count; i++) {
+        const Config *design = group->histories[i].design;
+        uint64_t hash = hash_mix(group->history_hashes[i] + design->core.cracking);
+        labels[i] = (CachedHistoryKey){hash, place.stretch, design->core.sq};
     }
-    tape_deck_load(&fleet->deck, place.shelf, labels, fleet->history_count);
-    return fleet->deck.mode == DECK_PLAYING;
+    history_replay_load(&group->replay, place.shelf, labels, group->history_count);
+    return group->replay.mode == REPLAY_PLAYING;
 }
 
-void fleet_keep_tapes(Fleet *fleet) {
-    tape_deck_unload(&fleet->deck, true);
+void group_keep_histories(DesignGroup *group) {
+    history_replay_unload(&group->replay, true);
 }
 
-static void find_outcomes(Fleet *fleet, size_t index, FleetBatch *batch) {
+static void find_outcomes(DesignGroup *group, size_t index, GroupBatch *batch) {
     BatchHistory *outcomes = batch->outcomes[index];
     HistoryCounts *counts = &batch->counts[index].history;
-    if (fleet->deck.mode == DECK_PLAYING) {
-        tape_deck_play(&fleet->deck, index, batch->uops.count, outcomes, counts);
+    if (group->replay.mode == REPLAY_PLAYING) {
+        history_replay_play(&group->replay, index, batch->uops.count, outcomes, counts);
         return;
     }
-    const Follower *follower = &fleet->followers[index];
+    const Follower *follower = &group->followers[index];
     if (follower->levels) {
         *counts = batch->counts[follower->leader].history;
         lower_levels_run(follower->levels, &batch->uops, batch->outcomes[follower->leader], outcomes, counts);
     } else {
-        history_run(fleet->histories[index].history, &batch->uops, outcomes);
-        *counts = history_take_counts(fleet->histories[index].history);
+        history_run(group->histories[index].history, &batch->uops, outcomes);
+        *counts = history_take_counts(group->histories[index].history);
     }
-    if (fleet->deck.mode == DECK_RECORDING)
-        tape_deck_record(&fleet->deck, index, batch->uops.count, outcomes, counts);
+    if (group->replay.mode == REPLAY_RECORDING)
+        history_replay_record(&group->replay, index, batch->uops.count, outcomes, counts);
 }
 
-void fleet_prepare(Fleet *fleet, FleetBatch *batch) {
+void group_prepare(DesignGroup *group, GroupBatch *batch) {
     MachineCounts counts = {0};
     add_batch_counts(&counts, &batch->uops);
-    for (size_t i = 0; i < fleet->history_count; i++) {
+    for (size_t i = 0; i < group->history_count; i++) {
         if (!batch->outcomes[i])
             batch->outcomes[i] = allocate(1, sizeof(BatchHistory));
         batch->counts[i] = counts;
-        find_outcomes(fleet, i, batch);
+        find_outcomes(group, i, batch);
     }
 }
 
-static void time_squad(const Squad *squad, const FleetBatch *batch) {
+static void time_lane_group(const LaneGroup *lane_group, const GroupBatch *batch) {
     const BatchHistory *outcomes[LANES];
-    for (size_t i = 0; i < squad->count; i++)
-        outcomes[i] = batch->outcomes[squad->histories[i]];
-    lanes_run(squad->lanes, &batch->uops, outcomes);
+    for (size_t i = 0; i < lane_group->count; i++)
+        outcomes[i] = batch->outcomes[lane_group->histories[i]];
+    lanes_run(lane_group->lanes, &batch->uops, outcomes);
 }
 
-void fleet_time(Fleet *fleet, const FleetBatch *batch) {
-    for (size_t i = 0; i < fleet->history_count; i++)
-        counts_add(&fleet->counts[i], batch->counts[i]);
-    for (size_t i = 0; i < fleet->squads.count; i++)
-        time_squad(&fleet->squads.items[i], batch);
-    for (const Member *member = fleet->members; member < fleet->members + fleet->member_count; member++)
+void group_time(DesignGroup *group, const GroupBatch *batch) {
+    for (size_t i = 0; i < group->history_count; i++)
+        counts_add(&group->counts[i], batch->counts[i]);
+    for (size_t i = 0; i < group->lane_groups.count; i++)
+        time_lane_group(&group->lane_groups.items[i], batch);
+    for (const GroupMember *member = group->members; member < group->members + group->member_count; member++)
         if (!member->is_in_lane)
             machine_time(member->machine, &batch->uops, batch->outcomes[member->history]);
 }
 
-void fleet_watch(Fleet *fleet, const PathWatcher *watcher) {
-    machine_watch(fleet->members[0].machine, watcher);
+void group_watch(DesignGroup *group, const PathWatcher *watcher) {
+    machine_watch(group->members[0].machine, watcher);
 }
 
-void fleet_take_counts(Fleet *fleet, MachineCounts counts[]) {
-    for (size_t i = 0; i < fleet->member_count; i++) {
-        counts[i] = machine_take_counts(fleet->members[i].machine);
-        counts_add(&counts[i], fleet->counts[fleet->members[i].history]);
+void group_take_counts(DesignGroup *group, MachineCounts counts[]) {
+    for (size_t i = 0; i < group->member_count; i++) {
+        counts[i] = machine_take_counts(group->members[i].machine);
+        counts_add(&counts[i], group->counts[group->members[i].history]);
     }
-    memset(fleet->counts, 0, sizeof fleet->counts);
+    memset(group->counts, 0, sizeof group->counts);
 }
 
-size_t fleet_history_count(const Fleet *fleet) {
-    return fleet->history_count;
+size_t group_history_count(const DesignGroup *group) {
+    return group->history_count;
 }
 
-FleetHistory fleet_history(const Fleet *fleet, size_t index) {
-    return fleet->histories[index];
+GroupHistory group_history(const DesignGroup *group, size_t index) {
+    return group->histories[index];
 }

@@ -7,45 +7,45 @@
 #include "simulation/groups/design_list.h"
 #include "simulation/groups/history_replay.h"
 
-/* µops, with what the histories made of them. Starts zeroed, and can serve any fleet. */
+/* µops, with what the histories made of them. Starts zeroed, and can serve any group. */
 typedef struct {
     UopBatch uops;
-    BatchHistory *outcomes[MOST_FLEET_HISTORIES];
-    MachineCounts counts[MOST_FLEET_HISTORIES]; /* but for those of time */
-} FleetBatch;
+    BatchHistory *outcomes[MOST_GROUP_HISTORIES];
+    MachineCounts counts[MOST_GROUP_HISTORIES]; /* but for those of time */
+} GroupBatch;
 
-void fleet_batch_free(FleetBatch *batch);
+void group_batch_free(GroupBatch *batch);
 
-typedef struct Fleet Fleet;
+typedef struct DesignGroup DesignGroup;
 
-/* How much a checkpoint gives the first levels depends on the lower ones, so only a cold fleet can share them. */
-typedef enum { FLEET_COLD, FLEET_WARMED } FleetStart;
+/* How much a checkpoint gives the first levels depends on the lower ones, so only a cold group can share them. */
+typedef enum { GROUP_COLD, GROUP_WARMED } GroupStart;
 
 /* Fails if any of the designs does. They must outlive it. */
-Fleet *fleet_new(const DesignList *designs, Isa isa, FleetStart start, Error *error);
-void fleet_free(Fleet *fleet);
+DesignGroup *group_new(const DesignList *designs, Isa isa, GroupStart start, Error *error);
+void group_free(DesignGroup *group);
 
 /* Before the first batch. True if the shelf has all of its histories, which then need no warming. */
-bool fleet_load_tapes(Fleet *fleet, TapePlace place);
+bool group_load_histories(DesignGroup *group, ReplayPosition place);
 /* After the last, if all went well. */
-void fleet_keep_tapes(Fleet *fleet);
+void group_keep_histories(DesignGroup *group);
 
 /* A batch goes through the histories, and is then timed, unless it only warms them. The two share nothing but the
  * batch, so another thread may do the first for later batches. */
-void fleet_prepare(Fleet *fleet, FleetBatch *batch);
-void fleet_time(Fleet *fleet, const FleetBatch *batch);
+void group_prepare(DesignGroup *group, GroupBatch *batch);
+void group_time(DesignGroup *group, const GroupBatch *batch);
 
 /* As machine_watch, for the first design. */
-void fleet_watch(Fleet *fleet, const PathWatcher *watcher);
+void group_watch(DesignGroup *group, const PathWatcher *watcher);
 /* Gives each design's counts, of the batches timed since the last call. */
-void fleet_take_counts(Fleet *fleet, MachineCounts counts[]);
+void group_take_counts(DesignGroup *group, MachineCounts counts[]);
 
-/* For warming them by themselves, in a fleet that is FLEET_WARMED. */
+/* For warming them by themselves, in a group that is GROUP_WARMED. */
 typedef struct {
     History *history;
     const Config *design; /* one of those that have it */
     bool predicts;        /* false if it takes an earlier one's predictions */
-} FleetHistory;
+} GroupHistory;
 
-size_t fleet_history_count(const Fleet *fleet);
-FleetHistory fleet_history(const Fleet *fleet, size_t index);
+size_t group_history_count(const DesignGroup *group);
+GroupHistory group_history(const DesignGroup *group, size_t index);

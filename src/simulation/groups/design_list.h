@@ -1,13 +1,13 @@
-/* The designs of a fleet. */
+/* The designs of a group. */
 #pragma once
 
 #include "design/config.h"
 
-enum { MOST_FLEET_DESIGNS = 32, MOST_FLEET_HISTORIES = 8 };
+enum { MOST_GROUP_DESIGNS = 32, MOST_GROUP_HISTORIES = 8 };
 
-/* They are resolved, have the same core.cracking, and are within those limits. fleet_plan.h finds such lists. */
+/* They are resolved, have the same core.cracking, and are within those limits. group_plan.h finds such lists. */
 typedef struct {
-    const Config *items[MOST_FLEET_DESIGNS];
+    const Config *items[MOST_GROUP_DESIGNS];
     size_t count;
 } DesignList;
 

@@ -8,7 +8,7 @@ enum { BATCHES_AHEAD = 32 };
 /* Batches that are handed from one thread to the other at once. */
 typedef struct {
     Feed *feed;
-    FleetBatch *batches;
+    GroupBatch *batches;
     size_t count;
     double progress;
     bool has_failed; /* after the last of them */
@@ -17,7 +17,7 @@ typedef struct {
 
 struct Feed {
     UopReader *reader;
-    Fleet *fleet;
+    DesignGroup *group;
     uint64_t instructions; /* still to read */
     size_t capacity;       /* of a load */
     Load loads[2];
@@ -30,7 +30,7 @@ static void fill(void *argument) {
     Load *load = argument;
     Feed *feed = load->feed;
     for (load->count = 0; load->count < feed->capacity;) {
-        FleetBatch *batch = &load->batches[load->count];
+        GroupBatch *batch = &load->batches[load->count];
         batch->uops.count = 0;
         load->has_failed =
             feed->instructions && !reader_next(feed->reader, feed->instructions, &batch->uops, &load->error);
@@ -40,17 +40,17 @@ static void fill(void *argument) {
         if (!batch->uops.count)
             break;
         feed->instructions -= batch->uops.instructions;
-        fleet_prepare(feed->fleet, batch);
+        group_prepare(feed->group, batch);
     }
     load->progress = reader_progress(feed->reader);
 }
 
-Feed *feed_open(UopReader *reader, Fleet *fleet, uint64_t instructions, bool runs_ahead) {
+Feed *feed_open(UopReader *reader, DesignGroup *group, uint64_t instructions, bool runs_ahead) {
     Feed *feed = allocate(1, sizeof *feed);
     runs_ahead &= instructions > (uint64_t)BATCHES_AHEAD * BATCH_UOPS;
-    *feed = (Feed){reader, fleet, instructions, .capacity = runs_ahead ? BATCHES_AHEAD : 1, .current = feed->loads};
+    *feed = (Feed){reader, group, instructions, .capacity = runs_ahead ? BATCHES_AHEAD : 1, .current = feed->loads};
     for (size_t i = 0; i <= runs_ahead; i++)
-        feed->loads[i] = (Load){feed, .batches = allocate_aligned(feed->capacity, sizeof(FleetBatch))};
+        feed->loads[i] = (Load){feed, .batches = allocate_aligned(feed->capacity, sizeof(GroupBatch))};
     if (runs_ahead)
         worker_give(&feed->worker, fill, &feed->loads[1]);
     return feed;
@@ -60,7 +60,7 @@ void feed_close(Feed *feed) {
     worker_stop(&feed->worker);
     for (Load *load = feed->loads; load < feed->loads + COUNT_OF(feed->loads); load++) {
         for (size_t i = 0; load->batches && i < feed->capacity; i++)
-            fleet_batch_free(&load->batches[i]);
+            group_batch_free(&load->batches[i]);
         free(load->batches);
     }
     free(feed);
@@ -79,7 +79,7 @@ static void take_next_load(Feed *feed) {
         worker_give(&feed->worker, fill, used);
 }
 
-const FleetBatch *feed_next(Feed *feed, Error *error) {
+const GroupBatch *feed_next(Feed *feed, Error *error) {
     if (feed->next == feed->current->count && !feed->current->has_failed)
         take_next_load(feed);
     if (feed->next < feed->current->count)

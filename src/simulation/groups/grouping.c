@@ -1,12 +1,12 @@
 #include "simulation/groups/grouping.h"
 
-/* For the caches of one fleet, unless a single design's take more. */
+/* For the caches of one group, unless a single design's take more. */
 static const uint64_t MOST_HISTORY_BYTES = 32 << 20;
 
-FleetEntry fleet_entry(size_t design, const Config *resolved) {
+GroupEntry group_entry(size_t design, const Config *resolved) {
     HistoryKey key;
     history_key_fill(&key, resolved);
-    return (FleetEntry){
+    return (GroupEntry){
         .design = design,
         .cracking = resolved->core.cracking,
         .history = history_key_hashes(&key),
@@ -15,8 +15,8 @@ FleetEntry fleet_entry(size_t design, const Config *resolved) {
 }
 
 static int compare_entries(const void *first, const void *second) {
-    const FleetEntry *a = first;
-    const FleetEntry *b = second;
+    const GroupEntry *a = first;
+    const GroupEntry *b = second;
     const uint64_t of_a[] = {a->is_alone,    a->cracking, a->history.prediction, a->history.first_levels,
                              a->history.all, a->design};
     const uint64_t of_b[] = {b->is_alone,    b->cracking, b->history.prediction, b->history.first_levels,
@@ -28,7 +28,7 @@ static int compare_entries(const void *first, const void *second) {
 }
 
 /* How many of the first entries can go together. */
-static size_t fleet_length(const FleetEntry *entries, size_t most) {
+static size_t group_length(const GroupEntry *entries, size_t most) {
     size_t histories = 1;
     uint64_t bytes = entries[0].history_bytes;
     for (size_t i = 1; i < most; i++) {
@@ -37,20 +37,20 @@ static size_t fleet_length(const FleetEntry *entries, size_t most) {
         if (entries[i].history.all == entries[i - 1].history.all)
             continue;
         bytes += entries[i].history_bytes;
-        if (++histories > MOST_FLEET_HISTORIES || bytes > MOST_HISTORY_BYTES)
+        if (++histories > MOST_GROUP_HISTORIES || bytes > MOST_HISTORY_BYTES)
             return i;
     }
     return most;
 }
 
-FleetEnds fleet_plan(FleetEntry *entries, size_t count, size_t shares) {
-    FleetEnds ends = {0};
+GroupEnds group_plan(GroupEntry *entries, size_t count, size_t shares) {
+    GroupEnds ends = {0};
     if (!count)
         return ends;
     qsort(entries, count, sizeof *entries, compare_entries);
-    size_t most = divide_up(count, divide_up(count, MOST_FLEET_DESIGNS * shares) * shares);
+    size_t most = divide_up(count, divide_up(count, MOST_GROUP_DESIGNS * shares) * shares);
     for (size_t end = 0; end < count;) {
-        end += fleet_length(entries + end, min_u64(most, count - end));
+        end += group_length(entries + end, min_u64(most, count - end));
         *ARRAY_ADD(ends) = end;
     }
     return ends;

@@ -1,4 +1,4 @@
-/* Sorts many designs into fleets, so that those with the most in common go together. */
+/* Sorts many designs into groups, so that those with the most in common go together. */
 #pragma once
 
 #include "base/memory.h"
@@ -7,16 +7,16 @@
 
 typedef struct {
     size_t design; /* the caller's number for it */
-    bool is_alone; /* it can be in no fleet with another */
+    bool is_alone; /* it can be in no group with another */
     Setting cracking;
     HistoryHashes history;
     uint64_t history_bytes;
-} FleetEntry;
+} GroupEntry;
 
-FleetEntry fleet_entry(size_t design, const Config *resolved);
+GroupEntry group_entry(size_t design, const Config *resolved);
 
-typedef ARRAY(size_t) FleetEnds;
+typedef ARRAY(size_t) GroupEnds;
 
-/* Reorders the entries, and gives where each fleet ends. Their number is a multiple of `shares` where it can be, to
+/* Reorders the entries, and gives where each group ends. Their number is a multiple of `shares` where it can be, to
  * keep so many threads busy. */
-FleetEnds fleet_plan(FleetEntry *entries, size_t count, size_t shares);
+GroupEnds group_plan(GroupEntry *entries, size_t count, size_t shares);

@@ -10,31 +10,31 @@
 typedef struct {
     uint64_t history, stretch;
     int64_t store_queue; /* a tape also serves any smaller one */
-} TapeLabel;
+} CachedHistoryKey;
 
 typedef struct {
-    TapeLabel label;
+    CachedHistoryKey label;
     ARRAY(uint8_t) bytes;
     /* The shelf's. */
     size_t borrowers;
     uint64_t last_use;
-} Tape;
+} CachedHistory;
 
-void tape_free(Tape *tape);
+void cached_history_free(CachedHistory *tape);
 
-typedef struct TapeShelf TapeShelf;
+typedef struct HistoryCache HistoryCache;
 
 typedef struct {
-    TapeShelf *shelf; /* NULL to keep nothing */
-    uint64_t stretch; /* the same only for the same µops, in the same batches, after the same warming */
-} TapePlace;
+    HistoryCache *shelf; /* NULL to keep nothing */
+    uint64_t stretch;    /* the same only for the same µops, in the same batches, after the same warming */
+} ReplayPosition;
 
-TapeShelf *tape_shelf_new(uint64_t most_bytes);
-void tape_shelf_free(TapeShelf *shelf);
-uint64_t tape_shelf_size(const TapeShelf *shelf);
+HistoryCache *history_cache_new(uint64_t most_bytes);
+void history_cache_free(HistoryCache *shelf);
+uint64_t history_cache_size(const HistoryCache *shelf);
 
 /* NULL if it has none that serves. */
-Tape *tape_shelf_borrow(TapeShelf *shelf, TapeLabel label);
-void tape_shelf_return(TapeShelf *shelf, Tape *tape);
+CachedHistory *history_cache_borrow(HistoryCache *shelf, CachedHistoryKey label);
+void history_cache_return(HistoryCache *shelf, CachedHistory *tape);
 /* Takes a new tape, and frees it if there is no room. */
-void tape_shelf_keep(TapeShelf *shelf, Tape *tape);
+void history_cache_keep(HistoryCache *shelf, CachedHistory *tape);

@@ -4,62 +4,63 @@
 
 enum { RECORDINGS_A_SHELF = 3 };
 
-void tape_deck_load(TapeDeck *deck, TapeShelf *shelf, const TapeLabel labels[], size_t count) {
-    *deck = (TapeDeck){.mode = DECK_PLAYING, .shelf = shelf};
-    while (deck->count < count && (deck->tapes[deck->count] = tape_shelf_borrow(shelf, labels[deck->count])))
-        deck->count++;
-    if (deck->count == count)
+void history_replay_load(HistoryReplay *replay, HistoryCache *shelf, const CachedHistoryKey labels[], size_t count) {
+    *replay = (HistoryReplay){.mode = REPLAY_PLAYING, .shelf = shelf};
+    while (replay->count < count && (replay->tapes[replay->count] = history_cache_borrow(shelf, labels[replay->count])))
+        replay->count++;
+    if (replay->count == count)
         return;
-    tape_deck_unload(deck, false);
-    *deck = (TapeDeck){.mode = DECK_RECORDING, .shelf = shelf, .count = count};
+    history_replay_unload(replay, false);
+    *replay = (HistoryReplay){.mode = REPLAY_RECORDING, .shelf = shelf, .count = count};
     for (size_t i = 0; i < count; i++) {
-        deck->tapes[i] = allocate(1, sizeof(Tape));
-        deck->tapes[i]->label = labels[i];
+        replay->tapes[i] = allocate(1, sizeof(CachedHistory));
+        replay->tapes[i]->label = labels[i];
     }
 }
 
-void tape_deck_unload(TapeDeck *deck, bool is_whole) {
-    for (size_t i = 0; i < deck->count; i++) {
-        if (deck->mode == DECK_PLAYING)
-            tape_shelf_return(deck->shelf, deck->tapes[i]);
+void history_replay_unload(HistoryReplay *replay, bool is_whole) {
+    for (size_t i = 0; i < replay->count; i++) {
+        if (replay->mode == REPLAY_PLAYING)
+            history_cache_return(replay->shelf, replay->tapes[i]);
         else if (is_whole)
-            tape_shelf_keep(deck->shelf, deck->tapes[i]);
+            history_cache_keep(replay->shelf, replay->tapes[i]);
         else
-            tape_free(deck->tapes[i]);
+            cached_history_free(replay->tapes[i]);
     }
-    *deck = (TapeDeck){0};
+    *replay = (HistoryReplay){0};
 }
 
-static void put(Tape *tape, const void *data, size_t size) {
+static void put(CachedHistory *tape, const void *data, size_t size) {
     ARRAY_RESERVE(tape->bytes, tape->bytes.count + size);
     memcpy(tape->bytes.items + tape->bytes.count, data, size);
     tape->bytes.count += size;
 }
 
-void tape_deck_record(TapeDeck *deck, size_t tape, uint32_t uops, const BatchHistory *batch,
-                      const HistoryCounts *counts) {
-    Tape *own = deck->tapes[tape];
+void history_replay_record(HistoryReplay *replay, size_t tape, uint32_t uops, const BatchHistory *batch,
+                           const HistoryCounts *counts) {
+    CachedHistory *own = replay->tapes[tape];
     put(own, counts, sizeof *counts);
-    put(own, batch->outcomes, (uops + 1) * sizeof(Outcome));
+    put(own, batch->outcomes, (uops + 1) * sizeof(UopHistory));
     put(own, &batch->events.count, sizeof batch->events.count);
     put(own, batch->events.items, batch->events.count * sizeof(MemoryEvent));
     put(own, &batch->misprediction_count, sizeof batch->misprediction_count);
     put(own, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
-    if (own->bytes.count * deck->count > tape_shelf_size(deck->shelf) / RECORDINGS_A_SHELF)
-        tape_deck_unload(deck, false);
+    if (own->bytes.count * replay->count > history_cache_size(replay->shelf) / RECORDINGS_A_SHELF)
+        history_replay_unload(replay, false);
 }
 
-static void take(TapeDeck *deck, size_t tape, void *data, size_t size) {
-    memcpy(data, deck->tapes[tape]->bytes.items + deck->positions[tape], size);
-    deck->positions[tape] += size;
+static void take(HistoryReplay *replay, size_t tape, void *data, size_t size) {
+    memcpy(data, replay->tapes[tape]->bytes.items + replay->positions[tape], size);
+    replay->positions[tape] += size;
 }
 
-void tape_deck_play(TapeDeck *deck, size_t tape, uint32_t uops, BatchHistory *batch, HistoryCounts *counts) {
-    take(deck, tape, counts, sizeof *counts);
-    take(deck, tape, batch->outcomes, (uops + 1) * sizeof(Outcome));
-    take(deck, tape, &batch->events.count, sizeof batch->events.count);
+void history_replay_play(HistoryReplay *replay, size_t tape, uint32_t uops, BatchHistory *batch,
+                         HistoryCounts *counts) {
+    take(replay, tape, counts, sizeof *counts);
+    take(replay, tape, batch->outcomes, (uops + 1) * sizeof(UopHistory));
+    take(replay, tape, &batch->events.count, sizeof batch->events.count);
     ARRAY_RESERVE(batch->events, batch->events.count);
-    take(deck, tape, batch->events.items, batch->events.count * sizeof(MemoryEvent));
-    take(deck, tape, &batch->misprediction_count, sizeof batch->misprediction_count);
-    take(deck, tape, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
+    take(replay, tape, batch->events.items, batch->events.count * sizeof(MemoryEvent));
+    take(replay, tape, &batch->misprediction_count, sizeof batch->misprediction_count);
+    take(replay, tape, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
 }

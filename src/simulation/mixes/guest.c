@@ -22,9 +22,9 @@ void guest_program_init(GuestProgram *program, const Workload *workload, const S
         .guests = allocate(count, sizeof(Guest)),
         .guest_count = count,
         .live = count,
-        .signals = allocate(script->signals, sizeof(Signal)),
+        .signals = allocate(script->signals, sizeof(GuestSignal)),
     };
-    Place *places = allocate(count, sizeof *places);
+    ScriptPosition *places = allocate(count, sizeof *places);
     bool *is_given = allocate(script->signals, sizeof *is_given);
     script_skip(script, skip, places, is_given);
     for (size_t i = 0; i < count; i++)
@@ -87,7 +87,7 @@ void guest_program_break_circle(GuestProgram *program, GuestQueue *woken) {
     wake(chosen, woken);
 }
 
-static void give_signal(Signal *signal, Cycle time, GuestQueue *woken) {
+static void give_signal(GuestSignal *signal, Cycle time, GuestQueue *woken) {
     signal->time = time;
     for (Guest *waiter; (waiter = signal->waiters);) {
         signal->waiters = waiter->next;
@@ -96,7 +96,7 @@ static void give_signal(Signal *signal, Cycle time, GuestQueue *woken) {
 }
 
 /* Gives whether the signal has been given. */
-static bool await_signal(Guest *guest, Signal *signal) {
+static bool await_signal(Guest *guest, GuestSignal *signal) {
     guest->resume = later(guest->resume, signal->time);
     if (signal->time)
         return true;

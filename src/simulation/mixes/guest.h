@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     Cycle time; /* zero until it is given */
     Guest *waiters;
-} Signal;
+} GuestSignal;
 
 /* One copy of a workload. */
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
     size_t guest_count;
     size_t live;    /* guests that have not ended */
     size_t blocked; /* of those */
-    Signal *signals;
+    GuestSignal *signals;
     uint64_t allowed; /* instructions more, before its guests pause */
     uint64_t instructions;
     uint64_t spun;
@@ -37,7 +37,7 @@ typedef enum { GUEST_READY, GUEST_BLOCKED, GUEST_PAUSED, GUEST_ENDED } GuestStat
 /* A thread of a program. */
 struct Guest {
     GuestProgram *program;
-    Place place;
+    ScriptPosition place;
     GuestState state;
     UopReader *reader; /* NULL before its first instruction, and after its last */
     uint64_t read;     /* the reader's position */

@@ -25,12 +25,12 @@ typedef struct {
     const Config *config;
     Window window;
     size_t copies;
-    Member *members; /* the first copy of each workload, then the second */
-    double *alone;   /* for each workload: its cycles with the chip to itself */
+    MixMember *members; /* the first copy of each workload, then the second */
+    double *alone;      /* for each workload: its cycles with the chip to itself */
     Progress progress;
     double done;  /* the part of all the work that is behind the simulation under way */
     double share; /* and that simulation's part */
-} Trial;
+} MixRun;
 
 Mix *mix_new(const Workload *const *workloads, size_t count) {
     Mix *mix = allocate(1, sizeof *mix);
@@ -107,7 +107,7 @@ static size_t first_like(const Mix *mix, size_t workload) {
     return first;
 }
 
-static bool cast_members(Trial *trial, Error *error) {
+static bool cast_members(MixRun *trial, Error *error) {
     Mix *mix = trial->mix;
     bool is_written = true;
     pthread_mutex_lock(&mix->lock);
@@ -115,25 +115,25 @@ static bool cast_members(Trial *trial, Error *error) {
         const Workload *workload = mix->workloads[i % mix->count];
         Script *script = &mix->scripts[first_like(mix, i % mix->count)];
         is_written = script->roles.count || script_write(script, workload, trial->window.thread, error);
-        trial->members[i] = (Member){.workload = workload, .script = script};
+        trial->members[i] = (MixMember){.workload = workload, .script = script};
     }
     pthread_mutex_unlock(&mix->lock);
     return is_written;
 }
 
 static bool report_part(void *context, double fraction) {
-    const Trial *trial = context;
+    const MixRun *trial = context;
     return !trial->progress.report ||
            trial->progress.report(trial->progress.context, trial->done + trial->share * fraction);
 }
 
 static void pass_on_cpi(void *context, double cpi, uint64_t instructions) {
-    const Trial *trial = context;
+    const MixRun *trial = context;
     if (trial->progress.note_cpi)
         trial->progress.note_cpi(trial->progress.context, cpi, instructions);
 }
 
-static bool run_members(Trial *trial, Member *members, size_t count, Progress progress, ChipTotals *totals,
+static bool run_members(MixRun *trial, MixMember *members, size_t count, Progress progress, ChipTotals *totals,
                         Error *error) {
     if (!simulate_together(members, count, trial->config, trial->window, progress, totals, error))
         return false;
@@ -142,9 +142,9 @@ static bool run_members(Trial *trial, Member *members, size_t count, Progress pr
                                      totals->all.unknown_instructions, error);
 }
 
-static bool run_alone(Trial *trial, size_t workload, Error *error) {
+static bool run_alone(MixRun *trial, size_t workload, Error *error) {
     Progress progress = {report_part, .context = trial};
-    Member member = trial->members[workload];
+    MixMember member = trial->members[workload];
     if (runs_in_parallel(member.workload, trial->config, trial->window)) {
         ChipTotals totals;
         bool is_done = run_members(trial, &member, 1, progress, &totals, error);
@@ -160,7 +160,7 @@ static bool run_alone(Trial *trial, size_t workload, Error *error) {
     return is_done;
 }
 
-static bool run_each_alone(Trial *trial, Error *error) {
+static bool run_each_alone(MixRun *trial, Error *error) {
     const Mix *mix = trial->mix;
     size_t distinct = 0;
     for (size_t i = 0; i < mix->count; i++)
@@ -208,7 +208,7 @@ void list_program_metrics(Metrics *metrics, size_t workloads) {
         add_program_metrics(metrics, i, 1, 1, 1);
 }
 
-static void add_mix_metrics(Metrics *metrics, const Trial *trial) {
+static void add_mix_metrics(Metrics *metrics, const MixRun *trial) {
     size_t count = trial->mix->count;
     double sum = 0;
     double least = INFINITY;
@@ -231,7 +231,7 @@ static void add_mix_metrics(Metrics *metrics, const Trial *trial) {
     metrics_set(metrics, "fairness", least / most);
 }
 
-static bool run_trial(Trial *trial, Metrics *metrics, Error *error) {
+static bool run_trial(MixRun *trial, Metrics *metrics, Error *error) {
     size_t programs = trial->mix->count * trial->copies;
     if (!check_fit(programs, trial->config, error) || !mix_check_is_whole(trial->mix, error) ||
         !cast_members(trial, error) || (programs > 1 && !run_each_alone(trial, error)))
@@ -254,7 +254,7 @@ static bool run_trial(Trial *trial, Metrics *metrics, Error *error) {
 bool mix_simulate(Mix *mix, const Config *resolved, Window window, Progress progress, Metrics *metrics, Error *error) {
     if (!mix_needs_chip(mix, resolved, window))
         return simulate_whole(mix->workloads[0], resolved, window, progress, metrics, error);
-    Trial trial = {mix, resolved, window, copies_of(mix, resolved), .progress = progress};
+    MixRun trial = {mix, resolved, window, copies_of(mix, resolved), .progress = progress};
     trial.members = allocate(mix->count * trial.copies, sizeof *trial.members);
     trial.alone = allocate(mix->count, sizeof *trial.alone);
     bool is_done = run_trial(&trial, metrics, error);

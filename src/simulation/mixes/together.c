@@ -13,9 +13,9 @@ typedef struct {
     Progress progress;
     bool is_measuring;
     Cycle start; /* of measuring */
-} Pass;
+} ChipPass;
 
-static double fraction_done(const Pass *pass, const GuestProgram *program) {
+static double fraction_done(const ChipPass *pass, const GuestProgram *program) {
     const Window *window = &pass->window;
     double fraction = guest_program_progress(program);
     if (!window->instructions || !program->live)
@@ -25,7 +25,7 @@ static double fraction_done(const Pass *pass, const GuestProgram *program) {
     return done > fraction || window->skip ? done : fraction;
 }
 
-static bool report(const Pass *pass) {
+static bool report(const ChipPass *pass) {
     double fractions = 0;
     uint64_t instructions = 0;
     for (const GuestProgram *program = pass->programs; program < pass->programs + pass->count; program++) {
@@ -38,7 +38,7 @@ static bool report(const Pass *pass) {
     return !pass->progress.report || pass->progress.report(pass->progress.context, fractions / (double)pass->count);
 }
 
-static bool simulate(Pass *pass, uint64_t instructions, Error *error) {
+static bool simulate(ChipPass *pass, uint64_t instructions, Error *error) {
     Cycle now = chip_latest_times(pass->chip).clock;
     for (GuestProgram *program = pass->programs; program < pass->programs + pass->count; program++) {
         program->instructions = 0;
@@ -58,7 +58,7 @@ static bool simulate(Pass *pass, uint64_t instructions, Error *error) {
     return true;
 }
 
-static bool measure(Pass *pass, Member *members, ChipTotals *totals, Error *error) {
+static bool measure(ChipPass *pass, MixMember *members, ChipTotals *totals, Error *error) {
     if (pass->window.warmup && !simulate(pass, pass->window.warmup, error))
         return false;
     chip_take_counts(pass->chip);
@@ -77,9 +77,9 @@ static bool measure(Pass *pass, Member *members, ChipTotals *totals, Error *erro
     return true;
 }
 
-bool simulate_together(Member *members, size_t count, const Config *config, Window window, Progress progress,
+bool simulate_together(MixMember *members, size_t count, const Config *config, Window window, Progress progress,
                        ChipTotals *totals, Error *error) {
-    Pass pass = {
+    ChipPass pass = {
         .chip = chip_new(config),
         .programs = allocate(count, sizeof(GuestProgram)),
         .count = count,

@@ -13,8 +13,8 @@ typedef struct {
     /* These two are the results. */
     uint64_t instructions;
     Cycle cycles; /* until its last commit */
-} Member;
+} MixMember;
 
 /* The configuration is a resolved one. */
-bool simulate_together(Member *members, size_t count, const Config *config, Window window, Progress progress,
+bool simulate_together(MixMember *members, size_t count, const Config *config, Window window, Progress progress,
                        ChipTotals *totals, Error *error);

@@ -1,4 +1,4 @@
-/* A study's designs go down the plan as a fleet, and each is dropped once it cannot win. */
+/* A study's designs go down the plan as a group, and each is dropped once it cannot win. */
 #include "machine/counts.h"
 #include "simulation/sampling/estimate.h"
 
@@ -8,30 +8,31 @@ enum { FIRST_EARLY_LOOK = 12 };
 
 /* Designs on their way down the plan together. */
 typedef struct {
-    const FleetQuestion *question;
-    Walk walks[MOST_FLEET_DESIGNS];
-    SampleSet *going[MOST_FLEET_DESIGNS]; /* of the walks that have not ended */
+    const GroupQuestion *question;
+    RunningEstimate walks[MOST_GROUP_DESIGNS];
+    SampleSet *going[MOST_GROUP_DESIGNS]; /* of the walks that have not ended */
     size_t going_count;
     size_t ready;
     size_t last_look;
     bool is_cancelled;
-} March;
+} Elimination;
 
-static bool report_march(void *context, size_t ready) {
-    March *march = context;
-    Progress progress = march->question->progress;
-    march->ready = max_u64(march->ready, ready);
-    march->is_cancelled = !progress.report(progress.context, (double)march->ready / (double)march->last_look);
-    return !march->is_cancelled;
+static bool report_elimination(void *context, size_t ready) {
+    Elimination *elimination = context;
+    Progress progress = elimination->question->progress;
+    elimination->ready = max_u64(elimination->ready, ready);
+    elimination->is_cancelled =
+        !progress.report(progress.context, (double)elimination->ready / (double)elimination->last_look);
+    return !elimination->is_cancelled;
 }
 
 /* Before the plan gives an interval, the speed-up is taken to lie within those of the samples so far. */
-static Estimate range_of_speedups(const Walk *walk) {
+static Estimate range_of_speedups(const RunningEstimate *walk) {
     const Picked *pilot = &walk->survey->pilot;
     double clocks = (double)walk->set.designs[0].clock / (double)pilot->clock;
     Estimate range = {NAN, INFINITY, 0};
     for (size_t i = 0; i < walk->picks; i++) {
-        double own = counts_cpi(&walk_result(walk, i, 0)->counts);
+        double own = counts_cpi(&running_estimate_result(walk, i, 0)->counts);
         range.low = fmin(range.low, clocks * pilot->cpis[i] / own);
         range.high = fmax(range.high, clocks * pilot->cpis[i] / own);
     }
@@ -41,7 +42,7 @@ static Estimate range_of_speedups(const Walk *walk) {
 
 /* With fewer samples than the pilot has, a design's own CPI would not compare with others'. So it follows from the
  * pilot's, and from their ratio on the samples that they share. */
-static void follow_pilot(const Walk *walk) {
+static void follow_pilot(const RunningEstimate *walk) {
     const Survey *survey = walk->survey;
     double clocks = (double)walk->set.designs[0].clock / (double)survey->pilot.clock;
     Estimate pilot = survey->pilot_cpi;
@@ -51,58 +52,58 @@ static void follow_pilot(const Walk *walk) {
 }
 
 /* Gives whether it goes on. */
-static bool look_in_march(March *march, size_t design, size_t picks) {
-    const FleetQuestion *question = march->question;
-    Walk *walk = &march->walks[design];
-    bool is_early = picks < march->last_look;
+static bool look_in_elimination(Elimination *elimination, size_t design, size_t picks) {
+    const GroupQuestion *question = elimination->question;
+    RunningEstimate *walk = &elimination->walks[design];
+    bool is_early = picks < elimination->last_look;
     walk_look(walk, picks);
     if (is_early && !(walk->answer->speedup.low > 0))
         walk->answer->speedup = range_of_speedups(walk);
     if (is_early)
         follow_pilot(walk);
-    walk_scale_counts(walk);
+    running_estimate_scale_counts(walk);
     if (is_early && !question->is_hopeless(question->progress.context, design, walk->answer)) {
         answer_free(walk->answer);
         return true;
     }
     walk->last_look = picks;
-    walk->answer->stage = walk_stage(walk, picks);
+    walk->answer->stage = running_estimate_stage(walk, picks);
     return false;
 }
 
-static void look_at_each(March *march, size_t picks) {
-    SampleSet *lender = march->going[0];
-    march->going_count = 0;
-    for (size_t i = 0; i < march->question->designs.count; i++)
-        if (march->walks[i].answer->stage == STAGE_SAMPLING && look_in_march(march, i, picks))
-            march->going[march->going_count++] = &march->walks[i].set;
+static void look_at_each(Elimination *elimination, size_t picks) {
+    SampleSet *lender = elimination->going[0];
+    elimination->going_count = 0;
+    for (size_t i = 0; i < elimination->question->designs.count; i++)
+        if (elimination->walks[i].answer->stage == STAGE_SAMPLING && look_in_elimination(elimination, i, picks))
+            elimination->going[elimination->going_count++] = &elimination->walks[i].set;
     SampleSet spare = *lender;
-    lender->idle = march->going[0]->idle;
-    march->going[0]->idle = spare.idle;
+    lender->idle = elimination->going[0]->idle;
+    elimination->going[0]->idle = spare.idle;
 }
 
-bool survey_run_fleet(const Survey *survey, const FleetQuestion *question, Answer answers[], Error *error) {
+bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answer answers[], Error *error) {
     const Plan *plan = &survey->plan;
-    March march = {question, .going_count = question->designs.count, .last_look = survey->fixed_picks};
+    Elimination elimination = {question, .going_count = question->designs.count, .last_look = survey->fixed_picks};
     for (size_t i = 0; i < question->designs.count; i++) {
         answers[i] = answer_unknown(STAGE_SAMPLING);
         answers[i].checkpoints = survey->population.count;
         SampleSet set = sample_set_new(survey->checkpoints, question->designs.items[i], 1);
         set.tapes = question->tapes;
-        march.walks[i] = (Walk){survey, set, .answer = &answers[i]};
-        march.going[i] = &march.walks[i].set;
+        elimination.walks[i] = (RunningEstimate){survey, set, .answer = &answers[i]};
+        elimination.going[i] = &elimination.walks[i].set;
     }
     bool is_done = true;
-    for (size_t picks = question->is_hopeless ? FIRST_EARLY_LOOK : march.last_look; is_done && march.going_count;
-         picks *= 2) {
-        picks = min_u64(picks, march.last_look);
-        is_done = sample_sets_fill(march.going, march.going_count, survey->population.first, plan->picks, picks,
-                                   question->threads, report_march, &march, error) &&
-                  (!march.is_cancelled || FAIL(error, "the simulation was cancelled"));
+    for (size_t picks = question->is_hopeless ? FIRST_EARLY_LOOK : elimination.last_look;
+         is_done && elimination.going_count; picks *= 2) {
+        picks = min_u64(picks, elimination.last_look);
+        is_done = sample_sets_fill(elimination.going, elimination.going_count, survey->population.first, plan->picks,
+                                   picks, question->threads, report_elimination, &elimination, error) &&
+                  (!elimination.is_cancelled || FAIL(error, "the simulation was cancelled"));
         if (is_done)
-            look_at_each(&march, picks);
+            look_at_each(&elimination, picks);
     }
     for (size_t i = 0; i < question->designs.count; i++)
-        sample_set_free(&march.walks[i].set);
+        sample_set_free(&elimination.walks[i].set);
     return is_done;
 }

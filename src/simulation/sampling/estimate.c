@@ -7,16 +7,16 @@ void picked_free(Picked *picked) {
     free(picked->halved);
 }
 
-const SampleResult *walk_result(const Walk *walk, size_t pick, size_t design) {
+const SampleResult *running_estimate_result(const RunningEstimate *walk, size_t pick, size_t design) {
     return &walk->set.results[walk->survey->population.first + walk->survey->plan.picks[pick]][design];
 }
 
-Picked walk_picked(const Walk *walk, size_t design) {
+Picked running_estimate_picked(const RunningEstimate *walk, size_t design) {
     Picked picked = {allocate(walk->picks, sizeof(double)), allocate(walk->picks, sizeof(double)),
                      walk->set.designs[design].clock};
     for (size_t i = 0; i < walk->picks; i++) {
-        picked.cpis[i] = counts_cpi(&walk_result(walk, i, design)->counts);
-        picked.halved[i] = walk_result(walk, i, design)->halved_cpi;
+        picked.cpis[i] = counts_cpi(&running_estimate_result(walk, i, design)->counts);
+        picked.halved[i] = running_estimate_result(walk, i, design)->halved_cpi;
     }
     return picked;
 }
@@ -32,17 +32,17 @@ static void compare(Answer *answer, const Estimator *estimator, const Picked *ow
     answer->speedup = (Estimate){ratio.value * clocks, ratio.low * clocks, ratio.high * clocks};
 }
 
-void walk_look(Walk *walk, size_t picks) {
+void walk_look(RunningEstimate *walk, size_t picks) {
     const Survey *survey = walk->survey;
     Answer *answer = walk->answer;
     walk->picks = picks;
     answer->samples = plan_distinct_picks(&survey->plan, picks);
     Estimator *estimator = estimator_new(&survey->plan, picks, survey->settings->confidence);
-    Picked own = walk_picked(walk, 0);
+    Picked own = running_estimate_picked(walk, 0);
     answer->cpi = estimator_cpi(estimator, cpis_of(&own));
     walk->is_warming_limited = estimator_is_limited_by_warming(estimator, cpis_of(&own), survey->settings->error);
     if (walk->set.design_count > 1) {
-        Picked against = walk_picked(walk, 1);
+        Picked against = running_estimate_picked(walk, 1);
         compare(answer, estimator, &own, &against);
         picked_free(&against);
     } else if (survey->pilot.cpis) {
@@ -52,7 +52,7 @@ void walk_look(Walk *walk, size_t picks) {
     estimator_free(estimator);
 }
 
-Stage walk_stage(const Walk *walk, size_t ready) {
+Stage running_estimate_stage(const RunningEstimate *walk, size_t ready) {
     const Survey *survey = walk->survey;
     if (ready != walk->picks || (survey->fixed_picks && ready < walk->last_look))
         return STAGE_SAMPLING;
@@ -67,11 +67,11 @@ static Estimate mean_by_estimator(const void *estimator, const double *values) {
     return estimator_mean(estimator, values);
 }
 
-void walk_scale_counts(const Walk *walk) {
+void running_estimate_scale_counts(const RunningEstimate *walk) {
     const Survey *survey = walk->survey;
     MachineCounts *samples = allocate(walk->picks, sizeof *samples);
     for (size_t i = 0; i < walk->picks; i++)
-        samples[i] = walk_result(walk, i, 0)->counts;
+        samples[i] = running_estimate_result(walk, i, 0)->counts;
     Estimator *estimator = estimator_new(&survey->plan, walk->picks, survey->settings->confidence);
     const char *workload = workload_info(checkpoints_workload(survey->checkpoints))->path;
     answer_scale_counts(walk->answer, workload, samples, walk->picks, mean_by_estimator, estimator,

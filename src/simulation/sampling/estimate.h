@@ -33,15 +33,15 @@ typedef struct {
     bool is_warming_limited;
     size_t next_look;
     size_t last_look;
-} Walk;
+} RunningEstimate;
 
-const SampleResult *walk_result(const Walk *walk, size_t pick, size_t design);
-Picked walk_picked(const Walk *walk, size_t design);
+const SampleResult *running_estimate_result(const RunningEstimate *walk, size_t pick, size_t design);
+Picked running_estimate_picked(const RunningEstimate *walk, size_t design);
 void picked_free(Picked *picked);
 
 /* Sets the answer's CPI, and its speed-up if there is one, from so many picks. */
-void walk_look(Walk *walk, size_t picks);
+void walk_look(RunningEstimate *walk, size_t picks);
 /* Whether to go on, with so many picks simulated. */
-Stage walk_stage(const Walk *walk, size_t ready);
+Stage running_estimate_stage(const RunningEstimate *walk, size_t ready);
 /* Gives the answer its other metrics, from the picks of the last look. */
-void walk_scale_counts(const Walk *walk);
+void running_estimate_scale_counts(const RunningEstimate *walk);

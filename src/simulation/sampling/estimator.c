@@ -26,24 +26,24 @@ typedef struct {
     size_t count;
     double *weights; /* summing to 1, over the clusters that have a pick */
     size_t *taken;   /* from each cluster */
-} Sample;
+} StratifiedSample;
 
 struct Estimator {
     const Plan *plan;
     double confidence;
     bool has_interval;
-    Sample leading;
-    Sample random;
-    Sample all;
+    StratifiedSample leading;
+    StratifiedSample random;
+    StratifiedSample all;
     Ridge *ridge;        /* NULL if there is no regression */
     double gaps[TRAITS]; /* the sample's mean traits, the window's being 0 */
 };
 
-static Sample sample_of(const Plan *plan, size_t offset, size_t count) {
+static StratifiedSample sample_of(const Plan *plan, size_t offset, size_t count) {
     const size_t *labels = plan->clusters.labels;
     const double *shares = plan->population->shares;
-    Sample sample = {plan->picks + offset, offset, count, allocate(count + 1, sizeof(double)),
-                     allocate(plan->clusters.count, sizeof(size_t))};
+    StratifiedSample sample = {plan->picks + offset, offset, count, allocate(count + 1, sizeof(double)),
+                               allocate(plan->clusters.count, sizeof(size_t))};
     double *picked = allocate(plan->clusters.count, sizeof *picked);
     double covered = 0;
     for (size_t i = 0; i < count; i++) {
@@ -59,12 +59,12 @@ static Sample sample_of(const Plan *plan, size_t offset, size_t count) {
     return sample;
 }
 
-static void sample_free(Sample *sample) {
+static void sample_free(StratifiedSample *sample) {
     free(sample->weights);
     free(sample->taken);
 }
 
-static double sample_mean(const Sample *sample, const double *values) {
+static double sample_mean(const StratifiedSample *sample, const double *values) {
     double mean = 0;
     for (size_t i = 0; i < sample->count; i++)
         mean += sample->weights[i] * values[sample->offset + i];
@@ -72,7 +72,7 @@ static double sample_mean(const Sample *sample, const double *values) {
 }
 
 static void prepare_regression(Estimator *estimator) {
-    const Sample *sample = &estimator->all;
+    const StratifiedSample *sample = &estimator->all;
     double *traits = allocate(sample->count, sizeof(double[TRAITS]));
     for (size_t i = 0; i < sample->count; i++) {
         const double *own = estimator->plan->population->traits + sample->members[i] * TRAITS;
@@ -116,7 +116,7 @@ void estimator_free(Estimator *estimator) {
 /* `misses` has one for each of the random picks, and `terms` whatever variance there is besides. */
 static double stratified_margin(const Estimator *estimator, const double *misses, VarianceTerms terms) {
     const Plan *plan = estimator->plan;
-    const Sample *sample = &estimator->random;
+    const StratifiedSample *sample = &estimator->random;
     double *means = allocate(plan->clusters.count, sizeof *means);
     double mean = 0;
     for (size_t i = 0; i < sample->count; i++) {
@@ -140,7 +140,7 @@ static double stratified_margin(const Estimator *estimator, const double *misses
 }
 
 static Estimate by_strata(const Estimator *estimator, const double *values) {
-    const Sample *sample = &estimator->random;
+    const StratifiedSample *sample = &estimator->random;
     double margin =
         estimator->has_interval ? stratified_margin(estimator, values + sample->offset, (VarianceTerms){0}) : NAN;
     return estimate_within(sample_mean(sample, values), margin);
@@ -215,7 +215,7 @@ typedef struct {
 /* A warm-up leaves an error that falls about in inverse proportion to its length. So what halving it adds is about what
  * is left, and that counts as one standard deviation. */
 static WarmingError warming_error(const Estimator *estimator, SampledCpis cpis) {
-    const Sample *all = &estimator->all;
+    const StratifiedSample *all = &estimator->all;
     double sum = 0;
     double weights = 0;
     for (size_t i = 0; i < all->count; i++) {

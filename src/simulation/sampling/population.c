@@ -14,7 +14,7 @@ static const double BASELINE_PENALTY = 1;
 typedef struct {
     uint64_t start;
     uint64_t end;
-} Span;
+} PositionSpan;
 
 static double notional_cpi(const Features *features) {
     enum { BEYOND_32_KIB = SIGNAL_REUSE, BEYOND_1_MIB = SIGNAL_REUSE + 5, BEYOND_8_MIB = SIGNAL_REUSE + 8 };
@@ -33,14 +33,14 @@ static uint64_t add_saturating(uint64_t a, uint64_t b) {
     return a + min_u64(b, ~a);
 }
 
-static double share_of(const Segment *segment, Span span) {
+static double share_of(const Segment *segment, PositionSpan span) {
     uint64_t start = max_u64(segment->position, span.start);
     uint64_t end = min_u64(segment->position + segment->instructions, span.end);
     return end > start ? (double)(end - start) / (double)(span.end - span.start) : 0;
 }
 
 /* The scale takes in the segments too, so that a trait in which the checkpoints agree is never blown up. */
-static void standardise(Population *population, const CheckpointList *list, Span span) {
+static void standardise(Population *population, const CheckpointList *list, PositionSpan span) {
     double means[FEATURE_TRAITS] = {0};
     double variances[FEATURE_TRAITS] = {0};
     const Segment *end = list->segments + list->segment_count;
@@ -82,7 +82,7 @@ static void add_unseen(Unseen *unseen, const Features *features, double share, c
 }
 
 /* A phase too short to hold a checkpoint still shows in the segments, as features outside the checkpoints' range. */
-static void find_unseen(Population *population, const CheckpointList *list, Span span) {
+static void find_unseen(Population *population, const CheckpointList *list, PositionSpan span) {
     double least[FEATURE_TRAITS];
     double most[FEATURE_TRAITS];
     for (size_t t = 0; t < FEATURE_TRAITS; t++) {
@@ -109,7 +109,7 @@ static void weigh(Population *population) {
 }
 
 bool population_init(Population *population, const CheckpointList *list, Window window, Error *error) {
-    Span span = {add_saturating(window.skip, window.warmup), list->instructions};
+    PositionSpan span = {add_saturating(window.skip, window.warmup), list->instructions};
     if (window.instructions)
         span.end = min_u64(span.end, add_saturating(span.start, window.instructions));
     size_t first = 0;

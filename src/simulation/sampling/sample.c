@@ -19,13 +19,13 @@ const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
 };
 
 struct Sampler {
-    FleetBatch batch;
+    GroupBatch batch;
     const Checkpoints *checkpoints;
     CheckpointReader *reader;
     Warmer warmer;
-    WarmPages pages[MOST_FLEET_HISTORIES];
-    Primer primers[MOST_FLEET_HISTORIES]; /* of the latest predictors, the latest first */
-    Fleet *fleet;                         /* of the sample under way */
+    WarmPages pages[MOST_GROUP_HISTORIES];
+    Primer primers[MOST_GROUP_HISTORIES]; /* of the latest predictors, the latest first */
+    DesignGroup *group;                   /* of the sample under way */
 };
 
 /* The positions in the run at which each part of a sample starts. */
@@ -35,7 +35,7 @@ typedef struct {
     uint64_t measured;
     uint64_t end;
     const PathWatcher *watcher;
-} Plan;
+} SamplePositions;
 
 Sampler *sampler_new(const Checkpoints *checkpoints) {
     Sampler *sampler = allocate_aligned(1, sizeof *sampler);
@@ -49,8 +49,8 @@ void sampler_free(Sampler *sampler) {
         return;
     checkpoint_reader_close(sampler->reader);
     warmer_free(&sampler->warmer);
-    fleet_batch_free(&sampler->batch);
-    for (size_t i = 0; i < MOST_FLEET_HISTORIES; i++) {
+    group_batch_free(&sampler->batch);
+    for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++) {
         warm_pages_free(&sampler->pages[i]);
         primer_free(&sampler->primers[i]);
     }
@@ -64,8 +64,9 @@ static uint64_t go_back(uint64_t position, uint64_t length, uint64_t earliest) {
     return length && length >= held - min_u64(held, MAX_BLOCK_INSTRUCTIONS) ? earliest : position - length;
 }
 
-static Plan make_plan(const Checkpoint *checkpoint, const CheckpointSource *source, const SampleOptions *options) {
-    Plan plan = {.measured = checkpoint->position, .watcher = options->watcher};
+static SamplePositions make_plan(const Checkpoint *checkpoint, const CheckpointSource *source,
+                                 const SampleOptions *options) {
+    SamplePositions plan = {.measured = checkpoint->position, .watcher = options->watcher};
     plan.end = plan.measured + min_u64(checkpoint->instructions, options->measured);
     uint64_t history = options->uses_live_cache ? UINT64_MAX : options->history_warmup;
     plan.history = go_back(plan.measured, history, source->warm_position);
@@ -78,9 +79,9 @@ static bool feed(Sampler *sampler, bool is_timed, Error *error) {
     while (checkpoint_reader_next(sampler->reader, &sampler->batch.uops, error)) {
         if (!sampler->batch.uops.count)
             return true;
-        fleet_prepare(sampler->fleet, &sampler->batch);
+        group_prepare(sampler->group, &sampler->batch);
         if (is_timed)
-            fleet_time(sampler->fleet, &sampler->batch);
+            group_time(sampler->group, &sampler->batch);
     }
     return false;
 }
@@ -123,7 +124,7 @@ static uint64_t primer_length(const Sampler *sampler, uint64_t own_warmup, const
 
 static const Primer *find_primer(Sampler *sampler, const BranchConfig *config, uint64_t instructions, Error *error) {
     Primer *primers = sampler->primers;
-    for (size_t i = 1; i < MOST_FLEET_HISTORIES && !primer_is_for(primers, config, instructions); i++) {
+    for (size_t i = 1; i < MOST_GROUP_HISTORIES && !primer_is_for(primers, config, instructions); i++) {
         Primer later = primers[0];
         primers[0] = primers[i];
         primers[i] = later;
@@ -134,7 +135,7 @@ static const Primer *find_primer(Sampler *sampler, const BranchConfig *config, u
     return is_trained ? primers : NULL;
 }
 
-static bool warm_predictors(Sampler *sampler, FleetHistory history, const SampleOptions *options, uint64_t end,
+static bool warm_predictors(Sampler *sampler, GroupHistory history, const SampleOptions *options, uint64_t end,
                             Error *error) {
     const BranchConfig *config = &history.design->branch;
     BranchUnit *unit = history_branch_unit(history.history);
@@ -149,20 +150,20 @@ static bool warm_predictors(Sampler *sampler, FleetHistory history, const Sample
     return warm_branches(unit, sampler->reader, options->is_halved ? own / 2 : own, end, &sampler->batch.uops, error);
 }
 
-static bool simulate(Sampler *sampler, Plan plan, MachineCounts counts[], Error *error) {
-    Cracking cracking = (Cracking)fleet_history(sampler->fleet, 0).design->core.cracking;
+static bool simulate(Sampler *sampler, SamplePositions plan, MachineCounts counts[], Error *error) {
+    Cracking cracking = (Cracking)group_history(sampler->group, 0).design->core.cracking;
     checkpoint_reader_start(sampler->reader, plan.history, plan.detailed, cracking);
     if (!feed(sampler, false, error))
         return false;
     checkpoint_reader_start(sampler->reader, plan.detailed, plan.measured, cracking);
     if (!feed(sampler, true, error))
         return false;
-    fleet_take_counts(sampler->fleet, counts);
-    fleet_watch(sampler->fleet, plan.watcher);
+    group_take_counts(sampler->group, counts);
+    group_watch(sampler->group, plan.watcher);
     checkpoint_reader_start(sampler->reader, plan.measured, plan.end, cracking);
     if (!feed(sampler, true, error))
         return false;
-    fleet_take_counts(sampler->fleet, counts);
+    group_take_counts(sampler->group, counts);
     return true;
 }
 
@@ -177,17 +178,17 @@ static void warn_of_large_caches(const Config *config, const char *path, uint64_
 bool sampler_run(Sampler *sampler, const Config *config, size_t checkpoint, const SampleOptions *options,
                  MachineCounts *counts, Error *error) {
     DesignList designs = only_design(config);
-    return sampler_run_fleet(sampler, &designs, checkpoint, options, counts, error);
+    return sampler_run_group(sampler, &designs, checkpoint, options, counts, error);
 }
 
-static bool warm_and_simulate(Sampler *sampler, const CheckpointSource *source, const SampleOptions *options, Plan plan,
-                              MachineCounts counts[], Error *error) {
+static bool warm_and_simulate(Sampler *sampler, const CheckpointSource *source, const SampleOptions *options,
+                              SamplePositions plan, MachineCounts counts[], Error *error) {
     const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
     const char *path = workload_info(checkpoints_workload(sampler->checkpoints))->path;
-    Fleet *fleet = sampler->fleet;
+    DesignGroup *group = sampler->group;
     bool is_done = true;
-    for (size_t i = 0; i < fleet_history_count(fleet); i++) {
-        FleetHistory history = fleet_history(fleet, i);
+    for (size_t i = 0; i < group_history_count(group); i++) {
+        GroupHistory history = group_history(group, i);
         AccessPass *accesses = history_accesses(history.history);
         warn_of_large_caches(history.design, path, table->summary.cache_bytes);
         warm_pages_give(&sampler->pages[i], accesses, history.design, table, source->pages);
@@ -195,27 +196,27 @@ static bool warm_and_simulate(Sampler *sampler, const CheckpointSource *source, 
                   (!options->uses_live_cache || rebuild_caches(sampler, accesses, source, error));
     }
     is_done = is_done && simulate(sampler, plan, counts, error);
-    for (size_t i = 0; i < fleet_history_count(fleet); i++)
-        warm_pages_take_back(&sampler->pages[i], history_accesses(fleet_history(fleet, i).history));
+    for (size_t i = 0; i < group_history_count(group); i++)
+        warm_pages_take_back(&sampler->pages[i], history_accesses(group_history(group, i).history));
     return is_done;
 }
 
-bool sampler_run_fleet(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
+bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
                        MachineCounts counts[], Error *error) {
     const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
     const CheckpointSource *source = &table->sources[checkpoint];
-    Plan plan = make_plan(&table->checkpoints[checkpoint], source, options);
-    sampler->fleet =
-        fleet_new(designs, workload_info(checkpoints_workload(sampler->checkpoints))->isa, FLEET_WARMED, error);
-    if (!sampler->fleet)
+    SamplePositions plan = make_plan(&table->checkpoints[checkpoint], source, options);
+    sampler->group =
+        group_new(designs, workload_info(checkpoints_workload(sampler->checkpoints))->isa, GROUP_WARMED, error);
+    if (!sampler->group)
         return false;
-    TapePlace place = options->tapes;
+    ReplayPosition place = options->tapes;
     place.stretch = hash_mix(place.stretch + 1) ^ (2 * checkpoint + options->is_halved);
-    bool is_done = fleet_load_tapes(sampler->fleet, place)
+    bool is_done = group_load_histories(sampler->group, place)
                        ? simulate(sampler, plan, counts, error)
                        : warm_and_simulate(sampler, source, options, plan, counts, error);
     if (is_done)
-        fleet_keep_tapes(sampler->fleet);
-    fleet_free(sampler->fleet);
+        group_keep_histories(sampler->group);
+    group_free(sampler->group);
     return is_done;
 }

@@ -19,7 +19,7 @@ typedef struct {
     uint64_t detailed_warmup;
     uint64_t measured;          /* from the start of the unit; not zero */
     const PathWatcher *watcher; /* NULL, or of the measured part, for a design that traces the critical path */
-    TapePlace tapes;            /* its stretch names the workload, and all the options above but `is_halved` */
+    ReplayPosition tapes;       /* its stretch names the workload, and all the options above but `is_halved` */
 } SampleOptions;
 
 extern const SampleOptions DEFAULT_SAMPLE_OPTIONS;
@@ -33,6 +33,6 @@ void sampler_free(Sampler *sampler);
 /* The configuration is a resolved one. Gives the counts of the measured instructions. */
 bool sampler_run(Sampler *sampler, const Config *config, size_t checkpoint, const SampleOptions *options,
                  MachineCounts *counts, Error *error);
-/* The same for a fleet, with counts for each of its designs. Those with the same history share its warming. */
-bool sampler_run_fleet(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
+/* The same for a group, with counts for each of its designs. Those with the same history share its warming. */
+bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
                        MachineCounts counts[], Error *error);

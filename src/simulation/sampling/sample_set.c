@@ -20,7 +20,7 @@ typedef struct {
     bool is_stopped;
     bool has_failed;
     Error *error;
-} Filling;
+} SampleWork;
 
 SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count) {
     size_t count = checkpoints_list(checkpoints)->checkpoint_count;
@@ -48,27 +48,27 @@ bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *e
     return true;
 }
 
-static bool is_known(const Filling *filling, size_t index) {
+static bool is_known(const SampleWork *filling, size_t index) {
     return filling->sets[0]->results[filling->first + filling->order[index]][0].counts.instructions;
 }
 
 /* The first design of every set, or the second. */
-static bool run_designs(const Filling *filling, Sampler *sampler, size_t design, size_t checkpoint,
+static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t design, size_t checkpoint,
                         SampleResult results[][MOST_DESIGNS], Error *error) {
     DesignList designs = {.count = filling->set_count};
     for (size_t i = 0; i < designs.count; i++)
         designs.items[i] = &filling->sets[i]->designs[design];
-    MachineCounts counts[MOST_FLEET_DESIGNS];
+    MachineCounts counts[MOST_GROUP_DESIGNS];
     SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
     options.tapes = filling->sets[0]->tapes;
-    if (!sampler_run_fleet(sampler, &designs, checkpoint, &options, counts, error))
+    if (!sampler_run_group(sampler, &designs, checkpoint, &options, counts, error))
         return false;
     for (size_t i = 0; i < designs.count; i++)
         results[i][design] = (SampleResult){counts[i], NAN};
     if (!filling->sets[0]->has_probes || !is_probe(checkpoint))
         return true;
     options.is_halved = true;
-    if (!sampler_run_fleet(sampler, &designs, checkpoint, &options, counts, error))
+    if (!sampler_run_group(sampler, &designs, checkpoint, &options, counts, error))
         return false;
     for (size_t i = 0; i < designs.count; i++)
         results[i][design].halved_cpi = counts_cpi(&counts[i]);
@@ -76,12 +76,12 @@ static bool run_designs(const Filling *filling, Sampler *sampler, size_t design,
 }
 
 /* Called with the lock, which it lets go of meanwhile. */
-static void simulate(Filling *filling, size_t checkpoint) {
+static void simulate(SampleWork *filling, size_t checkpoint) {
     SampleSet *set = filling->sets[0];
     Sampler *sampler = set->idle.count ? set->idle.items[--set->idle.count] : NULL;
     pthread_mutex_unlock(&filling->lock);
     sampler = sampler ? sampler : sampler_new(set->checkpoints);
-    SampleResult results[MOST_FLEET_DESIGNS][MOST_DESIGNS];
+    SampleResult results[MOST_GROUP_DESIGNS][MOST_DESIGNS];
     Error error;
     bool is_done = true;
     for (size_t i = 0; is_done && i < set->design_count; i++)
@@ -98,7 +98,7 @@ static void simulate(Filling *filling, size_t checkpoint) {
 }
 
 static bool fill_one(void *context, size_t index) {
-    Filling *filling = context;
+    SampleWork *filling = context;
     pthread_mutex_lock(&filling->lock);
     if (!is_known(filling, index))
         simulate(filling, filling->first + filling->order[index]);
@@ -116,8 +116,8 @@ bool sample_set_fill(SampleSet *set, size_t first, const size_t *order, size_t c
 
 bool sample_sets_fill(SampleSet *const sets[], size_t set_count, size_t first, const size_t *order, size_t count,
                       size_t threads, SamplesReady on_ready, void *context, Error *error) {
-    Filling filling = {sets,          set_count, first, order, count, on_ready, context, PTHREAD_MUTEX_INITIALIZER,
-                       .error = error};
+    SampleWork filling = {sets,          set_count, first, order, count, on_ready, context, PTHREAD_MUTEX_INITIALIZER,
+                          .error = error};
     parallel_for(count, threads, fill_one, &filling);
     return !filling.has_failed;
 }

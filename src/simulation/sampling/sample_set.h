@@ -20,7 +20,7 @@ typedef struct {
     const Config *designs; /* resolved */
     size_t design_count;
     bool has_probes;
-    TapePlace tapes;
+    ReplayPosition tapes;
     SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
     ARRAY(Sampler *) idle;
 } SampleSet;
@@ -38,6 +38,6 @@ typedef bool (*SamplesReady)(void *context, size_t ready);
 /* Simulates the checkpoints `first + order[i]`. Being stopped is not a failure. */
 bool sample_set_fill(SampleSet *set, size_t first, const size_t *order, size_t count, size_t threads,
                      SamplesReady on_ready, void *context, Error *error);
-/* The same for sets that are alike but for their designs, which go as a fleet. The first set lends its samplers. */
+/* The same for sets that are alike but for their designs, which go as a group. The first set lends its samplers. */
 bool sample_sets_fill(SampleSet *const sets[], size_t set_count, size_t first, const size_t *order, size_t count,
                       size_t threads, SamplesReady on_ready, void *context, Error *error);

@@ -61,25 +61,25 @@ void survey_close(Survey *survey) {
 }
 
 /* An interval narrows as the root of the samples. */
-static double guess_fraction(const Walk *walk, size_t ready) {
+static double guess_fraction(const RunningEstimate *walk, size_t ready) {
     double excess = answer_error(walk->answer) / walk->survey->settings->error;
     double needed = isnan(excess) ? 2 * (double)walk->survey->plan.least : (double)walk->picks * excess * excess;
     needed = walk->survey->fixed_picks ? (double)walk->last_look : fmin(needed, (double)walk->last_look);
     return fmin(1, (double)ready / needed);
 }
 
-static void note_stretches(const Walk *walk, size_t pick) {
+static void note_stretches(const RunningEstimate *walk, size_t pick) {
     const Survey *survey = walk->survey;
     const Checkpoint *checkpoint =
         &checkpoints_list(survey->checkpoints)->checkpoints[survey->population.first + survey->plan.picks[pick]];
     for (size_t design = 0; design < walk->set.design_count; design++) {
-        const MachineCounts *counts = &walk_result(walk, pick, design)->counts;
-        walk->answer->latest[design] = (Stretch){checkpoint->position, counts->instructions, counts_cpi(counts)};
+        const MachineCounts *counts = &running_estimate_result(walk, pick, design)->counts;
+        walk->answer->latest[design] = (TimedStretch){checkpoint->position, counts->instructions, counts_cpi(counts)};
     }
 }
 
 static bool on_ready(void *context, size_t ready) {
-    Walk *walk = context;
+    RunningEstimate *walk = context;
     Answer *answer = walk->answer;
     note_stretches(walk, ready - 1);
     if (ready == walk->next_look) {
@@ -87,14 +87,14 @@ static bool on_ready(void *context, size_t ready) {
         walk->next_look = min_u64(plan_next_look(&walk->survey->plan, ready), walk->last_look);
     }
     answer->fraction = guess_fraction(walk, ready);
-    answer->stage = walk_stage(walk, ready);
+    answer->stage = running_estimate_stage(walk, ready);
     if (answer->stage == STAGE_SAMPLING && !walk->observer.report(walk->observer.context, answer))
         answer->stage = STAGE_INTERRUPTED;
     return answer->stage == STAGE_SAMPLING;
 }
 
 /* An earlier answer stands until this plan has an interval to put in its place. */
-static bool walk_plan(Walk *walk, Error *error) {
+static bool walk_plan(RunningEstimate *walk, Error *error) {
     const Survey *survey = walk->survey;
     const Plan *plan = &survey->plan;
     walk->picks = 0;
@@ -105,7 +105,7 @@ static bool walk_plan(Walk *walk, Error *error) {
 }
 
 static bool report_calibration(void *context, double fraction) {
-    Walk *walk = context;
+    RunningEstimate *walk = context;
     walk->answer->stage = STAGE_CALIBRATING;
     walk->answer->fraction = fraction;
     if (!walk->observer.report(walk->observer.context, walk->answer))
@@ -113,7 +113,7 @@ static bool report_calibration(void *context, double fraction) {
     return walk->answer->stage != STAGE_INTERRUPTED;
 }
 
-static bool calibrate(Survey *survey, Walk *walk, bool is_watched, Error *error) {
+static bool calibrate(Survey *survey, RunningEstimate *walk, bool is_watched, Error *error) {
     const Config *baseline = &survey->settings->baseline;
     Calibration calibration = calibration_load(survey->checkpoints, baseline);
     bool is_done = true;
@@ -131,7 +131,7 @@ static bool calibrate(Survey *survey, Walk *walk, bool is_watched, Error *error)
 }
 
 /* Something to show before there is a plan, from the checkpoint that looks most like the whole window. */
-static bool glimpse(Walk *walk, Error *error) {
+static bool glimpse(RunningEstimate *walk, Error *error) {
     const Population *population = &walk->survey->population;
     size_t member = population_most_typical(population);
     double cpi;
@@ -144,7 +144,7 @@ static bool glimpse(Walk *walk, Error *error) {
     return true;
 }
 
-static bool run_walk(Survey *survey, Walk *walk, bool is_watched, Error *error) {
+static bool run_walk(Survey *survey, RunningEstimate *walk, bool is_watched, Error *error) {
     *walk->answer = answer_unknown(STAGE_SAMPLING);
     walk->answer->checkpoints = survey->population.count;
     bool is_done = !is_watched || glimpse(walk, error);
@@ -156,25 +156,26 @@ static bool run_walk(Survey *survey, Walk *walk, bool is_watched, Error *error) 
         is_done = walk_plan(walk, error);
     }
     if (is_done && walk->answer->stage != STAGE_INTERRUPTED)
-        walk_scale_counts(walk);
+        running_estimate_scale_counts(walk);
     return is_done;
 }
 
 bool survey_run(Survey *survey, const Config *designs, size_t design_count, bool is_watched, Observer observer,
                 Answer *answer, Error *error) {
-    Walk walk = {survey, sample_set_new(survey->checkpoints, designs, design_count), observer, .answer = answer};
+    RunningEstimate walk = {survey, sample_set_new(survey->checkpoints, designs, design_count), observer,
+                            .answer = answer};
     bool is_done = run_walk(survey, &walk, is_watched, error);
     sample_set_free(&walk.set);
     return is_done;
 }
 
 bool survey_fix_samples(Survey *survey, const Config *design, Observer observer, Answer *answer, Error *error) {
-    Walk walk = {survey, sample_set_new(survey->checkpoints, design, 1), observer, .answer = answer};
+    RunningEstimate walk = {survey, sample_set_new(survey->checkpoints, design, 1), observer, .answer = answer};
     bool is_done = run_walk(survey, &walk, false, error);
     survey->fixed_picks = walk.picks;
     survey->threads = 1;
     picked_free(&survey->pilot);
-    survey->pilot = walk_picked(&walk, 0);
+    survey->pilot = running_estimate_picked(&walk, 0);
     survey->pilot_cpi = answer->cpi;
     sample_set_free(&walk.set);
     return is_done;

@@ -18,4 +18,4 @@ bool survey_run(Survey *survey, const Config *designs, size_t design_count, bool
 /* Runs the design, then holds every later run to the same checkpoints and to one thread. Those may run at once. */
 bool survey_fix_samples(Survey *survey, const Config *design, Observer observer, Answer *answer, Error *error);
 /* After that. */
-bool survey_run_fleet(const Survey *survey, const FleetQuestion *question, Answer answers[], Error *error);
+bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answer answers[], Error *error);

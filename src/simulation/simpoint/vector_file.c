@@ -12,7 +12,7 @@ static const char BYTE_ORDER_MARK[] = "\xef\xbb\xbf";
 
 enum { LONGEST_LINE = 64 << 20 };
 
-typedef ARRAY(char) Line;
+typedef ARRAY(char) TextLine;
 
 bool is_vector_file(const char *path) {
     struct stat status;
@@ -26,7 +26,7 @@ bool is_vector_file(const char *path) {
 }
 
 /* Gives false at the end of the file. It stops just past the limit. */
-static bool read_line(gzFile file, Line *line) {
+static bool read_line(gzFile file, TextLine *line) {
     line->count = 0;
     int byte;
     while ((byte = gzgetc(file)) >= 0 && byte != '\n' && byte != '\r' && line->count < LONGEST_LINE)
@@ -75,7 +75,7 @@ bool vector_file_read(Profile *profile, const char *path, Error *error) {
     gzFile file = gzopen(path, "rbe");
     if (!file)
         return FAIL(error, "%s: cannot read: %s", path, strerror(errno));
-    Line line = {0};
+    TextLine line = {0};
     BlockVector vector = {0};
     bool is_sound = true;
     for (size_t number = 1; is_sound && read_line(file, &line); number++) {

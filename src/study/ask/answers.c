@@ -58,13 +58,13 @@ static json_t *objectives_to_json(const Space *space, const double *costs) {
     return objectives;
 }
 
-static json_t *predict_objectives(Supposition *supposition, const Prediction *predictions) {
+static json_t *predict_objectives(PredictedDesign *supposition, const Prediction *predictions) {
     json_t *figures = json_object();
     for (size_t i = 0; i < supposition->space->objectives.count; i++) {
         const Expression *expression = &supposition->space->objectives.items[i].expression;
         if (expression_needs_evaluation(expression))
             json_object_set_new(figures, expression->text,
-                                predicted_figure(supposition_predict(supposition, expression, predictions)));
+                                predicted_figure(predicted_design_predict(supposition, expression, predictions)));
     }
     return figures;
 }
@@ -81,14 +81,15 @@ static json_t *texts_to_json(const Design *design) {
     return texts;
 }
 
-static json_t *describe(const Query *query, Supposition *supposition, const Prediction *predictions, double chance) {
+static json_t *describe(const Query *query, PredictedDesign *supposition, const Prediction *predictions,
+                        double chance) {
     const Design *design = supposition->design;
     const Trial *trial = trials_find(&query->trials, design);
     size_t metrics = surrogate_metric_count(query->surrogate);
     double *values = allocate(metrics, sizeof *values);
     for (size_t i = 0; i < metrics; i++)
         values[i] = predictions[i].value;
-    bool is_feasible = supposition_judge(supposition, values) && design_is_allowed(design);
+    bool is_feasible = predicted_design_judge(supposition, values) && design_is_allowed(design);
     free(values);
     json_t *described =
         json_pack("{so so ss sb so so}", "design", design_to_json(design), "text", texts_to_json(design), "source",
@@ -108,14 +109,14 @@ json_t *answer_designs(const Query *query, const Design *const *designs, size_t 
     const Surrogate *surrogate = query->surrogate;
     Prediction *predictions = surrogate_predict(surrogate, designs, count);
     double *chances = surrogate_chances(surrogate, designs, count);
-    Supposition supposition = supposition_new(&query->space, &surrogate->unknowns);
+    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
     json_t *list = json_array();
     for (size_t i = 0; i < count; i++) {
-        supposition_take(&supposition, designs[i]);
+        predicted_design_take(&supposition, designs[i]);
         json_array_append_new(
             list, describe(query, &supposition, predictions + i * surrogate_metric_count(surrogate), chances[i]));
     }
-    supposition_free(&supposition);
+    predicted_design_free(&supposition);
     free(chances);
     free(predictions);
     return list;
@@ -152,7 +153,7 @@ bool answer_find_axis(const Space *space, const char *key, size_t *axis, Error *
 void answer_recommend(const Query *query, size_t count, Candidates *picks) {
     Candidates pool = {0};
     candidates_draw(&pool, &query->space, RECOMMENDING_BREADTH, query->seed);
-    Prospecting prospecting = {
+    Acquisition prospecting = {
         .surrogate = query->surrogate,
         .trials = &query->trials,
         .pool = &pool,

@@ -12,7 +12,7 @@ typedef struct {
     Design studied;
     Design asked;
     Metrics kept; /* none for all of them */
-} Loader;
+} QueryLoader;
 
 static Outcome keep_metrics(Metrics *kept, Outcome outcome) {
     for (size_t i = 0; i < kept->count; i++)
@@ -21,7 +21,7 @@ static Outcome keep_metrics(Metrics *kept, Outcome outcome) {
 }
 
 static void load_result(void *context, const StoredResult *result) {
-    Loader *loader = context;
+    QueryLoader *loader = context;
     Outcome outcome = keep_metrics(&loader->kept, result->outcome);
     if (design_from_json(&loader->studied, result->design) && design_is_allowed(&loader->studied) &&
         design_from_json(&loader->asked, result->design))
@@ -29,7 +29,7 @@ static void load_result(void *context, const StoredResult *result) {
 }
 
 static bool load_trials(Query *query, Store *store, const QueryOptions *options, Error *error) {
-    Loader loader = {query, design_create(&query->studied), .asked = design_create(&query->space)};
+    QueryLoader loader = {query, design_create(&query->studied), .asked = design_create(&query->space)};
     Names needed = options->most_rows ? metrics_that_judge(&query->space, &options->metrics) : (Names){0};
     for (size_t i = 0; i < needed.count; i++)
         metrics_set(&loader.kept, needed.items[i], NAN);
@@ -124,7 +124,7 @@ static bool fit_model(Query *query, const QueryOptions *options, Error *error) {
     FairSample fair = fair_sample_new(&query->studied, query->seed);
     fair_sample_catch_up(&fair, &query->trials);
     choose_lessons(query, options->most_rows);
-    Lesson lesson = {
+    SurrogateData lesson = {
         .kind = query->kind,
         .coding = &query->coding,
         .trials = &query->lessons,

@@ -78,24 +78,24 @@ static json_t *best_simulated(const Query *query, const TrialList *trials, size_
 
 /* Keeps the picks that are untried, and predicted to improve on the trials. */
 static json_t *still_promising(const Query *query, const TrialList *trials, const Candidates *picks) {
-    Standing *standing = standing_new(&query->space, trials, query->seed);
+    Incumbents *standing = incumbents_new(&query->space, trials, query->seed);
     for (size_t i = 0; i < trials->count; i++)
         if (trials->items[i]->is_feasible)
-            standing_add(standing, trials->items[i]->costs);
+            incumbents_add(standing, trials->items[i]->costs);
     double *values = surrogate_values(query->surrogate, candidates_designs(picks), picks->all.count);
-    Supposition supposition = supposition_new(&query->space, &query->surrogate->unknowns);
+    PredictedDesign supposition = predicted_design_new(&query->space, &query->surrogate->unknowns);
     Candidates promising = {.trials = &query->trials};
     for (size_t i = 0; i < picks->all.count; i++) {
-        supposition_take(&supposition, picks->all.items[i]);
-        if (supposition_judge(&supposition, values + i * surrogate_metric_count(query->surrogate)) &&
-            standing_gain(standing, supposition.costs) > 0)
+        predicted_design_take(&supposition, picks->all.items[i]);
+        if (predicted_design_judge(&supposition, values + i * surrogate_metric_count(query->surrogate)) &&
+            incumbents_gain(standing, supposition.costs) > 0)
             candidates_add_allowed(&promising, picks->all.items[i]);
     }
     json_t *list = answer_designs(query, candidates_designs(&promising), promising.all.count);
     candidates_free(&promising);
-    supposition_free(&supposition);
+    predicted_design_free(&supposition);
     free(values);
-    standing_free(standing);
+    incumbents_free(standing);
     return list;
 }
 

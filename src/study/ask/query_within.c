@@ -13,33 +13,33 @@ typedef struct {
     bool is_whole;
     double *merits; /* the first cost, negated; NaN where a design is not feasible */
     double least;   /* merit that is close enough */
-} Survey;
+} SpaceSample;
 
-static double merit_of(const Query *query, Supposition *supposition, const double *values, double chance) {
+static double merit_of(const Query *query, PredictedDesign *supposition, const double *values, double chance) {
     const Trial *trial = trials_find(&query->trials, supposition->design);
     if (trial)
         return trial->is_feasible ? -trial->costs[0] : NAN;
-    return chance >= 0.5 && supposition_judge(supposition, values) ? -supposition->costs[0] : NAN;
+    return chance >= 0.5 && predicted_design_judge(supposition, values) ? -supposition->costs[0] : NAN;
 }
 
-static void find_merits(const Query *query, Survey *survey) {
+static void find_merits(const Query *query, SpaceSample *survey) {
     const Surrogate *surrogate = query->surrogate;
     const Design *const *designs = candidates_designs(&survey->candidates);
     size_t count = survey->candidates.all.count;
     double *values = surrogate_values(surrogate, designs, count);
     survey->merits = surrogate_chances(surrogate, designs, count);
-    Supposition supposition = supposition_new(&query->space, &surrogate->unknowns);
+    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
     for (size_t i = 0; i < count; i++) {
-        supposition_take(&supposition, designs[i]);
+        predicted_design_take(&supposition, designs[i]);
         survey->merits[i] =
             merit_of(query, &supposition, values + i * surrogate_metric_count(surrogate), survey->merits[i]);
     }
-    supposition_free(&supposition);
+    predicted_design_free(&supposition);
     free(values);
 }
 
-static Survey survey_space(const Query *query, double fraction) {
-    Survey survey = {.least = NAN};
+static SpaceSample survey_space(const Query *query, double fraction) {
+    SpaceSample survey = {.least = NAN};
     survey.is_whole = candidates_draw(&survey.candidates, &query->space, MOST_LISTED, hash_mix(query->seed));
     survey.sampled = survey.candidates.all.count;
     if (!survey.is_whole) {
@@ -81,7 +81,7 @@ static json_t *tally(const Space *space, const Design *const *close, size_t coun
 
 json_t *query_within(const Query *query, double fraction, size_t top) {
     query_warn_of_undecided(query);
-    Survey survey = survey_space(query, fraction);
+    SpaceSample survey = survey_space(query, fraction);
     size_t total = survey.candidates.all.count;
     size_t *order = order_by_score(survey.merits, total);
     const Design **close = allocate(total, sizeof(Design *));

@@ -11,7 +11,7 @@ typedef struct {
 typedef struct {
     const Design *designs;
     Receiver receiver;
-} Batch;
+} ScreenBatch;
 
 Space screen_view(const Space *space) {
     Space view = *space;
@@ -22,7 +22,7 @@ Space screen_view(const Space *space) {
 }
 
 static bool receive(void *context, size_t index, const Outcome *simulated) {
-    const Batch *batch = context;
+    const ScreenBatch *batch = context;
     const Design *design = &batch->designs[index];
     const Screen *screen = &design->space->screen;
     Outcome outcome = {.failure = simulated->failure};
@@ -39,15 +39,15 @@ static bool receive(void *context, size_t index, const Outcome *simulated) {
 }
 
 static bool report(void *context, double designs_done) {
-    const Batch *batch = context;
+    const ScreenBatch *batch = context;
     return batch->receiver.report(batch->receiver.context, designs_done);
 }
 
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
     Evaluator *simulator = ((Screener *)evaluator)->simulator;
     simulator->traces = evaluator->traces;
-    return simulator->evaluate(simulator, designs, count, (Receiver){receive, report, &(Batch){designs, receiver}},
-                               error);
+    return simulator->evaluate(simulator, designs, count,
+                               (Receiver){receive, report, &(ScreenBatch){designs, receiver}}, error);
 }
 
 static void close_screen(Evaluator *evaluator) {

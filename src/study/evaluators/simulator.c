@@ -12,7 +12,7 @@
 #include <pthread.h>
 #include <string.h>
 
-static const uint64_t MOST_TAPE_BYTES = 512 << 20;
+static const uint64_t MOST_HISTORY_CACHE_BYTES = 512 << 20;
 
 typedef struct {
     Evaluator evaluator;
@@ -23,45 +23,45 @@ typedef struct {
     bool is_sampled;          /* some workload is */
     bool are_samples_fixed;
     bool can_stop_early;
-    TapeShelf *tapes;
+    HistoryCache *tapes;
     FileStamp **stamps; /* for each workload, of its files */
     Map design_faults;  /* hashes of the failures that have been shown to be the design's; under the batch's lock */
 } Simulator;
 
 /* One design on one workload. */
 typedef struct {
-    struct Batch *batch;
+    struct SimulatorBatch *batch;
     double fraction;
     bool is_stopped_early;
     char *failure;
     Metrics metrics;
-} Run;
+} DesignRun;
 
-typedef struct Batch {
+typedef struct SimulatorBatch {
     Simulator *simulator;
     const Design *designs;
     Receiver receiver;
-    Run *runs; /* each design's together */
-    FleetEntry *entries;
-    FleetEnds fleet_ends;
-    size_t fleet_threads; /* that each fleet may use */
+    DesignRun *runs; /* each design's together */
+    GroupEntry *entries;
+    GroupEnds group_ends;
+    size_t group_threads; /* that each group may use */
     pthread_mutex_t lock;
     size_t *finished; /* runs, for each design */
     double runs_done;
     bool is_stopped;
     bool has_failed;
     Error *error;
-} Batch;
+} SimulatorBatch;
 
-/* A fleet on one workload. */
+/* A group on one workload. */
 typedef struct {
-    Batch *batch;
+    SimulatorBatch *batch;
     size_t workload;
-    const FleetEntry *entries;
+    const GroupEntry *entries;
     size_t count;
-} Voyage;
+} GroupRun;
 
-static Outcome combine(const Space *space, const Run *runs) {
+static Outcome combine(const Space *space, const DesignRun *runs) {
     size_t count = space->workloads.count;
     for (size_t i = 0; i < count; i++)
         if (runs[i].failure)
@@ -75,13 +75,13 @@ static Outcome combine(const Space *space, const Run *runs) {
 }
 
 /* Gives what the run has gained. */
-static double move_run(Run *run, double fraction) {
+static double move_run(DesignRun *run, double fraction) {
     double gain = fraction - run->fraction;
     run->fraction = fraction;
     return gain;
 }
 
-static bool report_gain(Batch *batch, double runs) {
+static bool report_gain(SimulatorBatch *batch, double runs) {
     pthread_mutex_lock(&batch->lock);
     batch->runs_done += runs;
     double designs_done = batch->runs_done / (double)batch->simulator->space->workloads.count;
@@ -91,13 +91,13 @@ static bool report_gain(Batch *batch, double runs) {
     return goes_on;
 }
 
-static bool report_run(Run *run, double fraction) {
+static bool report_run(DesignRun *run, double fraction) {
     return report_gain(run->batch, move_run(run, fraction));
 }
 
-static void finish_run(Batch *batch, size_t design) {
+static void finish_run(SimulatorBatch *batch, size_t design) {
     const Space *space = batch->simulator->space;
-    Run *runs = &batch->runs[design * space->workloads.count];
+    DesignRun *runs = &batch->runs[design * space->workloads.count];
     pthread_mutex_lock(&batch->lock);
     if (++batch->finished[design] == space->workloads.count) {
         Outcome outcome = combine(space, runs);
@@ -110,7 +110,7 @@ static void finish_run(Batch *batch, size_t design) {
 }
 
 /* Gives false, for `return stop_batch(...)`. An error after a stop is only the cancelled simulation's. */
-static bool stop_batch(Batch *batch, const Error *error) {
+static bool stop_batch(SimulatorBatch *batch, const Error *error) {
     pthread_mutex_lock(&batch->lock);
     if (!batch->is_stopped) {
         batch->is_stopped = batch->has_failed = true;
@@ -128,7 +128,7 @@ static bool stops_early(const Simulator *simulator) {
     return simulator->can_stop_early && simulator->evaluator.may_stop_early;
 }
 
-static void keep_answer(Run *run, const Answer *answer) {
+static void keep_answer(DesignRun *run, const Answer *answer) {
     for (size_t i = 0; i < answer->metrics.count; i++)
         metrics_set(&run->metrics, answer->metrics.items[i].name, answer->metrics.items[i].value);
     if (!run->batch->simulator->is_sampled)
@@ -143,7 +143,7 @@ static void keep_answer(Run *run, const Answer *answer) {
         metrics_set(&run->metrics, "stopped_early", run->is_stopped_early);
 }
 
-static bool simulate(Run *run, size_t workload, const Config *design, Error *error) {
+static bool simulate(DesignRun *run, size_t workload, const Config *design, Error *error) {
     Answer answer;
     Question question = {design, .observer = {observe_run, run}};
     bool is_done = simulation_run(run->batch->simulator->simulations[workload], question, &answer, error) &&
@@ -166,7 +166,7 @@ static bool check_files(const Simulator *simulator, size_t workload, bool has_fa
     return true;
 }
 
-static bool run_default_cores(Run *run, size_t workload, const Config *design, Error *error) {
+static bool run_default_cores(DesignRun *run, size_t workload, const Config *design, Error *error) {
     Simulator *simulator = run->batch->simulator;
     const Simulation *simulation = simulator->simulations[workload];
     const Mix *mix = simulation_mix(simulation);
@@ -181,8 +181,8 @@ static bool run_default_cores(Run *run, size_t workload, const Config *design, E
 
 /* A failure is stored for good, so it must be the design's, and not the workload's or the host's. It is, if default
  * cores then run and the design fails in the same words again. */
-static bool confirm_failure(Run *run, size_t workload, const Config *design, Error *error) {
-    Batch *batch = run->batch;
+static bool confirm_failure(DesignRun *run, size_t workload, const Config *design, Error *error) {
+    SimulatorBatch *batch = run->batch;
     uint64_t fault = hash_bytes(run->failure, strlen(run->failure), workload);
     pthread_mutex_lock(&batch->lock);
     bool is_known = map_get(&batch->simulator->design_faults, fault);
@@ -199,74 +199,76 @@ static bool confirm_failure(Run *run, size_t workload, const Config *design, Err
     return true;
 }
 
-static bool configure(const Batch *batch, size_t design, Config *config, Error *error) {
+static bool configure(const SimulatorBatch *batch, size_t design, Config *config, Error *error) {
     bool is_legal = design_configure(&batch->designs[design], config, error) && config_resolve(config, error);
     config->traces_critical_path = batch->simulator->evaluator.traces;
     return is_legal;
 }
 
-static Run *run_in(const Voyage *voyage, size_t index) {
-    const Batch *batch = voyage->batch;
-    return &batch->runs[voyage->entries[index].design * batch->simulator->space->workloads.count + voyage->workload];
+static DesignRun *run_in(const GroupRun *group_run, size_t index) {
+    const SimulatorBatch *batch = group_run->batch;
+    return &batch->runs[group_run->entries[index].design * batch->simulator->space->workloads.count +
+                        group_run->workload];
 }
 
-static bool simulate_alone(const Voyage *voyage, size_t index) {
-    Batch *batch = voyage->batch;
-    Run *run = run_in(voyage, index);
+static bool simulate_alone(const GroupRun *group_run, size_t index) {
+    SimulatorBatch *batch = group_run->batch;
+    DesignRun *run = run_in(group_run, index);
     run->is_stopped_early = false;
     Config config;
     Error error;
-    if (!configure(batch, voyage->entries[index].design, &config, &error)) {
+    if (!configure(batch, group_run->entries[index].design, &config, &error)) {
         run->failure = copy_text(error.message);
     } else {
-        if (!simulate(run, voyage->workload, &config, &error))
+        if (!simulate(run, group_run->workload, &config, &error))
             run->failure = copy_text(error.message);
-        if (!check_files(batch->simulator, voyage->workload, run->failure, &error) ||
-            (run->failure && (!report_gain(batch, 0) || !confirm_failure(run, voyage->workload, &config, &error))))
+        if (!check_files(batch->simulator, group_run->workload, run->failure, &error) ||
+            (run->failure && (!report_gain(batch, 0) || !confirm_failure(run, group_run->workload, &config, &error))))
             return stop_batch(batch, &error);
     }
-    finish_run(batch, voyage->entries[index].design);
+    finish_run(batch, group_run->entries[index].design);
     return report_run(run, 1);
 }
 
-static bool report_voyage(void *context, double fraction) {
-    const Voyage *voyage = context;
+static bool report_group_run(void *context, double fraction) {
+    const GroupRun *group_run = context;
     double gain = 0;
-    for (size_t i = 0; i < voyage->count; i++)
-        gain += move_run(run_in(voyage, i), fraction);
-    return report_gain(voyage->batch, gain);
+    for (size_t i = 0; i < group_run->count; i++)
+        gain += move_run(run_in(group_run, i), fraction);
+    return report_gain(group_run->batch, gain);
 }
 
 static bool stop_if_hopeless(void *context, size_t index, const Answer *answer) {
-    const Voyage *voyage = context;
-    const Batch *batch = voyage->batch;
-    const Design *design = &batch->designs[voyage->entries[index].design];
-    return run_in(voyage, index)->is_stopped_early =
+    const GroupRun *group_run = context;
+    const SimulatorBatch *batch = group_run->batch;
+    const Design *design = &batch->designs[group_run->entries[index].design];
+    return run_in(group_run, index)->is_stopped_early =
                is_hopeless(design, answer, batch->simulator->evaluator.cost_to_beat);
 }
 
-static bool simulate_together(Voyage *voyage) {
-    Batch *batch = voyage->batch;
-    FleetQuestion question = {.threads = batch->fleet_threads,
-                              .progress = {.report = report_voyage, .context = voyage}};
+static bool simulate_together(GroupRun *group_run) {
+    SimulatorBatch *batch = group_run->batch;
+    GroupQuestion question = {.threads = batch->group_threads,
+                              .progress = {.report = report_group_run, .context = group_run}};
     question.is_hopeless = stops_early(batch->simulator) ? stop_if_hopeless : NULL;
     if (batch->simulator->evaluator.has_more_rounds)
-        question.tapes = (TapePlace){batch->simulator->tapes, voyage->workload};
-    Config *configs = allocate(voyage->count, sizeof *configs);
-    Answer answers[MOST_FLEET_DESIGNS] = {0};
+        question.tapes = (ReplayPosition){batch->simulator->tapes, group_run->workload};
+    Config *configs = allocate(group_run->count, sizeof *configs);
+    Answer answers[MOST_GROUP_DESIGNS] = {0};
     Error error;
     bool is_done = true;
-    for (size_t i = 0; i < voyage->count; i++) {
-        is_done &= configure(batch, voyage->entries[i].design, &configs[i], &error);
+    for (size_t i = 0; i < group_run->count; i++) {
+        is_done &= configure(batch, group_run->entries[i].design, &configs[i], &error);
         question.designs.items[question.designs.count++] = &configs[i];
     }
     is_done =
-        is_done && simulation_run_fleet(batch->simulator->simulations[voyage->workload], &question, answers, &error);
-    is_done = is_done && (check_files(batch->simulator, voyage->workload, false, &error) || stop_batch(batch, &error));
-    for (size_t i = 0; i < voyage->count; i++) {
+        is_done && simulation_run_group(batch->simulator->simulations[group_run->workload], &question, answers, &error);
+    is_done =
+        is_done && (check_files(batch->simulator, group_run->workload, false, &error) || stop_batch(batch, &error));
+    for (size_t i = 0; i < group_run->count; i++) {
         if (is_done) {
-            keep_answer(run_in(voyage, i), &answers[i]);
-            finish_run(batch, voyage->entries[i].design);
+            keep_answer(run_in(group_run, i), &answers[i]);
+            finish_run(batch, group_run->entries[i].design);
         }
         answer_free(&answers[i]);
     }
@@ -274,23 +276,23 @@ static bool simulate_together(Voyage *voyage) {
     return is_done;
 }
 
-/* When a fleet fails, its designs go one at a time, which shows whose fault it was. */
-static bool simulate_voyage(void *context, size_t index) {
-    Batch *batch = context;
+/* When a group fails, its designs go one at a time, which shows whose fault it was. */
+static bool simulate_group_run(void *context, size_t index) {
+    SimulatorBatch *batch = context;
     size_t workloads = batch->simulator->space->workloads.count;
-    size_t fleet = index / workloads;
-    size_t first = fleet ? batch->fleet_ends.items[fleet - 1] : 0;
-    Voyage voyage = {batch, index % workloads, batch->entries + first, batch->fleet_ends.items[fleet] - first};
-    if (!voyage.entries->is_alone && simulate_together(&voyage))
-        return report_voyage(&voyage, 1);
-    bool goes_on = report_voyage(&voyage, 0);
-    for (size_t i = 0; goes_on && i < voyage.count; i++)
-        goes_on = simulate_alone(&voyage, i);
+    size_t group = index / workloads;
+    size_t first = group ? batch->group_ends.items[group - 1] : 0;
+    GroupRun group_run = {batch, index % workloads, batch->entries + first, batch->group_ends.items[group] - first};
+    if (!group_run.entries->is_alone && simulate_together(&group_run))
+        return report_group_run(&group_run, 1);
+    bool goes_on = report_group_run(&group_run, 0);
+    for (size_t i = 0; goes_on && i < group_run.count; i++)
+        goes_on = simulate_alone(&group_run, i);
     return goes_on;
 }
 
-/* A whole run keeps little more than one thread busy, so there each thread gets a fleet. Samples can go to many. */
-static void plan_fleets(Batch *batch, size_t count) {
+/* A whole run keeps little more than one thread busy, so there each thread gets a group. Samples can go to many. */
+static void plan_groups(SimulatorBatch *batch, size_t count) {
     const Simulator *simulator = batch->simulator;
     size_t workloads = simulator->space->workloads.count;
     for (size_t i = 0; i < count; i++) {
@@ -299,13 +301,13 @@ static void plan_fleets(Batch *batch, size_t count) {
         bool is_social = configure(batch, i, &config, &error) &&
                          !(simulator->evaluator.isolates_plugins && config_has_plugin(&config));
         for (size_t workload = 0; workload < workloads; workload++)
-            is_social = is_social && simulation_takes_in_fleet(simulator->simulations[workload], &config);
-        batch->entries[i] = is_social ? fleet_entry(i, &config) : (FleetEntry){i, .is_alone = true};
+            is_social = is_social && simulation_takes_in_group(simulator->simulations[workload], &config);
+        batch->entries[i] = is_social ? group_entry(i, &config) : (GroupEntry){i, .is_alone = true};
     }
     size_t shares = divide_up(simulator->threads, max_u64(workloads, 1));
-    batch->fleet_ends =
-        fleet_plan(batch->entries, count, simulator->is_sampled && count <= MOST_FLEET_DESIGNS ? 1 : shares);
-    batch->fleet_threads = divide_up(simulator->threads, max_u64(batch->fleet_ends.count * workloads, 1));
+    batch->group_ends =
+        group_plan(batch->entries, count, simulator->is_sampled && count <= MOST_GROUP_DESIGNS ? 1 : shares);
+    batch->group_threads = divide_up(simulator->threads, max_u64(batch->group_ends.count * workloads, 1));
 }
 
 static bool observe_pilot(void *context, const Answer *answer) {
@@ -314,13 +316,13 @@ static bool observe_pilot(void *context, const Answer *answer) {
 }
 
 /* The space's own core decides the samples, or the default core if that is no legal design by itself. */
-static bool fix_samples(Batch *batch) {
+static bool fix_samples(SimulatorBatch *batch) {
     Simulator *simulator = batch->simulator;
     Config pilot = simulator->space->base;
     Error error;
     if (!config_resolve(&pilot, &error))
         config_init(&pilot);
-    Run run = {.batch = batch};
+    DesignRun run = {.batch = batch};
     for (size_t i = 0; i < simulator->space->workloads.count; i++)
         if (!simulation_fix_samples(simulator->simulations[i], &pilot, (Observer){observe_pilot, &run}, &error))
             return stop_batch(batch, &error);
@@ -331,21 +333,21 @@ static bool fix_samples(Batch *batch) {
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
     Simulator *simulator = (Simulator *)evaluator;
     size_t run_count = count * simulator->space->workloads.count;
-    Batch batch = {
+    SimulatorBatch batch = {
         .simulator = simulator,
         .designs = designs,
         .receiver = receiver,
-        .runs = allocate(run_count, sizeof(Run)),
+        .runs = allocate(run_count, sizeof(DesignRun)),
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .finished = allocate(count, sizeof(size_t)),
-        .entries = allocate(count, sizeof(FleetEntry)),
+        .entries = allocate(count, sizeof(GroupEntry)),
         .error = error,
     };
     for (size_t i = 0; i < run_count; i++)
         batch.runs[i].batch = &batch;
     if (simulator->are_samples_fixed || fix_samples(&batch)) {
-        plan_fleets(&batch, count);
-        parallel_for(batch.fleet_ends.count * simulator->space->workloads.count, simulator->threads, simulate_voyage,
+        plan_groups(&batch, count);
+        parallel_for(batch.group_ends.count * simulator->space->workloads.count, simulator->threads, simulate_group_run,
                      &batch);
     }
     for (size_t i = 0; i < run_count; i++) {
@@ -355,7 +357,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     free(batch.runs);
     free(batch.finished);
     free(batch.entries);
-    free(batch.fleet_ends.items);
+    free(batch.group_ends.items);
     return !batch.has_failed;
 }
 
@@ -367,7 +369,7 @@ static void close_simulator(Evaluator *evaluator) {
         free(simulator->stamps[i]);
     }
     facts_free(&evaluator->facts);
-    tape_shelf_free(simulator->tapes);
+    history_cache_free(simulator->tapes);
     free(simulator->simulations);
     free(simulator->workloads);
     free(simulator->stamps);
@@ -407,7 +409,7 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
         .threads = settings->threads ?: host_cores(),
         .simulations = allocate(space->workloads.count, sizeof(Simulation *)),
         .workloads = allocate(space->workloads.count, sizeof(WorkloadList)),
-        .tapes = tape_shelf_new(MOST_TAPE_BYTES),
+        .tapes = history_cache_new(MOST_HISTORY_CACHE_BYTES),
         .stamps = allocate(space->workloads.count, sizeof(FileStamp *)),
     };
     if (open_workloads(simulator, settings, error))

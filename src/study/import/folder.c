@@ -16,7 +16,7 @@ typedef struct {
     size_t source; /* as in RunPath */
     Map seen;
     size_t runs; /* whether or not they could be read */
-} Search;
+} FolderSearch;
 
 typedef struct Folder {
     const char *path;
@@ -30,13 +30,13 @@ static uint64_t identity_of(const struct stat *status) {
     return hash_mix(status->st_dev) + status->st_ino;
 }
 
-static bool is_new(Search *search, uint64_t key) {
+static bool is_new(FolderSearch *search, uint64_t key) {
     bool is_absent = !map_get(&search->seen, key);
     map_put(&search->seen, key, 1);
     return is_absent;
 }
 
-static NameFit fit_name(Search *search, const char *path, bool is_file, size_t *workload) {
+static NameFit fit_name(FolderSearch *search, const char *path, bool is_file, size_t *workload) {
     const char *pattern = search->reader.import->names;
     *workload = 0;
     return pattern ? match_run_name(pattern, (RunPath){path, search->source, is_file}, &search->reader.design, workload)
@@ -44,10 +44,10 @@ static NameFit fit_name(Search *search, const char *path, bool is_file, size_t *
 }
 
 /* To be freed. */
-static char *main_path(const Search *search, const char *folder, size_t workload) {
+static char *main_path(const FolderSearch *search, const char *folder, size_t workload) {
     const RunReader *reader = &search->reader;
     const Space *space = reader->design.space;
-    Place place = run_place(&reader->design, &reader->locations, folder, workload);
+    PlaceholderValues place = run_place(&reader->design, &reader->locations, folder, workload);
     RunFiles files = {.place = place};
     if (reader->import->names && pattern_names_workload(space, reader->import->names))
         files.place.dir = folder;
@@ -56,19 +56,19 @@ static char *main_path(const Search *search, const char *folder, size_t workload
     return path;
 }
 
-static bool has_main_name(const Search *search, const char *path) {
+static bool has_main_name(const FolderSearch *search, const char *path) {
     return strstr(basename(path), basename(main_file(search->reader.design.space->recipe)));
 }
 
 /* A pattern such as {kind}-{rob} has the form of many a file's name, so there the form alone makes no run. */
-static bool is_named_as_run(Search *search, const char *path) {
+static bool is_named_as_run(FolderSearch *search, const char *path) {
     const char *pattern = search->reader.import->names;
     NameFit fit = pattern && *pattern ? fit_name(search, path, true, &(size_t){0}) : NAME_OTHER;
     return fit > NAME_OUTSIDE ||
            (fit == NAME_OUTSIDE && (!strchr("}*?/", pattern[strlen(pattern) - 1]) || has_main_name(search, path)));
 }
 
-static bool take_run(Search *search, const char *path, bool is_file, bool has_rivals, Error *error) {
+static bool take_run(FolderSearch *search, const char *path, bool is_file, bool has_rivals, Error *error) {
     const char *pattern = search->reader.import->names;
     search->runs++;
     bool shares_folder = is_file && (has_rivals || strchr(basename(pattern), '{'));
@@ -76,7 +76,7 @@ static bool take_run(Search *search, const char *path, bool is_file, bool has_ri
 }
 
 /* Where some of the files that fit have the main file's name in theirs, the others are those runs' other files. */
-static Names find_run_files(Search *search, const Names *files) {
+static Names find_run_files(FolderSearch *search, const Names *files) {
     Names fitting = {0}, mains = {0};
     for (size_t i = 0; i < files->count; i++)
         if (is_named_as_run(search, files->items[i]))
@@ -85,7 +85,7 @@ static Names find_run_files(Search *search, const Names *files) {
     return mains.count ? mains : fitting;
 }
 
-static bool take_runs_in(Search *search, const Folder *folder, const Names *files, Error *error) {
+static bool take_runs_in(FolderSearch *search, const Folder *folder, const Names *files, Error *error) {
     size_t workload;
     bool fits = fit_name(search, folder->path, false, &workload) == NAME_FITS;
     char *output = main_path(search, folder->path, workload);
@@ -126,7 +126,7 @@ static void list_folder(const char *path, Names *folders, Names *files) {
 
 /* A folder is searched again for each link that leads to it, since only one of its paths may fit the pattern, as with
  * `latest` and the run that it points to. A link that leads round is not followed. */
-static bool enter(Search *search, Folder *folder) {
+static bool enter(FolderSearch *search, Folder *folder) {
     struct stat status;
     if (folder->depth > MOST_DEPTH || lstat(folder->path, &status) != 0)
         return false;
@@ -141,7 +141,7 @@ static bool enter(Search *search, Folder *folder) {
     return is_new(search, folder->identity + hash_mix(folder->link));
 }
 
-static bool search_folder(Search *search, Folder folder, Error *error) {
+static bool search_folder(FolderSearch *search, Folder folder, Error *error) {
     if (!enter(search, &folder))
         return true;
     char *description = read_own_file(folder.path, DESIGN_FILE);
@@ -163,16 +163,16 @@ static bool search_folder(Search *search, Folder folder, Error *error) {
 }
 
 /* Gives the source's absolute path, to be freed. */
-static char *search_open(Search *search, Import *import, const char *source) {
+static char *search_open(FolderSearch *search, Import *import, const char *source) {
     char *path = absolute_path(source);
     for (size_t length = strlen(path); length > 1 && path[length - 1] == '/'; length--)
         path[length - 1] = '\0';
-    *search =
-        (Search){{import, locations_of(import->space), design_create(import->space)}, .source = basename(path) - path};
+    *search = (FolderSearch){{import, locations_of(import->space), design_create(import->space)},
+                             .source = basename(path) - path};
     return path;
 }
 
-static void search_close(Search *search) {
+static void search_close(FolderSearch *search) {
     map_free(&search->seen);
     design_free(&search->reader.design);
     locations_free(&search->reader.locations);
@@ -185,7 +185,7 @@ static bool reads_files(const Space *space) {
 bool is_run_file(Import *import, const char *source) {
     if (!import->names || !reads_files(import->space))
         return false;
-    Search search;
+    FolderSearch search;
     char *path = search_open(&search, import, source);
     bool is_run = is_named_as_run(&search, path);
     free(path);
@@ -193,7 +193,7 @@ bool is_run_file(Import *import, const char *source) {
     return is_run;
 }
 
-static void warn_of_no_runs(const Search *search, const char *path) {
+static void warn_of_no_runs(const FolderSearch *search, const char *path) {
     const Import *import = search->reader.import;
     char *output = main_path(search, path, 0);
     warning("%s has no run: no folder there holds %s, and %s%s", path, basename(output),
@@ -207,7 +207,7 @@ bool import_runs(Import *import, const char *source, Error *error) {
         return FAIL(error, "%s is a folder, and only an 'evaluator' with a 'command' says how to read runs", source);
     if (!check_run_names(import->space, import->names, error))
         return false;
-    Search search;
+    FolderSearch search;
     char *path = search_open(&search, import, source);
     struct stat status;
     bool is_done = stat(path, &status) == 0 && S_ISDIR(status.st_mode)

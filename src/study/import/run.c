@@ -32,7 +32,7 @@ static const Measure *find_recovery(const Space *space, size_t axis) {
     return NULL;
 }
 
-static HarvestEnd recover(Design *design, size_t axis, const RunFiles *files, Output *output, Error *error) {
+static HarvestEnd recover(Design *design, size_t axis, const RunFiles *files, OutputFile *output, Error *error) {
     const Measure *recovery = find_recovery(design->space, axis);
     char *path = run_file(files, recovery->file);
     char *text = read_text(&recovery->reading, path, output, error);
@@ -81,7 +81,7 @@ static HarvestEnd recover_unnamed(RunReader *reader, RunPath run, const RunFiles
     Design *design = &reader->design;
     const Space *space = design->space;
     const char *pattern = reader->import->names;
-    Output output = {0};
+    OutputFile output = {0};
     HarvestEnd end = HARVEST_DONE;
     for (size_t i = 0; end == HARVEST_DONE && i < space->axis_count; i++)
         if (!is_named(pattern, &space->columns.items[i]) && find_recovery(space, i))
@@ -113,7 +113,7 @@ static HarvestEnd read_foreign_run(RunReader *reader, RunPath run, bool shares_f
     char *folder = copy_text(run.path);
     if (run.is_file)
         *strrchr(folder, '/') = '\0';
-    Place place = run_place(&reader->design, locations, folder, workload == ALL_WORKLOADS ? 0 : workload);
+    PlaceholderValues place = run_place(&reader->design, locations, folder, workload == ALL_WORKLOADS ? 0 : workload);
     RunFiles files = {place, run.is_file ? run.path : NULL, shares_folder};
     files.place.dir = is_one_run ? folder : place.dir;
     HarvestEnd end = recover_unnamed(reader, run, &files, error);

@@ -25,12 +25,12 @@ static const struct {
     [FORMAT_REGEX] = {"match", .nouns = "matches"},
 };
 
-void output_free(Output *output) {
+void output_free(OutputFile *output) {
     free(output->path);
     free(output->text);
     dumps_free(&output->dumps);
     statistics_free(&output->statistics);
-    *output = (Output){0};
+    *output = (OutputFile){0};
 }
 
 /* For gzipped statistics, and for a log that holds a program's binary output. */
@@ -56,7 +56,7 @@ static char *read_any_bytes(const char *path, Error *error) {
     return bytes.items;
 }
 
-static bool load(Output *output, const char *path, Error *error) {
+static bool load(OutputFile *output, const char *path, Error *error) {
     if (output->text && strcmp(output->path, path) == 0)
         return true;
     output_free(output);
@@ -72,7 +72,7 @@ static bool load(Output *output, const char *path, Error *error) {
     return output->text;
 }
 
-static bool split(Output *output, const Reading *reading, Error *error) {
+static bool split(OutputFile *output, const Reading *reading, Error *error) {
     if (output->dumps.count && output->format == reading->format && !reading->regex)
         return true;
     dumps_free(&output->dumps);
@@ -85,7 +85,7 @@ static bool split(Output *output, const Reading *reading, Error *error) {
     return is_split;
 }
 
-static bool parse(Output *output, size_t number, Error *error) {
+static bool parse(OutputFile *output, size_t number, Error *error) {
     if (output->parsed == number)
         return true;
     statistics_free(&output->statistics);
@@ -96,7 +96,7 @@ static bool parse(Output *output, size_t number, Error *error) {
 }
 
 /* Gives NULL, with no failure, where the dump lacks the value and there is no default. */
-static bool value_in(Output *output, const Reading *reading, size_t number, char **found, Error *error) {
+static bool value_in(OutputFile *output, const Reading *reading, size_t number, char **found, Error *error) {
     *found = reading->regex && number ? copy_text(output->dumps.items[number - 1].text) : NULL;
     if (!reading->regex &&
         !(parse(output, number, error) && statistics_look_up(&output->statistics, reading->name, found, error)))
@@ -116,7 +116,7 @@ static bool is_rival(const char *earlier, const char *last) {
            (!last || !parse_statistic(last, &last_number, &ignored) || earlier_number != last_number);
 }
 
-static bool has_rival(Output *output, const Reading *reading, const char *last) {
+static bool has_rival(OutputFile *output, const Reading *reading, const char *last) {
     bool is_found = false;
     for (size_t number = 1; !is_found && number < output->dumps.count; number++) {
         char *earlier;
@@ -134,7 +134,7 @@ static void show_value(const char *text, Error *error) {
         error_append(error, "'%.40s'", text);
 }
 
-static void show_dump(Output *output, const Reading *reading, size_t number, Error *error) {
+static void show_dump(OutputFile *output, const Reading *reading, size_t number, Error *error) {
     size_t line = 1;
     for (size_t i = 0; i < output->dumps.items[number - 1].offset; i++)
         line += output->text[i] == '\n';
@@ -159,7 +159,7 @@ static void show_dump(Output *output, const Reading *reading, size_t number, Err
     }
 }
 
-static void fail_listing_dumps(Output *output, const Reading *reading, Error *error) {
+static void fail_listing_dumps(OutputFile *output, const Reading *reading, Error *error) {
     size_t count = output->dumps.count;
     output->is_ambiguous = true;
     error_set(error,
@@ -183,7 +183,7 @@ static bool choose_dump(const Reading *reading, size_t count, size_t *number, Er
            FAIL(error, "there is no %s %ld: it holds %zu", FORMATS[reading->format].noun, dump, count);
 }
 
-char *read_text(const Reading *reading, const char *path, Output *output, Error *error) {
+char *read_text(const Reading *reading, const char *path, OutputFile *output, Error *error) {
     char *found;
     size_t number;
     output->is_ambiguous = false;
@@ -202,7 +202,7 @@ char *read_text(const Reading *reading, const char *path, Output *output, Error 
     return found;
 }
 
-bool read_number(const Reading *reading, const char *path, Output *output, double *number, Error *error) {
+bool read_number(const Reading *reading, const char *path, OutputFile *output, double *number, Error *error) {
     char *text = read_text(reading, path, output, error);
     bool is_read = text && parse_statistic(text, number, error);
     free(text);

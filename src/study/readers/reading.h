@@ -26,10 +26,10 @@ typedef struct {
     size_t parsed; /* the number of the dump whose statistics these are; or 0 */
     Statistics statistics;
     bool is_ambiguous; /* the last reading failed only because its dump was unsaid, and the error lists the dumps */
-} Output;
+} OutputFile;
 
-void output_free(Output *output);
+void output_free(OutputFile *output);
 
 /* The text is to be freed. Errors do not name the file, and for a missing statistic give the nearest. */
-char *read_text(const Reading *reading, const char *path, Output *output, Error *error);
-bool read_number(const Reading *reading, const char *path, Output *output, double *number, Error *error);
+char *read_text(const Reading *reading, const char *path, OutputFile *output, Error *error);
+bool read_number(const Reading *reading, const char *path, OutputFile *output, double *number, Error *error);

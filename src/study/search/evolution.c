@@ -20,9 +20,9 @@ typedef struct {
     ARRAY(const Trial *) living; /* the best seen, best first */
     ARRAY(Child) children;
     Map conceived; /* by design_hash */
-} Population;
+} Generation;
 
-static void select_survivors(Population *population) {
+static void select_survivors(Generation *population) {
     const Search *search = population->search;
     ARRAY_RESERVE(population->living, population->size + 1);
     const Trial **living = population->living.items;
@@ -38,7 +38,7 @@ static void select_survivors(Population *population) {
 }
 
 /* A tournament of two. */
-static const Trial *choose_parent(Population *population) {
+static const Trial *choose_parent(Generation *population) {
     Random *random = &population->search->random;
     uint64_t first = random_below(random, population->living.count);
     uint64_t second = random_below(random, population->living.count);
@@ -60,12 +60,12 @@ static void cross(Search *search, Child *child, const Trial *mate) {
         design_assign(design, &child->parent->design);
 }
 
-static bool is_new(const Population *population, const Design *design) {
+static bool is_new(const Generation *population, const Design *design) {
     return !map_get(&population->conceived, design_hash(design));
 }
 
 /* A child that is no new design is mutated until it is. */
-static bool breed(Population *population, Child *child) {
+static bool breed(Generation *population, Child *child) {
     Search *search = population->search;
     child->parent = choose_parent(population);
     child->reason = (Reason){.why = WHY_CROSSOVER};
@@ -83,7 +83,7 @@ static bool breed(Population *population, Child *child) {
     return is_new(population, &child->design);
 }
 
-static void conceive(Population *population) {
+static void conceive(Generation *population) {
     Search *search = population->search;
     Child child = {design_create(search->exploration->space), .reason = {.why = WHY_START}};
     bool is_viable = population->living.count
@@ -98,7 +98,7 @@ static void conceive(Population *population) {
 }
 
 /* The children are evaluated as one batch. False once the search must stop. */
-static bool raise_children(Population *population) {
+static bool raise_children(Generation *population) {
     Search *search = population->search;
     Child *children = population->children.items;
     for (size_t i = 0; i < population->children.count; i++)
@@ -114,7 +114,7 @@ static bool raise_children(Population *population) {
 
 void evolve(Search *search) {
     uint64_t given = search->exploration->population;
-    Population population = {search, .size = given ? given : USUAL_POPULATION};
+    Generation population = {search, .size = given ? given : USUAL_POPULATION};
     for (size_t stale = 0; stale < MOST_STALE_GENERATIONS;) {
         for (size_t i = 0; i < population.size; i++)
             conceive(&population);

@@ -7,7 +7,7 @@
 #include <math.h>
 
 typedef struct {
-    Prospect prospect;
+    PathForecast prospect;
     const Judge *judge;
     const Design *start;
     double *costs;
@@ -17,14 +17,14 @@ typedef struct {
 static bool guide_open(Guide *guide, const Trial *trial, const Judge *judge) {
     guide->judge = judge;
     guide->moves = (GuidedMoves){0};
-    if (!trial->is_feasible || !prospect_open(&guide->prospect, trial))
+    if (!trial->is_feasible || !path_forecast_open(&guide->prospect, trial))
         return false;
     guide->costs = allocate(judge->count, sizeof *guide->costs);
     return true;
 }
 
 static double promised_worsening(Guide *guide, const Design *design) {
-    if (!prospect_costs(&guide->prospect, design, guide->costs))
+    if (!path_forecast_costs(&guide->prospect, design, guide->costs))
         return INFINITY;
     double worsening = judge_costs(guide->judge, guide->prospect.trial->costs, guide->costs);
     return isnan(worsening) ? INFINITY : worsening;
@@ -118,7 +118,7 @@ static void consider_resource(Guide *guide, Design *design, size_t axis, Directi
     const Parameter *parameter = design->space->columns.items[axis].parameter;
     bool gives_relief = (direction == STEP_UP) != (parameter->kind == PARAMETER_DELAY);
     Reason reason = {gives_relief ? WHY_MOST_CRITICAL : WHY_LEAST_CRITICAL,
-                     .cause = prospect_largest(&guide->prospect, parameter->relieves)};
+                     .cause = path_forecast_largest(&guide->prospect, parameter->relieves)};
     design_assign(design, guide->start);
     if (move_along(design, axis, direction, longest_stride(design->space, axis)))
         consider(guide, design, axis, reason);

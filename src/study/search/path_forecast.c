@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-bool prospect_open(Prospect *prospect, const Trial *trial) {
+bool path_forecast_open(PathForecast *prospect, const Trial *trial) {
     prospect->trial = trial;
     double cycles = 0;
     for (PathCause cause = 0; cause < CAUSE_COUNT; cause++) {
@@ -19,7 +19,7 @@ bool prospect_open(Prospect *prospect, const Trial *trial) {
     return cycles > 0 && design_resolve(&trial->design, &prospect->config);
 }
 
-PathCause prospect_largest(const Prospect *prospect, CauseSet causes) {
+PathCause path_forecast_largest(const PathForecast *prospect, CauseSet causes) {
     PathCause largest = __builtin_ctzll(causes);
     for (PathCause cause = largest; cause < CAUSE_COUNT; cause++)
         if ((causes & CAUSE_BIT(cause)) && prospect->shares[cause] > prospect->shares[largest])
@@ -38,7 +38,7 @@ typedef struct {
     double delays_before;
     double delays_after;
     double growth; /* the logarithm of what a resource grows by; of several, the one that changes most */
-} Change;
+} CauseChange;
 
 static double setting_in(const Config *config, const Parameter *parameter) {
     return (double)*config_setting((Config *)config, parameter);
@@ -46,7 +46,7 @@ static double setting_in(const Config *config, const Parameter *parameter) {
 
 /* A cache that has missed fewer lines than it holds has evicted next to nothing: its misses are first touches, which
  * no size would spare. */
-static double avoidable_misses(const Prospect *prospect, const Config *config, Level level) {
+static double avoidable_misses(const PathForecast *prospect, const Config *config, Level level) {
     char name[32];
     snprintf(name, sizeof name, "%s.misses", LEVEL_NAMES[level]);
     const CacheConfig *cache = &prospect->config.caches[level];
@@ -54,7 +54,7 @@ static double avoidable_misses(const Prospect *prospect, const Config *config, L
     return fmax(0, 1 - (double)min_u64(cache->size, config->caches[level].size) / missed_bytes);
 }
 
-static double worth_of_growth(const Prospect *prospect, const Config *config, const Parameter *parameter) {
+static double worth_of_growth(const PathForecast *prospect, const Config *config, const Parameter *parameter) {
     const Setting *setting = config_setting((Config *)config, parameter);
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
         if (setting == &config->caches[level].size)
@@ -65,7 +65,8 @@ static double worth_of_growth(const Prospect *prospect, const Config *config, co
     return 1;
 }
 
-static void add_change(Change *change, const Prospect *prospect, const Config *config, const Parameter *parameter) {
+static void add_change(CauseChange *change, const PathForecast *prospect, const Config *config,
+                       const Parameter *parameter) {
     if (parameter->kind != PARAMETER_DELAY && parameter->kind != PARAMETER_NUMBER)
         return;
     double before = setting_in(&prospect->config, parameter);
@@ -81,15 +82,15 @@ static void add_change(Change *change, const Prospect *prospect, const Config *c
 
 /* Relief goes with the square root of growth, as a cache's misses do by the usual rule of thumb. A queue or a width
  * could do better, but soon meets the next bottleneck. */
-static double stretch_of_cycles(const Prospect *prospect, const Config *config) {
-    Change changes[CAUSE_COUNT] = {0};
+static double stretch_of_cycles(const PathForecast *prospect, const Config *config) {
+    CauseChange changes[CAUSE_COUNT] = {0};
     const Parameter *parameter;
     for (size_t i = 0; (parameter = parameter_at(i)); i++)
         for (CauseSet rest = parameter->relieves; rest; rest &= rest - 1)
             add_change(&changes[__builtin_ctzll(rest)], prospect, config, parameter);
     double stretch = 0;
     for (PathCause cause = 0; cause < CAUSE_COUNT; cause++) {
-        const Change *change = &changes[cause];
+        const CauseChange *change = &changes[cause];
         double delay = fmax(change->delays_after, 1) / fmax(change->delays_before, 1);
         double scarcity = exp(-change->growth / 2);
         stretch += prospect->shares[cause] * delay * scarcity + LURKING_SHARE * fmax(scarcity - 1, 0);
@@ -109,7 +110,7 @@ static double stretch_of_metric(const char *name, double cycles, double time) {
     return !strcmp(name, "instructions_per_ns") ? 1 / time : 1;
 }
 
-static double foresee_metric(const Prospect *prospect, const Config *config, const char *name, double cycles) {
+static double foresee_metric(const PathForecast *prospect, const Config *config, const char *name, double cycles) {
     if (!strcmp(name, "area_mm2"))
         return static_cost(config).area_mm2;
     if (!strcmp(name, "peak_power_w"))
@@ -118,7 +119,7 @@ static double foresee_metric(const Prospect *prospect, const Config *config, con
     return metrics_get(&prospect->trial->metrics, name) * stretch_of_metric(name, cycles, time);
 }
 
-bool prospect_costs(const Prospect *prospect, const Design *design, double *costs) {
+bool path_forecast_costs(const PathForecast *prospect, const Design *design, double *costs) {
     Config config;
     if (!design_resolve(design, &config))
         return false;

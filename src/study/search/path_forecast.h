@@ -9,11 +9,11 @@ typedef struct {
     const Trial *trial;
     Config config;
     double shares[CAUSE_COUNT]; /* of the cycles */
-} Prospect;
+} PathForecast;
 
 /* False if the trial has no critical path. */
-bool prospect_open(Prospect *prospect, const Trial *trial);
+bool path_forecast_open(PathForecast *prospect, const Trial *trial);
 /* Gives the costs, as in a Trial. False if the simulator would refuse the design. */
-bool prospect_costs(const Prospect *prospect, const Design *design, double *costs);
+bool path_forecast_costs(const PathForecast *prospect, const Design *design, double *costs);
 /* Of the causes in the set, which must not be empty, the one with the most cycles. */
-PathCause prospect_largest(const Prospect *prospect, CauseSet causes);
+PathCause path_forecast_largest(const PathForecast *prospect, CauseSet causes);

@@ -6,10 +6,10 @@
 
 enum { ACCOUNT_BYTES = 256 };
 
-typedef ARRAY(const char *) Records;
+typedef ARRAY(const char *) AccountLines;
 
 static bool has_no_jobs(Patience patience) {
-    Queue queue;
+    SlurmQueue queue;
     bool has_none = scheduler_list("", &queue, patience, &(Error){0});
     for (size_t i = 0; i < queue.tasks.count; i++)
         has_none &= task_has_ended(&queue.tasks.items[i]);
@@ -27,9 +27,9 @@ static const char *named_account(const SlurmSettings *settings) {
 }
 
 /* The user's associations and the accounts' own, without those of single partitions. Cuts the text up. */
-static Records own_records(char *text) {
+static AccountLines own_records(char *text) {
     char *user = format_text("(%u) Partition= ", (unsigned)getuid());
-    Records records = {0};
+    AccountLines records = {0};
     for (char *record = text, *next; record; record = next) {
         next = strstr(record, "\nClusterName=");
         if (next)
@@ -49,7 +49,7 @@ static bool read_account(const char *record, char account[ACCOUNT_BYTES]) {
 static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, Patience patience) {
     char *text =
         tool_run((const char *const[]){"scontrol", "show", "assoc_mgr", "flags=assoc", NULL}, patience, &(Error){0});
-    Records records = own_records(text);
+    AccountLines records = own_records(text);
     const char *account = named_account(settings);
     char usual[ACCOUNT_BYTES], own[ACCOUNT_BYTES];
     for (size_t i = 0; !account && i < records.count; i++)

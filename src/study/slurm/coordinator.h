@@ -12,7 +12,7 @@ typedef enum {
     INTERRUPTED,
     FAILED_THERE, /* the tasks cannot work, so they are cancelled */
     FAILED_HERE,  /* the tasks are sound, and are left for the next run */
-} Course;
+} RunState;
 
 typedef struct {
     Evaluator evaluator;
@@ -34,7 +34,7 @@ typedef struct {
     unsigned refusals; /* of sbatch, in a row */
     Names reasons;     /* for which Slurm has held tasks back */
     double last_listing;
-    Course course;
+    RunState course;
 
     /* Of the batch under way. */
     Requests requests;

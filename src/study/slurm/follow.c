@@ -58,7 +58,7 @@ void collect_results(Coordinator *coordinator) {
 }
 
 /* NULL unless the batch still waits for the slot's result. */
-static Request *owed_request(const Coordinator *coordinator, const Slot *slot) {
+static Request *owed_request(const Coordinator *coordinator, const ArraySlot *slot) {
     Request *request = slot->is_taken ? NULL : requests_find(&coordinator->requests, slot->identity);
     return request && request->stage == REQUEST_SENT ? request : NULL;
 }
@@ -137,7 +137,7 @@ static void follow_array(Coordinator *coordinator, JobArray *array, const Queued
 }
 
 /* The queue's entries with the array's name, in a queue that is sorted by name. */
-static size_t find_entries(const Queue *queue, const JobArray *array, const QueuedTask **first) {
+static size_t find_entries(const SlurmQueue *queue, const JobArray *array, const QueuedTask **first) {
     const QueuedTask *start = queue->tasks.items;
     const QueuedTask key = {.name = array->name};
     *first = queue->tasks.count ? bsearch(&key, start, queue->tasks.count, sizeof key, compare_names) : NULL;
@@ -159,7 +159,7 @@ static const JobArray *find_array(const Coordinator *coordinator, const char *na
 }
 
 /* A stray has our prefix and no array. Tasks that have given all their results are left to end by themselves. */
-static bool cancel_jobs(const Coordinator *coordinator, const Queue *queue, bool only_strays, Error *error) {
+static bool cancel_jobs(const Coordinator *coordinator, const SlurmQueue *queue, bool only_strays, Error *error) {
     Names jobs = {0};
     const char *last_job = "";
     for (size_t i = 0; i < queue->tasks.count; i++) {
@@ -176,7 +176,7 @@ static bool cancel_jobs(const Coordinator *coordinator, const Queue *queue, bool
     return is_cancelled;
 }
 
-static bool list_queue(const Coordinator *coordinator, Queue *queue, Patience patience, Error *error) {
+static bool list_queue(const Coordinator *coordinator, SlurmQueue *queue, Patience patience, Error *error) {
     if (!scheduler_list(coordinator->prefix, queue, patience, error))
         return false;
     if (queue->tasks.count)
@@ -200,7 +200,7 @@ static void remove_spent_arrays(Coordinator *coordinator) {
 }
 
 void follow_queue(Coordinator *coordinator) {
-    Queue queue;
+    SlurmQueue queue;
     Error error;
     bool is_listed = list_queue(coordinator, &queue, coordinator_patience(coordinator), &error);
     for (size_t i = 0; is_listed && i < coordinator->arrays.count; i++) {
@@ -221,7 +221,7 @@ bool cancel_busy_tasks(Coordinator *coordinator) {
     Error error;
     for (int attempt = 0; attempt < CANCEL_ATTEMPTS; attempt++) {
         sleep(attempt);
-        Queue queue;
+        SlurmQueue queue;
         bool is_cancelled =
             list_queue(coordinator, &queue, (Patience){0}, &error) && cancel_jobs(coordinator, &queue, false, &error);
         queue_free(&queue);

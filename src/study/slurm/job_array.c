@@ -48,7 +48,7 @@ static void lay_out(JobArray *array, const OrderHeader *header) {
     array->task_count = header->task_count;
     array->slot_count = header->first_slots[header->task_count];
     array->tasks = allocate(array->task_count, sizeof(Task));
-    array->slots = allocate(array->slot_count, sizeof(Slot));
+    array->slots = allocate(array->slot_count, sizeof(ArraySlot));
     for (size_t task = 0; task < array->task_count; task++) {
         size_t first = header->first_slots[task];
         size_t count = header->first_slots[task + 1] - first;
@@ -101,7 +101,7 @@ static bool read_identities(JobArray *array, Order *order, Error *error) {
         json_t *designs = order_read_task(order, task, error);
         if (!designs)
             return false;
-        Slot *slots = &array->slots[array->tasks[task].first_slot];
+        ArraySlot *slots = &array->slots[array->tasks[task].first_slot];
         for (size_t i = 0; i < json_array_size(designs); i++)
             slots[i].identity = identity_of_json(json_array_get(designs, i), order->header.traces);
         json_decref(designs);

@@ -10,7 +10,7 @@ typedef struct {
     uint64_t identity; /* of its design */
     size_t task;
     bool is_taken; /* its result has been handed on */
-} Slot;
+} ArraySlot;
 
 typedef struct {
     size_t first_slot;
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     char *name; /* the job's */
     char *folder;
-    Slot *slots;
+    ArraySlot *slots;
     size_t slot_count;
     Task *tasks;
     size_t task_count;

@@ -171,11 +171,11 @@ static bool read_task(char *line, QueuedTask *task) {
     return task->reason;
 }
 
-bool scheduler_list(const char *prefix, Queue *queue, Patience patience, Error *error) {
+bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience patience, Error *error) {
     char *user = format_text("--user=%u", (unsigned)getuid());
     const char *const words[] = {"squeue",       user, "--all", "--array", "--noheader", "--format=%j|%F|%K|%T|%r",
                                  "--states=all", NULL};
-    *queue = (Queue){.text = tool_run(words, patience, error)};
+    *queue = (SlurmQueue){.text = tool_run(words, patience, error)};
     free(user);
     char *rest = queue->text;
     while (rest) {
@@ -187,10 +187,10 @@ bool scheduler_list(const char *prefix, Queue *queue, Patience patience, Error *
     return queue->text;
 }
 
-void queue_free(Queue *queue) {
+void queue_free(SlurmQueue *queue) {
     free(queue->tasks.items);
     free(queue->text);
-    *queue = (Queue){0};
+    *queue = (SlurmQueue){0};
 }
 
 bool task_has_ended(const QueuedTask *task) {

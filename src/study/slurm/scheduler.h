@@ -42,11 +42,11 @@ typedef struct {
 typedef struct {
     ARRAY(QueuedTask) tasks;
     char *text;
-} Queue;
+} SlurmQueue;
 
 /* The user's tasks whose names start with the prefix. Slurm forgets those that have ended, after minutes or seconds. */
-bool scheduler_list(const char *prefix, Queue *queue, Patience patience, Error *error);
-void queue_free(Queue *queue);
+bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience patience, Error *error);
+void queue_free(SlurmQueue *queue);
 
 bool task_has_ended(const QueuedTask *task);
 /* Whether it waits for anything but its turn. */

@@ -73,7 +73,7 @@ static bool make_contact(Coordinator *coordinator) {
 static void claim_sent_designs(Coordinator *coordinator) {
     for (size_t i = 0; i < coordinator->arrays.count; i++) {
         const JobArray *array = &coordinator->arrays.items[i];
-        for (const Slot *slot = array->slots; slot < array->slots + array->slot_count; slot++) {
+        for (const ArraySlot *slot = array->slots; slot < array->slots + array->slot_count; slot++) {
             Request *request = requests_find(&coordinator->requests, slot->identity);
             if (request && !slot->is_taken && !array->tasks[slot->task].has_ended)
                 requests_move(&coordinator->requests, request, REQUEST_SENT);

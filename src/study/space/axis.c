@@ -17,14 +17,14 @@ typedef struct {
     double times;
     double scale;   /* as an axis has it; zero for fifteen digits */
     bool is_period; /* it runs in nanoseconds, and gives clocks */
-} Range;
+} ValueRange;
 
 typedef struct {
     const Parameter *parameter;
     const char *file;
     ARRAY(Value) values;
     Map seen;
-} List;
+} ValueList;
 
 bool is_range(const YamlNode *node) {
     for (const char *const *key = RANGE_KEYS; *key; key++)
@@ -39,7 +39,7 @@ static Value rounded(Value like, double number, double scale) {
 }
 
 /* A setting is a whole number, and a time a whole number of picoseconds. Free steps are exact in twelve digits. */
-static double scale_of(const Parameter *parameter, const Range *range) {
+static double scale_of(const Parameter *parameter, const ValueRange *range) {
     if (!is_free(parameter))
         return range->from.is_time || range->is_period ? 1000 : 1;
     if (range->step == 0 || (is_integral(range->from.number) && is_integral(range->step)))
@@ -60,7 +60,7 @@ static bool read_end(const Parameter *parameter, const YamlNode *node, const cha
     return is_number || FAIL(error, "%s: a range runs between numbers; write a list for other values", parameter->key);
 }
 
-static bool read_stride(const Parameter *parameter, const YamlNode *node, Range *range, Error *error) {
+static bool read_stride(const Parameter *parameter, const YamlNode *node, ValueRange *range, Error *error) {
     const YamlNode *step = yaml_tree_find(node, "step");
     const YamlNode *times = yaml_tree_find(node, "times");
     if (step && times)
@@ -82,7 +82,7 @@ static bool read_stride(const Parameter *parameter, const YamlNode *node, Range 
            FAIL(error, "'step' must be a%s number above 0, and is %s", scale != 0 ? " whole" : "", step->text);
 }
 
-static bool read_periods(const Parameter *parameter, const YamlNode *node, Range *range, Error *error) {
+static bool read_periods(const Parameter *parameter, const YamlNode *node, ValueRange *range, Error *error) {
     const char *from = yaml_tree_find(node, "from")->text;
     const char *to = yaml_tree_find(node, "to")->text;
     range->is_period = parameter->unit == UNIT_HERTZ && (is_period(from) || is_period(to));
@@ -92,14 +92,15 @@ static bool read_periods(const Parameter *parameter, const YamlNode *node, Range
                                  parse_quantity(to, UNIT_SECONDS, &range->to.number, error));
 }
 
-static double range_strides(const Range *range) {
+static double range_strides(const ValueRange *range) {
     double from = range->from.number;
     double to = range->to.number;
     return range->step != 0 ? (to - from) / range->step : log(to / from) / log(range->times);
 }
 
-static bool read_range(const Parameter *parameter, const YamlNode *node, const char *file, Range *range, Error *error) {
-    *range = (Range){0};
+static bool read_range(const Parameter *parameter, const YamlNode *node, const char *file, ValueRange *range,
+                       Error *error) {
+    *range = (ValueRange){0};
     for (size_t i = 0; i < node->children.count; i++) {
         const YamlNode *child = &node->children.items[i];
         if (!yaml_tree_check_key(child, RANGE_KEYS, error) || !yaml_tree_check_scalar(child, child->key, error))
@@ -125,12 +126,12 @@ static bool read_range(const Parameter *parameter, const YamlNode *node, const c
     return FAIL_AT_NODE(error, file, node);
 }
 
-static uint64_t range_count(const Range *range) {
+static uint64_t range_count(const ValueRange *range) {
     return (uint64_t)(range_strides(range) + 1e-9) + 1;
 }
 
 /* Takes the value's word over. False if the list has the value already. */
-static bool add_value(List *list, Value value) {
+static bool add_value(ValueList *list, Value value) {
     uint64_t hash = value.word ? hash_bytes(value.word, strlen(value.word), 2)
                                : hash_bytes(&value.number, sizeof value.number, value.is_time);
     if (map_get(&list->seen, hash)) {
@@ -142,7 +143,7 @@ static bool add_value(List *list, Value value) {
     return true;
 }
 
-static bool check_room(const List *list, const YamlNode *node, uint64_t more, Error *error) {
+static bool check_room(const ValueList *list, const YamlNode *node, uint64_t more, Error *error) {
     return list->values.count + more <= MOST_LISTED ||
            FAIL(error, "%s:%u: %s has over %d values; only a lone range with 'step' may", list->file, node->line,
                 list->parameter->key, MOST_LISTED);
@@ -159,8 +160,8 @@ static void spell_range(const YamlNode *node, Value *values, size_t count) {
     names_free(&ends);
 }
 
-static bool add_range(List *list, const YamlNode *node, Error *error) {
-    Range range;
+static bool add_range(ValueList *list, const YamlNode *node, Error *error) {
+    ValueRange range;
     if (!read_range(list->parameter, node, list->file, &range, error) ||
         !check_room(list, node, range_count(&range), error))
         return false;
@@ -176,7 +177,7 @@ static bool add_range(List *list, const YamlNode *node, Error *error) {
     return true;
 }
 
-static bool add_item(List *list, const YamlNode *node, Error *error) {
+static bool add_item(ValueList *list, const YamlNode *node, Error *error) {
     if (node->kind == NODE_MAPPING)
         return add_range(list, node, error);
     Value value;
@@ -194,14 +195,14 @@ static bool add_item(List *list, const YamlNode *node, Error *error) {
 bool axis_read(Axis *axis, const Parameter *parameter, const YamlNode *node, const char *file, Error *error) {
     *axis = (Axis){0};
     if (node->kind == NODE_MAPPING && !yaml_tree_find(node, "times")) {
-        Range range;
+        ValueRange range;
         if (!read_range(parameter, node, file, &range, error))
             return false;
         *axis = (Axis){.count = range_count(&range), .first = range.from, .step = range.step, .scale = range.scale};
         if (!range.is_period)
             return true;
     }
-    List list = {.parameter = parameter, .file = file};
+    ValueList list = {.parameter = parameter, .file = file};
     bool is_read = node->kind == NODE_LIST || add_item(&list, node, error);
     for (size_t i = 0; is_read && node->kind == NODE_LIST && i < node->children.count; i++)
         is_read = add_item(&list, &node->children.items[i], error);
@@ -225,7 +226,7 @@ static int compare_values(const void *a, const void *b) {
 }
 
 bool axis_of_texts(Axis *axis, const Parameter *parameter, const Names *texts, Error *error) {
-    List list = {0};
+    ValueList list = {0};
     bool is_read = true;
     for (size_t i = 0; is_read && i < texts->count; i++) {
         Value value;

@@ -33,7 +33,8 @@ Rows *rows_open(const char *path, const TableHints *hints, const Names *names, E
     if (!table_read(&table, path, hints, error))
         return NULL;
     Rows *rows = allocate(1, sizeof *rows);
-    *rows = (Rows){.table = table, .roles = allocate(table.column_count, sizeof(Role)), .repeats = REPEATS_UNSAID};
+    *rows =
+        (Rows){.table = table, .roles = allocate(table.column_count, sizeof(ColumnRole)), .repeats = REPEATS_UNSAID};
     if (names->count && names->count != table.column_count) {
         error_set(error, "'columns' has %zu names, and %s has %zu columns", names->count, path, table.column_count);
         rows_close(rows);

@@ -5,14 +5,14 @@
 #include "base/table/table.h"
 #include "study/evaluator.h"
 
-typedef enum { ROLE_UNDECIDED, ROLE_PARAMETER, ROLE_METRIC, ROLE_IGNORED } Role;
+typedef enum { ROLE_UNDECIDED, ROLE_PARAMETER, ROLE_METRIC, ROLE_IGNORED } ColumnRole;
 /* What counts where rows have the same parameters. Unsaid, it is their mean, with a warning if they differ. */
 typedef enum { REPEATS_MEAN, REPEATS_FIRST, REPEATS_LAST, REPEATS_UNSAID } Repeats;
 
 struct Rows {
     Table table;
     Names names; /* of the table's columns */
-    Role *roles;
+    ColumnRole *roles;
     Names metrics;
     ARRAY(const TableColumn *) sources; /* of the metrics */
     const TableColumn *status, *reason; /* as `export` writes them; or NULL */

@@ -8,7 +8,7 @@ typedef struct {
     size_t most;
     Design design;
     double *objectives;
-} Judge;
+} Ranker;
 
 /* Above zero where `a` is the better in that objective. */
 static double advantage(const Space *space, size_t objective, const double *a, const double *b) {
@@ -35,7 +35,7 @@ static void free_ranked(Ranked *ranked) {
     free(ranked->objectives);
 }
 
-static void insert(Judge *judge, size_t place, const Metrics *metrics) {
+static void insert(Ranker *judge, size_t place, const Metrics *metrics) {
     size_t count = judge->design.space->objectives.count;
     Ranked ranked = {.design = design_copy(&judge->design), .objectives = allocate(count, sizeof(double))};
     memcpy(ranked.objectives, judge->objectives, count * sizeof(double));
@@ -49,7 +49,7 @@ static void insert(Judge *judge, size_t place, const Metrics *metrics) {
 }
 
 /* In this order a design can be dominated only by those before it, and dominate only those after. */
-static void place_on_front(Judge *judge, size_t place, const Metrics *metrics) {
+static void place_on_front(Ranker *judge, size_t place, const Metrics *metrics) {
     const Space *space = judge->design.space;
     Ranking *ranking = judge->ranking;
     for (size_t i = place; i-- > 0;)
@@ -66,7 +66,7 @@ static void place_on_front(Judge *judge, size_t place, const Metrics *metrics) {
     insert(judge, place, metrics);
 }
 
-static void rank(Judge *judge, const Metrics *metrics) {
+static void rank(Ranker *judge, const Metrics *metrics) {
     const Space *space = judge->design.space;
     Ranking *ranking = judge->ranking;
     size_t place = ranking->designs.count;
@@ -81,7 +81,7 @@ static void rank(Judge *judge, const Metrics *metrics) {
     }
 }
 
-static bool score(Judge *judge, const Metrics *metrics) {
+static bool score(Ranker *judge, const Metrics *metrics) {
     const Space *space = judge->design.space;
     for (size_t i = 0; i < space->objectives.count; i++) {
         judge->objectives[i] = design_evaluate(&judge->design, &space->objectives.items[i].expression, metrics).number;
@@ -92,7 +92,7 @@ static bool score(Judge *judge, const Metrics *metrics) {
 }
 
 static void judge_result(void *context, const StoredResult *result) {
-    Judge *judge = context;
+    Ranker *judge = context;
     Ranking *ranking = judge->ranking;
     if (!design_from_json(&judge->design, result->design) || design_broken_constraint(&judge->design, NULL)) {
         ranking->outside++;
@@ -111,7 +111,7 @@ static void judge_result(void *context, const StoredResult *result) {
 
 bool ranking_build(Ranking *ranking, Store *store, const Space *space, size_t most, Error *error) {
     *ranking = (Ranking){0};
-    Judge judge = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
+    Ranker judge = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
     bool is_built = store_each(store, judge_result, &judge, error);
     design_free(&judge.design);
     free(judge.objectives);

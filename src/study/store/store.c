@@ -321,10 +321,10 @@ typedef struct {
     void (*visit)(void *context, const StoredResult *result);
     void *context;
     Metrics metrics;
-} Visit;
+} ResultVisitor;
 
 static bool read_result(void *context, sqlite3_stmt *row) {
-    Visit *visit = context;
+    ResultVisitor *visit = context;
     const char *packed = sqlite3_column_blob(row, 4);
     size_t size = sqlite3_column_bytes(row, 4);
     for (size_t i = 0; i < visit->metrics.count; i++) {
@@ -345,7 +345,7 @@ static bool read_result(void *context, sqlite3_stmt *row) {
 
 #define RESULTS "SELECT position, design, status, reason, metrics FROM results "
 
-static bool visit_results(Store *store, const char *sql, Visit visit, Error *error) {
+static bool visit_results(Store *store, const char *sql, ResultVisitor visit, Error *error) {
     for (size_t i = 0; i < store->metrics.count; i++)
         ARRAY_ADD(visit.metrics)->name = copy_text(store->metrics.items[i]);
     bool is_read = read_rows(store, sql, read_result, &visit, error);
@@ -354,7 +354,7 @@ static bool visit_results(Store *store, const char *sql, Visit visit, Error *err
 }
 
 bool store_each(Store *store, void (*visit)(void *context, const StoredResult *result), void *context, Error *error) {
-    return visit_results(store, RESULTS "ORDER BY 1", (Visit){.visit = visit, .context = context}, error);
+    return visit_results(store, RESULTS "ORDER BY 1", (ResultVisitor){.visit = visit, .context = context}, error);
 }
 
 static void warn_of_result(void *store, const StoredResult *result) {
@@ -366,5 +366,5 @@ static void warn_of_result(void *store, const StoredResult *result) {
 /* Every design ran the same instructions, so one result tells. */
 static bool warn_of_unknown_instructions_in(Store *store, Error *error) {
     return visit_results(store, RESULTS "WHERE status = 'ok' ORDER BY 1 LIMIT 1",
-                         (Visit){.visit = warn_of_result, .context = store}, error);
+                         (ResultVisitor){.visit = warn_of_result, .context = store}, error);
 }

@@ -17,45 +17,45 @@ enum {
 };
 
 typedef struct {
-    const Prospecting *task;
-    Promise promise;
+    const Acquisition *task;
+    ExpectedImprovement promise;
     Candidates candidates;
     ARRAY(double) scores;
     size_t parents; /* how many designs each climb starts from */
-} Prospector;
+} AcquisitionSearch;
 
-static bool has_doubts(const Prospector *prospector) {
+static bool has_doubts(const AcquisitionSearch *prospector) {
     return prospector->task->aim == AIM_IMPROVEMENT;
 }
 
 /* A model may well predict less for the true optimum than a lucky trial gave, so its best need not beat the trials. */
-static bool ranks_only(const Prospecting *task) {
+static bool ranks_only(const Acquisition *task) {
     return task->aim == AIM_PREDICTED && task->surrogate->coding->space->objectives.count == 1;
 }
 
-static Standing *find_standing(const Prospecting *task, const TrialList *trials) {
-    Standing *standing = standing_new(task->surrogate->coding->space, trials, random_next(task->random));
+static Incumbents *find_standing(const Acquisition *task, const TrialList *trials) {
+    Incumbents *standing = incumbents_new(task->surrogate->coding->space, trials, random_next(task->random));
     TrialList front = front_of(trials);
     for (size_t i = 0; !ranks_only(task) && i < front.count; i++)
-        standing_add(standing, front.items[i]->costs);
+        incumbents_add(standing, front.items[i]->costs);
     free(front.items);
     return standing;
 }
 
-static void score_new_candidates(Prospector *prospector) {
+static void score_new_candidates(AcquisitionSearch *prospector) {
     size_t first = prospector->scores.count;
     size_t count = prospector->candidates.all.count - first;
     if (!count)
         return;
     const Design *const *designs = candidates_designs(&prospector->candidates) + first;
-    Outlook outlook = outlook_new(prospector->task->surrogate, designs, count, has_doubts(prospector));
+    Posterior posterior = posterior_new(prospector->task->surrogate, designs, count, has_doubts(prospector));
     for (size_t i = 0; i < count; i++)
-        *ARRAY_ADD(prospector->scores) = promise_of(&prospector->promise, &outlook, i, designs[i]);
-    outlook_free(&outlook);
+        *ARRAY_ADD(prospector->scores) = expected_improvement_of(&prospector->promise, &posterior, i, designs[i]);
+    posterior_free(&posterior);
 }
 
-static void gather(Prospector *prospector, const TrialList *trials) {
-    const Prospecting *task = prospector->task;
+static void gather(AcquisitionSearch *prospector, const TrialList *trials) {
+    const Acquisition *task = prospector->task;
     TrialList elite = elite_of(trials, prospector->parents);
     for (size_t i = 0; i < min_u64(elite.count, FEWEST_PARENTS); i++)
         path_propose(elite.items[i], &prospector->candidates);
@@ -66,7 +66,7 @@ static void gather(Prospector *prospector, const TrialList *trials) {
     score_new_candidates(prospector);
 }
 
-static void climb(Prospector *prospector) {
+static void climb(AcquisitionSearch *prospector) {
     size_t count = prospector->scores.count;
     size_t *order = order_by_score(prospector->scores.items, count);
     for (size_t i = 0; i < min_u64(count, prospector->parents); i++)
@@ -77,29 +77,29 @@ static void climb(Prospector *prospector) {
 }
 
 /* A pick makes the others promise less, so a score is worked out again only when it comes to the top. */
-static void pick_greedily(Prospector *prospector, const Design *const *designs, double *scores, size_t listed,
+static void pick_greedily(AcquisitionSearch *prospector, const Design *const *designs, double *scores, size_t listed,
                           size_t count, Candidates *picks) {
-    Outlook outlook = outlook_new(prospector->task->surrogate, designs, listed, has_doubts(prospector));
+    Posterior posterior = posterior_new(prospector->task->surrogate, designs, listed, has_doubts(prospector));
     size_t *scored_at = allocate(listed, sizeof *scored_at);
     for (size_t picked = 0; picked < count;) {
         size_t best = highest_score(scores, listed);
         if (!(scores[best] > 0))
             break;
         if (scored_at[best] < picked) {
-            scores[best] = promise_of(&prospector->promise, &outlook, best, designs[best]);
+            scores[best] = expected_improvement_of(&prospector->promise, &posterior, best, designs[best]);
             scored_at[best] = picked;
             continue;
         }
         scores[best] = 0;
         picked += candidates_add_allowed(picks, designs[best]);
         if (!ranks_only(prospector->task))
-            promise_add_pending(&prospector->promise, &outlook, best, designs[best]);
+            expected_improvement_add_pending(&prospector->promise, &posterior, best, designs[best]);
     }
     free(scored_at);
-    outlook_free(&outlook);
+    posterior_free(&posterior);
 }
 
-static void pick_from_shortlist(Prospector *prospector, size_t count, Candidates *picks) {
+static void pick_from_shortlist(AcquisitionSearch *prospector, size_t count, Candidates *picks) {
     size_t listed = max_u64(FEWEST_SHORTLISTED, SHORTLISTED_FOR_A_PICK * count);
     listed = has_doubts(prospector) ? min_u64(listed, prospector->scores.count) : prospector->scores.count;
     size_t *order = order_by_score(prospector->scores.items, prospector->scores.count);
@@ -116,11 +116,12 @@ static void pick_from_shortlist(Prospector *prospector, size_t count, Candidates
     free(order);
 }
 
-void prospect(const Prospecting *prospecting, size_t count, Candidates *picks) {
+void prospect(const Acquisition *prospecting, size_t count, Candidates *picks) {
     TrialList trials = trial_list(prospecting->trials);
-    Prospector prospector = {
+    AcquisitionSearch prospector = {
         .task = prospecting,
-        .promise = promise_new(prospecting->surrogate, find_standing(prospecting, &trials), prospecting->random),
+        .promise =
+            expected_improvement_new(prospecting->surrogate, find_standing(prospecting, &trials), prospecting->random),
         .candidates = {.trials = prospecting->trials, .memo = prospecting->memo},
         .parents = min_u64(MOST_PARENTS, FEWEST_PARENTS + count),
     };
@@ -129,7 +130,7 @@ void prospect(const Prospecting *prospecting, size_t count, Candidates *picks) {
     for (size_t i = 0; i < CLIMBS; i++)
         climb(&prospector);
     pick_from_shortlist(&prospector, count, picks);
-    promise_free(&prospector.promise);
+    expected_improvement_free(&prospector.promise);
     candidates_free(&prospector.candidates);
     free(prospector.scores.items);
     free(trials.items);

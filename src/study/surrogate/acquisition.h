@@ -18,7 +18,7 @@ typedef struct {
     Memo *memo;             /* or NULL */
     Random *random;
     Aim aim;
-} Prospecting;
+} Acquisition;
 
 /* Adds up to `count` designs to the picks, best first; fewer if no more promise anything. */
-void prospect(const Prospecting *prospecting, size_t count, Candidates *picks);
+void prospect(const Acquisition *prospecting, size_t count, Candidates *picks);

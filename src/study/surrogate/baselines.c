@@ -11,7 +11,7 @@ typedef struct {
     char *metric;
     bool is_usable;
     Regressor *model; /* NULL if the whole space was simulated */
-} Fit;
+} BaselineFit;
 
 struct Baselines {
     const Space *space;
@@ -22,16 +22,16 @@ struct Baselines {
     Candidates sample;
     bool is_whole;
     Trials results;
-    ARRAY(Fit) fits;
+    ARRAY(BaselineFit) fits;
 };
 
 typedef struct {
     Baselines *baselines;
     Design design;
-} Loader;
+} BaselineLoader;
 
 static void load_result(void *context, const StoredResult *result) {
-    Loader *loader = context;
+    BaselineLoader *loader = context;
     loader->baselines->next_position = result->position + 1;
     if (design_from_json(&loader->design, result->design))
         trials_add(&loader->baselines->results, trial_new(&loader->design, &result->outcome));
@@ -40,7 +40,7 @@ static void load_result(void *context, const StoredResult *result) {
 /* Takes the baselines over, and gives NULL if there is no store. */
 static Baselines *load(Baselines *baselines, Store *store, Error *error) {
     const Space *space = baselines->space;
-    Loader loader = {baselines, design_create(space)};
+    BaselineLoader loader = {baselines, design_create(space)};
     bool is_loaded = store && store_each(store, load_result, &loader, error);
     design_free(&loader.design);
     if (!is_loaded) {
@@ -101,10 +101,10 @@ typedef struct {
     Progress progress;
     bool has_failed;
     Error *error;
-} Batch;
+} BaselineBatch;
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
-    Batch *batch = context;
+    BaselineBatch *batch = context;
     Baselines *baselines = batch->baselines;
     const Design *design = &batch->designs.items[index];
     batch->has_failed |= !store_add(baselines->store, baselines->next_position + index, design, outcome, batch->error);
@@ -113,7 +113,7 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
 }
 
 static bool report(void *context, double designs_done) {
-    Batch *batch = context;
+    BaselineBatch *batch = context;
     batch->has_failed |= !store_offer_commit(batch->baselines->store, batch->error);
     return !batch->has_failed &&
            batch->progress.report(batch->progress.context, designs_done / (double)batch->designs.count);
@@ -126,7 +126,7 @@ bool baselines_catch_up(Baselines *baselines, const Trials *trials, Progress pro
     for (size_t i = 0; i < trials->all.count; i++)
         if (!trials->all.items[i]->has_failed)
             candidates_add_allowed(&missing, &trials->all.items[i]->design);
-    Batch batch = {baselines, .progress = progress, .error = error};
+    BaselineBatch batch = {baselines, .progress = progress, .error = error};
     for (size_t i = 0; i < missing.all.count; i++)
         *ARRAY_ADD(batch.designs) = *missing.all.items[i];
     Evaluator *evaluator = baselines->evaluator;
@@ -163,12 +163,12 @@ static Regressor *fit_sample(const Baselines *baselines, const Design *const *de
 }
 
 /* Only the sample teaches it, so that it never changes, and its error is that over the space. */
-static Fit fit_metric(const Baselines *baselines, const char *metric) {
+static BaselineFit fit_metric(const Baselines *baselines, const char *metric) {
     const Candidates *sample = &baselines->sample;
     const Design **designs = allocate(sample->all.count, sizeof(Design *));
     double *targets = allocate(sample->all.count, sizeof *targets);
     size_t count = 0;
-    Fit fit = {copy_text(metric), .is_usable = true};
+    BaselineFit fit = {copy_text(metric), .is_usable = true};
     for (size_t i = 0; i < sample->all.count; i++) {
         designs[count] = sample->all.items[i];
         targets[count] = simulated(baselines, designs[count], metric);
@@ -184,11 +184,11 @@ static Fit fit_metric(const Baselines *baselines, const char *metric) {
     return fit;
 }
 
-static const Fit *fit_of(Baselines *baselines, const char *metric) {
+static const BaselineFit *fit_of(Baselines *baselines, const char *metric) {
     for (size_t i = 0; i < baselines->fits.count; i++)
         if (strcmp(baselines->fits.items[i].metric, metric) == 0)
             return &baselines->fits.items[i];
-    Fit fit = fit_metric(baselines, metric);
+    BaselineFit fit = fit_metric(baselines, metric);
     if (!fit.is_usable)
         warning(
             "the screen does not help with %s: corecast gives it no value above zero for enough designs; 'metrics:' "

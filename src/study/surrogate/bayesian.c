@@ -27,18 +27,18 @@ static const double LEAST_SEARCHING = 0.125;
 
 static size_t trials_since_progress(const Campaign *campaign) {
     TrialList trials = trial_list(&campaign->exploration->trials);
-    Standing *standing = standing_new(campaign->coding.space, &trials, 0);
+    Incumbents *standing = incumbents_new(campaign->coding.space, &trials, 0);
     size_t since = 0;
     bool has_any = false;
     for (size_t i = 0; i < trials.count; i++) {
         since += has_any;
-        if (trials.items[i]->is_feasible && standing_gain(standing, trials.items[i]->costs) >= LEAST_PROGRESS) {
-            standing_add(standing, trials.items[i]->costs);
+        if (trials.items[i]->is_feasible && incumbents_gain(standing, trials.items[i]->costs) >= LEAST_PROGRESS) {
+            incumbents_add(standing, trials.items[i]->costs);
             has_any = true;
             since = 0;
         }
     }
-    standing_free(standing);
+    incumbents_free(standing);
     free(trials.items);
     return since;
 }
@@ -60,21 +60,21 @@ static size_t breadth_for(size_t picks) {
 static void pick_promising(Campaign *campaign, const Surrogate *model, size_t count, Candidates *picks) {
     if (!count)
         return;
-    Prospecting prospecting = campaign_prospecting(campaign, model, AIM_IMPROVEMENT, breadth_for(count));
+    Acquisition prospecting = campaign_acquisition(campaign, model, AIM_IMPROVEMENT, breadth_for(count));
     prospect(&prospecting, count, picks);
 }
 
 /* Each metric's doubts count against their own total, since the metrics have different scales. */
-static void score_doubts(const Outlook *outlook, double *scores) {
-    for (size_t i = 0; i < outlook->count; i++)
+static void score_doubts(const Posterior *posterior, double *scores) {
+    for (size_t i = 0; i < posterior->count; i++)
         scores[i] = 0;
-    for (size_t metric = 0; metric < surrogate_metric_count(outlook->surrogate); metric++) {
-        const double *deviations = belief_deviations(outlook->beliefs[metric]);
+    for (size_t metric = 0; metric < surrogate_metric_count(posterior->surrogate); metric++) {
+        const double *deviations = belief_deviations(posterior->beliefs[metric]);
         double total = 0;
-        for (size_t i = 0; i < outlook->count; i++)
-            total += outlook->chances[i] > 0 ? deviations[i] : 0;
-        for (size_t i = 0; total > 0 && i < outlook->count; i++)
-            scores[i] += outlook->chances[i] * deviations[i] / total;
+        for (size_t i = 0; i < posterior->count; i++)
+            total += posterior->chances[i] > 0 ? deviations[i] : 0;
+        for (size_t i = 0; total > 0 && i < posterior->count; i++)
+            scores[i] += posterior->chances[i] * deviations[i] / total;
     }
 }
 
@@ -84,19 +84,19 @@ static void pick_doubtful(Campaign *campaign, const Surrogate *model, size_t cou
                         campaign_pool(campaign, campaign->exploration->trials.all.count + 2 * breadth_for(count)),
                         breadth_for(count), &campaign->random);
     if (candidates.all.count) {
-        Outlook outlook = outlook_new(model, candidates_designs(&candidates), candidates.all.count, true);
-        double *scores = allocate(outlook.count, sizeof *scores);
+        Posterior posterior = posterior_new(model, candidates_designs(&candidates), candidates.all.count, true);
+        double *scores = allocate(posterior.count, sizeof *scores);
         for (size_t enough = picks->all.count + count; picks->all.count < enough;) {
-            score_doubts(&outlook, scores);
-            size_t best = highest_score(scores, outlook.count);
+            score_doubts(&posterior, scores);
+            size_t best = highest_score(scores, posterior.count);
             if (!(scores[best] > 0))
                 break;
             candidates_add_allowed(picks, candidates.all.items[best]);
-            outlook_add_pending(&outlook, best);
-            outlook.chances[best] = 0;
+            posterior_add_pending(&posterior, best);
+            posterior.chances[best] = 0;
         }
         free(scores);
-        outlook_free(&outlook);
+        posterior_free(&posterior);
     }
     candidates_free(&candidates);
 }

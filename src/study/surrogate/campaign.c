@@ -55,7 +55,7 @@ static Surrogate *fit(Campaign *campaign, RegressorKind kind, bool is_quick) {
     Exploration *exploration = campaign->exploration;
     if (!screen_trials(exploration))
         return NULL;
-    Lesson lesson = {
+    SurrogateData lesson = {
         .kind = kind,
         .coding = &campaign->coding,
         .trials = &exploration->trials,
@@ -98,8 +98,8 @@ const Candidates *campaign_pool(Campaign *campaign, size_t count) {
     return &campaign->pool;
 }
 
-Prospecting campaign_prospecting(Campaign *campaign, const Surrogate *model, Aim aim, size_t breadth) {
-    return (Prospecting){
+Acquisition campaign_acquisition(Campaign *campaign, const Surrogate *model, Aim aim, size_t breadth) {
+    return (Acquisition){
         .surrogate = model,
         .trials = &campaign->exploration->trials,
         .pool = campaign_pool(campaign, trial_count(campaign) + 2 * breadth),
@@ -169,7 +169,7 @@ static void check_recommended(Campaign *campaign, size_t count) {
     if (!model)
         return;
     Candidates picks = {0};
-    Prospecting prospecting = campaign_prospecting(campaign, model, AIM_PREDICTED, RECOMMENDING_BREADTH);
+    Acquisition prospecting = campaign_acquisition(campaign, model, AIM_PREDICTED, RECOMMENDING_BREADTH);
     prospect(&prospecting, count, &picks);
     campaign_offer(campaign, &picks);
     evaluate_noted_batch(exploration);

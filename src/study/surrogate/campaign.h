@@ -39,7 +39,7 @@ void campaign_run(Exploration *exploration, const Strategy *strategy);
 const Surrogate *campaign_steering(Campaign *campaign);
 /* At least `count` of the space's designs, tried or not, in a random order; or as many as can be found. */
 const Candidates *campaign_pool(Campaign *campaign, size_t count);
-Prospecting campaign_prospecting(Campaign *campaign, const Surrogate *model, Aim aim, size_t breadth);
+Acquisition campaign_acquisition(Campaign *campaign, const Surrogate *model, Aim aim, size_t breadth);
 /* What --batch says, or else `usual`; but no more than `most`. */
 size_t campaign_batch(const Campaign *campaign, size_t usual, size_t most);
 /* One `part`-th of the next batch, rounded so that small batches get their share in the long run. */

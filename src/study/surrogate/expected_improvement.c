@@ -7,7 +7,7 @@ enum { DRAWS_FOR_ONE_METRIC = 24, DRAWS_FOR_MORE = 48 };
 
 /* A Latin hypercube. Gains lie in the tails, so it is drawn too wide and weighted back; less so for many metrics, where
  * a few draws would take all the weight. */
-static void draw_deviates(Promise *promise, Random *random) {
+static void draw_deviates(ExpectedImprovement *promise, Random *random) {
     size_t metrics = promise->metrics;
     double width = 1 + 0.6 / sqrt((double)metrics);
     for (size_t metric = 0; metric < metrics; metric++) {
@@ -30,12 +30,12 @@ static void draw_deviates(Promise *promise, Random *random) {
         promise->weights[i] /= total;
 }
 
-Promise promise_new(const Surrogate *surrogate, Standing *standing, Random *random) {
+ExpectedImprovement expected_improvement_new(const Surrogate *surrogate, Incumbents *standing, Random *random) {
     size_t metrics = surrogate_metric_count(surrogate);
     size_t draws = metrics == 1 ? DRAWS_FOR_ONE_METRIC : DRAWS_FOR_MORE;
-    Promise promise = {
+    ExpectedImprovement promise = {
         .standing = standing,
-        .supposition = supposition_new(surrogate->coding->space, &surrogate->unknowns),
+        .supposition = predicted_design_new(surrogate->coding->space, &surrogate->unknowns),
         .metrics = metrics,
         .draws = draws,
         .deviates = allocate(draws * metrics, sizeof(double)),
@@ -46,46 +46,49 @@ Promise promise_new(const Surrogate *surrogate, Standing *standing, Random *rand
     return promise;
 }
 
-void promise_free(Promise *promise) {
-    standing_free(promise->standing);
-    supposition_free(&promise->supposition);
+void expected_improvement_free(ExpectedImprovement *promise) {
+    incumbents_free(promise->standing);
+    predicted_design_free(&promise->supposition);
     free(promise->deviates);
     free(promise->weights);
     free(promise->values);
 }
 
-static bool is_feasible_at(Promise *promise, const Outlook *outlook, size_t index, const double *deviates) {
-    outlook_values(outlook, index, deviates, promise->values);
-    return supposition_judge(&promise->supposition, promise->values);
+static bool is_feasible_at(ExpectedImprovement *promise, const Posterior *posterior, size_t index,
+                           const double *deviates) {
+    posterior_values(posterior, index, deviates, promise->values);
+    return predicted_design_judge(&promise->supposition, promise->values);
 }
 
-static double gain_at(Promise *promise, const Outlook *outlook, size_t index, const double *deviates) {
-    bool is_feasible = is_feasible_at(promise, outlook, index, deviates);
-    return is_feasible ? standing_gain(promise->standing, promise->supposition.costs) : 0;
+static double gain_at(ExpectedImprovement *promise, const Posterior *posterior, size_t index, const double *deviates) {
+    bool is_feasible = is_feasible_at(promise, posterior, index, deviates);
+    return is_feasible ? incumbents_gain(promise->standing, promise->supposition.costs) : 0;
 }
 
-static double expected_gain(Promise *promise, const Outlook *outlook, size_t index) {
-    if (!outlook->beliefs)
-        return outlook->chances[index] < 0.5 ? 0 : gain_at(promise, outlook, index, NULL);
+static double expected_gain(ExpectedImprovement *promise, const Posterior *posterior, size_t index) {
+    if (!posterior->beliefs)
+        return posterior->chances[index] < 0.5 ? 0 : gain_at(promise, posterior, index, NULL);
     double sum = 0;
     for (size_t i = 0; i < promise->draws; i++)
-        sum += promise->weights[i] * gain_at(promise, outlook, index, promise->deviates + i * promise->metrics);
-    return sum * outlook->chances[index];
+        sum += promise->weights[i] * gain_at(promise, posterior, index, promise->deviates + i * promise->metrics);
+    return sum * posterior->chances[index];
 }
 
-double promise_of(Promise *promise, const Outlook *outlook, size_t index, const Design *design) {
-    supposition_take(&promise->supposition, design);
-    double gain = expected_gain(promise, outlook, index);
+double expected_improvement_of(ExpectedImprovement *promise, const Posterior *posterior, size_t index,
+                               const Design *design) {
+    predicted_design_take(&promise->supposition, design);
+    double gain = expected_gain(promise, posterior, index);
     if (gain > 0)
         return gain;
-    if (outlook->chances[index] < 0.5 || !is_feasible_at(promise, outlook, index, NULL))
+    if (posterior->chances[index] < 0.5 || !is_feasible_at(promise, posterior, index, NULL))
         return -INFINITY;
-    return -standing_shortfall(promise->standing, promise->supposition.costs);
+    return -incumbents_shortfall(promise->standing, promise->supposition.costs);
 }
 
-void promise_add_pending(Promise *promise, Outlook *outlook, size_t index, const Design *design) {
-    supposition_take(&promise->supposition, design);
-    if (outlook->chances[index] >= 0.5 && is_feasible_at(promise, outlook, index, NULL))
-        standing_add(promise->standing, promise->supposition.costs);
-    outlook_add_pending(outlook, index);
+void expected_improvement_add_pending(ExpectedImprovement *promise, Posterior *posterior, size_t index,
+                                      const Design *design) {
+    predicted_design_take(&promise->supposition, design);
+    if (posterior->chances[index] >= 0.5 && is_feasible_at(promise, posterior, index, NULL))
+        incumbents_add(promise->standing, promise->supposition.costs);
+    posterior_add_pending(posterior, index);
 }

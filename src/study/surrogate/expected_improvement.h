@@ -9,21 +9,23 @@
 #include "study/surrogate/predicted_design.h"
 
 typedef struct {
-    Standing *standing;
-    Supposition supposition;
+    Incumbents *standing;
+    PredictedDesign supposition;
     size_t metrics;
     size_t draws;
     double *deviates; /* draw after draw */
     double *weights;
     double *values; /* scratch */
-} Promise;
+} ExpectedImprovement;
 
 /* Takes the standing over. */
-Promise promise_new(const Surrogate *surrogate, Standing *standing, Random *random);
-void promise_free(Promise *promise);
+ExpectedImprovement expected_improvement_new(const Surrogate *surrogate, Incumbents *standing, Random *random);
+void expected_improvement_free(ExpectedImprovement *promise);
 
-/* The design is the outlook's at that index. One that promises nothing is below zero, the more so the worse it is
+/* The design is the posterior's at that index. One that promises nothing is below zero, the more so the worse it is
  * predicted to be, which gives a climb a slope to follow. */
-double promise_of(Promise *promise, const Outlook *outlook, size_t index, const Design *design);
+double expected_improvement_of(ExpectedImprovement *promise, const Posterior *posterior, size_t index,
+                               const Design *design);
 /* Supposes that the design will turn out as expected, so that the rest of a batch goes elsewhere. */
-void promise_add_pending(Promise *promise, Outlook *outlook, size_t index, const Design *design);
+void expected_improvement_add_pending(ExpectedImprovement *promise, Posterior *posterior, size_t index,
+                                      const Design *design);

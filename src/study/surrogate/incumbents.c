@@ -17,9 +17,9 @@ typedef struct {
 typedef struct {
     double low;
     double high;
-} Range;
+} CostRange;
 
-struct Standing {
+struct Incumbents {
     size_t objectives;
     Scale *scales;
     double *reference;
@@ -33,8 +33,8 @@ static double scaled(Scale scale, double cost) {
     return (scale.sign == 0 ? cost : scale.sign * log(size > tiny ? size : tiny)) / scale.unit;
 }
 
-static Range range_of(const TrialList *trials, size_t objective, Scale scale) {
-    Range range = {INFINITY, -INFINITY};
+static CostRange range_of(const TrialList *trials, size_t objective, Scale scale) {
+    CostRange range = {INFINITY, -INFINITY};
     for (size_t i = 0; i < trials->count; i++) {
         double cost = trials->items[i]->costs[objective];
         if (isfinite(cost) && (scale.sign == 0 || scale.sign * cost > 0)) {
@@ -46,16 +46,16 @@ static Range range_of(const TrialList *trials, size_t objective, Scale scale) {
 }
 
 /* Gives the reference. */
-static double choose_scale(Standing *standing, size_t objective, const TrialList *trials, const TrialList *front) {
+static double choose_scale(Incumbents *standing, size_t objective, const TrialList *trials, const TrialList *front) {
     Scale *scale = &standing->scales[objective];
     *scale = (Scale){.unit = 1};
-    Range all = range_of(trials, objective, *scale);
+    CostRange all = range_of(trials, objective, *scale);
     if (all.low > all.high)
         return 1;
     if (all.low > 0 || (all.high <= 0 && all.low < 0))
         scale->sign = all.low > 0 ? 1 : -1;
     all = range_of(trials, objective, *scale);
-    Range best = range_of(front, objective, *scale);
+    CostRange best = range_of(front, objective, *scale);
     if (best.low > best.high || standing->objectives == 1)
         best = all;
     double extent = fmax(best.high - best.low, LEAST_EXTENT * (all.high - all.low));
@@ -66,10 +66,10 @@ static double choose_scale(Standing *standing, size_t objective, const TrialList
     return fmax(best.high + REFERENCE_MARGIN * extent, all.high + LEAST_EXTENT * extent) / scale->unit;
 }
 
-Standing *standing_new(const Space *space, const TrialList *trials, uint64_t seed) {
+Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t seed) {
     size_t objectives = space->objectives.count;
-    Standing *standing = allocate(1, sizeof *standing);
-    *standing = (Standing){
+    Incumbents *standing = allocate(1, sizeof *standing);
+    *standing = (Incumbents){
         .objectives = objectives,
         .scales = allocate(objectives, sizeof(Scale)),
         .reference = allocate(objectives, sizeof(double)),
@@ -83,7 +83,7 @@ Standing *standing_new(const Space *space, const TrialList *trials, uint64_t see
     return standing;
 }
 
-void standing_free(Standing *standing) {
+void incumbents_free(Incumbents *standing) {
     hypervolume_free(standing->volume);
     free(standing->scales);
     free(standing->reference);
@@ -91,7 +91,7 @@ void standing_free(Standing *standing) {
     free(standing);
 }
 
-static bool place_point(const Standing *standing, const double *costs) {
+static bool place_point(const Incumbents *standing, const double *costs) {
     for (size_t i = 0; i < standing->objectives; i++) {
         if (!isfinite(costs[i]))
             return false;
@@ -100,12 +100,12 @@ static bool place_point(const Standing *standing, const double *costs) {
     return true;
 }
 
-void standing_add(Standing *standing, const double *costs) {
+void incumbents_add(Incumbents *standing, const double *costs) {
     if (place_point(standing, costs))
         hypervolume_add(standing->volume, standing->point);
 }
 
-double standing_shortfall(const Standing *standing, const double *costs) {
+double incumbents_shortfall(const Incumbents *standing, const double *costs) {
     if (!place_point(standing, costs))
         return INFINITY;
     double sum = 0;
@@ -114,6 +114,6 @@ double standing_shortfall(const Standing *standing, const double *costs) {
     return sum;
 }
 
-double standing_gain(const Standing *standing, const double *costs) {
+double incumbents_gain(const Incumbents *standing, const double *costs) {
     return place_point(standing, costs) ? hypervolume_gain(standing->volume, standing->point) : 0;
 }

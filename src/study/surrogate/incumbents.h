@@ -4,14 +4,14 @@
 
 #include "study/surrogate/elite.h"
 
-typedef struct Standing Standing;
+typedef struct Incumbents Incumbents;
 
 /* Takes its scales from the trials, but holds none of them yet. */
-Standing *standing_new(const Space *space, const TrialList *trials, uint64_t seed);
-void standing_free(Standing *standing);
+Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t seed);
+void incumbents_free(Incumbents *standing);
 
-void standing_add(Standing *standing, const double *costs);
+void incumbents_add(Incumbents *standing, const double *costs);
 /* Zero where a cost is not finite. For one objective, 0.01 is about 1%. */
-double standing_gain(const Standing *standing, const double *costs);
+double incumbents_gain(const Incumbents *standing, const double *costs);
 /* Positive, and less for better costs. It tells apart designs that gain nothing. */
-double standing_shortfall(const Standing *standing, const double *costs);
+double incumbents_shortfall(const Incumbents *standing, const double *costs);

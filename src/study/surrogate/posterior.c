@@ -1,44 +1,44 @@
 #include "study/surrogate/posterior.h"
 
-Outlook outlook_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_doubts) {
-    Outlook outlook = {surrogate, count, .chances = surrogate_chances(surrogate, designs, count)};
+Posterior posterior_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_doubts) {
+    Posterior posterior = {surrogate, count, .chances = surrogate_chances(surrogate, designs, count)};
     if (!has_doubts) {
-        outlook.values = surrogate_values(surrogate, designs, count);
-        return outlook;
+        posterior.values = surrogate_values(surrogate, designs, count);
+        return posterior;
     }
     double *rows = coding_rows(surrogate->coding, designs, count);
-    outlook.scales = surrogate_scales(surrogate, designs, count);
-    outlook.beliefs = allocate(surrogate_metric_count(surrogate), sizeof(Belief *));
+    posterior.scales = surrogate_scales(surrogate, designs, count);
+    posterior.beliefs = allocate(surrogate_metric_count(surrogate), sizeof(Belief *));
     for (size_t i = 0; i < surrogate_metric_count(surrogate); i++)
-        outlook.beliefs[i] = belief_new(surrogate->model, i, rows, count, surrogate->threads);
+        posterior.beliefs[i] = belief_new(surrogate->model, i, rows, count, surrogate->threads);
     free(rows);
-    return outlook;
+    return posterior;
 }
 
-void outlook_free(Outlook *outlook) {
-    for (size_t i = 0; outlook->beliefs && i < surrogate_metric_count(outlook->surrogate); i++)
-        belief_free(outlook->beliefs[i]);
-    free(outlook->beliefs);
-    free(outlook->scales);
-    free(outlook->chances);
-    free(outlook->values);
+void posterior_free(Posterior *posterior) {
+    for (size_t i = 0; posterior->beliefs && i < surrogate_metric_count(posterior->surrogate); i++)
+        belief_free(posterior->beliefs[i]);
+    free(posterior->beliefs);
+    free(posterior->scales);
+    free(posterior->chances);
+    free(posterior->values);
 }
 
-void outlook_values(const Outlook *outlook, size_t design, const double *deviates, double *values) {
-    size_t metrics = surrogate_metric_count(outlook->surrogate);
+void posterior_values(const Posterior *posterior, size_t design, const double *deviates, double *values) {
+    size_t metrics = surrogate_metric_count(posterior->surrogate);
     for (size_t i = 0; i < metrics; i++) {
-        if (!outlook->beliefs) {
-            values[i] = outlook->values[design * metrics + i];
+        if (!posterior->beliefs) {
+            values[i] = posterior->values[design * metrics + i];
             continue;
         }
-        const Belief *belief = outlook->beliefs[i];
+        const Belief *belief = posterior->beliefs[i];
         double scaled = belief_means(belief)[design] + (deviates ? deviates[i] * belief_deviations(belief)[design] : 0);
-        values[i] = surrogate_unshift(outlook->surrogate, i,
-                                      belief_from_scale(belief, scaled) * outlook->scales[design * metrics + i]);
+        values[i] = surrogate_unshift(posterior->surrogate, i,
+                                      belief_from_scale(belief, scaled) * posterior->scales[design * metrics + i]);
     }
 }
 
-void outlook_add_pending(Outlook *outlook, size_t design) {
-    for (size_t i = 0; outlook->beliefs && i < surrogate_metric_count(outlook->surrogate); i++)
-        belief_add_pending(outlook->beliefs[i], design);
+void posterior_add_pending(Posterior *posterior, size_t design) {
+    for (size_t i = 0; posterior->beliefs && i < surrogate_metric_count(posterior->surrogate); i++)
+        belief_add_pending(posterior->beliefs[i], design);
 }

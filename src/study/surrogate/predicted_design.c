@@ -9,8 +9,8 @@ static bool reads_known(const Expression *expression) {
     return false;
 }
 
-Supposition supposition_new(const Space *space, const Unknowns *unknowns) {
-    Supposition supposition = {space, unknowns, .costs = allocate(space->objectives.count, sizeof(double))};
+PredictedDesign predicted_design_new(const Space *space, const Unknowns *unknowns) {
+    PredictedDesign supposition = {space, unknowns, .costs = allocate(space->objectives.count, sizeof(double))};
     for (size_t i = 0; i < unknowns->metrics.count; i++)
         metrics_set(&supposition.metrics, unknowns->metrics.items[i], NAN);
     for (size_t i = 0; i < space->objectives.count; i++)
@@ -22,22 +22,22 @@ Supposition supposition_new(const Space *space, const Unknowns *unknowns) {
     return supposition;
 }
 
-void supposition_free(Supposition *supposition) {
+void predicted_design_free(PredictedDesign *supposition) {
     metrics_free(&supposition->metrics);
     free(supposition->costs);
 }
 
-void supposition_take(Supposition *supposition, const Design *design) {
+void predicted_design_take(PredictedDesign *supposition, const Design *design) {
     supposition->design = design;
     if (supposition->reads_known)
         memo_known_metrics(supposition->memo, design, &supposition->metrics);
 }
 
-static Value evaluate(const Supposition *supposition, const Expression *expression) {
+static Value evaluate(const PredictedDesign *supposition, const Expression *expression) {
     return design_evaluate(supposition->design, expression, &supposition->metrics);
 }
 
-bool supposition_judge(Supposition *supposition, const double *values) {
+bool predicted_design_judge(PredictedDesign *supposition, const double *values) {
     const Space *space = supposition->space;
     for (size_t i = 0; i < supposition->unknowns->metrics.count; i++)
         supposition->metrics.items[i].value = values[i];
@@ -57,7 +57,7 @@ bool supposition_judge(Supposition *supposition, const double *values) {
 }
 
 /* The least value of the expression if `direction` is -1, and the greatest if it is 1. */
-static double extreme_of(Supposition *supposition, const Expression *expression, const Prediction *predictions,
+static double extreme_of(PredictedDesign *supposition, const Expression *expression, const Prediction *predictions,
                          double direction) {
     Metric *metrics = supposition->metrics.items;
     size_t count = supposition->unknowns->metrics.count;
@@ -79,7 +79,8 @@ static double extreme_of(Supposition *supposition, const Expression *expression,
     return extreme;
 }
 
-Prediction supposition_predict(Supposition *supposition, const Expression *expression, const Prediction *predictions) {
+Prediction predicted_design_predict(PredictedDesign *supposition, const Expression *expression,
+                                    const Prediction *predictions) {
     bool has_intervals = true;
     for (size_t i = 0; i < supposition->unknowns->metrics.count; i++) {
         supposition->metrics.items[i].value = predictions[i].value;

@@ -133,7 +133,7 @@ static void thin_out(TrialList *trials, const FairSample *fair) {
     *trials = kept;
 }
 
-static bool fit_regressor(Surrogate *surrogate, const Lesson *lesson, Error *error) {
+static bool fit_regressor(Surrogate *surrogate, const SurrogateData *lesson, Error *error) {
     TrialList trials = {0};
     for (size_t i = 0; i < lesson->trials->all.count; i++)
         if (unknowns_judge(&surrogate->unknowns, lesson->trials->all.items[i]) != TRIAL_BROKEN)
@@ -162,7 +162,7 @@ static bool fit_regressor(Surrogate *surrogate, const Lesson *lesson, Error *err
     return surrogate->model;
 }
 
-static void fit_classifier(Surrogate *surrogate, const Lesson *lesson) {
+static void fit_classifier(Surrogate *surrogate, const SurrogateData *lesson) {
     TrialList trials = trial_list(lesson->trials);
     Sheet sheet = sheet_new(lesson->coding, &trials, 1);
     bool are_all_sound = true;
@@ -177,7 +177,7 @@ static void fit_classifier(Surrogate *surrogate, const Lesson *lesson) {
     free(trials.items);
 }
 
-Surrogate *surrogate_fit(const Lesson *lesson, Error *error) {
+Surrogate *surrogate_fit(const SurrogateData *lesson, Error *error) {
     Surrogate *surrogate = allocate(1, sizeof *surrogate);
     *surrogate = (Surrogate){.coding = lesson->coding, .kind = lesson->kind, .threads = lesson->threads};
     surrogate->unknowns = unknowns_find(lesson->coding->space, lesson->trials, lesson->wanted);

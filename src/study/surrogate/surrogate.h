@@ -30,10 +30,10 @@ typedef struct {
     /* Only to steer a search: the fit has no error estimate, and a Gaussian process sees a bounded number of trials. */
     bool is_quick;
     const Surrogate *earlier; /* to start from; or NULL */
-} Lesson;
+} SurrogateData;
 
 /* Fails if there is nothing to predict, or too little to learn from. */
-Surrogate *surrogate_fit(const Lesson *lesson, Error *error);
+Surrogate *surrogate_fit(const SurrogateData *lesson, Error *error);
 void surrogate_free(Surrogate *surrogate);
 
 static inline size_t surrogate_metric_count(const Surrogate *surrogate) {

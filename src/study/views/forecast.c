@@ -76,7 +76,7 @@ static void fill_rows(Tabulation *tabulation, const Names *names, const Query *q
         *ARRAY_ADD(outcome.metrics) = (Metric){copy_text(names->items[i]), NAN};
     assert(outcome.metrics.items);
     size_t metrics = surrogate_metric_count(surrogate);
-    Supposition supposition = supposition_new(&query->space, &surrogate->unknowns);
+    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
     for (size_t row = 0; row < count; row++) {
         const Prediction *own = predictions + row * metrics;
         Metric *column = outcome.metrics.items;
@@ -86,14 +86,14 @@ static void fill_rows(Tabulation *tabulation, const Names *names, const Query *q
             const Expression *objective = &query->space.objectives.items[i].expression;
             if (!is_predicted_formula(query, objective))
                 continue;
-            supposition_take(&supposition, designs[row]);
-            column = set_with_bounds(column, supposition_predict(&supposition, objective, own));
+            predicted_design_take(&supposition, designs[row]);
+            column = set_with_bounds(column, predicted_design_predict(&supposition, objective, own));
         }
         design_known_metrics(designs[row], &outcome.metrics);
         outcome.failure = chances[row] < 0.5 ? "designs like it have failed" : NULL;
         tabulation_add(tabulation, designs[row], &outcome);
     }
-    supposition_free(&supposition);
+    predicted_design_free(&supposition);
     metrics_free(&outcome.metrics);
     free(chances);
     free(predictions);

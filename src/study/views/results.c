@@ -12,10 +12,10 @@ typedef struct {
     Design design;
     Tabulation *tabulation;
     size_t outside;
-} Reading;
+} ResultReader;
 
 static void read_result(void *context, const StoredResult *result) {
-    Reading *reading = context;
+    ResultReader *reading = context;
     if (!design_from_json(&reading->design, result->design)) {
         reading->outside++;
         return;
@@ -74,7 +74,7 @@ static json_t *want_by_workload(const Space *space, Names *wanted) {
     return list;
 }
 
-static json_t *describe_results(const Reading *reading, const Names *metrics) {
+static json_t *describe_results(const ResultReader *reading, const Names *metrics) {
     const Space *space = reading->design.space;
     Names wanted = metrics_that_judge(space, metrics);
     for (size_t i = 0; i < COUNT_OF(HEADLINES); i++)
@@ -90,7 +90,7 @@ static json_t *describe_results(const Reading *reading, const Names *metrics) {
 }
 
 static json_t *read_results(Store *store, const Space *space, const Names *metrics, Error *error) {
-    Reading reading = {design_create(space), .tabulation = tabulation_new(space, store_metrics(store))};
+    ResultReader reading = {design_create(space), .tabulation = tabulation_new(space, store_metrics(store))};
     char *method = NULL;
     json_t *view = NULL;
     if (store_get_note(store, "method", &method, error) && store_each(store, read_result, &reading, error)) {

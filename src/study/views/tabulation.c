@@ -21,36 +21,36 @@ typedef struct {
     json_t *levels;
     json_t *codes;
     Map places; /* by a hash of the level, from 1 */
-} Factor;
+} CodedColumn;
 
 struct Tabulation {
     const Space *space;
     const Names *metrics;
-    Factor *parameters;
-    Factor status;
-    Factor cores;
+    CodedColumn *parameters;
+    CodedColumn status;
+    CodedColumn cores;
     const Column *leading[COUNT_OF(LEADING_KEYS)]; /* NULL where the space leaves one alone */
     ARRAY(Trial) rows;                             /* with costs, but no metrics and no choices */
     ARRAY(double) values;                          /* each row's metrics in turn */
 };
 
-static Factor factor_new(void) {
-    return (Factor){json_array(), .codes = json_array()};
+static CodedColumn factor_new(void) {
+    return (CodedColumn){json_array(), .codes = json_array()};
 }
 
-static void factor_free(Factor *factor) {
+static void factor_free(CodedColumn *factor) {
     json_decref(factor->levels);
     json_decref(factor->codes);
     map_free(&factor->places);
 }
 
-static uint64_t add_level(Factor *factor, uint64_t hash, json_t *level) {
+static uint64_t add_level(CodedColumn *factor, uint64_t hash, json_t *level) {
     json_array_append_new(factor->levels, level);
     map_put(&factor->places, hash, json_array_size(factor->levels));
     return json_array_size(factor->levels);
 }
 
-static void add_code(Factor *factor, uint64_t place) {
+static void add_code(CodedColumn *factor, uint64_t place) {
     json_array_append_new(factor->codes, json_integer((json_int_t)place - 1));
 }
 
@@ -65,7 +65,7 @@ static json_t *path_from_root(const Space *space, const char *name) {
 }
 
 static uint64_t place_of_value(Tabulation *tabulation, size_t column, Value value) {
-    Factor *factor = &tabulation->parameters[column];
+    CodedColumn *factor = &tabulation->parameters[column];
     const Parameter *parameter = tabulation->space->columns.items[column].parameter;
     uint64_t hash = value.word ? hash_bytes(value.word, strlen(value.word), 2)
                                : hash_bytes(&value.number, sizeof value.number, value.is_time);
@@ -95,7 +95,7 @@ static void offer_values(Tabulation *tabulation) {
 
 Tabulation *tabulation_new(const Space *space, const Names *metrics) {
     Tabulation *tabulation = allocate(1, sizeof *tabulation);
-    *tabulation = (Tabulation){space, metrics, allocate(space->set_count, sizeof(Factor)), .status = factor_new(),
+    *tabulation = (Tabulation){space, metrics, allocate(space->set_count, sizeof(CodedColumn)), .status = factor_new(),
                                .cores = factor_new()};
     for (size_t i = 0; i < COUNT_OF(LEADING_KEYS); i++)
         tabulation->leading[i] = space_find(space, LEADING_KEYS[i]);
@@ -118,7 +118,7 @@ void tabulation_free(Tabulation *tabulation) {
     free(tabulation);
 }
 
-static void add_status(Factor *factor, const char *status, const char *reason) {
+static void add_status(CodedColumn *factor, const char *status, const char *reason) {
     uint64_t hash = hash_bytes(reason, strlen(reason), status[0]);
     uint64_t place = map_get(&factor->places, hash);
     if (!place)

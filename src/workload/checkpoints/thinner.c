@@ -17,7 +17,7 @@ typedef struct {
     uint64_t unit;
     Checkpoint checkpoint;
     CheckpointSource source;
-} Candidate;
+} DrawnCheckpoint;
 
 struct Thinner {
     Strata strata;
@@ -29,7 +29,7 @@ struct Thinner {
     uint64_t starts[KEPT_UNITS]; /* of the latest units */
     CheckpointSource source;     /* for this unit and the next, if they are picked */
     CheckpointSource next_source;
-    ARRAY(Candidate) candidates;
+    ARRAY(DrawnCheckpoint) candidates;
     ARRAY(FeatureSums) segments;
     unsigned segment_level;
     Map threads;
@@ -108,7 +108,7 @@ static void end_unit(Thinner *thinner) {
     add_to_segment(thinner, &sums);
     if (!is_picked(thinner, thinner->unit))
         return;
-    Candidate *candidate = ARRAY_ADD(thinner->candidates);
+    DrawnCheckpoint *candidate = ARRAY_ADD(thinner->candidates);
     candidate->unit = thinner->unit;
     candidate->checkpoint.position = thinner->position - sums.instructions;
     candidate->checkpoint.instructions = sums.instructions;

@@ -48,7 +48,7 @@ Collector *collector_open(const Emulator *emulator, RecordingWriter *writer, Err
 
 /* Gives the number of words taken. */
 static uint64_t drain(Collector *collector, size_t index) {
-    Ring *ring = &collector->shared->rings[index];
+    SharedRing *ring = &collector->shared->rings[index];
     if (!collector->threads[index])
         collector->threads[index] = encoder_start_thread(&collector->encoder, ring->process);
     uint64_t start = ring->read;
@@ -81,7 +81,7 @@ void collector_poll(Collector *collector) {
     uint64_t taken = 0;
     bell_arm(&shared->has_words);
     for (size_t i = 0; i < rings_used(shared); i++) {
-        Ring *ring = &shared->rings[i];
+        SharedRing *ring = &shared->rings[i];
         if (ring->state != RING_OPEN)
             continue;
         taken += drain(collector, i);

@@ -77,7 +77,7 @@ static bool warn_of_gaps(const Collector *collector) {
     const Shared *shared = collector->shared;
     bool has_notes = shared->note_count > MAX_NOTES;
     for (size_t i = 0; i < min_u64(shared->note_count, MAX_NOTES); i++) {
-        const Note *note = &shared->notes[i];
+        const UnrecordedProgram *note = &shared->notes[i];
         if (note->stands)
             warning("a program was run but not recorded: %.*s", (int)sizeof note->text, note->text);
         has_notes |= note->stands;

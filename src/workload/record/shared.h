@@ -54,7 +54,7 @@ typedef struct {
     uint32_t process;
     pthread_mutex_t life; /* robust, and held by the writer for as long as it lives */
     _Alignas(64) uint64_t words[RING_WORDS];
-} Ring;
+} SharedRing;
 
 typedef struct {
     uint64_t pc;
@@ -84,14 +84,14 @@ typedef struct {
 typedef struct {
     _Atomic bool stands;
     char text[1023];
-} Note;
+} UnrecordedProgram;
 
 /* System calls that QEMU lacks and that programs are known to want. Any other stands as its number. */
 enum { LACKS_CLONE3 = -1, LACKS_RSEQ = -2, LACKS_IO_URING = -3 };
 
 /* Every block reads `region`, so it is kept away from what changes often. */
 typedef struct {
-    Ring rings[MAX_RINGS];
+    SharedRing rings[MAX_RINGS];
     SharedBlock blocks[MAX_SHARED_BLOCKS];
     _Atomic uint64_t sequence;
     pthread_mutex_t recorder_life; /* robust, and held while the recorder reads */
@@ -112,7 +112,7 @@ typedef struct {
     _Atomic bool is_out_of_blocks;
     _Atomic bool prints_timings;
     Error launch_error;
-    Note notes[MAX_NOTES];
+    UnrecordedProgram notes[MAX_NOTES];
     SharedProcess endings[MAX_PROCESSES];
     SharedMapping mappings[MAX_MAPPINGS];
     uint8_t text[TEXT_BYTES];

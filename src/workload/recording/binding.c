@@ -10,9 +10,9 @@ typedef struct {
     size_t uop_count;
     size_t access_count;
     size_t bound; /* µops given an address so far */
-} Side;
+} AccessList;
 
-static void find_uops(const BoundInstruction *bound, OpClass op, Side *side) {
+static void find_uops(const BoundInstruction *bound, OpClass op, AccessList *side) {
     side->uop_count = 0;
     for (size_t i = 0; i < bound->count; i++)
         if (bound->uops[i].op == op)
@@ -28,7 +28,7 @@ static void insert_uop(BoundInstruction *bound, size_t at, Uop uop) {
 }
 
 /* Gives the side at least as many µops as accesses. */
-static void add_missing_uops(BoundInstruction *bound, OpClass op, Side *side) {
+static void add_missing_uops(BoundInstruction *bound, OpClass op, AccessList *side) {
     for (find_uops(bound, op, side); side->uop_count < side->access_count; find_uops(bound, op, side)) {
         if (side->uop_count) {
             size_t last = side->uops[side->uop_count - 1];
@@ -42,13 +42,13 @@ static void add_missing_uops(BoundInstruction *bound, OpClass op, Side *side) {
 }
 
 /* For a scalar operand of a fused multiply-add, the emulator loads a whole 16-byte register. */
-static size_t true_size(const BoundInstruction *bound, const Side *side, size_t size) {
+static size_t true_size(const BoundInstruction *bound, const AccessList *side, size_t size) {
     const Uop *uop = &bound->uops[side->uops[0]];
     bool is_widened = side->uop_count == 1 && uop->op == OP_LOAD && size == 16 && (uop->size == 4 || uop->size == 8);
     return is_widened ? uop->size : size;
 }
 
-static void bind_access(BoundInstruction *bound, Side *side, size_t access, size_t reported_size) {
+static void bind_access(BoundInstruction *bound, AccessList *side, size_t access, size_t reported_size) {
     size_t size = true_size(bound, side, reported_size);
     for (size_t offset = 0; offset < size;) {
         size_t index = side->uops[side->bound++];
@@ -60,7 +60,7 @@ static void bind_access(BoundInstruction *bound, Side *side, size_t access, size
     }
 }
 
-static void demote_unbound(BoundInstruction *bound, const Side *side) {
+static void demote_unbound(BoundInstruction *bound, const AccessList *side) {
     for (size_t i = side->bound; i < side->uop_count; i++) {
         Uop *uop = &bound->uops[side->uops[i]];
         uop->op = OP_ALU;
@@ -86,8 +86,8 @@ void bind_accesses(const DecodedInstruction *decoded, const Access *accesses, si
     bound->binding_count = 0;
 
     size_t ignored = is_store_exclusive(bound, accesses, count) ? 1 : 0;
-    Side loads = {0};
-    Side stores = {0};
+    AccessList loads = {0};
+    AccessList stores = {0};
     for (size_t i = ignored; i < count; i++)
         (accesses[i].is_store ? &stores : &loads)->access_count++;
     add_missing_uops(bound, OP_LOAD, &loads);

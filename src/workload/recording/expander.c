@@ -7,11 +7,12 @@
 #include "base/system/host.h"
 
 /* Eight bytes, a patch or a quarter of a µop, in each lane. */
-typedef uint64_t Lanes __attribute__((vector_size(32), aligned(1), may_alias));
+typedef uint64_t UopQuarters __attribute__((vector_size(32), aligned(1), may_alias));
 typedef uint64_t TwoUops __attribute__((vector_size(64), aligned(1), may_alias));
 
-_Static_assert(sizeof(Lanes) == sizeof(Uop) && offsetof(Uop, pc) == 0, "the process goes into the first lane");
-_Static_assert(sizeof(Lanes) == PATCH_GROUP * sizeof(Patch) && offsetof(Patch, uop) == 0, "adding moves Patch.uop");
+_Static_assert(sizeof(UopQuarters) == sizeof(Uop) && offsetof(Uop, pc) == 0, "the process goes into the first lane");
+_Static_assert(sizeof(UopQuarters) == PATCH_GROUP * sizeof(Patch) && offsetof(Patch, uop) == 0,
+               "adding moves Patch.uop");
 
 enum { FIELD_BITS = 20, MAX_UOP_PATCHES = 2 };
 
@@ -26,8 +27,8 @@ static uint64_t pack(uint64_t uops, uint64_t instructions, uint64_t unknown_inst
     return uops | instructions << FIELD_BITS | unknown_instructions << 2 * FIELD_BITS;
 }
 
-static Entry make_entry(const Expander *expander, const Template *template) {
-    return (Entry){
+static PackedTemplate make_entry(const Expander *expander, const Template *template) {
+    return (PackedTemplate){
         .uops = expander->templates.uops.items + template->first_uop,
         .patches = expander->templates.patches.items + template->first_patch,
         .pc = template->pc | expander->process_bits,
@@ -56,7 +57,7 @@ static bool build_templates(Templates *templates, const Chunk *chunk) {
 
 static void load_dictionary(Expander *expander, const Chunk *chunk) {
     const Code *code = expander->templates.code;
-    Entry *dictionary = ARRAY_RESERVE(expander->dictionary, chunk->header.shapes + 1);
+    PackedTemplate *dictionary = ARRAY_RESERVE(expander->dictionary, chunk->header.shapes + 1);
     uint32_t number = 0;
     for (size_t i = 0; i < chunk->header.shapes; i++) {
         number += chunk->dictionary[i];
@@ -67,10 +68,10 @@ static void load_dictionary(Expander *expander, const Chunk *chunk) {
     }
     /* It never fits, which ends the loop. */
     dictionary[chunk->header.shapes] =
-        (Entry){.pc = chunk->header.next_pc | expander->process_bits, .cost = pack(UINT16_MAX + 1, 0, 0)};
+        (PackedTemplate){.pc = chunk->header.next_pc | expander->process_bits, .cost = pack(UINT16_MAX + 1, 0, 0)};
 }
 
-static bool steps_add_up(const Entry *dictionary, const Chunk *chunk, uint64_t expected_instructions) {
+static bool steps_add_up(const PackedTemplate *dictionary, const Chunk *chunk, uint64_t expected_instructions) {
     uint64_t instructions = 0;
     uint64_t accesses = 0;
     for (size_t i = 0; i < chunk->header.steps; i++) {
@@ -124,7 +125,7 @@ ALWAYS_INLINE void copy_uop_group(char *to, const char *from, const TwoUops *pro
 }
 
 /* Both give the end of what they copied. */
-ALWAYS_INLINE Uop *copy_uops(Uop *to, const Entry *entry, const TwoUops *process) {
+ALWAYS_INLINE Uop *copy_uops(Uop *to, const PackedTemplate *entry, const TwoUops *process) {
     size_t bytes = entry->uop_bytes;
     const char *from = (const char *)entry->uops;
     copy_uop_group((char *)to, from, process);
@@ -133,12 +134,12 @@ ALWAYS_INLINE Uop *copy_uops(Uop *to, const Entry *entry, const TwoUops *process
     return (Uop *)((char *)to + bytes);
 }
 
-ALWAYS_INLINE Patch *copy_patches(Patch *to, const Entry *entry, uint64_t first_uop) {
+ALWAYS_INLINE Patch *copy_patches(Patch *to, const PackedTemplate *entry, uint64_t first_uop) {
     size_t bytes = entry->patch_bytes;
-    const Lanes *from = (const Lanes *)entry->patches;
-    *(Lanes *)to = *from + first_uop;
-    for (size_t i = 1; UNLIKELY(i * sizeof(Lanes) < bytes); i++)
-        ((Lanes *)to)[i] = from[i] + first_uop;
+    const UopQuarters *from = (const UopQuarters *)entry->patches;
+    *(UopQuarters *)to = *from + first_uop;
+    for (size_t i = 1; UNLIKELY(i * sizeof(UopQuarters) < bytes); i++)
+        ((UopQuarters *)to)[i] = from[i] + first_uop;
     return (Patch *)((char *)to + bytes);
 }
 
@@ -162,19 +163,19 @@ ALWAYS_INLINE void apply_patches(Expander *expander, const Patch *patch, const P
 
 HOT_LOOP Expanded expander_run(Expander *expander, Uop *uops, size_t room, uint64_t instructions) {
     Patch *const patches = ARRAY_RESERVE(expander->patches, MAX_UOP_PATCHES * room + PATCH_GROUP);
-    const Entry *dictionary = expander->dictionary.items;
+    const PackedTemplate *dictionary = expander->dictionary.items;
     const TwoUops process = {expander->process_bits, 0, 0, 0, expander->process_bits};
     /* Each count starts so high that passing its limit sets its top bit. */
     const uint64_t top = 1 << (FIELD_BITS - 1);
     const uint64_t start = pack(top - 1 - room, top - 1 - min_u64(instructions, room), 0);
     const uint16_t *step = expander->step;
-    const Entry *entry = &dictionary[*step];
+    const PackedTemplate *entry = &dictionary[*step];
     uint64_t counts = start;
     Patch *patch = patches;
     Uop *uop = uops;
     while (!((counts + entry->cost) & pack(top, top, 0))) {
         counts += entry->cost;
-        const Entry *next = &dictionary[*++step];
+        const PackedTemplate *next = &dictionary[*++step];
         uint64_t target = next->pc & entry->branch_mask;
         uint8_t flags = entry->last_flags[next->pc != entry->end_pc];
         patch = copy_patches(patch, entry, uop - uops);

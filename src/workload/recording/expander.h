@@ -17,12 +17,12 @@ typedef struct {
     uint16_t instructions;
     uint16_t accesses;
     uint8_t last_flags[2]; /* when the next step follows in memory, and when it does not */
-} Entry;
+} PackedTemplate;
 
 typedef struct {
     Templates templates;
-    ARRAY(Entry) dictionary;  /* of the chunk, then one that holds only the pc after its last step */
-    uint64_t *last_addresses; /* by slot */
+    ARRAY(PackedTemplate) dictionary; /* of the chunk, then one that holds only the pc after its last step */
+    uint64_t *last_addresses;         /* by slot */
     ARRAY(Patch) patches;
     uint64_t process_bits;
     const uint16_t *step;
@@ -49,6 +49,6 @@ static inline bool expander_is_done(const Expander *expander) {
     return expander->step == expander->end;
 }
 
-static inline const Entry *expander_peek(const Expander *expander) {
+static inline const PackedTemplate *expander_peek(const Expander *expander) {
     return &expander->dictionary.items[*expander->step];
 }

@@ -72,7 +72,7 @@ static bool start_chunk(RecordingReader *reader, const Section *section, Error *
 }
 
 static void split_step(RecordingReader *reader) {
-    const Entry *step = expander_peek(&reader->expander);
+    const PackedTemplate *step = expander_peek(&reader->expander);
     size_t count = step->uop_bytes / sizeof(Uop);
     ARRAY_RESERVE(reader->split, count + UOP_GROUP);
     reader->split.count = expander_run(&reader->expander, reader->split.items, count, step->instructions).uops;

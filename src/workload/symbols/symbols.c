@@ -11,11 +11,11 @@
 typedef struct {
     const char *path;
     ElfFile *file;
-} Part;
+} MappedPart;
 
 struct Symbols {
     const Mappings *mappings; /* NULL for a trace */
-    ARRAY(Part) parts;
+    ARRAY(MappedPart) parts;
     Map part_numbers; /* from 1, by a mapping's hash */
     const Mapping *latest;
 };
@@ -55,10 +55,10 @@ static ElfFile *open_unchanged(const Mapping *mapping) {
     return NULL;
 }
 
-static Part part_of(Symbols *symbols, const Mapping *mapping) {
+static MappedPart part_of(Symbols *symbols, const Mapping *mapping) {
     uint64_t key = mapping_hash(mapping);
     if (!map_get(&symbols->part_numbers, key)) {
-        Part part = {mapping->path, open_unchanged(mapping)};
+        MappedPart part = {mapping->path, open_unchanged(mapping)};
         *ARRAY_ADD(symbols->parts) = part;
         map_put(&symbols->part_numbers, key, symbols->parts.count);
     }
@@ -85,7 +85,7 @@ CodePlace symbols_find(Symbols *symbols, uint64_t pc) {
     const Mapping *mapping = find_mapping(symbols, pc);
     if (!mapping)
         return place;
-    Part part = part_of(symbols, mapping);
+    MappedPart part = part_of(symbols, mapping);
     place.path = part.path;
     uint64_t offset = place.address - mapping->range.start + mapping->range.offset;
     if (part.file && elf_file_address(part.file, offset, &place.address)) {

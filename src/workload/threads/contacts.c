@@ -25,7 +25,7 @@ typedef struct {
     SpinFinder finder;
     uint64_t position;
     Map latest[CONTACT_LOAD + 1]; /* by address: 1 more than the place of its latest store, and load */
-} Search;
+} ContactSearch;
 
 static uint64_t id_subject(uint64_t id) {
     return id | UINT64_C(1) << 63;
@@ -35,17 +35,18 @@ static size_t filter_index(uint64_t address) {
     return (address >> 2 ^ address >> 18) % FILTER_SIZE;
 }
 
-static void watch(Search *search, uint64_t address, unsigned what) {
+static void watch(ContactSearch *search, uint64_t address, unsigned what) {
     map_put(&search->watched, address, map_get(&search->watched, address) | what);
     search->may_be_watched[filter_index(address)] = true;
 }
 
-static void add_contact(Search *search, ContactKind kind, uint64_t subject, uint64_t sequence, uint64_t position) {
+static void add_contact(ContactSearch *search, ContactKind kind, uint64_t subject, uint64_t sequence,
+                        uint64_t position) {
     position = min_u64(position, search->contacts->lengths[search->thread]);
     *ARRAY_ADD(search->contacts->all) = (Contact){subject, sequence, position, search->thread, kind};
 }
 
-static void add_event(Search *search, ContactKind kind, uint64_t subject, const SyncEvent *event) {
+static void add_event(ContactSearch *search, ContactKind kind, uint64_t subject, const SyncEvent *event) {
     add_contact(search, kind, subject, event->sequence, event->position);
 }
 
@@ -55,7 +56,7 @@ static bool is_futex_wait(uint64_t call) {
            operation == FUTEX_WAIT_REQUEUE_PI;
 }
 
-static void add_exit(Search *search, uint64_t id, const SyncEvent *event) {
+static void add_exit(ContactSearch *search, uint64_t id, const SyncEvent *event) {
     uint64_t futex = map_get(&search->exit_futexes, id);
     add_event(search, CONTACT_WAKE, id_subject(id), event);
     if (!futex)
@@ -64,7 +65,7 @@ static void add_exit(Search *search, uint64_t id, const SyncEvent *event) {
     watch(search, futex, WATCH_LOADS);
 }
 
-static void add_events(Search *search, const Landmarks *landmarks) {
+static void add_events(ContactSearch *search, const Landmarks *landmarks) {
     uint64_t id = 0;
     bool is_waiting = false;
     for (size_t i = 0; i < landmarks->events.count; i++) {
@@ -107,7 +108,7 @@ static void add_events(Search *search, const Landmarks *landmarks) {
     }
 }
 
-static bool read_thread(Search *search, void (*take)(Search *), Error *error) {
+static bool read_thread(ContactSearch *search, void (*take)(ContactSearch *), Error *error) {
     UopReader *reader = reader_open(search->workload, (ReadOptions){.thread = search->thread + 1}, error);
     bool is_read = reader != NULL;
     while (is_read && (is_read = reader_next(reader, UINT64_MAX, &search->batch, error)) && search->batch.count)
@@ -116,11 +117,11 @@ static bool read_thread(Search *search, void (*take)(Search *), Error *error) {
     return is_read;
 }
 
-static void take_spins(Search *search) {
+static void take_spins(ContactSearch *search) {
     spin_finder_take(&search->finder, &search->batch, &search->contacts->spins[search->thread]);
 }
 
-static bool find_events_and_spins(Search *search, Error *error) {
+static bool find_events_and_spins(ContactSearch *search, Error *error) {
     Landmarks *landmarks = &search->landmarks[search->thread];
     Spins *spins = &search->contacts->spins[search->thread];
     search->finder = (SpinFinder){0};
@@ -141,7 +142,7 @@ static bool find_events_and_spins(Search *search, Error *error) {
 }
 
 /* Of those that the recording cannot tell apart in time, only the last counts. */
-static void add_access(Search *search, const Uop *uop) {
+static void add_access(ContactSearch *search, const Uop *uop) {
     const Landmarks *landmarks = &search->landmarks[search->thread];
     ContactKind kind = uop->op == OP_LOAD ? CONTACT_LOAD : CONTACT_STORE;
     if (!(map_get(&search->watched, uop->address) & (kind == CONTACT_LOAD ? WATCH_LOADS : WATCH_STORES)) ||
@@ -157,7 +158,7 @@ static void add_access(Search *search, const Uop *uop) {
     map_put(&search->latest[kind], uop->address, search->contacts->all.count);
 }
 
-static void take_accesses(Search *search) {
+static void take_accesses(ContactSearch *search) {
     for (const Uop *uop = search->batch.uops; uop < search->batch.uops + search->batch.count; uop++) {
         search->position += uop->flags & UOP_FIRST;
         if (UNLIKELY(search->may_be_watched[filter_index(uop->address)]) && (uop->op == OP_LOAD || uop->op == OP_STORE))
@@ -165,7 +166,7 @@ static void take_accesses(Search *search) {
     }
 }
 
-static bool find_accesses(Search *search, Error *error) {
+static bool find_accesses(ContactSearch *search, Error *error) {
     search->position = 0;
     bool is_read = read_thread(search, take_accesses, error);
     for (size_t i = 0; i < COUNT_OF(search->latest); i++) {
@@ -241,7 +242,7 @@ bool contacts_find(Contacts *contacts, const Workload *workload, Error *error) {
     size_t threads = workload_info(workload)->threads;
     *contacts = (Contacts){
         .spins = allocate(threads, sizeof(Spins)), .lengths = allocate(threads, sizeof(uint64_t)), .threads = threads};
-    Search *search = allocate_aligned(1, sizeof *search);
+    ContactSearch *search = allocate_aligned(1, sizeof *search);
     search->contacts = contacts;
     search->workload = workload;
     search->landmarks = allocate(threads, sizeof *search->landmarks);

@@ -17,13 +17,13 @@ static const unsigned HEARS_FROM[] = {
 typedef struct {
     const Contact *contact;
     uint64_t signal; /* plus one, once somebody waits for it */
-} Source;
+} LatestContact;
 
 static void add_cue(Script *script, uint32_t thread, Cue cue) {
     *ARRAY_ADD(script->roles.items[thread].cues) = cue;
 }
 
-static void add_wait(Script *script, const Contact *hearer, Source *source) {
+static void add_wait(Script *script, const Contact *hearer, LatestContact *source) {
     const Contact *teller = source->contact;
     if (!teller || teller->thread == hearer->thread)
         return;
@@ -39,13 +39,13 @@ static void add_wait(Script *script, const Contact *hearer, Source *source) {
 
 /* Gives the first contact of the next subject. */
 static const Contact *add_waits(Script *script, const Contact *first, const Contact *end) {
-    Source latest[COUNT_OF(HEARS_FROM)] = {0};
+    LatestContact latest[COUNT_OF(HEARS_FROM)] = {0};
     const Contact *contact = first;
     for (; contact < end && contact->subject == first->subject; contact++) {
         for (size_t kind = 0; kind < COUNT_OF(latest); kind++)
             if (HEARS_FROM[contact->kind] >> kind & 1)
                 add_wait(script, contact, &latest[kind]);
-        latest[contact->kind] = (Source){contact, 0};
+        latest[contact->kind] = (LatestContact){contact, 0};
     }
     return contact;
 }
@@ -60,7 +60,7 @@ static int compare_cues(const void *first, const void *second) {
 
 static void write_roles(Script *script, const Contacts *contacts) {
     for (uint32_t thread = 0; thread < contacts->threads; thread++) {
-        *ARRAY_ADD(script->roles) = (Role){.thread = thread + 1, .instructions = contacts->lengths[thread]};
+        *ARRAY_ADD(script->roles) = (ThreadScript){.thread = thread + 1, .instructions = contacts->lengths[thread]};
         for (size_t i = 0; i < contacts->spins[thread].count; i++) {
             const Spin *spin = &contacts->spins[thread].items[i];
             add_cue(script, thread, (Cue){spin->start, spin->end - spin->start, CUE_SKIP});
@@ -69,7 +69,7 @@ static void write_roles(Script *script, const Contacts *contacts) {
     const Contact *contact = contacts->all.items;
     for (const Contact *end = contact ? contact + contacts->all.count : NULL; contact != end;)
         contact = add_waits(script, contact, end);
-    for (Role *role = script->roles.items; role < script->roles.items + script->roles.count; role++)
+    for (ThreadScript *role = script->roles.items; role < script->roles.items + script->roles.count; role++)
         if (role->cues.count)
             qsort(role->cues.items, role->cues.count, sizeof(Cue), compare_cues);
 }
@@ -77,7 +77,7 @@ static void write_roles(Script *script, const Contacts *contacts) {
 bool script_write(Script *script, const Workload *workload, uint32_t thread, Error *error) {
     *script = (Script){0};
     if (thread || workload_info(workload)->threads <= 1) {
-        *ARRAY_ADD(script->roles) = (Role){.thread = thread, .instructions = UINT64_MAX};
+        *ARRAY_ADD(script->roles) = (ThreadScript){.thread = thread, .instructions = UINT64_MAX};
         return true;
     }
     Contacts contacts;

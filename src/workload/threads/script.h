@@ -23,10 +23,10 @@ typedef struct {
     uint32_t thread;       /* as in ReadOptions */
     uint64_t instructions; /* UINT64_MAX if that is known only once it is read */
     ARRAY(Cue) cues;
-} Role;
+} ThreadScript;
 
 typedef struct {
-    ARRAY(Role) roles;
+    ARRAY(ThreadScript) roles;
     size_t signals;
 } Script;
 
@@ -36,25 +36,25 @@ void script_free(Script *script);
 
 /* How far a thread has come. */
 typedef struct {
-    const Role *role;
+    const ThreadScript *role;
     size_t cue;
     uint64_t position;
-} Place;
+} ScriptPosition;
 
 /* The cue that is due, or NULL. */
-static inline const Cue *place_cue(const Place *place) {
+static inline const Cue *place_cue(const ScriptPosition *place) {
     const Cue *cues = place->role->cues.items;
     return place->cue < place->role->cues.count && cues[place->cue].position <= place->position ? &cues[place->cue]
                                                                                                 : NULL;
 }
 
 /* The instructions until the next cue, or the end. No cue is due. */
-static inline uint64_t place_room(const Place *place) {
-    const Role *role = place->role;
+static inline uint64_t place_room(const ScriptPosition *place) {
+    const ThreadScript *role = place->role;
     return (place->cue < role->cues.count ? role->cues.items[place->cue].position : role->instructions) -
            place->position;
 }
 
 /* Sets a place for each role: where it is after so many instructions in all, on a machine that runs every thread at
  * once and at one speed. Sets the signals given by then. */
-void script_skip(const Script *script, uint64_t instructions, Place *places, bool *is_given);
+void script_skip(const Script *script, uint64_t instructions, ScriptPosition *places, bool *is_given);

@@ -4,7 +4,7 @@
 enum { TURN_INSTRUCTIONS = 1000 };
 
 /* Gives whether it got anywhere. */
-static bool take_turn(Place *place, uint64_t *instructions, bool *is_given) {
+static bool take_turn(ScriptPosition *place, uint64_t *instructions, bool *is_given) {
     const Cue *cue = place_cue(place);
     if (!cue) {
         uint64_t length = min_u64(min_u64(place_room(place), TURN_INSTRUCTIONS), *instructions);
@@ -23,9 +23,9 @@ static bool take_turn(Place *place, uint64_t *instructions, bool *is_given) {
 }
 
 /* Where every thread waits for another, lets one go on. */
-static bool break_circle(Place *places, size_t count) {
-    Place *chosen = NULL;
-    for (Place *place = places; place < places + count; place++)
+static bool break_circle(ScriptPosition *places, size_t count) {
+    ScriptPosition *chosen = NULL;
+    for (ScriptPosition *place = places; place < places + count; place++)
         if (place_cue(place) && (!chosen || place_cue(place)->kind > place_cue(chosen)->kind))
             chosen = place;
     if (chosen)
@@ -33,10 +33,10 @@ static bool break_circle(Place *places, size_t count) {
     return chosen != NULL;
 }
 
-void script_skip(const Script *script, uint64_t instructions, Place *places, bool *is_given) {
+void script_skip(const Script *script, uint64_t instructions, ScriptPosition *places, bool *is_given) {
     size_t count = script->roles.count;
     for (size_t i = 0; i < count; i++)
-        places[i] = (Place){&script->roles.items[i], 0, 0};
+        places[i] = (ScriptPosition){&script->roles.items[i], 0, 0};
     if (count == 1) {
         places->position = min_u64(instructions, places->role->instructions);
         return;

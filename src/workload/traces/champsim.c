@@ -17,7 +17,7 @@ enum {
 struct TraceReader {
     const TraceLayout *layout;
     const char *path;
-    Input *input;
+    InputStream *input;
     uint64_t records; /* behind the reader */
     size_t at;
     size_t size;
@@ -66,7 +66,7 @@ static void explain_refusal(const uint8_t *data, size_t size, bool is_cut_short,
 const TraceLayout *champsim_open(int descriptor, WorkloadInfo *info, Error *error) {
     uint8_t data[PROBE_BYTES];
     size_t size;
-    Input *input = input_open(descriptor);
+    InputStream *input = input_open(descriptor);
     bool is_read = input_read(input, data, sizeof data, &size, error);
     bool is_cut_short = input_is_cut_short(input);
     input_close(input);

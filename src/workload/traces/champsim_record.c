@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     uint64_t items[TRACE_SLOTS];
     size_t count;
-} Addresses;
+} SlotAddresses;
 
 uint64_t champsim_pc(const uint8_t *record) {
     uint64_t pc;
@@ -64,7 +64,7 @@ static Registers gather_registers(const uint8_t *slots, size_t count, uint8_t le
     return found;
 }
 
-static void gather_addresses(const uint8_t *slots, size_t count, Addresses *found) {
+static void gather_addresses(const uint8_t *slots, size_t count, SlotAddresses *found) {
     found->count = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t address;
@@ -95,10 +95,10 @@ typedef struct {
     Uop *uops;
     size_t count;
     uint64_t pc;
-} Output;
+} UopOutput;
 
 /* A trace gives no sizes. With one byte, accesses meet only where their addresses are equal, as in ChampSim. */
-static Uop *add_uop(Output *out, OpClass op, const Registers *sources, uint64_t address) {
+static Uop *add_uop(UopOutput *out, OpClass op, const Registers *sources, uint64_t address) {
     Uop *uop = &out->uops[out->count];
     *uop = (Uop){
         .pc = out->pc,
@@ -122,8 +122,8 @@ static void set_targets(Uop *uop, const uint8_t *regs) {
 size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t next_pc, Uop *uops) {
     const uint8_t *target_slots = record + TARGETS_AT;
     const uint8_t *source_slots = target_slots + layout->outputs;
-    Addresses loads;
-    Addresses stores;
+    SlotAddresses loads;
+    SlotAddresses stores;
     gather_addresses(record + layout->loads_at, TRACE_SLOTS, &loads);
     gather_addresses(record + layout->stores_at, layout->outputs, &stores);
     unsigned reads = kinds_of(source_slots, TRACE_SLOTS);
@@ -135,7 +135,7 @@ size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t 
     /* One access can write the targets itself. Otherwise a last µop gathers what was loaded, and writes them. */
     bool has_many_targets = targets.count > UOP_TARGETS;
     bool gathers = branch || loads.count > 1 || loads.count + stores.count == 0 || has_many_targets;
-    Output out = {uops, 0, champsim_pc(record)};
+    UopOutput out = {uops, 0, champsim_pc(record)};
     Registers loaded = {0};
     for (size_t i = 0; i < loads.count; i++) {
         Uop *load = add_uop(&out, OP_LOAD, &sources, loads.items[i]);

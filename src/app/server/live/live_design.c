@@ -30,21 +30,21 @@ bool load_base(DesignRequest design, Config *config, Error *error) {
 }
 
 /* A study may come from anyone, so a plugin that it names runs only if the server was given that too. */
-static bool check_plugins(const Shelf *shelf, const char *study, const Config *config, Error *error) {
+static bool check_plugins(const ServedFiles *shelf, const char *study, const Config *config, Error *error) {
     char text[SETTING_TEXT];
     for (size_t i = 0; parameter_at(i); i++)
-        if (is_plugin_path(config_text(config, parameter_at(i), text)) && !shelf_has_plugin(shelf, text))
+        if (is_plugin_path(config_text(config, parameter_at(i), text)) && !served_files_has_plugin(shelf, text))
             return FAIL(error, "%s names the plugin %s; to run it, start 'corecast serve' again with that file too",
                         study, text);
     return true;
 }
 
-bool apply_changes(const Shelf *shelf, DesignRequest design, Config *config, Error *error) {
+bool apply_changes(const ServedFiles *shelf, DesignRequest design, Config *config, Error *error) {
     config_begin_layer(config);
     const char *key;
     json_t *value;
     json_object_foreach(design.set, key, value) {
-        const ShelvedFile *plugin = shelf_find(shelf, FILE_PLUGIN, json_string_value(value));
+        const ShelvedFile *plugin = served_files_find(shelf, FILE_PLUGIN, json_string_value(value));
         if (!config_set(config, key, plugin ? plugin->path : json_string_value(value), error))
             return false;
     }

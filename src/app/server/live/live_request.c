@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* An unknown key or a bad value is for the run to report. */
-static bool check_files(const Shelf *shelf, json_t *set, Refusal *refusal) {
+static bool check_files(const ServedFiles *shelf, json_t *set, Refusal *refusal) {
     const char *key;
     json_t *value;
     json_object_foreach(set, key, value) {
@@ -26,7 +26,7 @@ static bool check_files(const Shelf *shelf, json_t *set, Refusal *refusal) {
     return true;
 }
 
-static bool read_design(DesignRequest *design, const Shelf *shelf, json_t *object, Refusal *refusal) {
+static bool read_design(DesignRequest *design, const ServedFiles *shelf, json_t *object, Refusal *refusal) {
     const char *core = NULL;
     const char *study = NULL;
     if (!unpack_or_refuse(object, refusal, "{s?s s?s s?s s?o}", "core", &core, "study", &study, "pin", &design->pin,
@@ -56,7 +56,7 @@ static bool read_workloads(LiveRequest *request, const json_t *names, Refusal *r
     return true;
 }
 
-bool live_request_read(LiveRequest *request, const Shelf *shelf, json_t *body, Refusal *refusal) {
+bool live_request_read(LiveRequest *request, const ServedFiles *shelf, json_t *body, Refusal *refusal) {
     *request = (LiveRequest){shelf, .error = shelf->settings.error, .page = ""};
     json_t *workload = NULL;
     const char *window_of = NULL;

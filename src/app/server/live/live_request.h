@@ -13,7 +13,7 @@ typedef struct {
 } DesignRequest;
 
 typedef struct {
-    const Shelf *shelf;
+    const ServedFiles *shelf;
     const ShelvedFile *workloads[MOST_MIXED];
     size_t workload_count;        /* 0 for the costs alone; several run at once */
     const ShelvedFile *window_of; /* a study; or NULL */
@@ -25,4 +25,4 @@ typedef struct {
     const char *page;
 } LiveRequest;
 
-bool live_request_read(LiveRequest *request, const Shelf *shelf, json_t *body, Refusal *refusal);
+bool live_request_read(LiveRequest *request, const ServedFiles *shelf, json_t *body, Refusal *refusal);

@@ -18,9 +18,9 @@ typedef struct {
     const SimulationSettings *settings;
     double started;
     double sent_at;
-    Stretch noted[2];
+    TimedStretch noted[2];
     json_t *stretches[2]; /* not yet sent */
-} Feed;
+} LiveStream;
 
 static json_t *list_values(const Config *config) {
     json_t *values = json_object();
@@ -70,9 +70,9 @@ static bool choose_window(const LiveRequest *request, Window *window, json_t *li
     return true;
 }
 
-static void note_stretches(Feed *feed, const Answer *answer) {
+static void note_stretches(LiveStream *feed, const Answer *answer) {
     for (size_t i = 0; i < COUNT_OF(feed->noted); i++) {
-        Stretch latest = answer->latest[i];
+        TimedStretch latest = answer->latest[i];
         if (!feed->stretches[i])
             feed->stretches[i] = json_array();
         if (!latest.instructions || (feed->noted[i].instructions && latest.position == feed->noted[i].position))
@@ -84,7 +84,7 @@ static void note_stretches(Feed *feed, const Answer *answer) {
     }
 }
 
-static json_t *take_line(Feed *feed, const Answer *answer, bool is_done) {
+static json_t *take_line(LiveStream *feed, const Answer *answer, bool is_done) {
     json_t *line = answer_to_json(answer, feed->settings);
     feed->sent_at = clock_seconds();
     json_object_update_new(line,
@@ -96,7 +96,7 @@ static json_t *take_line(Feed *feed, const Answer *answer, bool is_done) {
 }
 
 static bool report(void *context, const Answer *answer) {
-    Feed *feed = context;
+    LiveStream *feed = context;
     note_stretches(feed, answer);
     double now = clock_seconds();
     if (now - feed->sent_at >= LEAST_PAUSE + PAUSE_FOR_A_SECOND_RUN * (now - feed->started))
@@ -104,7 +104,7 @@ static bool report(void *context, const Answer *answer) {
     return true;
 }
 
-static void send_last(Feed *feed, const Answer *answer) {
+static void send_last(LiveStream *feed, const Answer *answer) {
     note_stretches(feed, answer);
     json_t *line = take_line(feed, answer, true);
     json_object_set_new(line, "throughput", json_quantity(throughput_of(&answer->metrics)));
@@ -153,7 +153,7 @@ static Simulation *choose_simulation(const LiveRequest *request, Window window, 
 }
 
 static bool simulate(const LiveRequest *request, Config *design, const Config *baseline, Window window, Error *error) {
-    Feed feed = {.started = clock_seconds()};
+    LiveStream feed = {.started = clock_seconds()};
     Simulation *simulation = choose_simulation(request, window, error);
     if (!simulation)
         return false;

@@ -15,7 +15,7 @@ struct BranchUnit {
     unsigned pc_shift;
     bool direction_sees_all; /* rather than only conditional branches */
     bool indirect_sees_all;
-    Targets targets;
+    TargetPredictor targets;
     Branches all;
     Branches conditional; /* read only if something does not see all */
     uint16_t conditional_indices[MAX_BRANCHES];

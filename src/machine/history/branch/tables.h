@@ -33,7 +33,7 @@ typedef struct {
     uint32_t size;
     uint8_t most;
     uint8_t taken_from;
-} Counters;
+} SaturatingCounters;
 
 /* What a predictor with one table keeps until a branch commits. */
 typedef struct {
@@ -41,25 +41,25 @@ typedef struct {
     bool taken;
 } CounterNote;
 
-static inline Counters counters_new(Setting size, const PredictorSizes *sizes) {
+static inline SaturatingCounters counters_new(Setting size, const PredictorSizes *sizes) {
     uint8_t most = low_bits(sizes->counter_bits);
     uint8_t taken_from = sizes->taken_from == SETTING_AUTO ? most / 2 + 1U : min_u64(sizes->taken_from, most);
-    return (Counters){allocate(size, 1), size, most, taken_from};
+    return (SaturatingCounters){allocate(size, 1), size, most, taken_from};
 }
 
-static inline void counters_list(const Counters *counters, LearntTables *tables) {
+static inline void counters_list(const SaturatingCounters *counters, LearntTables *tables) {
     learnt_add(tables, counters->values, counters->size);
 }
 
-static inline uint8_t *counter_at(const Counters *counters, uint64_t key) {
+static inline uint8_t *counter_at(const SaturatingCounters *counters, uint64_t key) {
     return &counters->values[table_slot(key, counters->size)];
 }
 
-static inline bool counter_says_taken(const Counters *counters, const uint8_t *counter) {
+static inline bool counter_says_taken(const SaturatingCounters *counters, const uint8_t *counter) {
     return *counter >= counters->taken_from;
 }
 
-static inline void counter_train(const Counters *counters, uint8_t *counter, bool taken) {
+static inline void counter_train(const SaturatingCounters *counters, uint8_t *counter, bool taken) {
     *counter = count_toward(*counter, taken, 0, counters->most);
 }
 

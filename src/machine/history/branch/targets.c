@@ -9,7 +9,7 @@ enum {
 typedef struct {
     bool taken;
     uint64_t target; /* zero if there is none */
-} Guess;
+} TargetGuess;
 
 static bool is_one_of(unsigned kinds, BranchKind kind) {
     return kinds >> kind & 1;
@@ -24,7 +24,7 @@ static void indirect_init(IndirectPredictor *indirect, const IndirectConfig *con
     indirect->path_step = log2_floor(indirect->table.sets) / max_u64(config->path, 1);
 }
 
-void targets_init(Targets *targets, const BranchConfig *config) {
+void targets_init(TargetPredictor *targets, const BranchConfig *config) {
     targets->btb = target_table_new(config->btb.entries, config->btb.ways);
     target_table_set_tag(&targets->btb, config->target_shift + log2_floor(targets->btb.sets), config->btb.tag_bits);
     return_stack_init(&targets->returns, config->ras_entries, config->ras_wraps);
@@ -39,7 +39,7 @@ void targets_init(Targets *targets, const BranchConfig *config) {
         targets->kinds_in_btb |= 1 << BRANCH_RETURN;
 }
 
-void targets_free(Targets *targets) {
+void targets_free(TargetPredictor *targets) {
     free(targets->btb.entries);
     free(targets->returns.calls);
     free(targets->indirect.table.entries);
@@ -50,7 +50,7 @@ static void list_table(const TargetTable *table, LearntTables *tables) {
         learnt_add(tables, table->entries, (size_t)table->sets * table->ways * sizeof *table->entries);
 }
 
-void targets_list(Targets *targets, LearntTables *tables) {
+void targets_list(TargetPredictor *targets, LearntTables *tables) {
     list_table(&targets->btb, tables);
     list_table(&targets->indirect.table, tables);
 }
@@ -78,7 +78,7 @@ static uint64_t indirect_access(IndirectPredictor *indirect, const Uop *branch, 
 }
 
 /* Gives the entry as it was, empty on a miss, and leaves a taken branch's own first in its set. */
-static TargetEntry btb_access(Targets *targets, const Uop *branch) {
+static TargetEntry btb_access(TargetPredictor *targets, const Uop *branch) {
     const TargetTable *btb = &targets->btb;
     TargetEntry *set = target_set(btb, branch->pc >> targets->shift);
     TargetEntry *entry = target_find(btb, set, branch);
@@ -96,12 +96,12 @@ static TargetEntry btb_access(Targets *targets, const Uop *branch) {
 }
 
 /* Where fetch goes after the branch. Every structure also learns from it. */
-static Guess follow(Targets *targets, const Uop *branch, uint32_t outcomes, bool predicted_taken) {
+static TargetGuess follow(TargetPredictor *targets, const Uop *branch, uint32_t outcomes, bool predicted_taken) {
     TargetEntry entry = {0};
     if (is_one_of(targets->kinds_in_btb, branch->branch))
         entry = btb_access(targets, branch);
     BranchKind seen_as = targets->btb_identifies ? kind_in(entry) : branch->branch;
-    Guess guess = {predicted_taken || seen_as > BRANCH_CONDITIONAL, entry.target};
+    TargetGuess guess = {predicted_taken || seen_as > BRANCH_CONDITIONAL, entry.target};
     if (is_one_of(INDIRECT_KINDS, seen_as) || is_one_of(INDIRECT_KINDS, branch->branch)) {
         uint64_t target = indirect_access(&targets->indirect, branch, outcomes, targets->shift);
         if (target && is_one_of(INDIRECT_KINDS, seen_as))
@@ -118,7 +118,7 @@ static Guess follow(Targets *targets, const Uop *branch, uint32_t outcomes, bool
     return guess;
 }
 
-static bool is_right(Guess guess, const Uop *branch) {
+static bool is_right(TargetGuess guess, const Uop *branch) {
     if (guess.taken)
         return guess.target == branch->address && is_taken(branch);
     bool falls_through = branch->length && branch->address == branch->pc + branch->length;
@@ -126,7 +126,7 @@ static bool is_right(Guess guess, const Uop *branch) {
 }
 
 /* Counts the cause, and says which stage finds out. */
-static Redirect blame(const Uop *branch, Guess guess, bool predicted_taken, BranchCounts *counts) {
+static Redirect blame(const Uop *branch, TargetGuess guess, bool predicted_taken, BranchCounts *counts) {
     counts->mispredicts++;
     if (branch->branch == BRANCH_RETURN) {
         counts->return_misses++;
@@ -147,17 +147,17 @@ static Redirect blame(const Uop *branch, Guess guess, bool predicted_taken, Bran
     return guess.taken == is_taken(branch) ? REDIRECT_DECODE : REDIRECT_EXECUTE;
 }
 
-static uint64_t fetched_next(Guess guess, const Uop *branch) {
+static uint64_t fetched_next(TargetGuess guess, const Uop *branch) {
     if (guess.taken && guess.target)
         return guess.target;
     return branch->length ? branch->pc + branch->length : 0;
 }
 
 /* If so, says where fetch went and which stage finds out. */
-__attribute__((noinline)) static bool goes_astray(Targets *targets, const Uop *branch, uint32_t outcomes,
+__attribute__((noinline)) static bool goes_astray(TargetPredictor *targets, const Uop *branch, uint32_t outcomes,
                                                   bool is_wrong_direction, Misprediction *wrong, BranchCounts *counts) {
     bool predicted_taken = !is_conditional(branch) || is_taken(branch) != is_wrong_direction;
-    Guess guess = follow(targets, branch, outcomes, predicted_taken);
+    TargetGuess guess = follow(targets, branch, outcomes, predicted_taken);
     if (is_right(guess, branch))
         return false;
     wrong->predicted_pc = fetched_next(guess, branch);
@@ -168,7 +168,7 @@ __attribute__((noinline)) static bool goes_astray(Targets *targets, const Uop *b
 
 /* A short cut through `follow` for most taken branches: a direct one that is already first in its set of the BTB, or
  * a return that the stack has right. Gives false, having changed nothing, for any other. */
-ALWAYS_INLINE bool follow_quickly(Targets *targets, const TargetTable *btb, const Uop *branch) {
+ALWAYS_INLINE bool follow_quickly(TargetPredictor *targets, const TargetTable *btb, const Uop *branch) {
     if (branch->branch > BRANCH_CALL)
         return branch->branch == BRANCH_RETURN && !is_one_of(targets->kinds_in_btb, BRANCH_RETURN) &&
                return_stack_pop_if_right(&targets->returns, branch->address);
@@ -182,7 +182,7 @@ ALWAYS_INLINE bool follow_quickly(Targets *targets, const TargetTable *btb, cons
 
 /* A branch that is rightly predicted not taken needs no target, unless only the BTB says what it is. They are left
  * out without a test, which the host would often get wrong. */
-static size_t list_lookups(const Targets *targets, const Branches *branches, uint8_t *positions) {
+static size_t list_lookups(const TargetPredictor *targets, const Branches *branches, uint8_t *positions) {
     uint32_t all = targets->btb_identifies;
     size_t count = 0;
     for (size_t i = 0, end = branches->count; i < end; i++) {
@@ -192,7 +192,7 @@ static size_t list_lookups(const Targets *targets, const Branches *branches, uin
     return count;
 }
 
-size_t targets_run(Targets *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
+size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
                    BranchCounts *counts) {
     uint8_t positions[MAX_BRANCHES];
     size_t count = list_lookups(targets, branches, positions);

@@ -24,13 +24,13 @@ typedef struct {
     bool btb_identifies;
     bool decode_predicts;
     uint8_t kinds_in_btb; /* a bit for each BranchKind */
-} Targets;
+} TargetPredictor;
 
-void targets_init(Targets *targets, const BranchConfig *config);
-void targets_free(Targets *targets);
-void targets_list(Targets *targets, LearntTables *tables);
+void targets_init(TargetPredictor *targets, const BranchConfig *config);
+void targets_free(TargetPredictor *targets);
+void targets_list(TargetPredictor *targets, LearntTables *tables);
 
 /* Given the wrong directions, finds the branches after which fetch went astray, as branch_unit_run does. `outcomes` is
  * the history that the indirect predictor sees, by position. */
-size_t targets_run(Targets *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
+size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
                    BranchCounts *counts);

@@ -19,6 +19,6 @@ void thread_history_swap(ThreadHistory *kept, const DirectionPredictor *predicto
         return;
     HistoryHash *hash = place;
     for (unsigned group = 0; group < hash->group_count; group++)
-        swap_bytes(&kept->remainders[group], &hash->groups[group].remainder, sizeof(Lanes));
+        swap_bytes(&kept->remainders[group], &hash->groups[group].remainder, sizeof(HashLanes));
     swap_bytes(kept->past, hash->past, hash->longest * sizeof *hash->past);
 }

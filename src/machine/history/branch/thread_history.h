@@ -5,7 +5,7 @@
 
 /* Starts zeroed, which is how a predictor's own starts. */
 typedef struct {
-    Lanes remainders[HASH_GROUPS];
+    HashLanes remainders[HASH_GROUPS];
     uint32_t past[MAX_BRANCH_HISTORY];
     uint64_t outcomes;
 } ThreadHistory;

@@ -12,13 +12,13 @@ typedef struct {
     bool trains_unconditional;
     uint8_t oldest; /* slots wrap round with their type */
     uint8_t next;
-} Training;
+} DelayedTraining;
 
 _Static_assert(TRAINING_SLOTS == UINT8_MAX + 1, "slots are counted in a byte");
 
-static inline Training training_new(const BranchConfig *config) {
-    return (Training){.delay = config->update_delay,
-                      .trains_unconditional = config->unconditional == UNCONDITIONAL_TRAINED};
+static inline DelayedTraining training_new(const BranchConfig *config) {
+    return (DelayedTraining){.delay = config->update_delay,
+                             .trains_unconditional = config->unconditional == UNCONDITIONAL_TRAINED};
 }
 
 typedef struct {
@@ -33,8 +33,9 @@ typedef bool Predict(void *state, unsigned slot, Branch branch);
 typedef void Train(void *state, unsigned slot);
 
 /* The two functions are inlined. */
-ALWAYS_INLINE void run_predictor(Training *shared, void *state, Branches *branches, Predict *predict, Train *train) {
-    Training training = *shared;
+ALWAYS_INLINE void run_predictor(DelayedTraining *shared, void *state, Branches *branches, Predict *predict,
+                                 Train *train) {
+    DelayedTraining training = *shared;
     for (size_t i = 0; i < branches->count; i++) {
         Branch branch = {branches->pc[i], i, taken_at(branches, i), is_conditional(branch_uop(branches, i))};
         branches->is_wrong[i] = (predict(state, training.next, branch) != branch.taken) & branch.conditional;

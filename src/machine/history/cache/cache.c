@@ -64,7 +64,7 @@ Placement cache_place(Cache *cache, const CorecastAccess *access) {
     };
     cache->counts.write_backs += placement.evicted_dirty;
     cache->tags.tags[slot] = number + 1;
-    cache->lines[slot] = (Line){.fill = cache->fills - FILL_WINDOW};
+    cache->lines[slot] = (CacheLine){.fill = cache->fills - FILL_WINDOW};
     cache_touch(cache, slot, access);
     return placement;
 }

@@ -10,7 +10,7 @@ typedef struct {
     bool is_dirty;
     bool is_prefetched; /* and not yet used */
     bool is_unasked;    /* the same, or brought by a wrong path: it may not have arrived when it is first used */
-} Line;
+} CacheLine;
 
 typedef struct {
     uint64_t accesses; /* these two leave out write-backs and this cache's own prefetches */
@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     TagArray tags; /* a tag is the physical line number plus one */
-    Line *lines;
+    CacheLine *lines;
     unsigned line_shift;
     uint32_t fills;
     bool is_write_through;
@@ -48,7 +48,7 @@ static inline int32_t cache_find(const Cache *cache, uint64_t address) {
 void cache_touch(Cache *cache, uint32_t slot, const CorecastAccess *access);
 
 typedef struct {
-    Line *line; /* clean, and as if filled long ago */
+    CacheLine *line; /* clean, and as if filled long ago */
     bool evicted_dirty;
     uint64_t evicted_address;
 } Placement;

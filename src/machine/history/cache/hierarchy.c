@@ -3,9 +3,9 @@
 typedef struct {
     Hierarchy *hierarchy;
     const Cause *cause;
-} Visit;
+} CacheVisit;
 
-static void read_line(Visit visit, Level first, EventKind event_kind, CorecastAccess access);
+static void read_line(CacheVisit visit, Level first, EventKind event_kind, CorecastAccess access);
 
 bool hierarchy_init(Hierarchy *hierarchy, const Config *config, Error *error) {
     hierarchy->page_shift = log2_floor(config->memory.page_size);
@@ -23,7 +23,7 @@ void hierarchy_free(Hierarchy *hierarchy) {
         cache_free(&hierarchy->caches[level]);
 }
 
-static void add_write_event(Visit visit, EventKind kind, Level into, uint64_t address, unsigned bytes) {
+static void add_write_event(CacheVisit visit, EventKind kind, Level into, uint64_t address, unsigned bytes) {
     MemoryEvent *event = add_event(visit.cause, kind);
     event->address = address;
     event->found = into;
@@ -31,9 +31,9 @@ static void add_write_event(Visit visit, EventKind kind, Level into, uint64_t ad
     visit.hierarchy->memory.writes += into == LEVEL_MEMORY;
 }
 
-static void write_back(Visit visit, Level from, uint64_t address);
+static void write_back(CacheVisit visit, Level from, uint64_t address);
 
-static Line *place_line(Visit visit, Level level, const CorecastAccess *access) {
+static CacheLine *place_line(CacheVisit visit, Level level, const CorecastAccess *access) {
     Placement placement = cache_place(&visit.hierarchy->caches[level], access);
     if (placement.evicted_dirty)
         write_back(visit, level, placement.evicted_address);
@@ -42,7 +42,7 @@ static Line *place_line(Visit visit, Level level, const CorecastAccess *access) 
 
 /* The line goes into the first write-back cache below, without being read: where that cache has longer lines, the
  * rest of one is taken to come for free. */
-static void write_back(Visit visit, Level from, uint64_t address) {
+static void write_back(CacheVisit visit, Level from, uint64_t address) {
     Hierarchy *hierarchy = visit.hierarchy;
     unsigned bytes = 1U << hierarchy->caches[from].line_shift;
     for (Level level = hierarchy->below[from];; level = hierarchy->below[level]) {
@@ -55,14 +55,14 @@ static void write_back(Visit visit, Level from, uint64_t address) {
         if (access.hit)
             cache_touch(cache, slot, &access);
         if (!cache->is_write_through) {
-            Line *line = access.hit ? &cache->lines[slot] : place_line(visit, level, &access);
+            CacheLine *line = access.hit ? &cache->lines[slot] : place_line(visit, level, &access);
             line->is_dirty = true;
             return;
         }
     }
 }
 
-static void prefetch_after(Visit visit, const Lookup *lookup) {
+static void prefetch_after(CacheVisit visit, const CacheLookup *lookup) {
     Cache *cache = &visit.hierarchy->caches[lookup->level];
     uint64_t addresses[CORECAST_MAX_PREFETCHES];
     size_t count = cache->prefetcher->observe(cache->prefetcher_state, &lookup->access, addresses);
@@ -77,14 +77,14 @@ static void prefetch_after(Visit visit, const Lookup *lookup) {
 }
 
 /* Counts the access and tells the replacement policy. Gives the line, or NULL on a miss. */
-static Line *look_up(Cache *cache, CorecastAccess *access) {
+static CacheLine *look_up(Cache *cache, CorecastAccess *access) {
     int32_t slot = cache_find(cache, access->address);
     cache->counts.accesses++;
     if (slot == NO_SLOT) {
         cache->counts.misses++;
         return NULL;
     }
-    Line *line = &cache->lines[slot];
+    CacheLine *line = &cache->lines[slot];
     access->hit = true;
     access->hit_prefetched = line->is_prefetched;
     cache->counts.useful_prefetches += line->is_prefetched;
@@ -95,17 +95,17 @@ static Line *look_up(Cache *cache, CorecastAccess *access) {
 }
 
 /* Goes down from `start` until the line is found, and fills on the way back up. Gives the line at that level. */
-ALWAYS_INLINE Line *bring_line(Visit visit, Level first, Level start, EventKind event_kind, CorecastAccess access,
-                               Descent *descent) {
+ALWAYS_INLINE CacheLine *bring_line(CacheVisit visit, Level first, Level start, EventKind event_kind,
+                                    CorecastAccess access, LookupChain *descent) {
     Hierarchy *hierarchy = visit.hierarchy;
     bool is_own_prefetch = event_kind == EVENT_PREFETCH && start == first;
-    Lookup *lookups = descent->lookups;
+    CacheLookup *lookups = descent->lookups;
     size_t depth = 0;
-    Line *line = NULL;
+    CacheLine *line = NULL;
     Level level = start;
     for (; level != LEVEL_MEMORY; level = hierarchy->below[level]) {
-        Lookup *lookup = &lookups[depth++];
-        *lookup = (Lookup){level, access};
+        CacheLookup *lookup = &lookups[depth++];
+        *lookup = (CacheLookup){level, access};
         if (!(is_own_prefetch && level == first) && (line = look_up(&hierarchy->caches[level], &lookup->access)))
             break;
     }
@@ -126,27 +126,27 @@ ALWAYS_INLINE Line *bring_line(Visit visit, Level first, Level start, EventKind 
     return line;
 }
 
-ALWAYS_INLINE void show_prefetchers(Visit visit, const Descent *descent, size_t first) {
-    for (const Lookup *lookup = descent->lookups + first; lookup < descent->lookups + descent->depth; lookup++)
+ALWAYS_INLINE void show_prefetchers(CacheVisit visit, const LookupChain *descent, size_t first) {
+    for (const CacheLookup *lookup = descent->lookups + first; lookup < descent->lookups + descent->depth; lookup++)
         if (visit.hierarchy->caches[lookup->level].prefetcher && lookup->access.kind != CORECAST_WALK)
             prefetch_after(visit, lookup);
 }
 
 /* A store leaves the line dirty in the first level. A prefetcher is not shown its own prefetch. */
-static void read_line(Visit visit, Level first, EventKind event_kind, CorecastAccess access) {
-    Descent descent;
-    Line *line = bring_line(visit, first, first, event_kind, access, &descent);
+static void read_line(CacheVisit visit, Level first, EventKind event_kind, CorecastAccess access) {
+    LookupChain descent;
+    CacheLine *line = bring_line(visit, first, first, event_kind, access, &descent);
     if (line && access.kind == CORECAST_STORE)
         line->is_dirty = true;
     show_prefetchers(visit, &descent, event_kind == EVENT_PREFETCH);
 }
 
 /* Passes a store through the write-through caches, and gives the level that takes it. */
-static Level write_through(Visit visit, CorecastAccess access, unsigned bytes) {
+static Level write_through(CacheVisit visit, CorecastAccess access, unsigned bytes) {
     Hierarchy *hierarchy = visit.hierarchy;
     Level level = LEVEL_L1D;
     while (level != LEVEL_MEMORY && hierarchy->caches[level].is_write_through) {
-        Lookup lookup = {level, access};
+        CacheLookup lookup = {level, access};
         look_up(&hierarchy->caches[level], &lookup.access);
         if (hierarchy->caches[level].prefetcher)
             prefetch_after(visit, &lookup);
@@ -158,12 +158,12 @@ static Level write_through(Visit visit, CorecastAccess access, unsigned bytes) {
 
 void hierarchy_fetch_wrong_path(Hierarchy *hierarchy, const Cause *cause, uint64_t address) {
     CorecastAccess access = {.address = address, .pc = cause->pc, .kind = CORECAST_FETCH};
-    read_line((Visit){hierarchy, cause}, LEVEL_L1I, EVENT_WRONG_PATH, access);
+    read_line((CacheVisit){hierarchy, cause}, LEVEL_L1I, EVENT_WRONG_PATH, access);
 }
 
 void hierarchy_access(Hierarchy *hierarchy, const Cause *cause, CorecastAccessKind kind, uint64_t address,
                       unsigned bytes) {
-    Visit visit = {hierarchy, cause};
+    CacheVisit visit = {hierarchy, cause};
     CorecastAccess access = {.address = address, .pc = cause->pc, .kind = kind};
     Level first = kind == CORECAST_FETCH ? LEVEL_L1I : LEVEL_L1D;
     if (kind == CORECAST_STORE)
@@ -173,17 +173,17 @@ void hierarchy_access(Hierarchy *hierarchy, const Cause *cause, CorecastAccessKi
 }
 
 void hierarchy_read_below(Hierarchy *hierarchy, const Cause *cause, const MemoryEvent *miss, CorecastAccessKind kind,
-                          Descent *descent) {
+                          LookupChain *descent) {
     CorecastAccess access = {.address = miss->address, .pc = cause->pc, .kind = kind};
-    bring_line((Visit){hierarchy, cause}, miss->first, hierarchy->below[miss->first], miss->kind, access, descent);
+    bring_line((CacheVisit){hierarchy, cause}, miss->first, hierarchy->below[miss->first], miss->kind, access, descent);
 }
 
 void hierarchy_write_back(Hierarchy *hierarchy, const Cause *cause, uint64_t address) {
-    write_back((Visit){hierarchy, cause}, LEVEL_L1D, address);
+    write_back((CacheVisit){hierarchy, cause}, LEVEL_L1D, address);
 }
 
-void hierarchy_show_prefetchers(Hierarchy *hierarchy, const Cause *cause, const Descent *descent) {
-    show_prefetchers((Visit){hierarchy, cause}, descent, 0);
+void hierarchy_show_prefetchers(Hierarchy *hierarchy, const Cause *cause, const LookupChain *descent) {
+    show_prefetchers((CacheVisit){hierarchy, cause}, descent, 0);
 }
 
 void hierarchy_take_counts(Hierarchy *hierarchy, Level first, CacheCounts caches[], MemoryCounts *memory) {

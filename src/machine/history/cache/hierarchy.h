@@ -42,19 +42,19 @@ void hierarchy_take_counts(Hierarchy *hierarchy, Level first, CacheCounts caches
 typedef struct {
     Level level;
     CorecastAccess access;
-} Lookup;
+} CacheLookup;
 
 typedef struct {
-    Lookup lookups[CACHE_LEVELS];
+    CacheLookup lookups[CACHE_LEVELS];
     size_t depth;
-} Descent;
+} LookupChain;
 
 /* The steps of a first-level miss, for when those levels are another hierarchy's: the read, the write-back of the data
  * cache's victim, and the prefetchers of the levels that the read came to. */
 void hierarchy_read_below(Hierarchy *hierarchy, const Cause *cause, const MemoryEvent *miss, CorecastAccessKind kind,
-                          Descent *descent);
+                          LookupChain *descent);
 void hierarchy_write_back(Hierarchy *hierarchy, const Cause *cause, uint64_t address);
-void hierarchy_show_prefetchers(Hierarchy *hierarchy, const Cause *cause, const Descent *descent);
+void hierarchy_show_prefetchers(Hierarchy *hierarchy, const Cause *cause, const LookupChain *descent);
 
 static inline MemoryEvent *add_event(const Cause *cause, EventKind kind) {
     EventList *events = cause->events;

@@ -49,7 +49,7 @@ typedef struct {
     char *cache; /* NULL if there is none that can be written */
     char *folder;
     char *header_folder, *header, *hooks, *preprocessed, *log, *library;
-} Workshop;
+} BuildFolder;
 
 static bool write_text(const char *path, const char *text, Error *error) {
     FILE *file = fopen(path, "we");
@@ -60,7 +60,7 @@ static bool write_text(const char *path, const char *text, Error *error) {
 }
 
 /* Without a cache, the plugin is compiled afresh in the temporary folder. */
-static bool workshop_open(Workshop *shop, Error *error) {
+static bool workshop_open(BuildFolder *shop, Error *error) {
     shop->cache = cache_folder("plugins");
     shop->folder = shop->cache ? make_private_folder(shop->cache) : NULL;
     if (!shop->folder) {
@@ -81,7 +81,7 @@ static bool workshop_open(Workshop *shop, Error *error) {
     return write_text(shop->header, COMPONENT_HEADER, error) && write_text(shop->hooks, HOOKS, error);
 }
 
-static void workshop_close(Workshop *shop) {
+static void workshop_close(BuildFolder *shop) {
     char *paths[] = {shop->header, shop->header_folder, shop->hooks, shop->preprocessed,
                      shop->log,    shop->library,       shop->folder};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
@@ -97,7 +97,7 @@ static uint64_t hash_text(const char *text, uint64_t seed) {
 }
 
 /* Lines that only say where the text came from are left out, since they name the private folder. */
-static bool hash_source(const Workshop *shop, const char *source, uint64_t *key, Error *error) {
+static bool hash_source(const BuildFolder *shop, const char *source, uint64_t *key, Error *error) {
     struct utsname host;
     uname(&host);
     const char *const recipe[] = {source, host.machine, compiler_name(), HOOKS, CODE_FLAGS, LIBRARY_FLAGS};
@@ -144,7 +144,7 @@ static bool is_sealed(const char *cached) {
     return has_end && memcmp(end, SEAL, sizeof end) == 0;
 }
 
-static void *compile_and_load(const Workshop *shop, const char *cached, const char *name, Error *error) {
+static void *compile_and_load(const BuildFolder *shop, const char *cached, const char *name, Error *error) {
     const char *const arguments[] = {
         CODE_FLAGS,  LIBRARY_FLAGS, "-I",          shop->folder, shop->preprocessed,
         shop->hooks, "-o",          shop->library, "-lm",        NULL,
@@ -157,7 +157,7 @@ static void *compile_and_load(const Workshop *shop, const char *cached, const ch
     return handle;
 }
 
-static void *find_or_compile(const Workshop *shop, const char *source, const char *name, uint64_t *headers_hash,
+static void *find_or_compile(const BuildFolder *shop, const char *source, const char *name, uint64_t *headers_hash,
                              Error *error) {
     const char *const arguments[] = {CODE_FLAGS, "-E",   "-I", shop->folder,       "-x",
                                      "c",        source, "-o", shop->preprocessed, NULL};
@@ -174,14 +174,14 @@ static void *find_or_compile(const Workshop *shop, const char *source, const cha
 }
 
 void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error) {
-    Workshop shop = {0};
+    BuildFolder shop = {0};
     void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, headers_hash, error) : NULL;
     workshop_close(&shop);
     return handle;
 }
 
 char *library_preprocess(const char *source, Error *error) {
-    Workshop shop = {0};
+    BuildFolder shop = {0};
     bool is_open = workshop_open(&shop, error);
     const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", shop.folder, "-x", "c", source, "-o",
                                      shop.preprocessed, NULL};

@@ -11,21 +11,21 @@ typedef struct {
     uint64_t address;
     int64_t stride;
     int confidence;
-} Entry;
+} StrideEntry;
 
 typedef struct {
     CorecastCacheShape shape;
-    Entry entries[ENTRIES];
-} Stride;
+    StrideEntry entries[ENTRIES];
+} StridePrefetcher;
 
 static void *create(const CorecastCacheShape *shape) {
-    Stride *self = allocate(1, sizeof *self);
+    StridePrefetcher *self = allocate(1, sizeof *self);
     self->shape = *shape;
     return self;
 }
 
 /* A stride that has held for a while survives a jump, as at the end of a row or a page. */
-static void learn(Entry *entry, int64_t stride) {
+static void learn(StrideEntry *entry, int64_t stride) {
     if (stride == entry->stride)
         entry->confidence += entry->confidence < MOST_CONFIDENCE;
     else if (entry->confidence > 0)
@@ -35,11 +35,11 @@ static void learn(Entry *entry, int64_t stride) {
 }
 
 static size_t observe(void *state, const CorecastAccess *access, uint64_t addresses[CORECAST_MAX_PREFETCHES]) {
-    Stride *self = state;
+    StridePrefetcher *self = state;
     int64_t line = self->shape.line;
-    Entry *entry = &self->entries[hash_mix(access->pc) % ENTRIES];
+    StrideEntry *entry = &self->entries[hash_mix(access->pc) % ENTRIES];
     if (entry->pc != access->pc) {
-        *entry = (Entry){.pc = access->pc, .address = access->address};
+        *entry = (StrideEntry){.pc = access->pc, .address = access->address};
         return 0;
     }
     int64_t stride = (int64_t)(access->address - entry->address);

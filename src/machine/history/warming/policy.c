@@ -18,7 +18,7 @@ size_t policy_lines_wanted(const Cache *cache) {
 }
 
 /* A list shows only a line's last use. One that was reused before then is played as a miss and a hit. */
-static Line *replay_line(Cache *cache, UsedLine used, unsigned reach) {
+static CacheLine *replay_line(Cache *cache, UsedLine used, unsigned reach) {
     CorecastAccess access = {
         .address = (uint64_t)used.number << cache->line_shift,
         .kind = used.state & LINE_IS_CODE ? CORECAST_FETCH : CORECAST_LOAD,

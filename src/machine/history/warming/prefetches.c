@@ -10,15 +10,15 @@ typedef struct {
     uint64_t start;
     uint64_t end;
     bool is_code;
-} Run;
+} LineRun;
 
 typedef struct {
     const Hierarchy *hierarchy;
     void *prefetchers[CACHE_LEVELS]; /* each a state of its own, so that the design's learn nothing from the guess */
     Addresses *addresses;
-} Guess;
+} PrefetchReplay;
 
-static void show_run(const Guess *guess, Level level, Run run) {
+static void show_run(const PrefetchReplay *guess, Level level, LineRun run) {
     const Cache *cache = &guess->hierarchy->caches[level];
     uint64_t line = UINT64_C(1) << cache->line_shift;
     uint64_t furthest = run.end - 1;
@@ -34,12 +34,12 @@ static void show_run(const Guess *guess, Level level, Run run) {
 }
 
 /* Unless the line is not the first of a run, is alone, or the run leaves nothing of its page ahead. */
-static void show_run_from(const Guess *guess, const Cache *last, uint64_t address, bool is_code) {
+static void show_run_from(const PrefetchReplay *guess, const Cache *last, uint64_t address, bool is_code) {
     uint64_t line = UINT64_C(1) << last->line_shift;
     uint64_t in_page = (UINT64_C(1) << guess->hierarchy->page_shift) - 1;
     if (address >> PHYSICAL_BITS || (address & in_page && cache_find(last, address - line) != NO_SLOT))
         return;
-    Run run = {address, address + line, is_code};
+    LineRun run = {address, address + line, is_code};
     while (run.end & in_page && cache_find(last, run.end) != NO_SLOT)
         run.end += line;
     if (run.end == address + line || !(run.end & in_page))
@@ -50,7 +50,7 @@ static void show_run_from(const Guess *guess, const Cache *last, uint64_t addres
 }
 
 void guess_prefetches(const Hierarchy *hierarchy, const Cache *last, const uint8_t *states, Addresses *addresses) {
-    Guess guess = {hierarchy, .addresses = addresses};
+    PrefetchReplay guess = {hierarchy, .addresses = addresses};
     bool has_any = false;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
         const Cache *cache = &hierarchy->caches[level];

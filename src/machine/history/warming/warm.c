@@ -9,7 +9,7 @@ enum {
     SPARE_SHARE = 512, /* the last few sets to fill take very old lines, which are seldom used again */
 };
 
-static void start_filling(Filling *filling, TagArray *tags, bool exists, unsigned line_shift) {
+static void start_filling(ArrayFill *filling, TagArray *tags, bool exists, unsigned line_shift) {
     uint64_t slots = exists ? (uint64_t)tags->sets * tags->ways : 0;
     filling->tags = tags;
     filling->line_shift = line_shift;
@@ -35,7 +35,7 @@ void warmer_start(Warmer *warmer, AccessPass *pass) {
 }
 
 /* Unless the set is full or has the tag already. */
-ALWAYS_INLINE void fill(Filling *filling, uint32_t index, uint32_t tag, unsigned state) {
+ALWAYS_INLINE void fill(ArrayFill *filling, uint32_t index, uint32_t tag, unsigned state) {
     TagArray *tags = filling->tags;
     uint32_t set = tag_array_set(tags, index);
     uint16_t *taken = &filling->taken.items[set];
@@ -48,7 +48,7 @@ ALWAYS_INLINE void fill(Filling *filling, uint32_t index, uint32_t tag, unsigned
 }
 
 /* A cache with shorter lines takes all the parts. */
-ALWAYS_INLINE void offer_to_cache(Filling *filling, uint64_t physical, unsigned state) {
+ALWAYS_INLINE void offer_to_cache(ArrayFill *filling, uint64_t physical, unsigned state) {
     uint64_t first = physical >> filling->line_shift;
     uint64_t last = (physical + LINE_BYTES - 1) >> filling->line_shift;
     for (uint64_t line = first; filling->wanted > 0 && line <= last; line++)
@@ -62,7 +62,7 @@ ALWAYS_INLINE void offer_to_lower_caches(Warmer *warmer, uint64_t physical, unsi
     offer_to_cache(&warmer->caches[LEVEL_L3], physical, state);
 }
 
-static const Filling *last_tlb(const Warmer *warmer, Side side) {
+static const ArrayFill *last_tlb(const Warmer *warmer, Side side) {
     return warmer->pass->mmu.has_second_level ? &warmer->second_level : &warmer->tlbs[side];
 }
 
@@ -87,7 +87,7 @@ static void offer_page(Warmer *warmer, Side side, uint64_t page, uint32_t frame,
         fill(&warmer->tlbs[side], page, frame + 1, state);
     if (warmer->second_level.wanted > 0)
         fill(&warmer->second_level, page, frame + 1, state);
-    const Filling *last = last_tlb(warmer, side);
+    const ArrayFill *last = last_tlb(warmer, side);
     if (last->wanted <= 0 || !line_was_reused_within(state, last->reach))
         offer_entries(warmer, page, frame);
 }
@@ -107,7 +107,7 @@ static Side side_of(unsigned state) {
 /* Offers the lines' pages, gives their physical addresses, and has the host fetch their sets of the last cache. */
 static void translate(Warmer *warmer, const uint64_t *lines, const uint8_t *states, size_t count, uint64_t *physical) {
     PageTable *pages = &warmer->pass->mmu.pages;
-    const Filling *last = &warmer->caches[warmer->pass->caches.caches[LEVEL_L3].lines ? LEVEL_L3 : LEVEL_L2];
+    const ArrayFill *last = &warmer->caches[warmer->pass->caches.caches[LEVEL_L3].lines ? LEVEL_L3 : LEVEL_L2];
     uint64_t last_page = UINT64_MAX;
     uint32_t frame = 0;
     for (size_t i = count; i-- > 0;) {
@@ -142,7 +142,7 @@ bool warmer_add(Warmer *warmer, const LineList *lines) {
     return has_room(warmer);
 }
 
-static void set_ages(const Filling *filling) {
+static void set_ages(const ArrayFill *filling) {
     TagArray *tags = filling->tags;
     for (uint32_t set = 0; set < tags->sets; set++)
         for (uint32_t way = tags->ways - filling->taken.items[set]; way < tags->ways; way++)
@@ -150,7 +150,7 @@ static void set_ages(const Filling *filling) {
     tags->uses = tags->ways;
 }
 
-static void finish_cache(Cache *cache, Level level, const Filling *filling) {
+static void finish_cache(Cache *cache, Level level, const ArrayFill *filling) {
     const uint32_t ways = cache->tags.ways;
     bool can_be_dirty = level != LEVEL_L1I && !cache->is_write_through;
     if (cache->policy) {
@@ -192,7 +192,7 @@ void warmer_finish(Warmer *warmer) {
     set_ages(&warmer->second_level);
 }
 
-static void free_filling(Filling *filling) {
+static void free_filling(ArrayFill *filling) {
     free(filling->taken.items);
     free(filling->states.items);
     free(filling->used.items);

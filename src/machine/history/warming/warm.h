@@ -21,14 +21,14 @@ typedef struct {
     int64_t wanted;        /* lines more, before it counts as full */
     UsedLines used;        /* for a policy other than LRU to choose from */
     size_t most_used;
-} Filling;
+} ArrayFill;
 
 /* Starts zeroed, and keeps its memory from one rebuilding to the next. */
 typedef struct {
     AccessPass *pass;
-    Filling caches[CACHE_LEVELS];
-    Filling tlbs[SIDE_COUNT];
-    Filling second_level;
+    ArrayFill caches[CACHE_LEVELS];
+    ArrayFill tlbs[SIDE_COUNT];
+    ArrayFill second_level;
     uint64_t last_entries; /* which line of page-table entries was offered last */
     Addresses prefetched;
 } Warmer;

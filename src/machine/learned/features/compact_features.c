@@ -33,7 +33,7 @@
 #define TIME_FIELD(field, count, name) int32_t field[count];
 #define NAME_ROW(field, count, name) {count, name},
 
-typedef struct { EACH_BYTE(BYTE_FIELD) } Bytes;
+typedef struct { EACH_BYTE(BYTE_FIELD) } FeatureBytes;
 typedef struct { EACH_NEAR(TIME_FIELD) } Near;
 typedef struct { EACH_FAR(TIME_FIELD) } Far;
 typedef struct { EACH_ROOM(TIME_FIELD) } Rooms;
@@ -43,7 +43,7 @@ static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAM
 
 enum { NEARS = sizeof(Near) / sizeof(int32_t), FARS = sizeof(Far) / sizeof(int32_t) };
 enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8, FIRST_COLUMNS = 128 };
-enum { COLUMNS = sizeof(Bytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
+enum { COLUMNS = sizeof(FeatureBytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
 enum { WHOLE_NEARS = 16, WHOLE_FARS = 64 };
 _Static_assert(COLUMNS == 144, "a whole number of vectors");
 _Static_assert(WHOLE_NEARS - NEARS >= 0 && WHOLE_FARS - FARS >= 0 && WHOLE_FARS <= FARS + ROOMS, "see write_all");
@@ -58,7 +58,7 @@ ALWAYS_INLINE uint8_t walk_misses(const AccessHistory *access) {
                          INPUT_ONE);
 }
 
-ALWAYS_INLINE void write_uop(Bytes *bytes, const Uop *uop) {
+ALWAYS_INLINE void write_uop(FeatureBytes *bytes, const Uop *uop) {
     bytes->op[uop->op] = INPUT_ONE;
     bytes->uop_flags[0] = flag_feature(uop->flags & UOP_FIRST);
     bytes->uop_flags[1] = flag_feature(uop->flags & UOP_FUSED);
@@ -71,7 +71,7 @@ ALWAYS_INLINE void write_uop(Bytes *bytes, const Uop *uop) {
     bytes->operands[2] = flag_feature(uop->vector_writes);
 }
 
-ALWAYS_INLINE void write_fetch_history(Bytes *bytes, const Step *step, const Step *last) {
+ALWAYS_INLINE void write_fetch_history(FeatureBytes *bytes, const Step *step, const Step *last) {
     const AccessHistory *fetch = &step->sides[SIDE_FETCH];
     bytes->after[0] = flag_feature(last->uop.flags & UOP_TAKEN);
     bytes->after[1] = flag_feature(last->uop.op == OP_SYSTEM);
@@ -92,7 +92,7 @@ ALWAYS_INLINE void write_fetch_history(Bytes *bytes, const Step *step, const Ste
     bytes->fetch_walk[2] = flag_feature(fetch->prefetches);
 }
 
-ALWAYS_INLINE void write_data_history(Bytes *bytes, const Step *step) {
+ALWAYS_INLINE void write_data_history(FeatureBytes *bytes, const Step *step) {
     const AccessHistory *data = &step->sides[SIDE_DATA];
     bytes->stores[0] = flag_feature(step->outcome.source_store);
     bytes->stores[1] = flag_feature(step->outcome.flags & OUTCOME_PARTIAL_STORE);
@@ -110,7 +110,7 @@ ALWAYS_INLINE void write_data_history(Bytes *bytes, const Step *step) {
 }
 
 /* In the cycle when it could first start, and in the one when it has a unit. */
-ALWAYS_INLINE void write_crowds(Bytes *bytes, const Context *context, const Uop *uop, const Bounds *bounds) {
+ALWAYS_INLINE void write_crowds(FeatureBytes *bytes, const Context *context, const Uop *uop, const Bounds *bounds) {
     const Cycle cycles[] = {bounds->start, bounds->unit};
     for (size_t i = 0; i < COUNT_OF(cycles); i++) {
         const Crowd *crowd = &context->crowds[(uint64_t)cycles[i] % CROWDS];
@@ -128,7 +128,7 @@ ALWAYS_INLINE Cycle queue_room(const Context *context) {
 }
 
 ALWAYS_INLINE Near near_times(const Context *context, const Uop *uop, const Bounds *bounds) {
-    const Entry *last = context_entry(context, 1);
+    const InFlight *last = context_entry(context, 1);
     Cycle start = bounds->start;
     Cycle arrival = bounds->fetch + context->sizes.depth;
     return (Near){
@@ -156,7 +156,7 @@ ALWAYS_INLINE Cycle register_room(const Context *context) {
 /* A teacher takes some cycles to fill a place that comes free, so a queue matters before it is the bound. */
 ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bounds *bounds) {
     const Sizes *sizes = &context->sizes;
-    const Entry *last = context_entry(context, 1);
+    const InFlight *last = context_entry(context, 1);
     Cycle from = bounds->window - ROOM_AHEAD;
     Cycle accesses = uop->op == OP_LOAD    ? recent_time(&context->loads, sizes->lq)
                      : uop->op == OP_STORE ? recent_time(&context->written, sizes->sq)
@@ -171,7 +171,7 @@ ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bou
 }
 
 ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Bounds *bounds) {
-    const Entry *last = context_entry(context, 1);
+    const InFlight *last = context_entry(context, 1);
     const Sizes *sizes = &context->sizes;
     const Cycle *same = context->op_done[step->uop.op];
     Cycle now = bounds->fetch;
@@ -238,7 +238,7 @@ HOT_LOOP static void write_all(const Context *context, const Step *step, const B
     times.near = near_times(context, &step->uop, bounds);
     times.far = far_times(context, step, bounds);
     times.rooms = room_times(context, &step->uop, bounds);
-    Bytes *bytes = memset(features, 0, sizeof *bytes);
+    FeatureBytes *bytes = memset(features, 0, sizeof *bytes);
     write_uop(bytes, &step->uop);
     write_fetch_history(bytes, step, &context->last);
     write_data_history(bytes, step);

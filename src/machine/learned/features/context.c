@@ -55,13 +55,13 @@ Sizes sizes_of(const Config *resolved, uint32_t depth, uint32_t beyond_rob) {
     return sizes;
 }
 
-static Greatest greatest_new(uint32_t size) {
-    Greatest greatest = {allocate(size + 1, sizeof(Cycle)), size};
+static TopK top_k_new(uint32_t size) {
+    TopK greatest = {allocate(size + 1, sizeof(Cycle)), size};
     greatest.times[size] = INT64_MAX;
     return greatest;
 }
 
-ALWAYS_INLINE void greatest_add(Greatest *greatest, Cycle time) {
+ALWAYS_INLINE void top_k_add(TopK *greatest, Cycle time) {
     Cycle *times = greatest->times;
     if (time <= times[0])
         return;
@@ -80,7 +80,7 @@ void context_init(Context *context, Sizes sizes) {
     uint32_t entries = power_of_two_at_least(max_u64(sizes.capacity + sizes.retire_width, FURTHEST_LOOK_BACK) + 1);
     *context = (Context){
         .sizes = sizes,
-        .entries = allocate(entries, sizeof(Entry)),
+        .entries = allocate(entries, sizeof(InFlight)),
         .mask = entries - 1,
         .written = recent_new(sizes.sq + sizes.capacity),
         .stores_done = recent_new(sizes.sq),
@@ -92,8 +92,8 @@ void context_init(Context *context, Sizes sizes) {
         .writers = {recent_new(sizes.spare_registers[0]), recent_new(sizes.spare_registers[1])},
         .dispatches = recent_new(max_u64(sizes.dispatch_width, sizes.fetch_queue)),
         .misses = recent_new(4),
-        .waiting = greatest_new(sizes.iq),
-        .missing = greatest_new(sizes.mshrs),
+        .waiting = top_k_new(sizes.iq),
+        .missing = top_k_new(sizes.mshrs),
     };
 }
 
@@ -162,7 +162,7 @@ ALWAYS_INLINE Cycle window_room(const Context *context, const Uop *uop) {
 }
 
 ALWAYS_INLINE void bound_load(const Context *context, const Step *step, Bounds *bounds) {
-    const Outcome *outcome = &step->outcome;
+    const UopHistory *outcome = &step->outcome;
     if (context->misses_end > bounds->start)
         bounds->mshrs = mshrs_at(context, bounds->start);
     bounds->line = line_bound(context, step, bounds->mshrs);
@@ -176,7 +176,7 @@ ALWAYS_INLINE void bound_load(const Context *context, const Step *step, Bounds *
 void context_bound(const Context *context, const Step *step, Bounds *restrict bounds) {
     const Uop *uop = &step->uop;
     const Sizes *sizes = &context->sizes;
-    const Entry *last = context_entry(context, 1);
+    const InFlight *last = context_entry(context, 1);
     Cycle fetch = context->last.outcome.flags & OUTCOME_EXECUTE_REDIRECT ? last->done : last->fetch;
     fetch = later(fetch, recent_time(&context->dispatches, sizes->fetch_queue) - DISPATCH_SLACK);
     Cycle window = window_room(context, uop);
@@ -228,12 +228,13 @@ static uint16_t latency_between(Cycle from, Cycle to) {
     return (uint16_t)earlier(later(to - from, 0), LONGEST_LATENCY);
 }
 
-Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Times times) {
+Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting,
+                       TeacherTimes times) {
     Latencies latencies = {0};
-    Times from = {context_entry(context, 1)->fetch, times.fetch, times.fetch, 0};
+    TeacherTimes from = {context_entry(context, 1)->fetch, times.fetch, times.fetch, 0};
     if (counting != COUNT_AS_IN_PAPER)
-        from = (Times){bounds->fetch, later(bounds->start, window_bound(context, bounds, times.fetch)),
-                       write_bound(context, &step->uop, times.done), 0};
+        from = (TeacherTimes){bounds->fetch, later(bounds->start, window_bound(context, bounds, times.fetch)),
+                              write_bound(context, &step->uop, times.done), 0};
     if (counting == COUNT_WITH_DISPATCH) {
         latencies.of[LATENCY_DISPATCH] = latency_between(window_bound(context, bounds, times.fetch), times.dispatch);
         latencies.of[AWAITED] = awaited_by(context, step, bounds, times.done);
@@ -245,9 +246,10 @@ Latencies latencies_of(const Context *context, const Step *step, const Bounds *b
     return latencies;
 }
 
-Times times_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Latencies latencies) {
+TeacherTimes times_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting,
+                      Latencies latencies) {
     bool from_bounds = counting != COUNT_AS_IN_PAPER;
-    Times times;
+    TeacherTimes times;
     times.fetch = (from_bounds ? bounds->fetch : context_entry(context, 1)->fetch) + latencies.of[LATENCY_FETCH];
     /* No teacher's processor queue was ever longer. */
     times.fetch = later(times.fetch, context_entry(context, context->sizes.capacity)->retire);
@@ -263,7 +265,8 @@ Times times_of(const Context *context, const Step *step, const Bounds *bounds, C
     return times;
 }
 
-ALWAYS_INLINE void enter_access(Context *context, const Step *step, const Bounds *bounds, Times times, Cycle retire) {
+ALWAYS_INLINE void enter_access(Context *context, const Step *step, const Bounds *bounds, TeacherTimes times,
+                                Cycle retire) {
     Cycle arrival = times.done;
     if (step->uop.op == OP_LOAD) {
         recent_add(&context->loads, retire);
@@ -294,7 +297,7 @@ ALWAYS_INLINE void enter_access(Context *context, const Step *step, const Bounds
         return;
     }
     context->fills[line % FILLS] = (Arrival){line, arrival};
-    greatest_add(&context->missing, arrival);
+    top_k_add(&context->missing, arrival);
 }
 
 ALWAYS_INLINE Crowd *crowd_at(Context *context, Cycle cycle) {
@@ -337,7 +340,7 @@ ALWAYS_INLINE void enter_tallies(Context *context, const Uop *uop, Cycle start, 
     if (uop->op == OP_NOP)
         return;
     take_unit(context, uop->op, start);
-    greatest_add(&context->waiting, context->sizes.iq_holds_accesses && is_access(uop) ? done : earlier(start, done));
+    top_k_add(&context->waiting, context->sizes.iq_holds_accesses && is_access(uop) ? done : earlier(start, done));
 }
 
 ALWAYS_INLINE void advance_clock(Context *context, Cycle clock) {
@@ -350,7 +353,7 @@ ALWAYS_INLINE void advance_clock(Context *context, Cycle clock) {
         context->oldest_store++;
 }
 
-void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, Times times) {
+void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, TeacherTimes times) {
     const Uop *uop = &step->uop;
     Cycle retire = retire_time(context, uop, times.done);
     if (is_access(uop)) {
@@ -375,7 +378,7 @@ void context_enter(Context *context, const Step *step, size_t ahead, const Bound
     if (!context->since_redirect)
         context->wrong_path = times.done - times.fetch;
     context->early[context->count % EARLY_REACH] = 0;
-    context->entries[context->count++ & context->mask] = (Entry){times.fetch, window, times.done, retire};
+    context->entries[context->count++ & context->mask] = (InFlight){times.fetch, window, times.done, retire};
     context->last = *step;
     advance_clock(context, times.fetch);
     if (UNLIKELY(step->to_join))

@@ -13,7 +13,7 @@
 typedef struct {
     Cycle fetch, done, written;
     Cycle dispatch; /* the first cycle in which the window lets it start; 0 if that is not known */
-} Times;
+} TeacherTimes;
 
 typedef enum { CROWD_INTEGER, CROWD_MULTIPLY, CROWD_FLOAT, CROWD_LOAD, CROWD_STORE, CROWD_KINDS } CrowdKind;
 extern const uint8_t CROWD_OF[OP_COUNT];
@@ -61,7 +61,7 @@ typedef struct {
 
 typedef struct {
     Cycle fetch, window, done, retire;
-} Entry;
+} InFlight;
 
 /* A ring of times, in the order that they were added. Those from before the start are 0. */
 typedef struct {
@@ -87,7 +87,7 @@ ALWAYS_INLINE Cycle recent_time(const Recent *recent, uint32_t back) {
 typedef struct {
     Cycle *times;
     uint32_t size;
-} Greatest;
+} TopK;
 
 /* How many µops start in one cycle, and hold a unit in it, were each to take the first unit that is free. */
 typedef struct {
@@ -111,7 +111,7 @@ enum { CROWDS = 256, SETS = 127, FILLS = 64, LINE_BITS = 6, FURTHEST_LOOK_BACK =
 
 typedef struct {
     Sizes sizes;
-    Entry *entries; /* the processor queue */
+    InFlight *entries; /* the processor queue */
     uint32_t mask, count, oldest;
     Recent written, stores_done, store_places; /* the memory write queue; a place is the `count` before the store */
     uint32_t oldest_store;
@@ -121,7 +121,7 @@ typedef struct {
     Recent misses;                   /* when each one's line arrives */
     Recent miss_starts, miss_ends;   /* each holds an MSHR in between */
     Cycle misses_end;                /* the latest of those */
-    Greatest waiting, missing;       /* the issue queue and the MSHRs */
+    TopK waiting, missing;           /* the issue queue and the MSHRs */
     uint32_t group;                  /* µops fetched in the latest one's cycle */
     uint32_t since_redirect;
     Cycle wrong_path;               /* how long the latest one lasted */
@@ -140,7 +140,7 @@ void context_init(Context *context, Sizes sizes);
 void context_free(Context *context);
 
 /* 1 is the latest to enter. */
-ALWAYS_INLINE const Entry *context_entry(const Context *context, uint32_t back) {
+ALWAYS_INLINE const InFlight *context_entry(const Context *context, uint32_t back) {
     return &context->entries[(context->count - back) & context->mask];
 }
 
@@ -153,7 +153,7 @@ static inline Bounds context_bounds(const Context *context, const Step *step) {
 }
 
 /* `ahead` more steps follow that one in memory. */
-void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, Times times);
+void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, TeacherTimes times);
 
 /* The paper counts a µop's fetch from the one before, and its execution and store from its fetch. Counted from the
  * bounds instead, they leave out the waits that need no learning. */
@@ -186,5 +186,7 @@ ALWAYS_INLINE unsigned questions_of(const Step *step, const Bounds *bounds, Coun
     return questions | 1U << LATENCY_DISPATCH | may_wait << AWAITED;
 }
 
-Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Times times);
-Times times_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting, Latencies latencies);
+Latencies latencies_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting,
+                       TeacherTimes times);
+TeacherTimes times_of(const Context *context, const Step *step, const Bounds *bounds, Counting counting,
+                      Latencies latencies);

@@ -48,10 +48,10 @@ typedef struct {
     Cycle start, resolved;
     uint32_t dispatched, waiting, stores;
     Cycle ready[REG_COUNT];
-} Walk;
+} EarlyMissWalk;
 
 /* What either arm writes is of no use after they meet. */
-static void take_detour(Walk *walk, const Step *branch, size_t ahead) {
+static void take_detour(EarlyMissWalk *walk, const Step *branch, size_t ahead) {
     for (uint32_t bits = branch->wrong_targets; bits; bits &= bits - 1)
         walk->ready[__builtin_ctz(bits)] = NEVER;
     for (size_t i = 1; i < branch->to_join && i <= ahead; i++) {
@@ -63,7 +63,7 @@ static void take_detour(Walk *walk, const Step *branch, size_t ahead) {
     walk->dispatched += branch->wrong_uops;
 }
 
-static Cycle run_load(const Walk *walk, const Step *step, Cycle issue, Cycle *early) {
+static Cycle run_load(const EarlyMissWalk *walk, const Step *step, Cycle issue, Cycle *early) {
     if (step->outcome.source_store && step->outcome.source_store <= walk->stores)
         return NEVER;
     if (is_missing_load(step) && issue < walk->resolved)
@@ -72,7 +72,7 @@ static Cycle run_load(const Walk *walk, const Step *step, Cycle issue, Cycle *ea
 }
 
 /* False if the wrong path has ended before it. */
-static bool run_step(Walk *walk, const Step *step, Cycle *early) {
+static bool run_step(EarlyMissWalk *walk, const Step *step, Cycle *early) {
     const Sizes *sizes = &walk->context->sizes;
     const Uop *uop = &step->uop;
     if (walk->dispatched >= sizes->rob || walk->waiting >= sizes->iq)
@@ -92,8 +92,8 @@ static bool run_step(Walk *walk, const Step *step, Cycle *early) {
 }
 
 void note_early_misses(Context *context, const Step *branch, size_t ahead) {
-    const Entry *entry = context_entry(context, 1);
-    Walk walk = {context, entry->window, .resolved = entry->done};
+    const InFlight *entry = context_entry(context, 1);
+    EarlyMissWalk walk = {context, entry->window, .resolved = entry->done};
     memcpy(walk.ready, context->ready, sizeof walk.ready);
     ahead = min_u64(ahead, EARLY_REACH);
     take_detour(&walk, branch, ahead);

@@ -15,16 +15,16 @@
 #define FIELD(field, count, name) uint8_t field[count];
 #define NAME_ROW(field, count, name) {count, {name, "context's " name}},
 
-typedef struct { EACH_CHANNEL(FIELD) } Row;
+typedef struct { EACH_CHANNEL(FIELD) } FeatureRow;
 
 static const struct { size_t count; const char *names[2]; } NAMES[] = {EACH_CHANNEL(NAME_ROW)};
 /* clang-format on */
 
-_Static_assert(sizeof(Row) == 50, "as in the paper");
+_Static_assert(sizeof(FeatureRow) == 50, "as in the paper");
 
 enum { PAGE_BITS = 12, LEVEL_STEP = INPUT_ONE };
 
-static void write_operation(Row *row, const Uop *uop) {
+static void write_operation(FeatureRow *row, const Uop *uop) {
     const bool flags[] = {
         uop->op == OP_LOAD,
         uop->op == OP_STORE,
@@ -53,7 +53,7 @@ static void write_operation(Row *row, const Uop *uop) {
     row->unit[4] = is_access(uop) ? uop->size : 0;
 }
 
-static void write_history(Row *row, const Step *step) {
+static void write_history(FeatureRow *row, const Step *step) {
     const AccessHistory *fetch = &step->sides[SIDE_FETCH];
     const AccessHistory *data = &step->sides[SIDE_DATA];
     row->mispredicted[0] = step->outcome.flags & OUTCOME_EXECUTE_REDIRECT
@@ -71,7 +71,7 @@ static void write_history(Row *row, const Step *step) {
     row->fetch_writebacks[1] = flag_feature(fetch->writebacks[1] | fetch->writebacks[2]);
 }
 
-static void write_relation(Row *row, const Uop *uop, const Uop *timed) {
+static void write_relation(FeatureRow *row, const Uop *uop, const Uop *timed) {
     bool both_access = is_access(uop) && is_access(timed);
     row->shares[0] = flag_feature(uop->pc == timed->pc);
     row->shares[1] = flag_feature(uop->pc >> LINE_BITS == timed->pc >> LINE_BITS);
@@ -83,15 +83,15 @@ static void write_relation(Row *row, const Uop *uop, const Uop *timed) {
         row->feeds[i] = flag_feature(uop->targets[i] && memchr(timed->sources, uop->targets[i], UOP_SOURCES));
 }
 
-static void write_own(Row *row, const Step *step) {
+static void write_own(FeatureRow *row, const Step *step) {
     write_operation(row, &step->uop);
     write_history(row, step);
     row->present[0] = INPUT_ONE;
 }
 
-static void write_other(Row *row, const Context *context, const Step *timed, uint32_t back, Cycle written) {
+static void write_other(FeatureRow *row, const Context *context, const Step *timed, uint32_t back, Cycle written) {
     /* A store that is still being written may be older than the ring. */
-    const Entry *entry = context_entry(context, min_u64(back, context->mask));
+    const InFlight *entry = context_entry(context, min_u64(back, context->mask));
     write_own(row, timed - back);
     write_relation(row, &(timed - back)->uop, &timed->uop);
     row->residence[0] = span_feature((int32_t)(context_entry(context, 1)->fetch - entry->fetch));
@@ -102,7 +102,7 @@ static void write_other(Row *row, const Context *context, const Step *timed, uin
 static void write_features(const Context *context, const Step *step, const Bounds *bounds, size_t slots,
                            uint8_t *features) {
     (void)bounds;
-    Row *rows = memset(features, 0, slots * sizeof *rows);
+    FeatureRow *rows = memset(features, 0, slots * sizeof *rows);
     write_own(rows, step);
     rows->rob[0] = span_feature((int32_t)context->sizes.rob / 8);
     size_t slot = 1;
@@ -120,11 +120,11 @@ static void write_features(const Context *context, const Step *step, const Bound
 }
 
 static const char *name_of(size_t input) {
-    size_t channel = input % sizeof(Row);
+    size_t channel = input % sizeof(FeatureRow);
     size_t row = 0;
     while (channel >= NAMES[row].count)
         channel -= NAMES[row++].count;
-    return NAMES[row].names[input >= sizeof(Row)];
+    return NAMES[row].names[input >= sizeof(FeatureRow)];
 }
 
-const FeatureSet PAPER_FEATURES = {sizeof(Row), COUNT_AS_IN_PAPER, 10, write_features, name_of};
+const FeatureSet PAPER_FEATURES = {sizeof(FeatureRow), COUNT_AS_IN_PAPER, 10, write_features, name_of};

@@ -39,8 +39,8 @@ static void note_event(AccessHistory *access, const MemoryEvent *event) {
 
 void describe_steps(const UopBatch *batch, const BatchHistory *history, Step *steps) {
     for (uint32_t i = 0; i < batch->count; i++) {
-        const Outcome *outcome = &history->outcomes[i];
-        steps[i] = (Step){batch->uops[i], .outcome = batch->uops[i].op == OP_LOAD ? *outcome : (Outcome){0}};
+        const UopHistory *outcome = &history->outcomes[i];
+        steps[i] = (Step){batch->uops[i], .outcome = batch->uops[i].op == OP_LOAD ? *outcome : (UopHistory){0}};
         steps[i].outcome.flags = outcome->flags;
     }
     for (const MemoryEvent *event = history->events.items; event->uop < batch->count; event++)

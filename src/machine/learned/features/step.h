@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     Uop uop;
-    Outcome outcome;
+    UopHistory outcome;
     AccessHistory sides[SIDE_COUNT];
     /* Of a mispredicted branch's wrong arm; see find_detours. */
     uint8_t to_join; /* how far on the right path it ends; 0 for none */

@@ -32,19 +32,19 @@ typedef struct {
     const Footprint *uop; /* of the node that the walk is at */
     NodeKind kind;
     Edge waypoint_edge; /* if that is a waypoint */
-} Walk;
+} PathWalk;
 
-ALWAYS_INLINE Cycle cycle_of(const Walk *walk, Moment moment) {
+ALWAYS_INLINE Cycle cycle_of(const PathWalk *walk, Moment moment) {
     return walk->charges.time - (int32_t)((Moment)walk->charges.time - moment);
 }
 
 /* For an edge from before the trail, which covers all that is left. */
-ALWAYS_INLINE void leave_trail(Walk *walk, PathCause cause) {
+ALWAYS_INLINE void leave_trail(PathWalk *walk, PathCause cause) {
     charge_edge(&walk->charges, cause, walk->charges.from, walk->uop);
     charge_refill(&walk->charges, CAUSE_BIT(cause) & REFILL_CAUSES ? cause : CAUSE_PIPELINE, walk->uop);
 }
 
-ALWAYS_INLINE void move_to(Walk *walk, const Footprint *uop, NodeKind kind, PathCause cause) {
+ALWAYS_INLINE void move_to(PathWalk *walk, const Footprint *uop, NodeKind kind, PathCause cause) {
     if (UNLIKELY(uop < walk->oldest)) {
         leave_trail(walk, cause);
         return;
@@ -59,12 +59,12 @@ ALWAYS_INLINE ptrdiff_t steps_between(Node latest, Node node) {
 }
 
 /* The blank before the oldest, if the trail no longer has it. */
-ALWAYS_INLINE const Footprint *find_uop(const Walk *walk, Node node) {
+ALWAYS_INLINE const Footprint *find_uop(const PathWalk *walk, Node node) {
     const Footprint *latest = walk->trail->step;
     return latest - earlier(steps_between(walk->trail->uop, node), latest - walk->oldest + 1);
 }
 
-ALWAYS_INLINE void move_to_waypoint(Walk *walk, Node node, PathCause cause) {
+ALWAYS_INLINE void move_to_waypoint(PathWalk *walk, Node node, PathCause cause) {
     size_t back = steps_between(walk->trail->waypoint, node);
     if (back >= walk->trail->waypoints.count) {
         leave_trail(walk, cause);
@@ -79,14 +79,14 @@ ALWAYS_INLINE void move_to_waypoint(Walk *walk, Node node, PathCause cause) {
 }
 
 /* After the edge of a full queue, from the µop that the walk is now at to `waiter`, which got its place at `time`. */
-ALWAYS_INLINE void claim_for_queue(Walk *walk, PathCause queue, const Footprint *waiter, Cycle time) {
+ALWAYS_INLINE void claim_for_queue(PathWalk *walk, PathCause queue, const Footprint *waiter, Cycle time) {
     const Footprint *next = waiter + earlier(later(waiter - walk->uop, 0), walk->trail->step - waiter);
     walk->charges.queue = queue;
     walk->charges.queue_since = cycle_of(walk, walk->uop->times[AT_DISPATCH]);
     walk->charges.queue_claim = later(cycle_of(walk, next->times[AT_COMMIT]) - time, 0);
 }
 
-ALWAYS_INLINE void follow(Walk *walk, Edge edge) {
+ALWAYS_INLINE void follow(PathWalk *walk, Edge edge) {
     PathCause cause = edge_cause(edge);
     Node node = edge_node(edge);
     const Footprint *waiter = walk->uop;
@@ -107,7 +107,7 @@ ALWAYS_INLINE void follow(Walk *walk, Edge edge) {
         (uop)--;                     \
     while (!(walk)->charges.watcher && (uop) > (walk)->oldest && (goes_on))
 
-ALWAYS_INLINE void leave_fetch(Walk *walk) {
+ALWAYS_INLINE void leave_fetch(PathWalk *walk) {
     const Footprint *uop = walk->uop;
     if (uop->reasons.fetch) {
         follow(walk, uop->reasons.fetch);
@@ -117,12 +117,12 @@ ALWAYS_INLINE void leave_fetch(Walk *walk) {
     move_to(walk, uop, AT_FETCH, CAUSE_FETCH_WIDTH);
 }
 
-ALWAYS_INLINE const Footprint *furthest_within_reach(const Walk *walk) {
+ALWAYS_INLINE const Footprint *furthest_within_reach(const PathWalk *walk) {
     return walk->uop - earlier(walk->rules->reach, walk->uop - walk->oldest);
 }
 
 /* The paper's edge, from the earliest to leave of the µops that filled the queue. */
-ALWAYS_INLINE void leave_issue_queue(Walk *walk, PathCause queue) {
+ALWAYS_INLINE void leave_issue_queue(PathWalk *walk, PathCause queue) {
     const Footprint *waiter = walk->uop;
     Cycle time = walk->charges.time;
     Moment left = waiter->times[AT_DISPATCH] - walk->rules->queue_release_delay;
@@ -134,7 +134,7 @@ ALWAYS_INLINE void leave_issue_queue(Walk *walk, PathCause queue) {
 }
 
 /* The edge is from the µop's own fetch, or from the arrival of a block that fetch ran ahead of. */
-ALWAYS_INLINE void enter_front_end(Walk *walk, Edge edge) {
+ALWAYS_INLINE void enter_front_end(PathWalk *walk, Edge edge) {
     charge_refill(&walk->charges, CAUSE_PIPELINE, walk->uop);
     if (edge_node(edge) % NODE_STEP == AT_WAYPOINT) {
         walk->charges.refill = go_back_to(&walk->charges, walk->charges.time - walk->rules->frontend_depth);
@@ -145,7 +145,7 @@ ALWAYS_INLINE void enter_front_end(Walk *walk, Edge edge) {
     }
 }
 
-ALWAYS_INLINE void leave_dispatch(Walk *walk) {
+ALWAYS_INLINE void leave_dispatch(PathWalk *walk) {
     const Footprint *uop = walk->uop;
     Edge edge = uop->reasons.dispatch;
     PathCause cause = edge_cause(edge);
@@ -162,13 +162,13 @@ ALWAYS_INLINE void leave_dispatch(Walk *walk) {
 }
 
 /* Whether its last operand made it ready. */
-ALWAYS_INLINE bool awaited_operand(const Walk *walk, const Footprint *uop) {
+ALWAYS_INLINE bool awaited_operand(const PathWalk *walk, const Footprint *uop) {
     return (Moment)ready_cycle(uop->operand, walk->trail) + uop->reasons.waited == uop->times[AT_ISSUE] &&
            uop->operand % NODE_STEP == AT_COMPLETE;
 }
 
 /* The µop that had the port in the cycle before. An unpipelined one that paused may leave none, which is NULL. */
-ALWAYS_INLINE const Footprint *find_holder(const Walk *walk, PathCause port) {
+ALWAYS_INLINE const Footprint *find_holder(const PathWalk *walk, PathCause port) {
     const PathRules *rules = walk->rules;
     Moment before = walk->uop->times[AT_ISSUE] - 1;
     const Footprint *furthest = furthest_within_reach(walk);
@@ -186,7 +186,7 @@ typedef struct {
     Cycle latency;
 } IssueDelay;
 
-ALWAYS_INLINE IssueDelay issue_delay_of(const Walk *walk, const Footprint *uop) {
+ALWAYS_INLINE IssueDelay issue_delay_of(const PathWalk *walk, const Footprint *uop) {
     IssueDelay delay = {uop->reasons.waited, 0};
     Cycle dispatched = cycle_of(walk, uop->times[AT_DISPATCH]);
     while (awaited_operand(walk, uop)) {
@@ -202,7 +202,7 @@ ALWAYS_INLINE IssueDelay issue_delay_of(const Walk *walk, const Footprint *uop) 
 }
 
 /* Of two µops that were held up at once, the one that had been so for longer decides. */
-ALWAYS_INLINE void claim_for_port(Walk *walk, PathCause port, Cycle since) {
+ALWAYS_INLINE void claim_for_port(PathWalk *walk, PathCause port, Cycle since) {
     if (since < walk->charges.port_since) {
         walk->charges.port = port;
         walk->charges.port_waiter = walk->uop;
@@ -212,7 +212,7 @@ ALWAYS_INLINE void claim_for_port(Walk *walk, PathCause port, Cycle since) {
 
 /* The wait is an edge of its own, from when the µop was ready. False if that moment is not known: the wait was too
  * long to note, or earlier stores decided it. */
-ALWAYS_INLINE bool leave_by_own_wait(Walk *walk, PathCause port) {
+ALWAYS_INLINE bool leave_by_own_wait(PathWalk *walk, PathCause port) {
     const Footprint *uop = walk->uop;
     bool has_operand = awaited_operand(walk, uop);
     if (!has_operand &&
@@ -229,7 +229,7 @@ ALWAYS_INLINE bool leave_by_own_wait(Walk *walk, PathCause port) {
 /* The path passes to the port's holder only in a backlog, where the µop's waits outweigh the latency of its own chain
  * and of the holder's. After a chance collision that would string together chains which do not depend on each other,
  * and hide whatever made the waiting µop late. */
-ALWAYS_INLINE void leave_port(Walk *walk, PathCause port) {
+ALWAYS_INLINE void leave_port(PathWalk *walk, PathCause port) {
     const Footprint *waiter = walk->uop;
     IssueDelay own = issue_delay_of(walk, waiter);
     if (own.waits < own.latency && leave_by_own_wait(walk, port))
@@ -247,7 +247,7 @@ ALWAYS_INLINE void leave_port(Walk *walk, PathCause port) {
     }
 }
 
-ALWAYS_INLINE void leave_issue(Walk *walk) {
+ALWAYS_INLINE void leave_issue(PathWalk *walk) {
     const Footprint *uop = walk->uop;
     PathCause cause = (PathCause)(uop->reasons.issue - 1);
     if (!uop->reasons.issue && (Moment)ready_cycle(uop->operand, walk->trail) == uop->times[AT_ISSUE])
@@ -260,7 +260,7 @@ ALWAYS_INLINE void leave_issue(Walk *walk) {
         follow(walk, edge_from(uop->operand, cause));
 }
 
-ALWAYS_INLINE void leave_complete(Walk *walk) {
+ALWAYS_INLINE void leave_complete(PathWalk *walk) {
     const Footprint *uop = walk->uop;
     if (uop->reasons.complete)
         follow(walk, uop->reasons.complete);
@@ -268,11 +268,11 @@ ALWAYS_INLINE void leave_complete(Walk *walk) {
         move_to(walk, uop, AT_ISSUE, uop->reasons.op == OP_LOAD ? CAUSE_L1D_LATENCY : CAUSE_DEPENDENCES);
 }
 
-ALWAYS_INLINE bool waits_to_commit(const Walk *walk, const Footprint *uop) {
+ALWAYS_INLINE bool waits_to_commit(const PathWalk *walk, const Footprint *uop) {
     return uop->times[AT_COMMIT] - uop->times[AT_COMPLETE] > walk->rules->commit_delay && !uop->reasons.commit;
 }
 
-ALWAYS_INLINE void leave_commit(Walk *walk) {
+ALWAYS_INLINE void leave_commit(PathWalk *walk) {
     const Footprint *uop = walk->uop;
     if (!waits_to_commit(walk, uop)) {
         move_to(walk, uop, AT_COMPLETE, uop->reasons.commit ? (PathCause)(uop->reasons.commit - 1) : CAUSE_PIPELINE);
@@ -283,7 +283,7 @@ ALWAYS_INLINE void leave_commit(Walk *walk) {
 }
 
 ALWAYS_INLINE void walk_span(const PathSpan *span, PathCounts *counts, const PathWatcher *watcher) {
-    Walk walk = {
+    PathWalk walk = {
         .charges = {span, watcher, counts->cycles, span->end, span->until, .from = span->from, .queue_since = span->end,
                     .port_since = span->end},
         .rules = span->rules,

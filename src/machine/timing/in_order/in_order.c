@@ -22,14 +22,14 @@ typedef struct {
     ReadyTimes ready;
     const UopBatch *batch; /* these two only on a chip */
     const BatchHistory *history;
-} Core;
+} InOrderCore;
 
 /* Dispatch and issue are one node here, and all their edges go into the first. */
 ALWAYS_INLINE Cycle hold(Cycle time, Cycle constraint, Edge edge, Trail *trail) {
     return held_until(time, constraint, REASON(trail, dispatch), edge);
 }
 
-ALWAYS_INLINE void fetch(Core *core, uint16_t index, unsigned flags, Trail *trail) {
+ALWAYS_INLINE void fetch(InOrderCore *core, uint16_t index, unsigned flags, Trail *trail) {
     FrontEnd *front = &core->front;
     Room room = {.slot = ring_wait(&core->issued, ++core->position)};
     if (trail)
@@ -50,7 +50,7 @@ ALWAYS_INLINE void fetch(Core *core, uint16_t index, unsigned flags, Trail *trai
     core->issue = hold(core->issue + core->issue_step, delivered + first_slot(core->issue_delay), delivery, trail);
 }
 
-ALWAYS_INLINE Cycle earliest_issue(const Core *core, const Uop *uop, Trail *trail) {
+ALWAYS_INLINE Cycle earliest_issue(const InOrderCore *core, const Uop *uop, Trail *trail) {
     const LoadStore *accesses = &core->accesses;
     Cycle latency = core->ports.ops[uop->op].latency + (uop->op == OP_LOAD ? accesses->hit_latency : 0);
     Cycle read = 0;
@@ -72,7 +72,7 @@ ALWAYS_INLINE Cycle earliest_issue(const Core *core, const Uop *uop, Trail *trai
 }
 
 /* Gives when the µop's result is there, given when it leaves its unit. */
-ALWAYS_INLINE Cycle finish(Core *core, const Uop *uop, uint16_t index, const Outcome *outcome, Cycle time,
+ALWAYS_INLINE Cycle finish(InOrderCore *core, const Uop *uop, uint16_t index, const UopHistory *outcome, Cycle time,
                            Trail *trail) {
     LoadStore *accesses = &core->accesses;
     if (uop->op == OP_LOAD) {
@@ -96,7 +96,7 @@ ALWAYS_INLINE Cycle finish(Core *core, const Uop *uop, uint16_t index, const Out
     return time;
 }
 
-ALWAYS_INLINE void run_uop(Core *core, const Uop *uop, uint16_t index, const Outcome *outcome, Trail *trail) {
+ALWAYS_INLINE void run_uop(InOrderCore *core, const Uop *uop, uint16_t index, const UopHistory *outcome, Trail *trail) {
     const OpTiming *op = &core->ports.ops[uop->op];
     trail_advance(trail, uop->op);
     if (!(uop->flags & UOP_FUSED))
@@ -124,18 +124,18 @@ ALWAYS_INLINE void run_uop(Core *core, const Uop *uop, uint16_t index, const Out
     times[AT_COMMIT] = core->finished + core->commit_delay;
 }
 
-ALWAYS_INLINE void run_uops(Core *core, const UopBatch *batch, const BatchHistory *history, Trail *trail) {
+ALWAYS_INLINE void run_uops(InOrderCore *core, const UopBatch *batch, const BatchHistory *history, Trail *trail) {
     for (uint32_t i = 0; i < batch->count; i++)
         run_uop(core, &batch->uops[i], i, &history->outcomes[i], trail);
 }
 
-static void end_batch(Core *core) {
+static void end_batch(InOrderCore *core) {
     core->fetch = slot_trim(core->fetch, core->front.step);
     core->issue = slot_trim(core->issue, core->issue_step);
 }
 
 static void run(void *state, const UopBatch *batch, const BatchHistory *history) {
-    Core *core = state;
+    InOrderCore *core = state;
     core->memory->next = history->events.items;
     if (core->memory->trail)
         run_uops(core, batch, history, core->memory->trail);
@@ -145,13 +145,13 @@ static void run(void *state, const UopBatch *batch, const BatchHistory *history)
 }
 
 static void begin(void *state, const UopBatch *batch, const BatchHistory *history) {
-    Core *core = state;
+    InOrderCore *core = state;
     core->memory->next = history->events.items;
     core->batch = batch;
     core->history = history;
 }
 
-ALWAYS_INLINE uint32_t run_slice(Core *core, uint32_t next, uint32_t end, Slot stop, Trail *trail) {
+ALWAYS_INLINE uint32_t run_slice(InOrderCore *core, uint32_t next, uint32_t end, Slot stop, Trail *trail) {
     const Uop *uops = core->batch->uops;
     do
         run_uop(core, &uops[next], next, &core->history->outcomes[next], trail);
@@ -160,7 +160,7 @@ ALWAYS_INLINE uint32_t run_slice(Core *core, uint32_t next, uint32_t end, Slot s
 }
 
 static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
-    Core *core = state;
+    InOrderCore *core = state;
     Slot last = first_slot(stop) - core->issue_step;
     Trail *trail = core->memory->trail;
     next = trail ? run_slice(core, next, end, last, trail) : run_slice(core, next, end, last, NULL);
@@ -170,7 +170,7 @@ static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
 }
 
 static void hold_next(void *state, Cycle time, PathCause cause) {
-    Core *core = state;
+    InOrderCore *core = state;
     Trail *trail = core->memory->trail;
     Edge edge = edge_from(own_node(trail, AT_DISPATCH), cause);
     core->issue = held_until(core->issue, first_slot(time) - core->issue_step, NEXT_REASON(trail, dispatch), edge);
@@ -179,25 +179,25 @@ static void hold_next(void *state, Cycle time, PathCause cause) {
 }
 
 static Cycle finished(const void *state) {
-    const Core *core = state;
+    const InOrderCore *core = state;
     return later(core->finished + core->commit_delay, core->accesses.drained);
 }
 
 static Ports *ports(void *state) {
-    return &((Core *)state)->ports;
+    return &((InOrderCore *)state)->ports;
 }
 
 /* Loads finish out of order, but count as if they did not. */
 static Holding holding(void *state, Queue queue, Cycle time) {
-    const LoadStore *accesses = &((Core *)state)->accesses;
+    const LoadStore *accesses = &((InOrderCore *)state)->accesses;
     return queue == QUEUE_LOADS ? ring_holding(&accesses->loads, accesses->load_count, time)
                                 : ring_holding(&accesses->stores, accesses->store_count, time);
 }
 
 static void *create(const Config *config, MemorySystem *memory) {
     const CoreConfig *given = &config->core;
-    Core *core = allocate(1, sizeof *core);
-    *core = (Core){
+    InOrderCore *core = allocate(1, sizeof *core);
+    *core = (InOrderCore){
         .memory = memory,
         .issued = ring_new(given->fetch_queue),
         .fetch = first_slot(FIRST_CYCLE - 1),
@@ -214,7 +214,7 @@ static void *create(const Config *config, MemorySystem *memory) {
 }
 
 static void destroy(void *state) {
-    Core *core = state;
+    InOrderCore *core = state;
     ring_free(&core->issued);
     free(core->issued_uops);
     ports_free(&core->ports);
@@ -223,7 +223,7 @@ static void destroy(void *state) {
 }
 
 static CoreCounts counts(const void *state) {
-    const Core *core = state;
+    const InOrderCore *core = state;
     return (CoreCounts){.cycles = core->finished + core->commit_delay - FIRST_CYCLE};
 }
 

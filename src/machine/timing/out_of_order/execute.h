@@ -3,7 +3,7 @@
 
 typedef struct {
     const Uop *uop;
-    const Outcome *outcome;
+    const UopHistory *outcome;
     bool is_usual; /* core->is_usual, as a constant that the compiler can fold */
     Trail *trail;  /* or a constant NULL */
 } Flight;
@@ -115,9 +115,9 @@ ALWAYS_INLINE void follow_refetch(Lane lane) {
 }
 
 /* A load that may meet a store or a fill. A replay changes its issue cycle. */
-ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued, Column ready) {
+ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued, StridedTimes ready) {
     Core *core = lane.core;
-    const Outcome *outcome = lane.flight.outcome;
+    const UopHistory *outcome = lane.flight.outcome;
     Trail *trail = lane.flight.trail;
     Cycle to_cache = core->ports.ops[OP_LOAD].latency;
     if (may_be_queued(&core->accesses, outcome->alias_store)) {
@@ -140,7 +140,7 @@ ALWAYS_INLINE void blame_stores(const Core *core, Flight flight, Cycle issued) {
         blame_issue(flight.trail, issued, core->set_edges[store_sets_find(&core->sets, flight.uop->pc)]);
 }
 
-ALWAYS_INLINE bool loads_quietly(const Core *core, const Outcome *outcome, Cycle issued) {
+ALWAYS_INLINE bool loads_quietly(const Core *core, const UopHistory *outcome, Cycle issued) {
     return !may_be_queued(&core->accesses, outcome->alias_store) && is_quiet_hit(core->memory, outcome, issued);
 }
 

@@ -120,7 +120,7 @@ Cycle core_book_slowly(Core *core, const OpTiming *op, Cycle ready) {
 }
 
 /* How many places in the ROB are free by `time`, found by halving: entries are freed in order. */
-static int64_t free_places(const Core *core, Column freed, Cycle time) {
+static int64_t free_places(const Core *core, StridedTimes freed, Cycle time) {
     int64_t oldest = 1 - core->config.rob;
     int64_t low = 0;
     for (int64_t count = core->config.rob - 1; count > 1; count -= count / 2)
@@ -155,7 +155,8 @@ void core_keep_places(Core *core, Slot freed, int64_t uops) {
     core->latest.entry += uops;
 }
 
-static void start_misses_early(Core *core, const Misprediction *branch, Cycle resolved, int64_t room, Column ready) {
+static void start_misses_early(Core *core, const Misprediction *branch, Cycle resolved, int64_t room,
+                               StridedTimes ready) {
     WrongPath path = {
         .batch = core->batch,
         .history = core->history,
@@ -180,7 +181,7 @@ static void forget_wrong_path_stores(Core *core, const Misprediction *branch, in
     forget_squashed_stores(&core->sets, batch + start, earlier(uops, branch->uop - start));
 }
 
-int64_t core_recover(Core *core, Cycle resolved, Column freed, Column ready) {
+int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTimes ready) {
     const Misprediction *branch = core->misprediction++;
     Trail *trail = core->memory->trail;
     if (branch->redirect == REDIRECT_DECODE) {
@@ -206,7 +207,7 @@ int64_t core_recover(Core *core, Cycle resolved, Column freed, Column ready) {
 }
 
 /* A load that misses may have been started already, by a wrong path. */
-ALWAYS_INLINE Cycle time_miss(Core *core, const Outcome *outcome, Slot fetched, Cycle issued, Trail *trail) {
+ALWAYS_INLINE Cycle time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued, Trail *trail) {
     uint16_t index = outcome - core->history->outcomes;
     Cycle early = core->early_issue[index];
     Cycle to_cache = core->ports.ops[OP_LOAD].latency;
@@ -222,15 +223,15 @@ ALWAYS_INLINE Cycle time_miss(Core *core, const Outcome *outcome, Slot fetched, 
     return later(done, hit);
 }
 
-Cycle core_time_miss(Core *core, const Outcome *outcome, Slot fetched, Cycle issued) {
+Cycle core_time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued) {
     return time_miss(core, outcome, fetched, issued, NULL);
 }
 
-Cycle core_time_miss_with_trail(Core *core, const Outcome *outcome, Slot fetched, Cycle issued) {
+Cycle core_time_miss_with_trail(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued) {
     return time_miss(core, outcome, fetched, issued, core->memory->trail);
 }
 
-static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *store, Column ready) {
+static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *store, StridedTimes ready) {
     Violation violation = {
         .batch = core->batch,
         .load = load,
@@ -249,7 +250,7 @@ static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *stor
     store_sets_learn(&core->sets, store->pc, load->pc);
 }
 
-Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, Column ready) {
+Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, StridedTimes ready) {
     if (core->config.disambiguation != DISAMBIGUATION_STORE_SETS)
         return issue;
     Latest *latest = &core->latest;

@@ -22,7 +22,7 @@ ALWAYS_INLINE Lane lane_of(Cores *cores, Position *latest, Flight flight, size_t
     return (Lane){core_in(cores, lane), latest, lane, flight};
 }
 
-__attribute__((noinline)) static void start_rare_group(Cores *cores, const Outcome *outcome) {
+__attribute__((noinline)) static void start_rare_group(Cores *cores, const UopHistory *outcome) {
     EACH_LANE(cores, number) {
         Lane lane = lane_of(cores, &cores->latest, (Flight){.outcome = outcome}, number);
         Room room = fetch_room_in(cores, lane.latest, number);
@@ -100,12 +100,12 @@ ALWAYS_INLINE void run_unpipelined(Cores *cores, Position *latest, Flight flight
     commit(cores, latest, flight, plus(issued, latency_of(cores, op)));
 }
 
-__attribute__((noinline)) static void recover(Cores *cores, const Outcome *outcome, Spread resolved) {
+__attribute__((noinline)) static void recover(Cores *cores, const UopHistory *outcome, Spread resolved) {
     EACH_LANE(cores, number) {
         Lane lane = lane_of(cores, &cores->latest, (Flight){.outcome = outcome}, number);
         if (!(lane.flight.outcome->flags & OUTCOME_REDIRECT))
             continue;
-        Column freed = freed_column(cores, lane.latest, number);
+        StridedTimes freed = freed_column(cores, lane.latest, number);
         int64_t walked;
         RARELY(lane, walked = core_recover(lane.core, resolved.of[number], freed, ready_column(cores, number)));
         if (walked != NOT_WALKED)

@@ -34,7 +34,7 @@ ALWAYS_INLINE Core *core_in(Core *core, UNUSED size_t lane) {
     return core;
 }
 
-ALWAYS_INLINE const Outcome *outcome_in(UNUSED const Core *core, const Outcome *outcome, UNUSED size_t lane) {
+ALWAYS_INLINE const UopHistory *outcome_in(UNUSED const Core *core, const UopHistory *outcome, UNUSED size_t lane) {
     return outcome;
 }
 
@@ -66,8 +66,8 @@ ALWAYS_INLINE void set_ready(Core *core, const Uop *uop, Cycle time, const Trail
     set_targets_ready(&core->ready, uop, time, trail);
 }
 
-ALWAYS_INLINE Column ready_column(const Core *core, UNUSED size_t lane) {
-    return (Column){core->ready.of, sizeof(Cycle)};
+ALWAYS_INLINE StridedTimes ready_column(const Core *core, UNUSED size_t lane) {
+    return (StridedTimes){core->ready.of, sizeof(Cycle)};
 }
 
 ALWAYS_INLINE Room fetch_room_in(const Core *core, const Latest *latest, UNUSED size_t lane) {
@@ -100,8 +100,8 @@ ALWAYS_INLINE void name_entry(const Latest *latest, Node uop) {
     latest->entry->uop = uop;
 }
 
-ALWAYS_INLINE Column freed_column(UNUSED const Core *core, const Latest *latest, UNUSED size_t lane) {
-    return (Column){&latest->entry->freed, sizeof(RobEntry)};
+ALWAYS_INLINE StridedTimes freed_column(UNUSED const Core *core, const Latest *latest, UNUSED size_t lane) {
+    return (StridedTimes){&latest->entry->freed, sizeof(RobEntry)};
 }
 
 ALWAYS_INLINE void keep_places(Core *core, UNUSED size_t lane, Slot freed, int64_t uops) {

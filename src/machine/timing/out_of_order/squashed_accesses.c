@@ -19,7 +19,7 @@ typedef struct {
     int64_t waiting; /* µops that will still be in the issue queue at the end */
     Cycle set_done[FOLLOWED_SETS];
     ReadyTimes ready;
-} Walk;
+} SquashWalk;
 
 void forget_squashed_stores(StoreSets *sets, const Uop *from, size_t count) {
     for (const Uop *uop = from; uop < from + count; uop++) {
@@ -29,13 +29,13 @@ void forget_squashed_stores(StoreSets *sets, const Uop *from, size_t count) {
     }
 }
 
-static void add_store(Walk *walk, const Uop *store, Cycle known) {
+static void add_store(SquashWalk *walk, const Uop *store, Cycle known) {
     const Violation *violation = walk->violation;
     if (walk->store_count < MOST_STORES && known > violation->start && known < violation->found + SQUASH_DELAY)
         walk->stores[walk->store_count++] = (PendingStore){store, known, NULL};
 }
 
-static void add_older_stores(Walk *walk) {
+static void add_older_stores(SquashWalk *walk) {
     const Violation *violation = walk->violation;
     uint32_t distance = 1;
     for (const Uop *uop = violation->load;
@@ -49,13 +49,13 @@ static bool share_granule(const Uop *a, const Uop *b, uint64_t granule) {
            b->address <= ((a->address + a->size - 1) | (granule - 1));
 }
 
-static void pass_stores(Walk *walk, const Uop *load, Cycle time) {
+static void pass_stores(SquashWalk *walk, const Uop *load, Cycle time) {
     for (PendingStore *store = walk->stores; store < walk->stores + walk->store_count; store++)
         if (!store->passer && time < store->known && share_granule(store->store, load, walk->violation->granule))
             store->passer = load;
 }
 
-static void run_uop(Walk *walk, const Uop *uop, Cycle issue) {
+static void run_uop(SquashWalk *walk, const Uop *uop, Cycle issue) {
     const Violation *violation = walk->violation;
     uint32_t set = uop->op == OP_LOAD || uop->op == OP_STORE ? store_sets_find(walk->sets, uop->pc) : 0;
     if (set)
@@ -75,7 +75,7 @@ static void run_uop(Walk *walk, const Uop *uop, Cycle issue) {
     set_targets_ready(&walk->ready, uop, complete, NULL);
 }
 
-static bool is_passer_squashed(const Walk *walk, const PendingStore *store) {
+static bool is_passer_squashed(const SquashWalk *walk, const PendingStore *store) {
     for (const PendingStore *other = walk->stores; other < walk->stores + walk->store_count; other++)
         if (other->passer && other->passer <= store->passer && other->known + SQUASH_DELAY <= store->known)
             return true;
@@ -83,7 +83,7 @@ static bool is_passer_squashed(const Walk *walk, const PendingStore *store) {
 }
 
 void squash_after_violation(StoreSets *sets, const Violation *violation) {
-    Walk walk = {violation, sets, .store_count = 0};
+    SquashWalk walk = {violation, sets, .store_count = 0};
     copy_ready_cycles(&walk.ready, violation->ready, violation->has_stamps);
     add_older_stores(&walk);
     int64_t left = violation->batch->uops + violation->batch->count - violation->load;

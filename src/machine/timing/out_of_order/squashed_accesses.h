@@ -15,7 +15,7 @@ typedef struct {
     const Uop *load;
     const LoadStore *accesses;
     const OpTiming *ops;
-    Column ready;
+    StridedTimes ready;
     bool has_stamps; /* in `ready` */
     uint64_t granule;
     Cycle start;       /* the load's earliest issue, by its dispatch */

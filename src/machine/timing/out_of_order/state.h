@@ -94,14 +94,14 @@ void core_wait_for_registers_with_trail(Core *core);
 Cycle core_book_slowly(Core *core, const OpTiming *op, Cycle ready);
 /* After a branch that fetch got wrong has committed. `freed` is at its ROB entry, and `ready` at the first register.
  * Gives how many µops are walked out of the ROB, or NOT_WALKED. */
-int64_t core_recover(Core *core, Cycle resolved, Column freed, Column ready);
+int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTimes ready);
 /* Those µops keep their places until all before them have committed. */
 void core_keep_places(Core *core, Slot freed, int64_t uops);
 /* When a load with events has its data. */
-Cycle core_time_miss(Core *core, const Outcome *outcome, Slot fetched, Cycle issued);
-Cycle core_time_miss_with_trail(Core *core, const Outcome *outcome, Slot fetched, Cycle issued);
+Cycle core_time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued);
+Cycle core_time_miss_with_trail(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued);
 /* For a load that issued before a store that it depends on, or seems to. Gives its new issue cycle. */
-Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, Column ready);
+Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, StridedTimes ready);
 /* For an OP_FENCE or OP_SYSTEM. Gives when it completes. */
 Cycle core_serialize(Core *core, const Uop *uop);
 /* Makes later loads and stores wait. */

@@ -15,9 +15,9 @@ typedef struct {
     int64_t waiting; /* µops that will still be in the issue queue at the end */
     uint32_t stores;
     ReadyTimes ready;
-} Walk;
+} WrongPathWalk;
 
-static void spoil(Walk *walk, uint32_t from, uint32_t to) {
+static void spoil(WrongPathWalk *walk, uint32_t from, uint32_t to) {
     for (const Uop *uop = &walk->path->batch->uops[from]; from < to; from++, uop++) {
         set_targets_ready(&walk->ready, uop, NEVER, NULL);
         walk->stores += uop->op == OP_STORE;
@@ -56,7 +56,7 @@ Detour find_detour(const UopBatch *batch, uint32_t branch, uint64_t wrong_pc) {
 }
 
 /* Goes down the wrong arm of the walk's branch. Gives the µop of the right path at which it rejoins, or 0. */
-static uint32_t rejoin(Walk *walk) {
+static uint32_t rejoin(WrongPathWalk *walk) {
     Detour detour = find_detour(walk->path->batch, walk->branch->uop, walk->branch->predicted_pc);
     spoil(walk, detour.start, detour.start + detour.length);
     spoil(walk, walk->branch->uop + 1, detour.join);
@@ -65,7 +65,7 @@ static uint32_t rejoin(Walk *walk) {
 }
 
 /* The µop's own read, if it has one among its events. */
-static const MemoryEvent *find_demand(Walk *walk, uint32_t index) {
+static const MemoryEvent *find_demand(WrongPathWalk *walk, uint32_t index) {
     while (walk->event->uop < index)
         walk->event++;
     for (const MemoryEvent *event = walk->event; event->uop == index; event++)
@@ -74,9 +74,9 @@ static const MemoryEvent *find_demand(Walk *walk, uint32_t index) {
     return NULL;
 }
 
-static Cycle run_load(Walk *walk, uint32_t index, Cycle issue, Cycle *early) {
+static Cycle run_load(WrongPathWalk *walk, uint32_t index, Cycle issue, Cycle *early) {
     const WrongPath *path = walk->path;
-    const Outcome *outcome = &path->history->outcomes[index];
+    const UopHistory *outcome = &path->history->outcomes[index];
     Cycle time = issue + path->ops[OP_LOAD].latency;
     if (outcome->source_store && outcome->source_store <= earlier(walk->stores, path->store_queue_size))
         return NEVER;
@@ -87,7 +87,7 @@ static Cycle run_load(Walk *walk, uint32_t index, Cycle issue, Cycle *early) {
     return time + memory_idle_latency(path->memory, demand);
 }
 
-static void run_uop(Walk *walk, uint32_t index, Cycle *early) {
+static void run_uop(WrongPathWalk *walk, uint32_t index, Cycle *early) {
     const WrongPath *path = walk->path;
     const Uop *uop = &path->batch->uops[index];
     Cycle issue = path->start + ++walk->dispatched * (path->resolved - path->start) / path->uops;
@@ -110,7 +110,7 @@ static bool has_miss_ahead(const WrongPath *path, int64_t reach) {
     return false;
 }
 
-HOT_LOOP static void copy_shifted(ReadyTimes *restrict cycles, Column ready, unsigned shift) {
+HOT_LOOP static void copy_shifted(ReadyTimes *restrict cycles, StridedTimes ready, unsigned shift) {
     if (ready.stride == sizeof(Cycle)) {
         for (size_t reg = 0; reg < REG_COUNT; reg++)
             cycles->of[reg] = (Cycle)(((const uint64_t *)ready.origin)[reg] >> shift);
@@ -121,7 +121,7 @@ HOT_LOOP static void copy_shifted(ReadyTimes *restrict cycles, Column ready, uns
         cycles->of[reg] = column_at(ready, reg);
 }
 
-void copy_ready_cycles(ReadyTimes *cycles, Column ready, bool has_stamps) {
+void copy_ready_cycles(ReadyTimes *cycles, StridedTimes ready, bool has_stamps) {
     copy_shifted(cycles, ready, has_stamps ? NODE_BITS : 0);
 }
 
@@ -129,7 +129,7 @@ void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]) {
     int64_t reach = earlier(path->uops, path->most_uops);
     if (!path->branch->predicted_pc || reach <= 0 || !has_miss_ahead(path, reach))
         return;
-    Walk walk;
+    WrongPathWalk walk;
     walk.path = path;
     walk.event = path->memory->next;
     walk.branch = path->branch;

@@ -16,7 +16,7 @@ typedef struct {
     const Misprediction *branch; /* in the history's list */
     const MemorySystem *memory;
     const OpTiming *ops;
-    Column ready;
+    StridedTimes ready;
     Cycle start; /* the branch's earliest issue */
     Cycle resolved;
     int64_t uops;       /* that come in until then, at an even rate */
@@ -40,7 +40,7 @@ Detour find_detour(const UopBatch *batch, uint32_t branch, uint64_t wrong_pc);
 uint32_t find_earlier(const Uop *uops, uint32_t branch, uint64_t pc);
 
 /* With a trail, the column has stamps. */
-void copy_ready_cycles(ReadyTimes *cycles, Column ready, bool has_stamps);
+void copy_ready_cycles(ReadyTimes *cycles, StridedTimes ready, bool has_stamps);
 
 /* For each such load, lowers `early[its index]`, where zero means never, to the cycle in which it issues. */
 void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]);

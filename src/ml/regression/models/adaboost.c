@@ -17,22 +17,23 @@ static const size_t UNITS[] = {8, 6};
 
 /* Each task boosts one committee on all rows but one fold's; the last "fold" is empty, and gives the model. */
 typedef struct {
-    Course course;
+    TrainingSet course;
     size_t committees;
     size_t folds;
     uint64_t seed;
     Member (*members)[ROUNDS];
     double **predictions;
-} Fitting;
+} BoostingWork;
 
 typedef struct {
     size_t count;
     size_t *rows;
     double *distribution; /* D */
     double *errors;       /* absolute and relative, of the latest network */
-} Sample;
+} WeightedRows;
 
-static Member teach_round(const Fitting *fitting, const Sample *sample, size_t units, size_t round, uint64_t seed) {
+static Member teach_round(const BoostingWork *fitting, const WeightedRows *sample, size_t units, size_t round,
+                          uint64_t seed) {
     size_t rows = fitting->course.examples->rows;
     double *frequencies = allocate(rows, sizeof *frequencies);
     bool *stops = allocate(rows, sizeof *stops);
@@ -41,14 +42,15 @@ static Member teach_round(const Fitting *fitting, const Sample *sample, size_t u
         stops[row] = fold_of(i, ROUNDS, seed) == round;
         frequencies[row] = stops[row] ? 0 : sample->distribution[i] * fitting->course.frequencies[row];
     }
-    Recipe recipe = {.hidden_layers = 2, .units = units, .first_size = 0.3, .steps = 6000, .rate = 0.02, .decay = 0.02};
+    Hyperparameters recipe = {
+        .hidden_layers = 2, .units = units, .first_size = 0.3, .steps = 6000, .rate = 0.02, .decay = 0.02};
     Member member = teach(&fitting->course, &recipe, frequencies, stops, seed_for(seed, round));
     free(frequencies);
     free(stops);
     return member;
 }
 
-static double find_threshold(const Sample *sample) {
+static double find_threshold(const WeightedRows *sample) {
     double *errors = allocate(sample->count, sizeof *errors);
     memcpy(errors, sample->errors, sample->count * sizeof *errors);
     double threshold =
@@ -58,7 +60,7 @@ static double find_threshold(const Sample *sample) {
 }
 
 /* Moves the distribution toward the rows that were wrong, and gives the network's vote. */
-static double reweigh(Sample *sample, double threshold) {
+static double reweigh(WeightedRows *sample, double threshold) {
     double wrong = 0;
     for (size_t i = 0; i < sample->count; i++)
         wrong += sample->errors[i] > threshold ? sample->distribution[i] : 0;
@@ -75,9 +77,10 @@ static double reweigh(Sample *sample, double threshold) {
     return -log(beta);
 }
 
-static Sample sample_without(const Fitting *fitting, size_t fold) {
+static WeightedRows sample_without(const BoostingWork *fitting, size_t fold) {
     size_t rows = fitting->course.examples->rows;
-    Sample sample = {0, allocate(rows, sizeof(size_t)), allocate(rows, sizeof(double)), allocate(rows, sizeof(double))};
+    WeightedRows sample = {0, allocate(rows, sizeof(size_t)), allocate(rows, sizeof(double)),
+                           allocate(rows, sizeof(double))};
     for (size_t row = 0; row < rows; row++)
         if (fold == fitting->folds || fold_of(row, fitting->folds, fitting->seed) != fold)
             sample.rows[sample.count++] = row;
@@ -87,10 +90,10 @@ static Sample sample_without(const Fitting *fitting, size_t fold) {
 }
 
 static bool boost(void *context, size_t task) {
-    const Fitting *fitting = context;
+    const BoostingWork *fitting = context;
     const Examples *examples = fitting->course.examples;
     size_t committee = task % fitting->committees;
-    Sample sample = sample_without(fitting, task / fitting->committees);
+    WeightedRows sample = sample_without(fitting, task / fitting->committees);
     Member *members = fitting->members[task];
     double *latest = allocate(examples->rows, sizeof *latest);
     double *sums = fitting->predictions[task] = allocate(examples->rows, sizeof *sums);
@@ -124,12 +127,12 @@ static Committee *fit_committees(const Training *training, Outputs held_out, siz
     Committee *model = committee_new(&training->examples, false);
     size_t folds = training->is_quick ? 0 : min_u64(FOLDS, rows);
     size_t tasks = (folds + 1) * committees;
-    Fitting fitting = {course_new(model, &training->examples),
-                       committees,
-                       folds,
-                       training->seed,
-                       allocate(tasks, sizeof *fitting.members),
-                       allocate(tasks, sizeof *fitting.predictions)};
+    BoostingWork fitting = {course_new(model, &training->examples),
+                            committees,
+                            folds,
+                            training->seed,
+                            allocate(tasks, sizeof *fitting.members),
+                            allocate(tasks, sizeof *fitting.predictions)};
     parallel_for(tasks, training->threads, boost, &fitting);
     for (size_t row = 0; folds && row < rows; row++) {
         held_out.values[row] = 0;

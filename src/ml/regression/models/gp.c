@@ -24,10 +24,10 @@ static const double STALE_GROWTH = 1.5;
 static const double SLIGHT_GROWTH = 0.03;
 
 typedef struct {
-    Shape shape;
+    GpShape shape;
     double *features; /* of the rows that the processes see */
     size_t rows;
-    Process processes[FOLDS];
+    GaussianProcess processes[FOLDS];
     size_t count;
     uint64_t fold_seed;
     size_t rows_when_cold;  /* how many examples there were when tuning last began afresh */
@@ -42,18 +42,18 @@ typedef struct {
     size_t *order;      /* the example that each row is; beyond gp->rows, those that are not used */
     double *targets;    /* of the rows, scaled */
     Outputs held_out;
-} Fitting;
+} GpWork;
 
-const Process *gp_first_process(const void *model) {
+const GaussianProcess *gp_first_process(const void *model) {
     return ((const Gp *)model)->processes;
 }
 
-static double target_of(const Process *process, double bent) {
+static double target_of(const GaussianProcess *process, double bent) {
     return target_from_scale(&process->shape->scale, unbend(process->shape, process->hyperparameters, bent));
 }
 
-static double spread_of(const Process *process, double target, double variance) {
-    const Shape *shape = process->shape;
+static double spread_of(const GaussianProcess *process, double target, double variance) {
+    const GpShape *shape = process->shape;
     Bent bent = bend(shape, process->hyperparameters, target_to_scale(&shape->scale, target));
     return sqrt(variance) / bent.slope * target_slope(&shape->scale, target);
 }
@@ -65,7 +65,7 @@ static void predict(const void *model, const double *values, size_t rows, Output
     double means[PREDICTION_BLOCK];
     double variances[PREDICTION_BLOCK] = {0};
     memset(outputs.values, 0, rows * sizeof *outputs.values);
-    for (const Process *process = gp->processes; process < gp->processes + gp->count; process++) {
+    for (const GaussianProcess *process = gp->processes; process < gp->processes + gp->count; process++) {
         places_set(&places, &gp->shape, process->hyperparameters, features);
         Matrix covariances = process_covariances(process, &places);
         process_means(process, covariances, &places, means);
@@ -82,12 +82,12 @@ static void predict(const void *model, const double *values, size_t rows, Output
     free(features);
 }
 
-static bool is_held_out(const Fitting *fitting, size_t row, size_t fold) {
+static bool is_held_out(const GpWork *fitting, size_t row, size_t fold) {
     return fitting->gp->count > 1 && fold_of(fitting->order[row], FOLDS, fitting->gp->fold_seed) == fold;
 }
 
-static double *starting_point(const Fitting *fitting, size_t fold) {
-    const Shape *shape = &fitting->gp->shape;
+static double *starting_point(const GpWork *fitting, size_t fold) {
+    const GpShape *shape = &fitting->gp->shape;
     double *start = hyperparameters_first_guess(shape, seed_for(fitting->training->seed, fold));
     if (fitting->earlier) {
         /* New rows can cut an input into more stretches. */
@@ -98,7 +98,7 @@ static double *starting_point(const Fitting *fitting, size_t fold) {
     return start;
 }
 
-static double *tune(const Fitting *fitting, size_t fold) {
+static double *tune(const GpWork *fitting, size_t fold) {
     const Gp *gp = fitting->gp;
     double *hyperparameters = starting_point(fitting, fold);
     if (!fitting->evaluations)
@@ -123,9 +123,9 @@ static double *tune(const Fitting *fitting, size_t fold) {
 }
 
 static bool fit_process(void *context, size_t fold) {
-    const Fitting *fitting = context;
+    const GpWork *fitting = context;
     Gp *gp = fitting->gp;
-    Process *process = &gp->processes[fold];
+    GaussianProcess *process = &gp->processes[fold];
     double *means = allocate(gp->rows, sizeof *means);
     double *variances = allocate(gp->rows, sizeof *variances);
     *process = process_new(&gp->shape, tune(fitting, fold), gp->features, gp->rows);
@@ -147,7 +147,7 @@ static bool fit_process(void *context, size_t fold) {
 }
 
 static bool predict_unused_block(void *context, size_t block) {
-    const Fitting *fitting = context;
+    const GpWork *fitting = context;
     const Examples *examples = &fitting->training->examples;
     size_t first = fitting->gp->rows + block * PREDICTION_BLOCK;
     size_t rows = min_u64(examples->rows - first, PREDICTION_BLOCK);
@@ -168,7 +168,7 @@ static bool predict_unused_block(void *context, size_t block) {
     return true;
 }
 
-static void choose_rows(Fitting *fitting) {
+static void choose_rows(GpWork *fitting) {
     const Examples *examples = &fitting->training->examples;
     Gp *gp = fitting->gp;
     size_t width = gp->shape.encoding.features.count;
@@ -185,7 +185,7 @@ static void choose_rows(Fitting *fitting) {
     }
 }
 
-static void plan_tuning(Fitting *fitting) {
+static void plan_tuning(GpWork *fitting) {
     const Training *training = fitting->training;
     const Gp *earlier = training->earlier;
     Gp *gp = fitting->gp;
@@ -209,10 +209,11 @@ static void plan_tuning(Fitting *fitting) {
 static void *fit(const Training *training, Outputs held_out) {
     const Examples *examples = &training->examples;
     Gp *gp = allocate(1, sizeof *gp);
-    gp->shape = (Shape){.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
+    gp->shape =
+        (GpShape){.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
     shape_find_dimensions(&gp->shape);
     gp->count = training->is_quick ? 1 : FOLDS;
-    Fitting fitting = {.gp = gp, .training = training, .held_out = held_out};
+    GpWork fitting = {.gp = gp, .training = training, .held_out = held_out};
     plan_tuning(&fitting);
     choose_rows(&fitting);
     parallel_for(gp->count, training->threads, fit_process, &fitting);
@@ -238,7 +239,7 @@ static void release(void *model) {
 static json_t *save(const void *model) {
     const Gp *gp = model;
     json_t *processes = json_array();
-    for (const Process *process = gp->processes; process < gp->processes + gp->count; process++)
+    for (const GaussianProcess *process = gp->processes; process < gp->processes + gp->count; process++)
         json_array_append_new(processes,
                               json_pack("{soso}", "hyperparameters",
                                         save_numbers(process->hyperparameters, hyperparameter_count(&gp->shape)),
@@ -262,7 +263,7 @@ static bool load_into(Gp *gp, const json_t *saved, size_t inputs) {
         double *hyperparameters = load_numbers(one, "hyperparameters", hyperparameter_count(&gp->shape));
         if (!hyperparameters)
             return false;
-        Process *process = &gp->processes[gp->count++];
+        GaussianProcess *process = &gp->processes[gp->count++];
         *process = process_new(&gp->shape, hyperparameters, gp->features, gp->rows);
         process->weights = load_numbers(one, "weights", gp->rows);
         if (!process->weights)

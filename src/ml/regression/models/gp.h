@@ -6,4 +6,4 @@
 enum { GP_MOST_ROWS = 2000 };
 
 /* The process that a model of GP_MODEL takes its spreads from. */
-const Process *gp_first_process(const void *model);
+const GaussianProcess *gp_first_process(const void *model);

@@ -25,10 +25,10 @@ typedef struct {
     size_t rounds[MOST_FOLDS];
     double *held_out; /* scaled */
     double error;
-} Trial;
+} BoostingTrial;
 
 static bool try_fold(void *context, size_t fold) {
-    Trial *trial = context;
+    BoostingTrial *trial = context;
     const Boosting *boosting = &trial->boosting;
     size_t width = boosting->bins->features;
     bool *is_held_out = allocate(boosting->bins->rows, sizeof *is_held_out);
@@ -44,9 +44,9 @@ static bool try_fold(void *context, size_t fold) {
     return true;
 }
 
-static Trial try_depth(Boosting boosting, size_t depth, size_t threads) {
+static BoostingTrial try_depth(Boosting boosting, size_t depth, size_t threads) {
     size_t rows = boosting.bins->rows;
-    Trial trial = {.boosting = boosting, .folds = rows > LARGE_TABLE ? LARGE_FOLDS : MOST_FOLDS};
+    BoostingTrial trial = {.boosting = boosting, .folds = rows > LARGE_TABLE ? LARGE_FOLDS : MOST_FOLDS};
     trial.boosting.depth = depth;
     trial.held_out = allocate(rows, sizeof *trial.held_out);
     parallel_for(trial.folds, threads, try_fold, &trial);
@@ -58,11 +58,11 @@ static Trial try_depth(Boosting boosting, size_t depth, size_t threads) {
     return trial;
 }
 
-static Trial best_trial(Boosting boosting, size_t threads) {
+static BoostingTrial best_trial(Boosting boosting, size_t threads) {
     if (boosting.bins->rows > LARGE_TABLE)
         return try_depth(boosting, LARGE_DEPTH, threads);
-    Trial shallow = try_depth(boosting, 3, threads);
-    Trial deep = try_depth(boosting, 6, threads);
+    BoostingTrial shallow = try_depth(boosting, 3, threads);
+    BoostingTrial deep = try_depth(boosting, 6, threads);
     bool is_shallow = shallow.error <= deep.error;
     free(is_shallow ? deep.held_out : shallow.held_out);
     return is_shallow ? shallow : deep;
@@ -80,7 +80,7 @@ static void *fit(const Training *training, Outputs held_out) {
     Boosting boosting = {.features = features, .bins = &bins, .targets = targets, .seed = training->seed};
     boosting.rounds = examples->rows > LARGE_TABLE ? LARGE_ROUNDS : MOST_ROUNDS;
     boosting.rate = examples->rows > LARGE_TABLE ? 0.15 : 0.07;
-    Trial best = best_trial(boosting, training->threads);
+    BoostingTrial best = best_trial(boosting, training->threads);
     trees->forest = boost_trees(&best.boosting, NULL);
     for (size_t row = 0; row < examples->rows; row++)
         held_out.values[row] = target_from_scale(&trees->scale, best.held_out[row]);

@@ -123,7 +123,7 @@ static bool score_correction(Score *score, const Correction *correction, Portion
     Stretches stretches = {0};
     bool is_done = stretches_gather(&stretches, score->lesson, portion, error);
     for (size_t i = 0; i < stretches.count; i++) {
-        const Stretch *stretch = &stretches.items[i];
+        const TaughtStretch *stretch = &stretches.items[i];
         double cycles = stretch->terms.of[TERM_CYCLES];
         *ARRAY_ADD(score->excerpts) = (Tally){stretch->position, stretch->instructions, (double)stretch->teacher_cycles,
                                               cycles * correction_ratio(correction, &stretch->terms), cycles};
@@ -147,7 +147,7 @@ size_t score_over_time(const Score *score, Tally *spans, size_t count) {
     return divide_up(score->excerpts.count, each);
 }
 
-bool assess(Assessment *assessment, const Model *model, const Reading *reading, Batching batching, uint64_t most,
+bool assess(Assessment *assessment, const Model *model, const LessonPortion *reading, Batching batching, uint64_t most,
             Error *error) {
     *assessment = (Assessment){0};
     double seconds = 0;

@@ -25,7 +25,7 @@ typedef struct {
 
 /* At most `most` µops of each lesson are drawn, a sub-trace at a time; 0 for what takes a few seconds. Free it even on
  * failure. */
-bool assess(Assessment *assessment, const Model *model, const Reading *reading, Batching batching, uint64_t most,
+bool assess(Assessment *assessment, const Model *model, const LessonPortion *reading, Batching batching, uint64_t most,
             Error *error);
 void assessment_free(Assessment *assessment);
 

@@ -91,7 +91,7 @@ static double total_of(const Importance *importance) {
     return importance->of[LATENCY_FETCH] + importance->of[LATENCY_EXECUTION] + importance->of[LATENCY_STORE];
 }
 
-static int greatest_first(const void *a, const void *b) {
+static int top_k_first(const void *a, const void *b) {
     return (total_of(a) < total_of(b)) - (total_of(a) > total_of(b));
 }
 
@@ -113,15 +113,15 @@ static void rank_features(Insight *insight, const Model *model, const ExampleSet
             for (size_t kind = 0; kind < LATENCIES; kind++)
                 insight->features.items[player].of[kind] += fabs(values[player].of[kind]) / (double)explained;
     }
-    qsort(insight->features.items, game.players, sizeof(Importance), greatest_first);
+    qsort(insight->features.items, game.players, sizeof(Importance), top_k_first);
     free(values);
     free(game.inputs);
     free(game.turns);
     free(game.player_of);
 }
 
-bool gain_insight(Insight *insight, const Model *model, const Reading *reading, bool ranks_features, size_t threads,
-                  Error *error) {
+bool gain_insight(Insight *insight, const Model *model, const LessonPortion *reading, bool ranks_features,
+                  size_t threads, Error *error) {
     *insight = (Insight){0};
     size_t most = min_u64(max_u64(MULTIPLICATIONS / model->net.multiplications, LEAST_EXAMPLES), MOST_EXAMPLES);
     ExampleSet set;

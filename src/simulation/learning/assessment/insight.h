@@ -15,5 +15,5 @@ typedef struct {
 } Insight;
 
 /* Free the features even on failure. */
-bool gain_insight(Insight *insight, const Model *model, const Reading *reading, bool ranks_features, size_t threads,
-                  Error *error);
+bool gain_insight(Insight *insight, const Model *model, const LessonPortion *reading, bool ranks_features,
+                  size_t threads, Error *error);

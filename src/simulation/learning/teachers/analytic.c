@@ -2,7 +2,7 @@
 
 static void note_times(void *context, const Uop *uop, const Cycle at[AT_COMMIT + 1]) {
     Page *page = context;
-    Times *times = &page->times[uop - page->batch.uops];
+    TeacherTimes *times = &page->times[uop - page->batch.uops];
     times->fetch = at[AT_FETCH];
     times->dispatch = at[AT_DISPATCH];
     times->done = later(at[AT_COMPLETE], at[AT_DISPATCH]);

@@ -52,17 +52,18 @@ static const MicroOp *find_access(Instruction instruction, size_t *before) {
 }
 
 /* Squashed micro-ops leave a gap in the sequence numbers. */
-static Turn turn_after(const MicroOp *branch) {
+static FetchTurn turn_after(const MicroOp *branch) {
     const MicroOp *next = branch + 1;
     if (next->ticks[TICK_FETCH] >= branch->ticks[TICK_COMPLETE] && next->sequence > branch->sequence + 1)
         return TURN_AT_EXECUTE;
     return next->sequence > branch->sequence + 1 ? TURN_AT_DECODE : TURN_NONE;
 }
 
-static void add_uop(Pairing *pairing, const Uop *uop, const MicroOp *fetched, const MicroOp *op, Turn turn) {
-    Times times = {cycle_of(pairing, fetched->ticks[TICK_FETCH]), cycle_of(pairing, last_tick(op, TICK_COMPLETE)),
-                   cycle_of(pairing, last_tick(op, uop->op == OP_STORE ? TICK_STORE : TICK_COMPLETE)),
-                   cycle_of(pairing, last_tick(fetched, TICK_DISPATCH))};
+static void add_uop(Pairing *pairing, const Uop *uop, const MicroOp *fetched, const MicroOp *op, FetchTurn turn) {
+    TeacherTimes times = {cycle_of(pairing, fetched->ticks[TICK_FETCH]),
+                          cycle_of(pairing, last_tick(op, TICK_COMPLETE)),
+                          cycle_of(pairing, last_tick(op, uop->op == OP_STORE ? TICK_STORE : TICK_COMPLETE)),
+                          cycle_of(pairing, last_tick(fetched, TICK_DISPATCH))};
     lesson_add(pairing->lesson, &pairing->last_fetch, uop, times, turn);
     *ARRAY_ADD(pairing->sightings) =
         (Sighting){cycle_of(pairing, op->ticks[TICK_ISSUE]), cycle_of(pairing, op->ticks[TICK_RETIRE])};

@@ -134,7 +134,7 @@ static bool read_lines(Reader *reader, char *text, size_t size, size_t *used, Er
 }
 
 /* An Input needs a file that it can seek in. */
-static bool read_some(int descriptor, Input *input, char *room, size_t size, size_t *count, Error *error) {
+static bool read_some(int descriptor, InputStream *input, char *room, size_t size, size_t *count, Error *error) {
     if (input)
         return input_read(input, (uint8_t *)room, size, count, error);
     ssize_t got;
@@ -150,7 +150,7 @@ static bool read_some(int descriptor, Input *input, char *room, size_t size, siz
 
 static bool read_all(Reader *reader, const char *path, int descriptor, uint64_t most, Error *error) {
     struct stat status;
-    Input *input = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) ? input_open(descriptor) : NULL;
+    InputStream *input = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) ? input_open(descriptor) : NULL;
     fcntl(descriptor, F_SETPIPE_SZ, BUFFER_BYTES);
     char *buffer = allocate(BUFFER_BYTES, 1);
     size_t held = 0;
@@ -236,7 +236,7 @@ bool is_gem5_trace(const char *path) {
     int descriptor = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (descriptor < 0)
         return false;
-    Input *input = input_open(descriptor);
+    InputStream *input = input_open(descriptor);
     uint8_t start[SMALL_READ];
     size_t count;
     Error error;

@@ -95,8 +95,8 @@ static void play_held(const Lesson *lesson, Player *player) {
             fetch += timed[i].fetch;
             page->batch.uops[i] = timed[i].uop;
             page->batch.instructions += timed[i].uop.flags & UOP_FIRST;
-            page->times[i] = (Times){fetch, fetch + timed[i].done, fetch + timed[i].written,
-                                     timed[i].dispatch ? fetch + timed[i].dispatch : 0};
+            page->times[i] = (TeacherTimes){fetch, fetch + timed[i].done, fetch + timed[i].written,
+                                            timed[i].dispatch ? fetch + timed[i].dispatch : 0};
             page->turns[i] = timed[i].turn;
         }
         history_run(player->history, &page->batch, &page->history);
@@ -180,7 +180,7 @@ static uint16_t span(Cycle from, Cycle to) {
     return (uint16_t)earlier(later(to - from, 0), LONGEST_LATENCY);
 }
 
-void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, Times times, Turn turn) {
+void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, FetchTurn turn) {
     enum { LATEST_DISPATCH = (1 << 14) - 1 };
     Cycle fetch = later(times.fetch, *last_fetch);
     uint16_t dispatch = earlier(span(fetch, times.dispatch), LATEST_DISPATCH);

@@ -10,7 +10,7 @@ typedef struct {
 } Excerpt;
 
 /* How the teacher's front end came to the µop after this one. */
-typedef enum { TURN_NONE, TURN_AT_DECODE, TURN_AT_EXECUTE } Turn;
+typedef enum { TURN_NONE, TURN_AT_DECODE, TURN_AT_EXECUTE } FetchTurn;
 
 /* In a lesson's file. The fetch counts from the one before, and the others from the fetch. */
 typedef struct {
@@ -39,7 +39,7 @@ typedef ARRAY(Lesson *) Lessons;
 typedef struct {
     UopBatch batch;
     BatchHistory history;
-    Times times[BATCH_UOPS];
+    TeacherTimes times[BATCH_UOPS];
     uint8_t turns[BATCH_UOPS];
     uint64_t position; /* µops before it */
 } Page;
@@ -52,7 +52,7 @@ Lesson *lesson_open(const char *path, const Config *core, Excerpt window, Error 
 /* With no µops yet. It is named after the path. */
 Lesson *lesson_new(const char *path, Teacher teacher, const Config *core, Isa isa);
 /* Moves `last_fetch` on. */
-void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, Times times, Turn turn);
+void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, FetchTurn turn);
 void lesson_free(Lesson *lesson);
 void lessons_free(Lessons *lessons);
 

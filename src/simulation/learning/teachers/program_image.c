@@ -15,14 +15,14 @@ enum { LONGEST_INSTRUCTION = 15 };
 typedef struct {
     uint64_t address, size;
     const uint8_t *bytes;
-} Segment;
+} LoadedSegment;
 
 struct ProgramImage {
     int descriptor;
     Elf *elf;
     Isa isa;
     Cracking cracking;
-    ARRAY(Segment) segments;
+    ARRAY(LoadedSegment) segments;
     ARRAY(DecodedInstruction) decoded;
     Map places; /* from a pc to one more than its place in that */
 };
@@ -54,7 +54,7 @@ static bool find_code(ProgramImage *image, Error *error) {
         if (segment.p_offset > size || segment.p_filesz > size - segment.p_offset)
             return FAIL(error, "it is cut short");
         *ARRAY_ADD(image->segments) =
-            (Segment){segment.p_vaddr, segment.p_filesz, (const uint8_t *)file + segment.p_offset};
+            (LoadedSegment){segment.p_vaddr, segment.p_filesz, (const uint8_t *)file + segment.p_offset};
     }
     return image->segments.count || FAIL(error, "it holds no code");
 }
@@ -105,7 +105,7 @@ const DecodedInstruction *program_image_decode(ProgramImage *image, uint64_t pc)
     if (place)
         return &image->decoded.items[place - 1];
     for (size_t i = 0; i < image->segments.count; i++) {
-        const Segment *segment = &image->segments.items[i];
+        const LoadedSegment *segment = &image->segments.items[i];
         uint64_t offset = pc - segment->address;
         if (offset < segment->size)
             return decode(image, pc, segment->bytes + offset, segment->size - offset);

@@ -17,7 +17,7 @@ static bool note_depth(void *context, const Page *page) {
     return page->position < (uint64_t)DEPTH_PAGES * BATCH_UOPS;
 }
 
-bool measure_depth(const Reading *reading, uint32_t *depth, Error *error) {
+bool measure_depth(const LessonPortion *reading, uint32_t *depth, Error *error) {
     Cycle least = LONGEST_LATENCY;
     for (size_t i = 0; i < reading->lessons.count; i++)
         if (!lesson_play(reading->lessons.items[i], note_depth, &least, error))
@@ -37,17 +37,17 @@ typedef struct {
     uint64_t seen;
     ARRAY(uint8_t) rows;
     uint32_t most_held;
-    Ceilings ceilings;
+    LatencyCaps ceilings;
     OwnCycles own_cycles;
     Context context;
     SetGuesser *guesser;
-    Times told;  /* the teacher's own times for the latest µop */
-    Step *steps; /* MOST_LOOK_BACK of the page before, then this one's */
+    TeacherTimes told; /* the teacher's own times for the latest µop */
+    Step *steps;       /* MOST_LOOK_BACK of the page before, then this one's */
     bool is_played;
     Error error;
 } Gatherer;
 
-static void consider(Gatherer *gatherer, const Step *step, const Bounds *bounds, Times times) {
+static void consider(Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes times) {
     const FeatureSet *features = gatherer->model->network->features;
     size_t inputs = model_inputs(gatherer->model);
     size_t bytes = inputs + sizeof(Answers);
@@ -67,21 +67,21 @@ static void consider(Gatherer *gatherer, const Step *step, const Bounds *bounds,
     memcpy(row + inputs, &answers, sizeof answers);
 }
 
-static void study(Gatherer *gatherer, const Step *step, const Bounds *bounds, Times times) {
+static void study(Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes times) {
     const Context *context = &gatherer->context;
     bool misses = step->outcome.flags & (OUTCOME_DATA_EVENTS | OUTCOME_FETCH_EVENTS);
     bool is_rare = misses || bounds->owed || bounds->awaits[AWAIT_WRITE] > bounds->start || step->uop.op >= OP_FENCE;
     for (size_t chances = is_rare ? gatherer->chances_of_a_miss : 1; chances; chances--)
         consider(gatherer, step, bounds, times);
     Counting counting = gatherer->model->network->features->counting;
-    Excuses excuses = excuses_of(context, bounds, counting);
+    ExplainedWait excuses = explained_wait_of(context, bounds, counting);
     Latencies latencies = latencies_of(context, step, bounds, counting, times);
-    ceilings_raise(&gatherer->ceilings, step, excuses, latencies);
+    latency_caps_raise(&gatherer->ceilings, step, excuses, latencies);
     own_cycles_count(&gatherer->own_cycles, step, excuses, latencies);
 }
 
 /* Our predictor and the teacher's miss about as often, but not always on the same branch. */
-static void take_teachers_turn(Step *step, Turn turn) {
+static void take_teachers_turn(Step *step, FetchTurn turn) {
     step->outcome.flags &= ~OUTCOME_REDIRECT;
     if (turn != TURN_NONE)
         step->outcome.flags |= turn == TURN_AT_EXECUTE ? OUTCOME_EXECUTE_REDIRECT : OUTCOME_DECODE_REDIRECT;
@@ -89,9 +89,9 @@ static void take_teachers_turn(Step *step, Turn turn) {
 
 /* While dispatch is behind, the front end stops and starts as its queues fill, which decides nothing and is hard to
  * guess. The network is shown one that runs on instead, and learns the stalls at dispatch. */
-static Cycle unhindered_fetch(const Gatherer *gatherer, const Step *step, const Bounds *bounds, Times times) {
+static Cycle unhindered_fetch(const Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes times) {
     const Context *context = &gatherer->context;
-    Times before = gatherer->told;
+    TeacherTimes before = gatherer->told;
     unsigned turn = context->last.outcome.flags & OUTCOME_REDIRECT;
     Cycle gap = later(0, times.fetch - (turn & OUTCOME_EXECUTE_REDIRECT ? before.done : before.fetch));
     bool is_behind = before.dispatch > before.fetch + context->sizes.depth;
@@ -100,8 +100,8 @@ static Cycle unhindered_fetch(const Gatherer *gatherer, const Step *step, const 
     return later(context_entry(context, 1)->fetch, earlier(bounds->fetch + gap, times.dispatch - context->sizes.depth));
 }
 
-static Times times_to_learn(Gatherer *gatherer, const Step *step, const Bounds *bounds, Times told) {
-    Times times = told;
+static TeacherTimes times_to_learn(Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes told) {
+    TeacherTimes times = told;
     if (gatherer->model->network->features->counting != COUNT_WITH_DISPATCH)
         times.dispatch = 0;
     if (times.dispatch)
@@ -121,7 +121,7 @@ static bool gather_page(void *state, const Page *page) {
     guess_sets(gatherer->guesser, steps, page->batch.count);
     for (uint32_t i = 0; i < page->batch.count; i++) {
         Bounds bounds = context_bounds(context, &steps[i]);
-        Times times = times_to_learn(gatherer, &steps[i], &bounds, page->times[i]);
+        TeacherTimes times = times_to_learn(gatherer, &steps[i], &bounds, page->times[i]);
         if (is_in_portion(gatherer->portion, page->position + i))
             study(gatherer, &steps[i], &bounds, times);
         context_enter(context, &steps[i], page->batch.count - i - 1, &bounds, times);
@@ -159,10 +159,10 @@ static void add_distinct(ExampleSet *set, Map *known, const Gatherer *gatherer) 
         *ARRAY_ADD(set->draws) = (uint32_t)(place - 1);
     }
     set->beyond_rob = later(set->beyond_rob, gatherer->most_held - gatherer->lesson->core.core.rob);
-    ceilings_merge(&set->ceilings, &gatherer->ceilings);
+    latency_caps_merge(&set->ceilings, &gatherer->ceilings);
 }
 
-bool examples_gather(ExampleSet *set, const Model *model, const Reading *reading, Drawing drawing, Error *error) {
+bool examples_gather(ExampleSet *set, const Model *model, const LessonPortion *reading, Drawing drawing, Error *error) {
     *set = (ExampleSet){.inputs = model_inputs(model)};
     size_t count = reading->lessons.count;
     Gatherer *gatherers = allocate(count, sizeof *gatherers);
@@ -186,7 +186,7 @@ bool examples_gather(ExampleSet *set, const Model *model, const Reading *reading
         free(gatherer->rows.items);
     }
     if (model->pedigree.teacher != TEACHER_ANALYTIC && count)
-        ceilings_trim(&set->ceilings, &gatherers->own_cycles);
+        latency_caps_trim(&set->ceilings, &gatherers->own_cycles);
     map_free(&known);
     free(gatherers);
     return is_whole && (set->distinct || FAIL(error, "%s: it is too short to hold any of it out; that takes %d µops",

@@ -16,7 +16,7 @@ typedef struct {
     size_t distinct;
     ARRAY(uint32_t) draws;
     uint32_t beyond_rob; /* the most µops that were in the processor, less the ROB's size */
-    Ceilings ceilings;
+    LatencyCaps ceilings;
 } ExampleSet;
 
 static inline size_t example_bytes(const ExampleSet *set) {
@@ -34,7 +34,7 @@ static inline Answers example_answers(const ExampleSet *set, const uint8_t *exam
 }
 
 /* The teacher's Sizes.depth. */
-bool measure_depth(const Reading *reading, uint32_t *depth, Error *error);
+bool measure_depth(const LessonPortion *reading, uint32_t *depth, Error *error);
 
 typedef struct {
     size_t most;
@@ -46,5 +46,5 @@ typedef struct {
 } Drawing;
 
 /* Draws µops at random, an equal share from each lesson. Free the set even on failure. */
-bool examples_gather(ExampleSet *set, const Model *model, const Reading *reading, Drawing drawing, Error *error);
+bool examples_gather(ExampleSet *set, const Model *model, const LessonPortion *reading, Drawing drawing, Error *error);
 void examples_free(ExampleSet *set);

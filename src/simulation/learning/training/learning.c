@@ -90,7 +90,7 @@ static bool gather(Session *session, const Syllabus *syllabus, Error *error) {
         !examples_gather(&session->training, model, &syllabus->training, drawing, error))
         return false;
     model->beyond_rob = max_u64(model->beyond_rob, session->training.beyond_rob);
-    ceilings_merge(&model->ceilings, &session->training.ceilings);
+    latency_caps_merge(&model->ceilings, &session->training.ceilings);
     if (!plan(model, learning->examples, session->training.draws.count, error))
         return false;
     /* All the checkpoints together take a small part of the time. */

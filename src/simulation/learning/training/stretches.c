@@ -12,7 +12,7 @@ typedef struct {
     Stretches *stretches;
     Portion portion;
     StretchMeter meter;
-    Stretch next;
+    TaughtStretch next;
     Cycle clock; /* the teacher's: when all so far are done */
     uint64_t pages;
 } Cutter;
@@ -23,7 +23,7 @@ static void end_stretch(Cutter *cutter) {
     uint64_t block = (cutter->pages - 1) / STRETCH_BATCHES;
     if (is_in_portion(cutter->portion, block * PORTION_BLOCK) && cutter->next.terms.of[TERM_CYCLES] > 0)
         *ARRAY_ADD(*cutter->stretches) = cutter->next;
-    cutter->next = (Stretch){.position = cutter->next.position + cutter->next.instructions};
+    cutter->next = (TaughtStretch){.position = cutter->next.position + cutter->next.instructions};
 }
 
 static bool cut_page(void *context, const Page *page) {
@@ -60,7 +60,7 @@ typedef struct {
 } Data;
 
 /* Roughly the cycles that a term could be worth, which is how far the penalty lets its slope stray. */
-static double reach_of(Term term) {
+static double reach_of(CorrectionTerm term) {
     return term == TERM_MISPREDICTS || term == TERM_MISSES || term == TERM_REPLAYS ? 10 : term == TERM_UOPS ? 0.3 : 1;
 }
 
@@ -77,9 +77,9 @@ static size_t fill_rows(const Data *data, size_t left_out, double *values, doubl
     for (const Group *group = data->groups; group < data->groups + data->count; group++) {
         double total = analytic_cycles(&group->stretches);
         for (size_t i = 0; group->fold != left_out && i < group->stretches.count; i++, rows++) {
-            const Stretch *stretch = &group->stretches.items[i];
+            const TaughtStretch *stretch = &group->stretches.items[i];
             double cycles = stretch->terms.of[TERM_CYCLES];
-            for (Term term = 0; term < TERMS; term++)
+            for (CorrectionTerm term = 0; term < TERMS; term++)
                 values[rows * TERMS + term] = stretch->terms.of[term] / cycles;
             weights[rows] = cycles / total;
             targets[rows] = (double)stretch->teacher_cycles / cycles - 1;
@@ -90,7 +90,7 @@ static size_t fill_rows(const Data *data, size_t left_out, double *values, doubl
 
 static double miss_of(const Correction *correction, const Points *points, const double *targets, size_t row) {
     double miss = targets[row];
-    for (Term term = 0; term < TERMS; term++)
+    for (CorrectionTerm term = 0; term < TERMS; term++)
         miss -= correction->slopes.of[term] * point_at(points, row)[term];
     return miss;
 }
@@ -99,7 +99,7 @@ static Correction fit_points(const Points *points, const double *targets, double
     Correction correction = {0};
     double *slopes = correction.slopes.of;
     double penalties[TERMS];
-    for (Term term = 0; term < TERMS; term++)
+    for (CorrectionTerm term = 0; term < TERMS; term++)
         penalties[term] = penalty * (double)points->count / pow(reach_of(term), 2);
     double *misses = allocate(points->count, sizeof *misses);
     Ridge *ridge = ridge_new(points, penalties);
@@ -150,7 +150,7 @@ static Correction fit(const Data *data, size_t left_out, double penalty) {
 static double error_of(const Correction *correction, const Stretches *stretches) {
     double ours = 0;
     double teachers = 0;
-    for (const Stretch *stretch = stretches->items; stretch < stretches->items + stretches->count; stretch++) {
+    for (const TaughtStretch *stretch = stretches->items; stretch < stretches->items + stretches->count; stretch++) {
         ours += correction_ratio(correction, &stretch->terms) * stretch->terms.of[TERM_CYCLES];
         teachers += (double)stretch->teacher_cycles;
     }
@@ -173,7 +173,7 @@ static double choose_penalty(const Data *data) {
     return best;
 }
 
-bool correction_fit(Correction *correction, const Reading *reading, Error *error) {
+bool correction_fit(Correction *correction, const LessonPortion *reading, Error *error) {
     Data data = {allocate(reading->lessons.count, sizeof(Group)), .count = reading->lessons.count};
     const Lesson *const *lessons = reading->lessons.items;
     size_t programs = 0;

@@ -8,12 +8,12 @@ typedef struct {
     uint64_t position; /* instructions before it */
     uint64_t instructions;
     Cycle teacher_cycles;
-} Stretch;
+} TaughtStretch;
 
-typedef ARRAY(Stretch) Stretches;
+typedef ARRAY(TaughtStretch) Stretches;
 
 /* Appends to them. */
 bool stretches_gather(Stretches *stretches, const Lesson *lesson, Portion portion, Error *error);
 
 /* By ridge regression, with the penalty that best predicts each program from the others. */
-bool correction_fit(Correction *correction, const Reading *reading, Error *error);
+bool correction_fit(Correction *correction, const LessonPortion *reading, Error *error);

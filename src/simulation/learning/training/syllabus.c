@@ -70,7 +70,7 @@ static bool check_lesson(const Model *model, const Lesson *lesson, Error *error)
 }
 
 bool model_enrol(Model *model, const Syllabus *syllabus, Error *error) {
-    const Reading *training = &syllabus->training;
+    const LessonPortion *training = &syllabus->training;
     if (!model->core) {
         const Lesson *first = training->lessons.items[0];
         model->core = core_to_json(&first->core);
@@ -91,7 +91,7 @@ bool model_enrol(Model *model, const Syllabus *syllabus, Error *error) {
     return true;
 }
 
-double teacher_rate(const Reading *reading) {
+double teacher_rate(const LessonPortion *reading) {
     double instructions = 0;
     double seconds = 0;
     for (size_t i = 0; i < reading->lessons.count; i++) {

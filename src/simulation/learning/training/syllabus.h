@@ -10,7 +10,7 @@ enum { PORTION_BLOCK = 4096, HELD_OUT_EVERY = 4 };
 typedef struct {
     ARRAY(const Lesson *) lessons;
     Portion portion;
-} Reading;
+} LessonPortion;
 
 static inline bool is_in_portion(Portion portion, uint64_t position) {
     bool is_held_out = position / PORTION_BLOCK % HELD_OUT_EVERY == HELD_OUT_EVERY - 1;
@@ -18,7 +18,7 @@ static inline bool is_in_portion(Portion portion, uint64_t position) {
 }
 
 typedef struct {
-    Reading training, validation;
+    LessonPortion training, validation;
 } Syllabus;
 
 /* Without `held_out` lessons, every fourth program is held out, or the last of fewer. Free it even on failure. */
@@ -29,4 +29,4 @@ void syllabus_free(Syllabus *syllabus);
 bool model_enrol(Model *model, const Syllabus *syllabus, Error *error);
 
 /* The teacher's instructions a second; NaN if no lesson says. */
-double teacher_rate(const Reading *reading);
+double teacher_rate(const LessonPortion *reading);

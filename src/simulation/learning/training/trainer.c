@@ -13,12 +13,12 @@ static const float LONGEST_SLOPE = 10;
 typedef struct {
     size_t shards, shard; /* a batch, and the examples in each part of it */
     float rate, decay;
-} Pace;
+} Schedule;
 
 /* The paper's rate. Its networks are so slow on a processor that small batches, and so more steps, serve them better.
  */
-static const Pace PAPER_PACE = {2, 24, 0.001F, 0};
-static const Pace COMPACT_PACE = {4, MOST_SHARD, 0.004F, 0.03F};
+static const Schedule PAPER_PACE = {2, 24, 0.001F, 0};
+static const Schedule COMPACT_PACE = {4, MOST_SHARD, 0.004F, 0.03F};
 
 typedef struct {
     NetPass *pass;
@@ -30,7 +30,7 @@ typedef struct {
 
 struct Trainer {
     Model *model;
-    Pace pace;
+    Schedule pace;
     uint64_t seed;
     size_t threads;
     const ExampleSet *set;
@@ -39,7 +39,7 @@ struct Trainer {
 };
 
 Trainer *trainer_new(Model *model, uint64_t seed, size_t threads) {
-    Pace pace = model->network->features->counting == COUNT_AS_IN_PAPER ? PAPER_PACE : COMPACT_PACE;
+    Schedule pace = model->network->features->counting == COUNT_AS_IN_PAPER ? PAPER_PACE : COMPACT_PACE;
     Trainer *trainer = allocate(1, sizeof *trainer + pace.shards * sizeof(Shard));
     *trainer = (Trainer){model, pace, seed, .threads = threads};
     for (size_t i = 0; i < pace.shards; i++)
@@ -108,7 +108,7 @@ double trainer_step(Trainer *trainer, const ExampleSet *set) {
     double steps_left = (double)divide_up(pedigree->planned - pedigree->examples, batch);
     double share = fmin((steps + 1) / WARM_UP_STEPS, steps_left / (steps + steps_left));
     adam_step(&model->adam, model->net.parameters, trainer->shards[0].slopes, model->net.parameter_count, batch,
-              (Stride){trainer->pace.rate * (float)share, LONGEST_SLOPE, trainer->pace.decay});
+              (AdamSettings){trainer->pace.rate * (float)share, LONGEST_SLOPE, trainer->pace.decay});
     pedigree->examples += batch;
     return loss / (double)batch;
 }

@@ -13,7 +13,7 @@ static bool names_workload(const char *text) {
     return has_placeholder(text, "workload") || has_placeholder(text, "workload_name");
 }
 
-static bool prepare_folder(const Workshop *workshop, const Place *place, Error *error) {
+static bool prepare_folder(const Workshop *workshop, const PlaceholderValues *place, Error *error) {
     bool is_done = folder_make(place->dir, error);
     for (size_t i = 0; is_done && i < workshop->templates.count; i++) {
         if (!place->workload && names_workload(workshop->templates.items[i]))
@@ -26,7 +26,7 @@ static bool prepare_folder(const Workshop *workshop, const Place *place, Error *
 }
 
 /* A placeholder that comes to nothing leaves no word, so that a flag can be optional. */
-static Names fill_words(const Names *words, const Place *place) {
+static Names fill_words(const Names *words, const PlaceholderValues *place) {
     Names filled = {0};
     for (size_t i = 0; i < words->count; i++) {
         char *word = fill_placeholders(words->items[i], place);
@@ -48,7 +48,7 @@ static bool is_replaced(const char *variable, YamlItems pairs) {
     return false;
 }
 
-static Names fill_environment(YamlItems pairs, const Place *place) {
+static Names fill_environment(YamlItems pairs, const PlaceholderValues *place) {
     Names variables = {0};
     for (char **variable = environ; *variable; variable++)
         if (!is_replaced(*variable, pairs))
@@ -63,8 +63,8 @@ static Names fill_environment(YamlItems pairs, const Place *place) {
 }
 
 /* Only a program or folder that differs by design can be the design's fault. */
-static AttemptEnd explain_no_start(const Step *step, const Process *process, const Place *place, int cause,
-                                   Error *error) {
+static AttemptEnd explain_no_start(const RecipeStep *step, const Process *process, const PlaceholderValues *place,
+                                   int cause, Error *error) {
     size_t length;
     bool is_missing = cause == ENOENT || cause == EACCES || cause == ENOEXEC;
     const char *program = process->words[0];
@@ -97,7 +97,8 @@ static AttemptEnd explain(ProcessEnd end, const Process *process, Error *error) 
     return ATTEMPT_FAILED;
 }
 
-static AttemptEnd run_step(const Attempt *attempt, const Step *step, const Place *place, Error *error) {
+static AttemptEnd run_step(const Attempt *attempt, const RecipeStep *step, const PlaceholderValues *place,
+                           Error *error) {
     const Recipe *recipe = attempt->workshop->recipe;
     Names words = fill_words(&step->words, place);
     Names environment = fill_environment(recipe->environment, place);
@@ -117,7 +118,7 @@ static AttemptEnd run_step(const Attempt *attempt, const Step *step, const Place
     return result;
 }
 
-static AttemptEnd run_steps(const Attempt *attempt, const Steps *steps, const Place *place, Error *error) {
+static AttemptEnd run_steps(const Attempt *attempt, const Steps *steps, const PlaceholderValues *place, Error *error) {
     AttemptEnd end = ATTEMPT_DONE;
     for (size_t i = 0; end == ATTEMPT_DONE && i < steps->count; i++)
         end = run_step(attempt, &steps->items[i], place, error);
@@ -126,7 +127,7 @@ static AttemptEnd run_steps(const Attempt *attempt, const Steps *steps, const Pl
 
 static AttemptEnd run_workload(const Attempt *attempt, size_t run, Error *error) {
     const Workshop *workshop = attempt->workshop;
-    Place place = run_place(attempt->design, &workshop->locations, attempt->folder, run);
+    PlaceholderValues place = run_place(attempt->design, &workshop->locations, attempt->folder, run);
     bool has_own_folder = run_count(&workshop->locations) > 1;
     AttemptEnd end = !has_own_folder || prepare_folder(workshop, &place, error)
                          ? run_steps(attempt, &workshop->recipe->steps, &place, error)
@@ -155,8 +156,8 @@ static bool write_status(const char *folder, AttemptEnd end, Error *error) {
 AttemptEnd attempt_run(const Attempt *attempt, Metrics *metrics, Error *error) {
     const Workshop *workshop = attempt->workshop;
     const Locations *locations = &workshop->locations;
-    Place place = {attempt->design, attempt->folder, attempt->folder, locations->space_dir,
-                   locations->workloads.count == 1 ? locations->workloads.items[0] : NULL};
+    PlaceholderValues place = {attempt->design, attempt->folder, attempt->folder, locations->space_dir,
+                               locations->workloads.count == 1 ? locations->workloads.items[0] : NULL};
     char *key = design_key(attempt->design);
     bool is_prepared =
         prepare_folder(workshop, &place, error) && folder_write(attempt->folder, DESIGN_FILE, key, error);

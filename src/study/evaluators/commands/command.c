@@ -33,7 +33,7 @@ typedef struct {
     bool is_stopped;
     bool has_failed;
     Error *error;
-} Batch;
+} CommandBatch;
 
 /* The values, for people, in letters that no makefile or script trips on; then a hash, which tells designs apart. */
 static char *folder_name(const Design *design) {
@@ -54,7 +54,7 @@ static char *folder_name(const Design *design) {
 }
 
 static bool goes_on(void *context) {
-    Batch *batch = context;
+    CommandBatch *batch = context;
     pthread_mutex_lock(&batch->lock);
     batch->is_stopped |= !batch->receiver.report(batch->receiver.context, (double)batch->done);
     bool is_stopped = batch->is_stopped;
@@ -63,7 +63,7 @@ static bool goes_on(void *context) {
 }
 
 /* With `spares_running`, no more designs start, but those under way finish. */
-static void stop_batch(Batch *batch, const Error *error, bool spares_running) {
+static void stop_batch(CommandBatch *batch, const Error *error, bool spares_running) {
     pthread_mutex_lock(&batch->lock);
     if (!batch->has_failed)
         *batch->error = *error;
@@ -72,7 +72,7 @@ static void stop_batch(Batch *batch, const Error *error, bool spares_running) {
     pthread_mutex_unlock(&batch->lock);
 }
 
-static void deliver(Batch *batch, size_t index, const Outcome *outcome) {
+static void deliver(CommandBatch *batch, size_t index, const Outcome *outcome) {
     pthread_mutex_lock(&batch->lock);
     batch->done++;
     batch->is_stopped |= !batch->receiver.receive(batch->receiver.context, index, outcome);
@@ -90,7 +90,8 @@ static bool set_aside(const char *folder, uint64_t try, Error *error) {
 }
 
 /* A failure while corecast is being stopped may be that same signal's doing, and is not held against the design. */
-static AttemptEnd try_design(Batch *batch, const Design *design, const char *folder, Metrics *metrics, Error *error) {
+static AttemptEnd try_design(CommandBatch *batch, const Design *design, const char *folder, Metrics *metrics,
+                             Error *error) {
     const Workshop *workshop = &batch->commander->workshop;
     Attempt attempt = {workshop, design, folder, goes_on, batch};
     if (attempt_is_unread(&attempt))
@@ -110,7 +111,7 @@ static AttemptEnd try_design(Batch *batch, const Design *design, const char *fol
     return end;
 }
 
-static bool finish_design(Batch *batch, size_t index, const char *folder, Outcome outcome, Error *error) {
+static bool finish_design(CommandBatch *batch, size_t index, const char *folder, Outcome outcome, Error *error) {
     const Design *design = &batch->designs[index];
     char *reason = outcome.failure ? format_text("%s (in %s)", outcome.failure, basename(folder)) : NULL;
     if (reason || !design_is_valid(design, &outcome.metrics))
@@ -122,7 +123,7 @@ static bool finish_design(Batch *batch, size_t index, const char *folder, Outcom
 }
 
 /* The designs under way may take hours yet, so the user hears of it at once. */
-static void stop_for_unread(Batch *batch, const Error *cause) {
+static void stop_for_unread(CommandBatch *batch, const Error *cause) {
     Error error;
     error_set(
         &error,
@@ -135,7 +136,7 @@ static void stop_for_unread(Batch *batch, const Error *cause) {
 }
 
 static bool run_design(void *context, size_t index) {
-    Batch *batch = context;
+    CommandBatch *batch = context;
     char *name = folder_name(&batch->designs[index]);
     char *folder = format_text("%s/%s", batch->commander->runs, name);
     Metrics metrics = {0};
@@ -169,7 +170,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     Commander *commander = (Commander *)evaluator;
     if (!get_ready(commander, error))
         return false;
-    Batch batch = {commander, designs, receiver, PTHREAD_MUTEX_INITIALIZER, .error = error};
+    CommandBatch batch = {commander, designs, receiver, PTHREAD_MUTEX_INITIALIZER, .error = error};
     parallel_for(count, commander->jobs, run_design, &batch);
     return !batch.has_failed;
 }

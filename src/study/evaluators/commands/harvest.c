@@ -28,10 +28,10 @@ size_t run_count(const Locations *locations) {
     return max_u64(locations->workloads.count, 1);
 }
 
-Place run_place(const Design *design, const Locations *locations, const char *design_dir, size_t run) {
+PlaceholderValues run_place(const Design *design, const Locations *locations, const char *design_dir, size_t run) {
     char *dir = run_count(locations) > 1 ? format_text("%s/workload%zu", design_dir, run + 1) : copy_text(design_dir);
-    return (Place){design, dir, design_dir, locations->space_dir,
-                   locations->workloads.count ? locations->workloads.items[run] : NULL};
+    return (PlaceholderValues){design, dir, design_dir, locations->space_dir,
+                               locations->workloads.count ? locations->workloads.items[run] : NULL};
 }
 
 char *read_own_file(const char *folder, const char *name) {
@@ -72,7 +72,7 @@ static char *find_gzipped(char *path) {
 }
 
 char *run_file(const RunFiles *run, const char *file) {
-    const Place *place = &run->place;
+    const PlaceholderValues *place = &run->place;
     char *path = fill_path(file, place->dir, place);
     if (!run->output)
         return find_gzipped(path);
@@ -93,7 +93,8 @@ static const char *within(const char *path, const char *folder) {
     return strncmp(path, folder, length) == 0 && path[length] == '/' ? path + length + 1 : path;
 }
 
-static bool read_metric(const Measure *measure, const RunFiles *run, Output *output, Metrics *metrics, Error *error) {
+static bool read_metric(const Measure *measure, const RunFiles *run, OutputFile *output, Metrics *metrics,
+                        Error *error) {
     char *path = run_file(run, measure->file);
     double number;
     bool is_read = read_number(&measure->reading, path, output, &number, error) ||
@@ -105,12 +106,12 @@ static bool read_metric(const Measure *measure, const RunFiles *run, Output *out
 }
 
 HarvestEnd harvest_run(const RunFiles *run, Metrics *metrics, Error *error) {
-    const Place *place = &run->place;
+    const PlaceholderValues *place = &run->place;
     const Space *space = place->design->space;
     const Measures *measures = &space->recipe->metrics;
     for (size_t i = 0; i < measures->count; i++)
         metrics_set(metrics, measures->items[i].name, NAN);
-    Output output = {0};
+    OutputFile output = {0};
     bool is_read = true;
     for (size_t i = 0; is_read && i < measures->count; i++)
         is_read = !measures->items[i].file || read_metric(&measures->items[i], run, &output, metrics, error);

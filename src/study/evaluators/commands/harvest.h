@@ -16,14 +16,14 @@ void locations_free(Locations *locations);
 /* One for each workload, and one if there are none. */
 size_t run_count(const Locations *locations);
 /* The place of one run, whose `dir` is to be freed. */
-Place run_place(const Design *design, const Locations *locations, const char *design_dir, size_t run);
+PlaceholderValues run_place(const Design *design, const Locations *locations, const char *design_dir, size_t run);
 
 /* The text of DESIGN_FILE or STATUS_FILE, to be freed; or NULL. */
 char *read_own_file(const char *folder, const char *name);
 
 /* Where one run's files are. */
 typedef struct {
-    Place place;
+    PlaceholderValues place;
     /* Only for a past run that was found as a file, and not as a folder. */
     const char *output; /* that file, which stands for the main file; or NULL */
     bool shares_folder; /* with other runs, so its other files must be named after it */

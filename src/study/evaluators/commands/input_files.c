@@ -36,7 +36,7 @@ static bool is_program(const char *path) {
 }
 
 /* A word may as well name a file that the command writes, and with several steps one may build another's program. */
-static void add_word(InputFiles *files, const Workshop *workshop, const Step *step, const char *word) {
+static void add_word(InputFiles *files, const Workshop *workshop, const RecipeStep *step, const char *word) {
     const Locations *locations = &workshop->locations;
     for (size_t i = 0; strcmp(word, "{workload}") == 0 && i < locations->workloads.count; i++)
         names_add(&files->needed, locations->workloads.items[i]);
@@ -52,7 +52,7 @@ static void add_word(InputFiles *files, const Workshop *workshop, const Step *st
 }
 
 static void add_steps(InputFiles *files, const Workshop *workshop, const Steps *steps) {
-    for (const Step *step = steps->items; step < steps->items + steps->count; step++)
+    for (const RecipeStep *step = steps->items; step < steps->items + steps->count; step++)
         for (size_t i = 0; i < step->words.count; i++)
             add_word(files, workshop, step, step->words.items[i]);
 }

@@ -16,14 +16,14 @@ typedef struct {
     Receiver receiver;
     size_t *order;
     size_t probes; /* quick failures of later designs say nothing while these still run */
-} Batch;
+} ProbationBatch;
 
 static bool has_given_up(const Probation *probation) {
     return !probation->is_proven && probation->failed == probation->limit;
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
-    Batch *batch = context;
+    ProbationBatch *batch = context;
     Probation *probation = batch->probation;
     probation->is_proven |= !outcome->failure;
     probation->failed += outcome->failure && index < batch->probes;
@@ -33,7 +33,7 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
 }
 
 static bool report(void *context, double designs_done) {
-    const Batch *batch = context;
+    const ProbationBatch *batch = context;
     return batch->receiver.report(batch->receiver.context, designs_done) && !has_given_up(batch->probation);
 }
 
@@ -56,7 +56,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     if (probation->is_proven)
         return inner->evaluate(inner, designs, count, receiver, error);
     size_t probes = min_u64(count, probation->limit - probation->failed);
-    Batch batch = {probation, receiver, spread_order(count, probes), probes};
+    ProbationBatch batch = {probation, receiver, spread_order(count, probes), probes};
     Design *ordered = allocate(count, sizeof *ordered);
     for (size_t i = 0; i < count; i++)
         ordered[i] = designs[batch.order[i]];

@@ -20,7 +20,7 @@ static bool read_template(Workshop *workshop, const Space *space, const YamlNode
 
 static bool steps_use(const Steps *steps, const char *name) {
     bool is_used = false;
-    for (const Step *step = steps->items; step < steps->items + steps->count; step++) {
+    for (const RecipeStep *step = steps->items; step < steps->items + steps->count; step++) {
         is_used |= step->folder && has_placeholder(step->folder, name);
         for (size_t i = 0; i < step->words.count; i++)
             is_used |= has_placeholder(step->words.items[i], name);
@@ -73,7 +73,7 @@ static void add_fact(Facts *facts, char *name, char *value, bool may_be_absent) 
 
 static void add_steps(Facts *facts, const char *kind, const Steps *steps) {
     for (size_t i = 0; i < steps->count; i++) {
-        const Step *step = &steps->items[i];
+        const RecipeStep *step = &steps->items[i];
         json_t *words = json_array();
         for (size_t j = 0; j < step->words.count; j++)
             json_array_append_new(words, json_string(step->words.items[j]));

@@ -64,7 +64,7 @@ static double calculate(TermKind kind, Value left, Value right) {
     }
 }
 
-Value expression_evaluate(const Expression *expression, Lookup lookup, const void *context) {
+Value expression_evaluate(const Expression *expression, ValueLookup lookup, const void *context) {
     Value values[MOST_TERMS];
     Value value = {.number = NAN};
     for (size_t i = 0; i < expression->terms.count; i++) {

@@ -67,10 +67,10 @@ static inline const Term *expression_result(const Expression *expression) {
 /* Whether it reads a metric that only evaluating the design gives. */
 bool expression_needs_evaluation(const Expression *expression);
 
-typedef Value (*Lookup)(const void *context, const Reference *reference);
+typedef Value (*ValueLookup)(const void *context, const Reference *reference);
 
 /* Truth is 1 or 0. What depends on an unknown (NaN) number is NaN. */
-Value expression_evaluate(const Expression *expression, Lookup lookup, const void *context);
+Value expression_evaluate(const Expression *expression, ValueLookup lookup, const void *context);
 
 static inline bool is_true(Value value) {
     return value.number > 0 || value.number < 0;

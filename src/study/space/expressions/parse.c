@@ -11,12 +11,12 @@ enum { MOST_NESTING = 64 };
 
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_."
 
-typedef enum { BINDS_OR, BINDS_AND, BINDS_COMPARISON, BINDS_SUM, BINDS_PRODUCT, BINDS_POWER } Binding;
+typedef enum { BINDS_OR, BINDS_AND, BINDS_COMPARISON, BINDS_SUM, BINDS_PRODUCT, BINDS_POWER } Precedence;
 
 typedef struct {
     const char *spelling;
     TermKind kind;
-    Binding binding;
+    Precedence binding;
 } Operator;
 
 /* A spelling comes before any that it starts with. */
@@ -57,49 +57,49 @@ typedef struct {
     const char *at;
     unsigned nesting;
     Error *error;
-} Parser;
+} ExpressionParser;
 
-static bool parse_binary(Parser *parser, Binding weakest);
+static bool parse_binary(ExpressionParser *parser, Precedence weakest);
 
-static size_t last(const Parser *parser) {
+static size_t last(const ExpressionParser *parser) {
     return parser->expression->terms.count - 1;
 }
 
-static Term *term_at(const Parser *parser, size_t index) {
+static Term *term_at(const ExpressionParser *parser, size_t index) {
     return &parser->expression->terms.items[index];
 }
 
-static bool comes_next(Parser *parser, const char *spelling) {
+static bool comes_next(ExpressionParser *parser, const char *spelling) {
     parser->at += strspn(parser->at, " \t\n");
     size_t length = strlen(spelling);
     bool is_whole = !isalpha((unsigned char)spelling[0]) || strspn(parser->at, NAME_LETTERS) == length;
     return is_whole && strncasecmp(parser->at, spelling, length) == 0;
 }
 
-static bool take(Parser *parser, const char *spelling) {
+static bool take(ExpressionParser *parser, const char *spelling) {
     bool is_next = comes_next(parser, spelling);
     parser->at += is_next ? strlen(spelling) : 0;
     return is_next;
 }
 
-static bool fail_expecting(const Parser *parser, const char *what) {
+static bool fail_expecting(const ExpressionParser *parser, const char *what) {
     return *parser->at ? FAIL(parser->error, "expected %s at '%.60s'", what, parser->at)
                        : FAIL(parser->error, "expected %s at the end of '%.200s'", what, parser->expression->text);
 }
 
-static bool add_term(Parser *parser, Term term) {
+static bool add_term(ExpressionParser *parser, Term term) {
     *ARRAY_ADD(parser->expression->terms) = term;
     return last(parser) < MOST_TERMS || FAIL(parser->error, "an expression has at most %d terms", MOST_TERMS);
 }
 
-static bool add_literal(Parser *parser, Type type, size_t length) {
+static bool add_literal(ExpressionParser *parser, Type type, size_t length) {
     char *text = format_text("%.*s", (int)length, parser->at);
     parser->at += length;
     return add_term(parser, (Term){.kind = TERM_LITERAL, .type = type, .unread = text});
 }
 
 /* An operation on one term names it twice. */
-static bool add_operation(Parser *parser, TermKind kind, size_t left, size_t right) {
+static bool add_operation(ExpressionParser *parser, TermKind kind, size_t left, size_t right) {
     Type a = term_at(parser, left)->type;
     Type b = term_at(parser, right)->type;
     bool is_logic = kind >= TERM_AND && kind <= TERM_NOT;
@@ -113,7 +113,7 @@ static bool add_operation(Parser *parser, TermKind kind, size_t left, size_t rig
 }
 
 /* Takes the unit too, as in "32 KiB" and "25.6GB/s". */
-static bool parse_number(Parser *parser) {
+static bool parse_number(ExpressionParser *parser) {
     const char *start = parser->at;
     char *end;
     (void)strtod(start, &end);
@@ -127,7 +127,7 @@ static bool parse_number(Parser *parser) {
     return add_literal(parser, TYPE_NUMBER, after - start);
 }
 
-static bool parse_quoted(Parser *parser) {
+static bool parse_quoted(ExpressionParser *parser) {
     const char *end = strchr(parser->at + 1, *parser->at);
     if (!end)
         return fail_expecting(parser, "a closing quote");
@@ -137,7 +137,7 @@ static bool parse_quoted(Parser *parser) {
     return is_added;
 }
 
-static bool parse_choice(Parser *parser, size_t condition) {
+static bool parse_choice(ExpressionParser *parser, size_t condition) {
     Term term = {.kind = TERM_IF, .operands = {condition}};
     for (size_t i = 1; i < 3; i++) {
         if (!(take(parser, ",") || fail_expecting(parser, "','")) || !parse_binary(parser, BINDS_OR))
@@ -150,7 +150,7 @@ static bool parse_choice(Parser *parser, size_t condition) {
     return add_term(parser, term);
 }
 
-static bool parse_arguments(Parser *parser, TermKind kind) {
+static bool parse_arguments(ExpressionParser *parser, TermKind kind) {
     if (!parse_binary(parser, BINDS_OR))
         return false;
     if (kind == TERM_IF)
@@ -163,7 +163,7 @@ static bool parse_arguments(Parser *parser, TermKind kind) {
     return true;
 }
 
-static bool parse_call(Parser *parser, const char *name) {
+static bool parse_call(ExpressionParser *parser, const char *name) {
     Nearest nearest = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(FUNCTIONS); i++) {
         if (strcasecmp(name, FUNCTIONS[i].name) == 0)
@@ -173,7 +173,7 @@ static bool parse_call(Parser *parser, const char *name) {
     return FAIL(parser->error, "unknown function '%.200s'; did you mean '%s'?", name, nearest.best);
 }
 
-static bool add_name(Parser *parser, const char *name) {
+static bool add_name(ExpressionParser *parser, const char *name) {
     Term term = {.kind = TERM_NAME};
     if (!parser->vocabulary.find(parser->vocabulary.context, name, &term.reference, parser->error))
         return false;
@@ -183,7 +183,7 @@ static bool add_name(Parser *parser, const char *name) {
     return add_term(parser, term);
 }
 
-static bool parse_name(Parser *parser) {
+static bool parse_name(ExpressionParser *parser) {
     char *name = format_text("%.*s", (int)strspn(parser->at, NAME_LETTERS), parser->at);
     parser->at += strlen(name);
     bool is_parsed = take(parser, "(") ? parse_call(parser, name) : add_name(parser, name);
@@ -191,7 +191,7 @@ static bool parse_name(Parser *parser) {
     return is_parsed;
 }
 
-static bool parse_quoted_name(Parser *parser) {
+static bool parse_quoted_name(ExpressionParser *parser) {
     const char *end = strchr(parser->at + 1, '`');
     if (!end)
         return fail_expecting(parser, "a closing `");
@@ -202,7 +202,7 @@ static bool parse_quoted_name(Parser *parser) {
     return is_added;
 }
 
-static bool parse_operand(Parser *parser) {
+static bool parse_operand(ExpressionParser *parser) {
     if (take(parser, "("))
         return parse_binary(parser, BINDS_OR) && (take(parser, ")") || fail_expecting(parser, "')'"));
     if (take(parser, "-"))
@@ -222,7 +222,7 @@ static bool parse_operand(Parser *parser) {
 }
 
 /* A free parameter's name need have no dot. */
-static bool names_free_words(const Parser *parser, size_t length) {
+static bool names_free_words(const ExpressionParser *parser, size_t length) {
     char *name = format_text("%.*s", (int)length, parser->at);
     Reference reference = {0};
     Error ignored;
@@ -233,7 +233,7 @@ static bool names_free_words(const Parser *parser, size_t length) {
 }
 
 /* After "branch.predictor ==", a word needs no quotes. A name is told from it by its dot. */
-static bool parse_right_side(Parser *parser, size_t left, const Operator *infix) {
+static bool parse_right_side(ExpressionParser *parser, size_t left, const Operator *infix) {
     parser->at += strspn(parser->at, " \t\n");
     size_t length = strspn(parser->at, NAME_LETTERS "-");
     bool is_bare_word = length && !memchr(parser->at, '.', length) && parser->at[length] != '(';
@@ -243,7 +243,7 @@ static bool parse_right_side(Parser *parser, size_t left, const Operator *infix)
 }
 
 /* The first name from the term `first` on gives the literals their unit. With no name, they wait for a wider view. */
-static bool settle_units(Parser *parser, size_t first, bool alone) {
+static bool settle_units(ExpressionParser *parser, size_t first, bool alone) {
     for (size_t i = first; i <= last(parser); i++)
         if (term_at(parser, i)->kind == TERM_NAME)
             return expression_read_literals(parser->expression, first, term_at(parser, i)->reference.parameter, alone,
@@ -251,7 +251,7 @@ static bool settle_units(Parser *parser, size_t first, bool alone) {
     return true;
 }
 
-static const Operator *take_operator(Parser *parser, Binding weakest, Binding strongest) {
+static const Operator *take_operator(ExpressionParser *parser, Precedence weakest, Precedence strongest) {
     for (const Operator *infix = OPERATORS; infix < OPERATORS + COUNT_OF(OPERATORS); infix++)
         if (comes_next(parser, infix->spelling))
             return infix->binding >= weakest && infix->binding <= strongest && take(parser, infix->spelling) ? infix
@@ -260,7 +260,7 @@ static const Operator *take_operator(Parser *parser, Binding weakest, Binding st
 }
 
 /* "a < b <= c" is "a < b and b <= c". The left side is the terms from `first` on. */
-static bool parse_comparisons(Parser *parser, size_t first, const Operator *infix) {
+static bool parse_comparisons(ExpressionParser *parser, size_t first, const Operator *infix) {
     size_t left = last(parser);
     bool alone = left == first;
     for (size_t chain = 0; infix; infix = take_operator(parser, BINDS_COMPARISON, BINDS_COMPARISON)) {
@@ -278,7 +278,7 @@ static bool parse_comparisons(Parser *parser, size_t first, const Operator *infi
     return settle_units(parser, first, alone);
 }
 
-static bool parse_binary(Parser *parser, Binding weakest) {
+static bool parse_binary(ExpressionParser *parser, Precedence weakest) {
     if (++parser->nesting > MOST_NESTING)
         return FAIL(parser->error, "an expression nests at most %d deep", MOST_NESTING);
     size_t first = parser->expression->terms.count;
@@ -297,7 +297,7 @@ static bool parse_binary(Parser *parser, Binding weakest) {
 bool expression_parse(Expression *expression, const char *text, const Parameter *target, Vocabulary vocabulary,
                       Error *error) {
     *expression = (Expression){.text = copy_text(text)};
-    Parser parser = {.expression = expression, .vocabulary = vocabulary, .at = text, .error = error};
+    ExpressionParser parser = {.expression = expression, .vocabulary = vocabulary, .at = text, .error = error};
     if (!parse_binary(&parser, BINDS_OR))
         return false;
     if (*parser.at)

@@ -74,7 +74,7 @@ bool has_placeholder(const char *text, const char *name) {
 }
 
 /* NULL if the name stands for nothing. */
-static const char *meaning(const char *name, const Place *place, char text[SETTING_TEXT]) {
+static const char *meaning(const char *name, const PlaceholderValues *place, char text[SETTING_TEXT]) {
     const Space *space = place->design->space;
     const Column *column = space_find(space, name);
     if (column)
@@ -84,7 +84,7 @@ static const char *meaning(const char *name, const Place *place, char text[SETTI
     return own[own_index(name)];
 }
 
-char *fill_placeholders(const char *text, const Place *place) {
+char *fill_placeholders(const char *text, const PlaceholderValues *place) {
     char *filled;
     size_t size;
     FILE *stream = open_memstream(&filled, &size);
@@ -106,7 +106,7 @@ char *fill_placeholders(const char *text, const Place *place) {
     return filled;
 }
 
-char *fill_path(const char *text, const char *folder, const Place *place) {
+char *fill_path(const char *text, const char *folder, const PlaceholderValues *place) {
     char *filled = fill_placeholders(text, place);
     if (filled[0] == '/')
         return filled;

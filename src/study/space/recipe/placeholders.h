@@ -18,7 +18,7 @@ typedef struct {
     const char *design_dir;
     const char *space_dir;
     const char *workload; /* or NULL */
-} Place;
+} PlaceholderValues;
 
 bool is_placeholder_name(const char *name);
 /* dir, workload and so on. */
@@ -30,6 +30,6 @@ const char *next_placeholder(const char *text, size_t *length);
 bool check_placeholders(const Space *space, const char *text, Error *error);
 bool has_placeholder(const char *text, const char *name);
 /* To be freed. */
-char *fill_placeholders(const char *text, const Place *place);
+char *fill_placeholders(const char *text, const PlaceholderValues *place);
 /* Filled in, and made to start at `folder` if it is relative. To be freed. */
-char *fill_path(const char *text, const char *folder, const Place *place);
+char *fill_path(const char *text, const char *folder, const PlaceholderValues *place);

@@ -40,7 +40,7 @@ static bool read_words(const Space *space, const YamlNode *list, Names *words, E
 }
 
 static bool read_step(const Space *space, const YamlNode *node, Steps *steps, Error *error) {
-    Step *step = ARRAY_ADD(*steps);
+    RecipeStep *step = ARRAY_ADD(*steps);
     step->line = node->line;
     const YamlNode *folder = yaml_tree_find(node, "in");
     if (!space_check_keys(space, node, STEP_KEYS, error))

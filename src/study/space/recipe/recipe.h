@@ -8,9 +8,9 @@ typedef struct {
     Names words;
     const char *folder; /* to run in; NULL for the space's */
     unsigned line;
-} Step;
+} RecipeStep;
 
-typedef ARRAY(Step) Steps;
+typedef ARRAY(RecipeStep) Steps;
 
 /* A metric, or a parameter to be recovered from a past run. */
 typedef struct {

@@ -3,10 +3,10 @@
 
 enum { SCRATCH = REG_VECTOR_TEMPORARY, GEM5_ACCESS = 16 };
 
-typedef enum { LAYOUT_PLAIN, LAYOUT_INTERLEAVED, LAYOUT_LANE, LAYOUT_REPLICATED } Layout;
+typedef enum { LAYOUT_PLAIN, LAYOUT_INTERLEAVED, LAYOUT_LANE, LAYOUT_REPLICATED } StructureLayout;
 
 typedef struct {
-    Layout layout;
+    StructureLayout layout;
     unsigned registers;
     unsigned bytes; /* of each register, in memory */
 } Transfer;

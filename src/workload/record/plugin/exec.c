@@ -7,7 +7,7 @@
 
 enum { SMALLEST_PAGE = 4096 };
 
-static THREAD_LOCAL Note *own_note;
+static THREAD_LOCAL UnrecordedProgram *own_note;
 
 static char *read_text(uint64_t address) {
     ARRAY(char) text = {0};

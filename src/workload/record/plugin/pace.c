@@ -18,25 +18,25 @@ static const double DEAREST_WAIT = 5e-4; /* a longer one was for the others' wor
 static const double PATIENCE_SECONDS = 0.05;
 static const double GLANCE_SECONDS = 0.002;
 
-typedef enum { UNUSED, UNBORN, RUNNING, WAITING, AWAY } Activity;
+typedef enum { UNUSED, UNBORN, RUNNING, WAITING, AWAY } ThreadState;
 
 typedef struct {
-    Activity activity;
-    const Ring *ring; /* NULL until it is born */
-    int64_t offset;   /* of its clock from the ring's count */
-    int64_t credited; /* the count up to which it has earned credit */
-    uint64_t futex;   /* that it is away on, or 0 */
-    uint64_t turn;    /* among that futex's waiters */
+    ThreadState activity;
+    const SharedRing *ring; /* NULL until it is born */
+    int64_t offset;         /* of its clock from the ring's count */
+    int64_t credited;       /* the count up to which it has earned credit */
+    uint64_t futex;         /* that it is away on, or 0 */
+    uint64_t turn;          /* among that futex's waiters */
     pthread_cond_t may_go;
-} Runner;
+} PacedThread;
 
 static pthread_mutex_t lock;
-static Runner runners[MOST_PACED];
+static PacedThread runners[MOST_PACED];
 static _Atomic size_t runner_count;
 static double credit;
 static double charged_until; /* waits that overlap are paid for once */
 static uint64_t turns;
-static THREAD_LOCAL Runner *self;
+static THREAD_LOCAL PacedThread *self;
 
 void pace_start_process(void) {
     lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -46,25 +46,25 @@ void pace_start_process(void) {
     self = NULL;
 }
 
-static int64_t words_of(const Runner *runner) {
+static int64_t words_of(const PacedThread *runner) {
     return runner->ring ? (int64_t)atomic_load_explicit(&runner->ring->written, memory_order_relaxed) : 0;
 }
 
-static int64_t clock_of(const Runner *runner) {
+static int64_t clock_of(const PacedThread *runner) {
     return words_of(runner) + runner->offset;
 }
 
 /* Of the other threads that are not away; NULL if there is none. */
-static Runner *last_runner(void) {
-    Runner *last = NULL;
-    for (Runner *runner = runners; runner < runners + runner_count; runner++)
+static PacedThread *last_runner(void) {
+    PacedThread *last = NULL;
+    for (PacedThread *runner = runners; runner < runners + runner_count; runner++)
         if (runner != self && runner->activity != UNUSED && runner->activity != AWAY &&
             (!last || clock_of(runner) < clock_of(last)))
             last = runner;
     return last;
 }
 
-static void catch_up(Runner *runner, int64_t clock) {
+static void catch_up(PacedThread *runner, int64_t clock) {
     runner->offset += clock > clock_of(runner) ? clock - clock_of(runner) : 0;
     runner->activity = RUNNING;
     runner->futex = 0;
@@ -72,23 +72,23 @@ static void catch_up(Runner *runner, int64_t clock) {
 
 /* It may have been away for long, and the others should not wait while it makes all that up. */
 static void come_back(void) {
-    const Runner *last = last_runner();
+    const PacedThread *last = last_runner();
     catch_up(self, last ? clock_of(last) - CLOSE_WORDS : 0);
 }
 
-static Runner *find_runner(Activity activity) {
-    for (Runner *runner = runners; runner < runners + runner_count; runner++)
+static PacedThread *find_runner(ThreadState activity) {
+    for (PacedThread *runner = runners; runner < runners + runner_count; runner++)
         if (runner->activity == activity)
             return runner;
     return NULL;
 }
 
-static Runner *add_runner(int64_t clock) {
-    Runner *runner = find_runner(UNUSED);
+static PacedThread *add_runner(int64_t clock) {
+    PacedThread *runner = find_runner(UNUSED);
     if (!runner && runner_count < MOST_PACED)
         runner = &runners[runner_count++];
     if (runner)
-        *runner = (Runner){.activity = UNBORN, .offset = clock, .may_go = PTHREAD_COND_INITIALIZER};
+        *runner = (PacedThread){.activity = UNBORN, .offset = clock, .may_go = PTHREAD_COND_INITIALIZER};
     return runner;
 }
 
@@ -111,7 +111,7 @@ static bool enter(void) {
     return self != NULL;
 }
 
-static void nudge(Runner *runner) {
+static void nudge(PacedThread *runner) {
     if (runner && runner->activity == WAITING)
         pthread_cond_signal(&runner->may_go);
 }
@@ -133,7 +133,7 @@ static void doze(void) {
 static void wait_for_the_others(int64_t clock) {
     int64_t seen = INT64_MIN;
     double deadline = 0;
-    for (Runner *last; (last = last_runner()) && clock_of(last) < clock;) {
+    for (PacedThread *last; (last = last_runner()) && clock_of(last) < clock;) {
         if (clock_of(last) != seen) {
             seen = clock_of(last);
             deadline = clock_seconds() + PATIENCE_SECONDS;
@@ -160,7 +160,7 @@ void pace_atomic(void) {
     credit += CREDIT_A_WORD * (double)(words_of(self) - self->credited);
     credit = credit < MOST_CREDIT_SECONDS ? credit : MOST_CREDIT_SECONDS;
     self->credited = words_of(self);
-    const Runner *last = last_runner();
+    const PacedThread *last = last_runner();
     int64_t clock = clock_of(self) - (credit > 0 ? 0 : CLOSE_WORDS);
     if (last && clock_of(last) < clock) {
         double start = clock_seconds();
@@ -180,8 +180,8 @@ void pace_create_thread(void) {
 /* They count as running from now, however long the host takes to run them. The kernel too wakes the first come. */
 static void wake_waiters(uint64_t futex, uint32_t count) {
     for (; count; count--) {
-        Runner *first = NULL;
-        for (Runner *runner = runners; runner < runners + runner_count; runner++)
+        PacedThread *first = NULL;
+        for (PacedThread *runner = runners; runner < runners + runner_count; runner++)
             if (runner->activity == AWAY && runner->futex == futex && (!first || runner->turn < first->turn))
                 first = runner;
         if (!first)

@@ -6,13 +6,13 @@ enum {
     CLAIM_ATTEMPTS = 10,
 };
 
-static Ring no_ring;
+static SharedRing no_ring;
 static uint32_t process;
 static bool is_born;
 static THREAD_LOCAL bool is_lost;
 
 Shared *shared;
-THREAD_LOCAL Ring *own_ring = &no_ring;
+THREAD_LOCAL SharedRing *own_ring = &no_ring;
 
 void ring_start_process(void) {
     process = atomic_fetch_add(&shared->processes, 1);
@@ -37,20 +37,20 @@ bool ring_is_closed(void) {
     return shared->is_closed;
 }
 
-static void append(Ring *ring, const uint64_t *words, size_t count) {
+static void append(SharedRing *ring, const uint64_t *words, size_t count) {
     uint64_t at = atomic_load_explicit(&ring->written, memory_order_relaxed);
     for (size_t i = 0; i < count; i++)
         ring->words[(at + i) % RING_WORDS] = words[i];
     atomic_store_explicit(&ring->written, at + count, memory_order_release);
 }
 
-static void append_event(Ring *ring, SyncKind kind, size_t instructions, uint64_t sequence, uint64_t address,
+static void append_event(SharedRing *ring, SyncKind kind, size_t instructions, uint64_t sequence, uint64_t address,
                          uint64_t value) {
     uint64_t head = (uint64_t)WORD_EVENT << TYPE_SHIFT | region_bits() | instructions << EVENT_INSTRUCTIONS_SHIFT;
     append(ring, (uint64_t[]){head | kind, sequence, address, value}, EVENT_WORDS);
 }
 
-static Ring *claim_free_ring(void) {
+static SharedRing *claim_free_ring(void) {
     for (uint32_t i = 0; i < MAX_RINGS; i++) {
         uint32_t state = RING_FREE;
         if (!atomic_compare_exchange_strong(&shared->rings[i].state, &state, RING_CLAIMED))
@@ -64,7 +64,7 @@ static Ring *claim_free_ring(void) {
 }
 
 static bool open_ring(void) {
-    Ring *ring = claim_free_ring();
+    SharedRing *ring = claim_free_ring();
     /* The recorder may not yet have seen that some threads have ended. Once one is lost, waiting is no use. */
     for (int attempt = 0; !ring && !shared->lost_threads && attempt < CLAIM_ATTEMPTS; attempt++) {
         usleep(WAIT_MILLISECONDS * 1000);
@@ -93,7 +93,7 @@ static bool open_ring(void) {
     return true;
 }
 
-static bool has_room(const Ring *ring) {
+static bool has_room(const SharedRing *ring) {
     return ring->written - ring->read + LAP_WORDS + EVENT_WORDS <= RING_WORDS;
 }
 
@@ -101,7 +101,7 @@ static bool has_room(const Ring *ring) {
 static bool start_lap(void) {
     if (is_lost || shared->is_closed || (own_ring == &no_ring && !open_ring()))
         return false;
-    Ring *ring = own_ring;
+    SharedRing *ring = own_ring;
     if (ring->written - ring->read >= 2 * (uint64_t)LAP_WORDS)
         bell_ring(&shared->has_words);
     while (!has_room(ring)) {

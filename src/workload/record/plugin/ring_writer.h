@@ -9,7 +9,7 @@
 
 INTERNAL extern Shared *shared;
 /* Until the thread's first word, and once recording is over, a ring that never has room. */
-INTERNAL extern THREAD_LOCAL Ring *own_ring;
+INTERNAL extern THREAD_LOCAL SharedRing *own_ring;
 
 /* For a new program, and in the child of a fork. */
 void ring_start_process(void);
@@ -32,7 +32,7 @@ static inline uint64_t region_bits(void) {
 enum { PREFETCH_WORDS = 256 };
 
 ALWAYS_INLINE void ring_put(uint64_t word) {
-    Ring *ring = own_ring;
+    SharedRing *ring = own_ring;
     uint64_t at = atomic_load_explicit(&ring->written, memory_order_relaxed);
     if (UNLIKELY(at >= ring->limit)) {
         ring_put_slowly(word);

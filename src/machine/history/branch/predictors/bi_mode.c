@@ -6,14 +6,14 @@
 typedef struct {
     uint8_t *choice, *direction;
     bool trains_choice, taken;
-} Note;
+} BiModeUpdate;
 
 typedef struct {
-    Training training;
+    DelayedTraining training;
     ShortHistory history;
-    Counters choice;
-    Counters directions[2]; /* by the choice */
-    Note notes[TRAINING_SLOTS];
+    SaturatingCounters choice;
+    SaturatingCounters directions[2]; /* by the choice */
+    BiModeUpdate notes[TRAINING_SLOTS];
 } BiMode;
 
 static void *create(const BranchConfig *config, Error *error) {
@@ -42,18 +42,19 @@ ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
     BiMode *self = state;
     uint8_t *choice = counter_at(&self->choice, branch.pc);
     bool bias = counter_says_taken(&self->choice, choice) | !branch.conditional;
-    const Counters *directions = &self->directions[bias];
+    const SaturatingCounters *directions = &self->directions[bias];
     uint8_t *direction = counter_at(directions, branch.pc ^ short_history_key(&self->history));
     bool guess = counter_says_taken(directions, direction);
     /* A choice that is wrong, but led to the right answer, is left alone. */
-    self->notes[slot] = (Note){choice, direction, (bias == branch.taken) | (guess != branch.taken), branch.taken};
+    self->notes[slot] =
+        (BiModeUpdate){choice, direction, (bias == branch.taken) | (guess != branch.taken), branch.taken};
     short_history_add(&self->history, branch.taken);
     return guess;
 }
 
 ALWAYS_INLINE void train(void *state, unsigned slot) {
     BiMode *self = state;
-    Note note = self->notes[slot];
+    BiModeUpdate note = self->notes[slot];
     counter_train(&self->directions[false], note.direction, note.taken);
     if (note.trains_choice)
         counter_train(&self->choice, note.choice, note.taken);

@@ -3,8 +3,8 @@
 #include "machine/history/branch/training.h"
 
 typedef struct {
-    Training training;
-    Counters counters;
+    DelayedTraining training;
+    SaturatingCounters counters;
     CounterNote notes[TRAINING_SLOTS];
 } Bimodal;
 

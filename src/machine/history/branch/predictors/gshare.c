@@ -3,9 +3,9 @@
 #include "machine/history/branch/training.h"
 
 typedef struct {
-    Training training;
+    DelayedTraining training;
     ShortHistory history;
-    Counters counters;
+    SaturatingCounters counters;
     CounterNote notes[TRAINING_SLOTS];
 } Gshare;
 

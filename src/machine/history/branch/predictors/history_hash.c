@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-typedef int16_t SignedLanes __attribute__((vector_size(sizeof(Lanes))));
+typedef int16_t SignedLanes __attribute__((vector_size(sizeof(HashLanes))));
 
 enum { WINDOW = 16 };
 
@@ -77,8 +77,8 @@ void history_hash_set_tag(HistoryHash *hash, unsigned lane, unsigned history, un
 ALWAYS_INLINE void hash_window(const HistoryHash *hash, HashGroup *group, const Branches *branches, size_t first,
                                unsigned count) {
     const uint32_t *after = &hash->past[hash->longest + first + count];
-    Lanes entering = ((Lanes){0} + (uint16_t)*after) << (WINDOW - count);
-    Lanes leaving = {0};
+    HashLanes entering = ((HashLanes){0} + (uint16_t)*after) << (WINDOW - count);
+    HashLanes leaving = {0};
 #pragma GCC unroll 16
     for (unsigned lane = 0; lane < HASH_LANES; lane++)
         leaving[lane] = *(after - group->lengths[lane]);
@@ -88,12 +88,12 @@ ALWAYS_INLINE void hash_window(const HistoryHash *hash, HashGroup *group, const 
     for (size_t i = 0; i < WINDOW; i++)
         upper_pc[i] = (uint16_t)(branches->pc[first + i] >> width) * hash->upper_pc_scramble;
     int spare_bits = WINDOW - (int)width;
-    Lanes remainder = group->remainder;
+    HashLanes remainder = group->remainder;
     for (size_t i = first; i < first + count; i++, entering += entering, leaving += leaving) {
-        Lanes scrambled = ((group->path_mask & branches->path[i]) ^ upper_pc[i - first]) * group->scramble;
+        HashLanes scrambled = ((group->path_mask & branches->path[i]) ^ upper_pc[i - first]) * group->scramble;
         group->hashes[i] = (remainder ^ (uint16_t)branches->pc[i] ^ scrambled >> spare_bits) & group->mask;
-        Lanes overflows = (Lanes)((SignedLanes)(group->below_top - remainder) >> 15);
-        Lanes changes = entering >> 15 ^ ((Lanes)((SignedLanes)leaving >> 15) & group->exit);
+        HashLanes overflows = (HashLanes)((SignedLanes)(group->below_top - remainder) >> 15);
+        HashLanes changes = entering >> 15 ^ ((HashLanes)((SignedLanes)leaving >> 15) & group->exit);
         remainder = ((remainder + remainder) ^ changes) ^ (overflows & group->modulus);
     }
     group->remainder = remainder;
@@ -102,7 +102,7 @@ ALWAYS_INLINE void hash_window(const HistoryHash *hash, HashGroup *group, const 
 /* In a table whose size is no power of two, an index past the end wraps round. */
 ALWAYS_INLINE void wrap_indices(HashGroup *group, size_t count) {
     for (size_t i = 0; i < count; i++)
-        group->hashes[i] -= (group->last + 1) & (Lanes)((SignedLanes)(group->last - group->hashes[i]) >> 15);
+        group->hashes[i] -= (group->last + 1) & (HashLanes)((SignedLanes)(group->last - group->hashes[i]) >> 15);
 }
 
 ALWAYS_INLINE void hash_groups(HistoryHash *hash, const Branches *branches) {

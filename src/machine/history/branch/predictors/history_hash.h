@@ -19,19 +19,19 @@ enum { UPPER_PC_SCRAMBLE = 0x4f1b }; /* multiplies the address bits above an ind
 #define WITH_AVX2
 #endif
 
-typedef uint16_t Lanes __attribute__((vector_size(HASH_LANES * sizeof(uint16_t))));
+typedef uint16_t HashLanes __attribute__((vector_size(HASH_LANES * sizeof(uint16_t))));
 
 typedef struct {
-    Lanes remainder;
-    Lanes below_top; /* 2^(bits - 1) - 1 */
-    Lanes modulus;
-    Lanes exit;     /* what the oldest outcome has become when it leaves: x^length */
-    Lanes scramble; /* multiplies the path and the upper address bits; zero in a tag */
-    Lanes path_mask;
-    Lanes mask;
-    Lanes last; /* the greatest value allowed */
+    HashLanes remainder;
+    HashLanes below_top; /* 2^(bits - 1) - 1 */
+    HashLanes modulus;
+    HashLanes exit;     /* what the oldest outcome has become when it leaves: x^length */
+    HashLanes scramble; /* multiplies the path and the upper address bits; zero in a tag */
+    HashLanes path_mask;
+    HashLanes mask;
+    HashLanes last; /* the greatest value allowed */
     uint16_t lengths[HASH_LANES];
-    Lanes hashes[MAX_BRANCHES];
+    HashLanes hashes[MAX_BRANCHES];
 } HashGroup;
 
 typedef struct {

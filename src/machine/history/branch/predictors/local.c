@@ -3,9 +3,9 @@
 #include "machine/history/branch/predictors/local_history.h"
 
 typedef struct {
-    Training training;
+    DelayedTraining training;
     LocalHistories histories;
-    Counters counters;
+    SaturatingCounters counters;
     CounterNote notes[TRAINING_SLOTS];
 } Local;
 

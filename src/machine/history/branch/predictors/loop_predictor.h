@@ -14,21 +14,21 @@ typedef struct {
     uint8_t confidence;
     uint8_t age; /* its protection against being replaced */
     bool going_round;
-} Loop;
+} LoopEntry;
 
 typedef struct {
-    Loop sets[LOOP_SETS][LOOP_WAYS];
+    LoopEntry sets[LOOP_SETS][LOOP_WAYS];
     int trust; /* from zero up, a confident loop overrules the other predictors */
 } LoopPredictor;
 
-static inline void loop_advance(Loop *loop, bool taken) {
+static inline void loop_advance(LoopEntry *loop, bool taken) {
     if (taken == loop->going_round) {
         if (++loop->trip > LOOP_LONGEST)
-            *loop = (Loop){0};
+            *loop = (LoopEntry){0};
         return;
     }
     if (!loop->trip || (loop->trips && loop->trips != loop->trip)) {
-        *loop = (Loop){0};
+        *loop = (LoopEntry){0};
         return;
     }
     loop->confidence += loop->confidence < LOOP_CONFIDENT;
@@ -37,22 +37,22 @@ static inline void loop_advance(Loop *loop, bool taken) {
 }
 
 /* A branch that the others got wrong may have been a loop's exit. */
-static inline void loop_allocate(Loop *set, uint16_t tag, bool taken) {
-    Loop *weakest = set;
-    for (Loop *loop = set; loop < set + LOOP_WAYS; loop++)
+static inline void loop_allocate(LoopEntry *set, uint16_t tag, bool taken) {
+    LoopEntry *weakest = set;
+    for (LoopEntry *loop = set; loop < set + LOOP_WAYS; loop++)
         weakest = loop->age < weakest->age ? loop : weakest;
     if (weakest->age)
         weakest->age--;
     else
-        *weakest = (Loop){.tag = tag, .age = LOOP_MOST_AGE / 2, .going_round = !taken};
+        *weakest = (LoopEntry){.tag = tag, .age = LOOP_MOST_AGE / 2, .going_round = !taken};
 }
 
 /* Gives the final guess, and learns at once: a loop's count is history, which a core keeps up to date. */
 static inline bool loop_overrule(LoopPredictor *loops, Branch branch, bool other_guess) {
     uint64_t hash = hash_mix(branch.pc);
-    Loop *set = loops->sets[hash % LOOP_SETS];
+    LoopEntry *set = loops->sets[hash % LOOP_SETS];
     uint16_t tag = hash >> 48 | 1;
-    for (Loop *loop = set; loop < set + LOOP_WAYS; loop++) {
+    for (LoopEntry *loop = set; loop < set + LOOP_WAYS; loop++) {
         if (loop->tag != tag)
             continue;
         bool guess = (loop->trip == loop->trips) != loop->going_round;

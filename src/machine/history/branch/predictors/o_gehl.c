@@ -9,7 +9,7 @@ enum { PATIENCE = 64, MOST_CALM = 255, ALIAS_COST = 4 };
 typedef struct {
     Vote vote;
     bool pc_bit, taken;
-} Note;
+} GehlUpdate;
 
 typedef struct {
     HistoryHash hash; /* the tables' short histories, then the long ones */
@@ -17,8 +17,8 @@ typedef struct {
     bool *owners; /* for each entry of the last table, an address bit of the branch that last trained it */
     int calm;
     bool uses_long_histories;
-    Training training;
-    Note notes[TRAINING_SLOTS];
+    DelayedTraining training;
+    GehlUpdate notes[TRAINING_SLOTS];
 } Gehl;
 
 static unsigned changing_tables(unsigned tables) {
@@ -50,7 +50,7 @@ static void destroy(void *state) {
 
 ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
     Gehl *self = state;
-    Note *note = &self->notes[slot];
+    GehlUpdate *note = &self->notes[slot];
     unsigned tables = self->weights.tables;
     for (unsigned table = 0; table < tables; table++)
         note->vote.indices[table] = *hashed(&self->hash, branch.position, table);
@@ -62,7 +62,7 @@ ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
     return note->vote.sum >= 0;
 }
 
-static void fit_history_lengths(Gehl *self, const Note *note) {
+static void fit_history_lengths(Gehl *self, const GehlUpdate *note) {
     bool *owner = &self->owners[note->vote.indices[self->weights.tables - 1]];
     self->calm += *owner == note->pc_bit ? 1 : -ALIAS_COST;
     *owner = note->pc_bit;
@@ -74,7 +74,7 @@ static void fit_history_lengths(Gehl *self, const Note *note) {
 
 ALWAYS_INLINE void train(void *state, unsigned slot) {
     Gehl *self = state;
-    const Note *note = &self->notes[slot];
+    const GehlUpdate *note = &self->notes[slot];
     if (weights_train(&self->weights, &note->vote, note->vote.sum >= 0, note->taken))
         fit_history_lengths(self, note);
 }

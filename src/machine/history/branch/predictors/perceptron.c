@@ -9,13 +9,13 @@ enum { FIRST_THRESHOLD = 10, PATIENCE = 18 };
 typedef struct {
     Vote vote;
     bool taken;
-} Note;
+} PerceptronUpdate;
 
 typedef struct {
     HistoryHash hash;
     Weights weights;
-    Training training;
-    Note notes[TRAINING_SLOTS];
+    DelayedTraining training;
+    PerceptronUpdate notes[TRAINING_SLOTS];
 } Perceptron;
 
 static void *create(const BranchConfig *config, Error *error) {
@@ -40,7 +40,7 @@ static void destroy(void *state) {
 
 ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
     Perceptron *self = state;
-    Note *note = &self->notes[slot];
+    PerceptronUpdate *note = &self->notes[slot];
     for (unsigned table = 0; table < self->weights.tables; table++)
         note->vote.indices[table] = *hashed(&self->hash, branch.position, table);
     note->vote.sum = weights_sum(&self->weights, &note->vote);
@@ -50,7 +50,7 @@ ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
 
 ALWAYS_INLINE void train(void *state, unsigned slot) {
     Perceptron *self = state;
-    const Note *note = &self->notes[slot];
+    const PerceptronUpdate *note = &self->notes[slot];
     weights_train(&self->weights, &note->vote, note->vote.sum > 0, note->taken);
 }
 

@@ -3,7 +3,7 @@
 
 typedef struct {
     TageTables tables;
-    Training training;
+    DelayedTraining training;
     uint64_t due[TRAINING_SLOTS]; /* the clock at which each note is learned from */
     uint64_t next_due;            /* the oldest note's; UINT64_MAX if none is waiting */
     TageNote notes[TRAINING_SLOTS];
@@ -25,7 +25,7 @@ static void destroy(void *state) {
 }
 
 static void learn_oldest(Tage *self) {
-    Training *training = &self->training;
+    DelayedTraining *training = &self->training;
     tage_learn(&self->tables, &self->notes[training->oldest++]);
     self->next_due = training->oldest == training->next ? UINT64_MAX : self->due[training->oldest];
 }

@@ -22,16 +22,16 @@ enum {
 typedef struct {
     TageNote tage;
     Vote vote;
-} Note;
+} TageScLUpdate;
 
 typedef struct {
     TageTables tage;
     Weights corrector;
     LocalHistories local_histories;
     LoopPredictor loops;
-    Training training;
+    DelayedTraining training;
     unsigned first_global_lane; /* the corrector's histories share TAGE's hash */
-    Note notes[TRAINING_SLOTS];
+    TageScLUpdate notes[TRAINING_SLOTS];
 } TageScL;
 
 static void *create(const BranchConfig *config, Error *error) {
@@ -76,18 +76,18 @@ ALWAYS_INLINE bool correct(TageScL *self, Branch branch, const TageNote *tage, V
     return vote->sum >= 0;
 }
 
-ALWAYS_INLINE bool predict(TageScL *self, Note *note, Branch branch) {
+ALWAYS_INLINE bool predict(TageScL *self, TageScLUpdate *note, Branch branch) {
     tage_note(&self->tage, branch, tage_match(&self->tage, self->tage.groups, branch), &note->tage);
     return loop_overrule(&self->loops, branch, correct(self, branch, &note->tage, &note->vote));
 }
 
-ALWAYS_INLINE void train(TageScL *self, const Note *note) {
+ALWAYS_INLINE void train(TageScL *self, const TageScLUpdate *note) {
     weights_train(&self->corrector, &note->vote, note->vote.sum >= 0, note->tage.taken);
     tage_learn(&self->tage, &note->tage);
 }
 
 HOT_LOOP static void run_conditional(TageScL *self, Branches *branches) {
-    Training training = self->training;
+    DelayedTraining training = self->training;
     for (size_t i = 0; i < branches->conditional_count; i++) {
         size_t position = branches->conditional[i];
         Branch branch = {branches->pc[position], position, taken_at(branches, position), true};

@@ -56,7 +56,7 @@ void tage_note(const TageTables *tage, Branch branch, TageMatch match, TageNote 
     note->guess = is_overruled ? note->alternate_guess : note->counter >= 0;
     note->taken = branch.taken;
     for (unsigned group = 0; group < tage->groups; group++)
-        memcpy(&note->hashes[group * HASH_LANES], &tage->hash.groups[group].hashes[branch.position], sizeof(Lanes));
+        memcpy(&note->hashes[group * HASH_LANES], &tage->hash.groups[group].hashes[branch.position], sizeof(HashLanes));
 }
 
 static void age(TageTables *tage) {

@@ -5,14 +5,14 @@
 typedef struct {
     uint8_t *local, *global, *choice;
     bool local_guess, global_guess, taken, conditional;
-} Note;
+} TournamentUpdate;
 
 typedef struct {
-    Training training;
+    DelayedTraining training;
     ShortHistory history;
     LocalHistories local_histories;
-    Counters local, global, choice;
-    Note notes[TRAINING_SLOTS];
+    SaturatingCounters local, global, choice;
+    TournamentUpdate notes[TRAINING_SLOTS];
 } Tournament;
 
 static void *create(const BranchConfig *config, Error *error) {
@@ -43,7 +43,7 @@ static void destroy(void *state) {
 ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
     Tournament *self = state;
     uint64_t history = short_history_key(&self->history);
-    Note note = {
+    TournamentUpdate note = {
         .local = &self->local.values[local_history_advance(&self->local_histories, branch)],
         .global = counter_at(&self->global, history),
         .choice = counter_at(&self->choice, history),
@@ -59,7 +59,7 @@ ALWAYS_INLINE bool predict(void *state, unsigned slot, Branch branch) {
 
 ALWAYS_INLINE void train(void *state, unsigned slot) {
     Tournament *self = state;
-    Note note = self->notes[slot];
+    TournamentUpdate note = self->notes[slot];
     counter_train(&self->global, note.global, note.taken);
     if (!note.conditional)
         return;

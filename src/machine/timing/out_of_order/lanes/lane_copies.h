@@ -38,7 +38,7 @@ static inline void note_barriers(Cores *cores) {
     }
 }
 
-static inline void note_fetches(Cores *cores, const Outcome *outcome) {
+static inline void note_fetches(Cores *cores, const UopHistory *outcome) {
     EACH_LANE(cores, lane) {
         AT(cores->front.to_dispatch, lane) = cores->cores[lane]->front.to_dispatch;
     }
@@ -46,7 +46,7 @@ static inline void note_fetches(Cores *cores, const Outcome *outcome) {
         note_fills(cores);
 }
 
-ALWAYS_INLINE void note_loads(Cores *cores, const Outcome *outcome) {
+ALWAYS_INLINE void note_loads(Cores *cores, const UopHistory *outcome) {
     if (outcome->flags & OUTCOME_DATA_EVENTS)
         note_fills(cores);
     if (outcome->alias_store)
@@ -56,7 +56,7 @@ ALWAYS_INLINE void note_loads(Cores *cores, const Outcome *outcome) {
         }
 }
 
-ALWAYS_INLINE void note_stores(Cores *cores, const Uop *uop, const Outcome *outcome) {
+ALWAYS_INLINE void note_stores(Cores *cores, const Uop *uop, const UopHistory *outcome) {
     EACH_LANE(cores, lane) {
         const LoadStore *accesses = &cores->cores[lane]->accesses;
         AT(cores->writes.next, lane) = accesses->next_write;

@@ -80,7 +80,7 @@ static void *create(void *const given[], size_t count) {
     }
     for (size_t lane = 0; lane < LANES; lane++)
         point_at_rings(cores, lane, cores->cores[lane]);
-    note_fetches(cores, &(Outcome){.flags = OUTCOME_FETCH_EVENTS});
+    note_fetches(cores, &(UopHistory){.flags = OUTCOME_FETCH_EVENTS});
     cores->is_usual = ((const Core *)given[0])->is_usual;
     LaneRing *rings[] = EACH_RING(cores);
     for (size_t i = 0; i < COUNT_OF(rings); i++)
@@ -103,15 +103,15 @@ ALWAYS_INLINE uint16_t nearer(uint16_t a, uint16_t b) {
 
 /* Where the lanes differ on how a fetch group starts, it counts as a rare one, which each lane starts by itself. */
 static void merge_outcomes(Cores *cores, size_t count) {
-    const Outcome *first = cores->outcomes = cores->own_outcomes[0];
+    const UopHistory *first = cores->outcomes = cores->own_outcomes[0];
     for (size_t lane = 1; lane < cores->count; lane++) {
-        const Outcome *own = cores->own_outcomes[lane];
+        const UopHistory *own = cores->own_outcomes[lane];
         if (own == cores->own_outcomes[lane - 1])
             continue;
-        const Outcome *so_far = cores->outcomes;
+        const UopHistory *so_far = cores->outcomes;
         for (size_t i = 0; i < count; i++) {
             unsigned differs = (own[i].flags ^ first[i].flags) & OUTCOME_FETCH ? OUTCOME_AFTER_REDIRECT : 0;
-            cores->merged[i] = (Outcome){
+            cores->merged[i] = (UopHistory){
                 .flags = so_far[i].flags | own[i].flags | differs,
                 .fill_age = nearer(so_far[i].fill_age, own[i].fill_age),
                 .alias_store = nearer(so_far[i].alias_store, own[i].alias_store),

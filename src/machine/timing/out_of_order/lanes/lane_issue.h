@@ -100,13 +100,13 @@ ALWAYS_INLINE Times all_stores_ready(Cores *cores, const Uop *load) {
 }
 
 /* Whether an access at those times finds its line there in every lane. An age of zero comes out as the oldest. */
-ALWAYS_INLINE bool all_hit_quietly(const Cores *cores, const Outcome *outcome, Times time) {
+ALWAYS_INLINE bool all_hit_quietly(const Cores *cores, const UopHistory *outcome, Times time) {
     if (outcome->flags & OUTCOME_DATA_EVENTS)
         return false;
     return (uint16_t)(outcome->fill_age - 1) >= cores->most_open_fills || !any_before(time, cores->fills_done);
 }
 
-ALWAYS_INLINE bool all_load_quietly(const Cores *cores, const Outcome *outcome, Times issued) {
+ALWAYS_INLINE bool all_load_quietly(const Cores *cores, const UopHistory *outcome, Times issued) {
     return (uint16_t)(outcome->alias_store - 1) >= cores->stores.depth && all_hit_quietly(cores, outcome, issued);
 }
 

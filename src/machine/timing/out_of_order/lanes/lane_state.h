@@ -42,7 +42,7 @@ typedef struct {
 
 enum { SET_FILTER = 1024 };
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one for a fleet, and its fields go by use. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one for a group, and its fields go by use. */
 typedef struct {
     Position latest;
     Times dispatch_step, commit_step, release_delay, issue_delay, commit_delay;
@@ -59,8 +59,8 @@ typedef struct {
     uint32_t load_count;
     size_t count;
     Core *cores[LANES];
-    const Outcome *own_outcomes[LANES];
-    const Outcome *outcomes; /* with every flag that any lane has, and the nearest of their stores and fills */
+    const UopHistory *own_outcomes[LANES];
+    const UopHistory *outcomes; /* with every flag that any lane has, and the nearest of their stores and fills */
 
     /* Copies of what the cores have. `blank_from` may lag, and `is_in_set` may be true of an access that is in none. */
     CycleRings ports;
@@ -80,7 +80,7 @@ typedef struct {
     LaneNeeds needs[OP_COUNT];
     Times latency[OP_COUNT];
     Times ready[REG_COUNT];
-    Outcome merged[BATCH_UOPS];
+    UopHistory merged[BATCH_UOPS];
 } Cores;
 
 /* Those with a core; and all, with the loop unrolled. */
@@ -91,7 +91,7 @@ ALWAYS_INLINE Core *core_in(Cores *cores, size_t lane) {
     return cores->cores[lane];
 }
 
-ALWAYS_INLINE const Outcome *outcome_in(const Cores *cores, const Outcome *outcome, size_t lane) {
+ALWAYS_INLINE const UopHistory *outcome_in(const Cores *cores, const UopHistory *outcome, size_t lane) {
     return cores->own_outcomes[lane] + (outcome - cores->outcomes);
 }
 
@@ -133,8 +133,8 @@ ALWAYS_INLINE void set_ready(Cores *cores, const Uop *uop, Times times, UNUSED c
     put(&cores->ready[REG_NONE], (Times){0});
 }
 
-ALWAYS_INLINE Column ready_column(const Cores *cores, size_t lane) {
-    return (Column){&AT(cores->ready[0], lane), sizeof(Times)};
+ALWAYS_INLINE StridedTimes ready_column(const Cores *cores, size_t lane) {
+    return (StridedTimes){&AT(cores->ready[0], lane), sizeof(Times)};
 }
 
 /* As front_end_start_group. */
@@ -179,8 +179,8 @@ ALWAYS_INLINE void close_entry(Cores *cores, const Position *latest, Times freed
     put(cores->freed.latest, freed);
 }
 
-ALWAYS_INLINE Column freed_column(const Cores *cores, UNUSED const Position *latest, size_t lane) {
-    return (Column){&AT(*cores->freed.latest, lane), sizeof(Times)};
+ALWAYS_INLINE StridedTimes freed_column(const Cores *cores, UNUSED const Position *latest, size_t lane) {
+    return (StridedTimes){&AT(*cores->freed.latest, lane), sizeof(Times)};
 }
 
 static inline void keep_places(Cores *cores, size_t lane, Slot freed, int64_t uops) {

@@ -1,7 +1,7 @@
 #include "app/options/command.h"
 #include "app/output/json_output.h"
 #include "app/output/progress.h"
-#include "base/out_of_memory.h"
+#include "base/memory.h"
 #include "base/system/host.h"
 #include "base/text/nearest.h"
 

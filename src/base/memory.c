@@ -2,11 +2,12 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/out_of_memory.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { CACHE_LINE = 64 };
 
@@ -63,4 +64,15 @@ char *format_text(const char *format, ...) {
     int length = vasprintf(&text, format, arguments);
     va_end(arguments);
     return checked(length < 0 ? NULL : text);
+}
+
+enum { HUGE_PAGE = 2 << 20 };
+
+void *allocate_large(size_t count, size_t size) {
+    char *memory = allocate(count, size);
+    size_t bytes = count * size;
+    size_t unaligned = -(uintptr_t)memory % HUGE_PAGE;
+    if (bytes >= unaligned + HUGE_PAGE)
+        madvise(memory + unaligned, (bytes - unaligned) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return memory;
 }

@@ -31,3 +31,10 @@ NEVER_NULL char *format_text(const char *format, ...) __attribute__((format(prin
 
 /* Adds an item and gives its address. */
 #define ARRAY_ADD(array) (ARRAY_RESERVE(array, (array).count + 1), &(array).items[(array).count++])
+
+/* What happens when memory.h cannot allocate: the handler may end the process, and else it warns and aborts. */
+
+void set_out_of_memory_handler(void (*handler)(void));
+
+/* As allocate(), but asks for huge pages if it is large: faulting in small ones can take longer than filling them. */
+NEVER_NULL void *allocate_large(size_t count, size_t size);

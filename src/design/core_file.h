@@ -1,8 +1,10 @@
-/* What --core and a space's `core:` name. */
+/* Reading what --core and a space's `core:` name, and writing a design as a YAML core. */
 #pragma once
 
 #include "base/text/yaml_tree.h"
 #include "design/config.h"
+
+#include <stdio.h>
 
 enum { CORE_FILE_VERSION = 1 };
 
@@ -16,3 +18,10 @@ bool config_load_node(Config *config, const YamlNode *node, const char *file, Er
 
 /* As config_set_parameter for text written in `file`, where a relative path starts. It reads a table of delays. */
 bool config_set_from_file(Config *config, const Parameter *parameter, const char *text, const char *file, Error *error);
+
+/* A design as a YAML core. */
+
+/* Writes every parameter, so that config_load gives the same design wherever the file is put. */
+void config_write(const Config *config, FILE *stream);
+/* The same as a text, to be freed. */
+char *config_to_yaml(const Config *config);

@@ -57,6 +57,3 @@ typedef struct {
 MachineParts machine_parts(Machine *machine);
 void machine_begin_batch(Machine *machine, const UopBatch *batch);
 void machine_end_batch(Machine *machine, const UopBatch *batch);
-
-/* Adds the counts, and what follows from them, under the names that users see. */
-void add_machine_metrics(Metrics *metrics, const MachineCounts *counts, const Config *resolved);

@@ -1,4 +1,8 @@
-#include "machine/cost_metrics.h"
+#include "machine/machine_metrics.h"
+
+#include "base/math/statistics.h"
+#include "machine/cost/cost.h"
+#include "machine/counts.h"
 
 #include <stdio.h>
 
@@ -67,4 +71,96 @@ void add_machine_metrics(Metrics *metrics, const MachineCounts *counts, const Co
     metrics_set(metrics, "memory.writes", (double)history->memory.writes);
     add_chip_metrics(metrics, &counts->chip);
     add_cost_metrics(metrics, counts, &(MachineCounts){0}, resolved);
+}
+
+enum { KEY_BYTES = 64 };
+
+static const char *energy_key(Structure structure, char key[KEY_BYTES]) {
+    snprintf(key, KEY_BYTES, "energy.%s", STRUCTURE_NAMES[structure]);
+    return key;
+}
+
+double structure_energy(const Metrics *metrics, Structure structure) {
+    char key[KEY_BYTES];
+    return metrics_get(metrics, energy_key(structure, key));
+}
+
+static void add_energy_of_kind(Energy *energy, const MachineCounts *counts, double cycles, const Config *resolved,
+                               KindOfCore kind) {
+    Activity activity = {
+        .cycles = cycles,
+        .uops = (double)counts->uops,
+        .squashed = (double)counts->core.squashed,
+        .replays = (double)counts->core.replays,
+        .units = &counts->units,
+        .history = &counts->history,
+    };
+    energy_add(energy, &activity, resolved, kind);
+}
+
+void add_cost_metrics(Metrics *metrics, const MachineCounts *counts, const MachineCounts *little,
+                      const Config *resolved) {
+    MachineCounts rest = *counts;
+    Energy energy = {0};
+    counts_take_away(&rest, *little);
+    add_energy_of_kind(&energy, &rest, metrics_get(metrics, "cycles"), resolved, KIND_MAIN);
+    if (resolved->chip.little.cores)
+        add_energy_of_kind(&energy, little, metrics_get(metrics, "cycles"), resolved, KIND_LITTLE);
+    StaticCost cost = static_cost(resolved);
+    double seconds = metrics_get(metrics, "time_s");
+    metrics_set(metrics, "instructions_per_ns", metrics_get(metrics, "instructions") / seconds / 1e9);
+    metrics_set(metrics, "area_mm2", cost.area_mm2);
+    metrics_set(metrics, "peak_power_w", cost.peak_power_w);
+    metrics_set(metrics, "power_w", energy.total / seconds);
+    metrics_set(metrics, "energy_j", energy.total);
+    metrics_set(metrics, "leakage_j", energy.leaked);
+    metrics_set(metrics, "edp", energy.total * seconds);
+    for (Structure structure = 0; structure < STRUCTURE_COUNT; structure++) {
+        char key[KEY_BYTES];
+        metrics_set(metrics, energy_key(structure, key), energy.joules[structure]);
+    }
+}
+
+/* Leakage adds the same power however long the run is. */
+static double switching_energy(const Metrics *metrics) {
+    return metrics_get(metrics, "energy_j") - metrics_get(metrics, "leakage_j");
+}
+
+void correct_cost_margins(Metrics *margins, const Metrics *metrics) {
+    double of_time = metrics_get(margins, "time_s") / metrics_get(metrics, "time_s");
+    double of_energy = metrics_get(margins, "energy_j") / metrics_get(metrics, "energy_j");
+    metrics_set(margins, "instructions_per_ns", of_time * metrics_get(metrics, "instructions_per_ns"));
+    metrics_set(margins, "area_mm2", 0);
+    metrics_set(margins, "peak_power_w", 0);
+    metrics_set(margins, "power_w",
+                (switching_energy(margins) + of_time * switching_energy(metrics)) / metrics_get(metrics, "time_s"));
+    metrics_set(margins, "edp", (of_energy + of_time) * metrics_get(metrics, "edp"));
+}
+
+enum { NAME_TEXT = 64 };
+
+static const char *metric_name(PathCause cause, char text[NAME_TEXT]) {
+    snprintf(text, NAME_TEXT, "critical_path.%s", CAUSES[cause].name);
+    return text;
+}
+
+void add_critical_path_metrics(Metrics *metrics, const PathCounts *counts) {
+    char name[NAME_TEXT];
+    for (PathCause cause = 0; cause < CAUSE_COUNT; cause++)
+        metrics_set(metrics, metric_name(cause, name), (double)counts->cycles[cause]);
+}
+
+void list_critical_path_metrics(Metrics *metrics) {
+    add_critical_path_metrics(metrics, &(PathCounts){0});
+}
+
+double critical_path_metric(const Metrics *metrics, PathCause cause) {
+    char name[NAME_TEXT];
+    return metrics_get(metrics, metric_name(cause, name));
+}
+
+void add_path_summing_to(Metrics *metrics, PathCounts counts, Cycle cycles) {
+    if (!apportion(counts.cycles, CAUSE_COUNT, later(cycles, 1)))
+        counts.cycles[CAUSE_PIPELINE] = later(cycles, 1);
+    add_critical_path_metrics(metrics, &counts);
 }

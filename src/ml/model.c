@@ -1,7 +1,7 @@
 #include "ml/model.h"
 
 #include "base/hash.h"
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 #include "base/memory.h"
 
 #include <math.h>

@@ -3,6 +3,8 @@
 
 #include "base/math/statistics.h"
 #include "base/metrics.h"
+#include "base/text/json.h"
+#include "simulation/settings.h"
 
 #include <stdint.h>
 
@@ -54,3 +56,10 @@ double recorded_instructions(const Metrics *metrics);
 double throughput_of(const Metrics *metrics);
 /* The widest of its intervals, as a part of the value. NaN if one is unknown. */
 double answer_error(const Answer *answer);
+
+/* An answer under the keys of `live --json`. */
+
+/* The estimates and what they rest on; at the end, every metric too. */
+json_t *answer_to_json(const Answer *answer, const SimulationSettings *settings);
+/* The same, but only the metrics if they are exact. */
+json_t *results_to_json(const Answer *answer, const SimulationSettings *settings);

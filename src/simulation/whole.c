@@ -1,7 +1,7 @@
 #include "simulation/whole.h"
 
 #include "machine/counts.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 #include "simulation/groups/feed.h"
 #include "workload/recording/recording_faults.h"
 

@@ -3,7 +3,7 @@
 #include "base/text/text_file.h"
 #include "design/core_file.h"
 #include "design/overrides.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 #include "study/evaluators/combined_metrics.h"
 #include "study/evaluators/commands/command.h"
 #include "study/evaluators/lookup.h"

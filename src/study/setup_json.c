@@ -2,7 +2,7 @@
 #include "study/setup.h"
 #include "study/space/mix_text.h"
 
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 #include "design/overrides.h"
 #include "machine/learned/engine.h"
 

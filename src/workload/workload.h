@@ -67,3 +67,12 @@ bool reader_next(UopReader *reader, uint64_t limit, UopBatch *batch, Error *erro
 /* How much of the workload is behind the reader, from 0 to 1. */
 double reader_progress(const UopReader *reader);
 void reader_close(UopReader *reader);
+
+/* Several workloads, open together. */
+
+/* Starts zeroed. */
+typedef ARRAY(const Workload *) WorkloadList;
+
+/* Opens them onto the end of the list. Close it even if this fails. */
+bool workload_list_open(WorkloadList *list, const char *const *paths, size_t count, Error *error);
+void workload_list_close(WorkloadList *list);

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 #include "base/memory.h"
 
 #include <stdbool.h>

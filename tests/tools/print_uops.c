@@ -2,7 +2,7 @@
  *     3|load8 t1 = r7|alu.fused r0 f0 = r0 t1
  * Registers are r (integer), v (vector), f (flags) or t (inside an instruction), with their numbers. */
 #include "workload/isa/emit.h"
-#include "workload/isa/op_names.h"
+#include "workload/isa/isa.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 #include "base/system/clock.h"
 #include "design/core_file.h"
 #include "simulation/simulation.h"
-#include "workload/workload_list.h"
+#include "workload/workload.h"
 
 extern const Command live_command;
 

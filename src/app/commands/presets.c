@@ -4,7 +4,6 @@
 #include "app/output/text_table.h"
 #include "app/output/width_summary.h"
 #include "design/core_file.h"
-#include "design/core_writer.h"
 #include "study/space/expressions/value.h"
 
 extern const Command presets_command;

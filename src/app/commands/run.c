@@ -6,10 +6,10 @@
 #include "app/output/width_summary.h"
 #include "base/system/atomic_file.h"
 #include "base/system/clock.h"
-#include "base/system/private_folder.h"
+#include "base/system/folder.h"
 #include "simulation/critical_path/pipeview.h"
 #include "workload/record/record.h"
-#include "workload/workload_list.h"
+#include "workload/workload.h"
 
 #include <errno.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "design/core_file.h"
 #include "simulation/simulation.h"
-#include "workload/workload_list.h"
+#include "workload/workload.h"
 
 #include <locale.h>
 #include <math.h>

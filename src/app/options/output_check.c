@@ -1,7 +1,7 @@
 #include "app/options/output_check.h"
 
 #include "base/system/atomic_file.h"
-#include "base/system/same_file.h"
+#include "base/system/file_identity.h"
 #include "design/core_file.h"
 #include "design/design_files.h"
 #include "design/overrides.h"

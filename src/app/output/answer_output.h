@@ -2,7 +2,7 @@
 #pragma once
 
 #include "app/output/json_output.h"
-#include "simulation/answer_json.h"
+#include "simulation/answer.h"
 
 enum { ANSWER_TEXT = 160 };
 

@@ -1,6 +1,6 @@
 #include "app/output/cost_summary.h"
 
-#include "machine/cost_metrics.h"
+#include "machine/machine_metrics.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 #include "app/output/path_summary.h"
 
 #include "base/numbers.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 
 #include <math.h>
 #include <stdio.h>

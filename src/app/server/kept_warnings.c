@@ -1,7 +1,7 @@
 #include "app/server/kept_warnings.h"
 
 #include "base/error.h"
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 
 static json_t *kept;
 static WarningHandler outer;

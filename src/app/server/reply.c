@@ -1,6 +1,6 @@
 #include "app/server/reply.h"
 
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 
 #include <stdio.h>
 #include <unistd.h>

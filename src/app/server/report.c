@@ -4,7 +4,7 @@
 #include "app/server/page.h"
 #include "app/server/reply.h"
 #include "base/system/atomic_file.h"
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "study/views/base_run.h"
 #include "study/views/forecast.h"
 #include "study/views/results.h"

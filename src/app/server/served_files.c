@@ -1,8 +1,8 @@
 #include "app/server/served_files.h"
 
 #include "app/server/kept_warnings.h"
-#include "base/system/same_file.h"
-#include "base/text/json_values.h"
+#include "base/system/file_identity.h"
+#include "base/text/json.h"
 #include "design/core_file.h"
 #include "design/overrides.h"
 #include "design/presets.h"

@@ -3,6 +3,8 @@
 
 #include "base/hash.h"
 
+#include <stdint.h>
+
 typedef struct {
     uint64_t state;
 } Random;
@@ -21,3 +23,10 @@ static inline uint64_t random_below(Random *random, uint64_t bound) {
 static inline double random_unit(Random *random) {
     return (double)(random_next(random) >> 11) * 0x1p-53;
 }
+
+/* A seeded shuffle of the numbers below a count, which is never written out. */
+
+#define MOST_SHUFFLED (1ULL << 62)
+
+/* The number that lands at `index`. */
+uint64_t shuffled(uint64_t index, uint64_t count, uint64_t seed);

@@ -38,3 +38,18 @@ double student_margin(double variance, double freedom, double confidence) {
     double tail = (1 - confidence) / 2;
     return sqrt(variance) * (freedom > 1e6 ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, freedom));
 }
+
+/* Rounding the running sum, and not each value, leaves nothing over. */
+bool apportion(uint64_t *values, size_t count, uint64_t total) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += values[i];
+    unsigned __int128 so_far = 0;
+    uint64_t given = 0;
+    for (size_t i = 0; sum && i < count; i++) {
+        so_far += values[i];
+        values[i] = (uint64_t)((so_far * total + sum / 2) / sum) - given;
+        given += values[i];
+    }
+    return sum > 0;
+}

@@ -1,7 +1,9 @@
 /* Estimates, and the intervals round them. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* The bounds are NaN until they are known. */
 typedef struct {
@@ -37,3 +39,8 @@ double variance_freedom(const VarianceTerms *terms);
 
 /* Half the width of a two-sided interval by Student's t. NaN with less than one degree of freedom. */
 double student_margin(double variance, double freedom, double confidence);
+
+/* Sharing out a whole number. */
+
+/* Scales the values so that they sum to `total` exactly, each within 1 of its due. False if they are all zero. */
+bool apportion(uint64_t *values, size_t count, uint64_t total);

@@ -1,6 +1,7 @@
-/* Telling whether an input file is still what it was. */
+/* Telling whether two paths name one file, and whether a file is still what it was. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <sys/stat.h>
 
@@ -17,3 +18,11 @@ typedef enum { FILE_UNCHANGED, FILE_REWRITTEN, FILE_REPLACED, FILE_GONE } FileCh
 FileStamp file_stamp(const char *path);
 /* A descriptor that was open on a file that is replaced or gone still reads what it did. */
 FileChange file_change_since(const FileStamp *stamp);
+
+/* For refusing an output that would replace an input. */
+
+static inline bool is_same_file(const char *first, const char *second) {
+    struct stat a;
+    struct stat b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}

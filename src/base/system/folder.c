@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <ftw.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -66,4 +67,33 @@ char *absolute_path(const char *path) {
     char *absolute = format_text("%s/%s", here, path);
     free(here);
     return absolute;
+}
+
+const char *temporary_root(void) {
+    const char *root = getenv("TMPDIR");
+    return root && *root == '/' ? root : "/tmp";
+}
+
+char *make_private_folder(const char *parent) {
+    char *folder = format_text("%s/corecast-XXXXXX", parent);
+    if (mkdtemp(folder))
+        return folder;
+    free(folder);
+    return NULL;
+}
+
+char *cache_folder(const char *name) {
+    const char *base = getenv("XDG_CACHE_HOME");
+    bool has_base = base && *base == '/';
+    const char *root = has_base ? base : getenv("HOME");
+    if (!root || *root != '/')
+        return NULL;
+    char *path = format_text("%s/%scorecast/%s", root, has_base ? "" : ".cache/", name);
+    for (size_t length = 1; length <= strlen(path); length++) {
+        char *parent = format_text("%.*s", (int)length, path);
+        if (path[length] == '/' || !path[length])
+            mkdir(parent, 0700);
+        free(parent);
+    }
+    return path;
 }

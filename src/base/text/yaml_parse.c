@@ -3,7 +3,6 @@
 
 #include "base/hash.h"
 #include "base/map.h"
-#include "base/text/yaml_commas.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -4,6 +4,8 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <yaml.h>
+
 enum { YAML_MOST_BYTES = 16 << 20, YAML_MOST_DEPTH = 32, YAML_MOST_NODES = 1000000 };
 
 typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAPPING } YamlKind;
@@ -53,3 +55,17 @@ bool yaml_tree_check_version(const YamlNode *mapping, unsigned newest, const cha
 
 /* Puts "FILE:LINE: " before the error's message, and gives false. */
 #define FAIL_AT_NODE(error, name, node) FAIL_AT(error, "%s:%u", name, (node)->line)
+
+/* The commas of a list in brackets, one of which may be meant as part of a number: [512, 1,024] or [2,5GHz]. */
+
+/* Starts zeroed. */
+typedef struct {
+    size_t last_end;     /* of the item before, if that was plain text; else 0 */
+    bool has_spaced;     /* a comma with a space after it */
+    size_t after_joined; /* an item that a bare comma joins to digits; or 0 */
+} Commas;
+
+/* Of the list's last item so far, at the event that ends it. */
+void commas_note(Commas *commas, const yaml_event_t *event, const YamlNode *list);
+/* Warns where two values are the likelier meaning, and else fails and gives the line. */
+bool commas_check(const Commas *commas, const YamlNode *list, const char *file, unsigned *line, Error *error);

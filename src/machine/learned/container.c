@@ -3,7 +3,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/system/atomic_file.h"
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 
 #include <errno.h>
 #include <fcntl.h>

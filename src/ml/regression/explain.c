@@ -2,7 +2,7 @@
  * inputs and of Liu and Owen (2006) for pairs: all are built from differences, so an input without effect gets 0. */
 #include "ml/regression/explain.h"
 
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 #include "base/math/statistics.h"
 #include "base/memory.h"
 #include "base/numbers.h"

@@ -1,7 +1,7 @@
 #include "simulation/critical_path/advice.h"
 
-#include "base/text/json_values.h"
-#include "machine/path_metrics.h"
+#include "base/text/json.h"
+#include "machine/machine_metrics.h"
 #include "simulation/design_batch.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "simulation/critical_path/path_profile.h"
 
 #include "base/hash.h"
-#include "base/math/apportion.h"
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
+#include "base/math/statistics.h"
 #include "simulation/sampling/population.h"
 #include "simulation/sampling/sample.h"
 

@@ -2,7 +2,7 @@
 
 #include "simulation/sampling/population.h"
 #include "simulation/sampling/sample.h"
-#include "workload/isa/op_names.h"
+#include "workload/isa/isa.h"
 
 #include <ctype.h>
 #include <inttypes.h>

@@ -1,8 +1,7 @@
 #include "simulation/mixes/mix.h"
 
 #include "base/hash.h"
-#include "machine/cost_metrics.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 #include "simulation/mixes/together.h"
 
 #include <math.h>

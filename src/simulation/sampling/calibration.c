@@ -2,7 +2,7 @@
 
 #include "base/hash.h"
 #include "base/system/atomic_file.h"
-#include "base/system/cache_folder.h"
+#include "base/system/folder.h"
 #include "simulation/sampling/sample_set.h"
 #include "simulation/settings.h"
 

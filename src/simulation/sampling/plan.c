@@ -1,7 +1,6 @@
 #include "simulation/sampling/plan.h"
 
 #include "base/math/random.h"
-#include "base/math/shuffle.h"
 #include "base/numbers.h"
 
 #include <math.h>

@@ -1,7 +1,6 @@
 #include "simulation/sampling/scaled_counts.h"
 
-#include "machine/cost_metrics.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 #include "workload/recording/recording_faults.h"
 
 #include <math.h>

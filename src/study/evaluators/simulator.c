@@ -6,7 +6,7 @@
 #include "simulation/groups/grouping.h"
 #include "study/evaluators/combined_metrics.h"
 #include "study/evaluators/early_stopping.h"
-#include "workload/workload_list.h"
+#include "workload/workload.h"
 
 #include <math.h>
 #include <pthread.h>

@@ -1,7 +1,7 @@
 #include "study/search/path_forecast.h"
 
 #include "machine/cost/cost.h"
-#include "machine/path_metrics.h"
+#include "machine/machine_metrics.h"
 #include "study/space/steps.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "study/slurm/order.h"
 
 #include "base/system/atomic_file.h"
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 
 #include <errno.h>
 #include <string.h>

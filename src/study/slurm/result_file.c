@@ -1,7 +1,7 @@
 #include "study/slurm/result_file.h"
 
 #include "base/system/atomic_file.h"
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "study/slurm/worker.h"
 
 #include "base/system/clock.h"
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 #include "study/slurm/order.h"
 #include "study/slurm/result_file.h"
 

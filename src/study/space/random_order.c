@@ -2,7 +2,7 @@
  * Any further axes are drawn freely. A table's rows are shuffled whole. */
 #include "study/space/random_order.h"
 
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 
 RandomOrder random_order(const Space *space, uint64_t seed) {
     const Column *columns = space->columns.items;

@@ -1,7 +1,7 @@
 #include "study/store/store.h"
 
 #include "base/system/clock.h"
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 #include "study/store/study_file.h"
 #include "workload/recording/recording_faults.h"
 

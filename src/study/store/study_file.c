@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/system/folder.h"
-#include "base/system/private_folder.h"
 #include "study/store/checksum.h"
 
 #include <endian.h>

@@ -1,6 +1,6 @@
 #include "study/surrogate/screening.h"
 
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 #include "base/numbers.h"
 #include "ml/anova.h"
 #include "study/surrogate/scores.h"

@@ -1,6 +1,6 @@
 #include "study/views/base_run.h"
 
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "study/views/conditions.h"
 
 #include <math.h>

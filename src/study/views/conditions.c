@@ -1,6 +1,6 @@
 #include "study/views/conditions.h"
 
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "machine/cost/cost.h"
 
 static bool choose_as_in(Design *design, size_t axis, const Config *config) {

@@ -1,6 +1,6 @@
 #include "study/views/forecast.h"
 
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "study/ask/answers.h"
 #include "study/surrogate/predicted_design.h"
 #include "study/views/conditions.h"

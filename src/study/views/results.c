@@ -1,6 +1,6 @@
 #include "study/views/results.h"
 
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "study/surrogate/unknowns.h"
 #include "study/views/conditions.h"
 #include "study/views/tabulation.h"

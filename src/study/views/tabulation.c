@@ -2,9 +2,9 @@
 
 #include "base/hash.h"
 #include "base/system/folder.h"
-#include "base/text/json_values.h"
+#include "base/text/json.h"
 #include "base/text/text_file.h"
-#include "design/core_writer.h"
+#include "design/core_file.h"
 #include "study/surrogate/coding.h"
 #include "study/surrogate/elite.h"
 

@@ -39,3 +39,7 @@ void isa_decode(Isa isa, Cracking cracking, uint64_t pc, const uint8_t *bytes, s
 
 /* Whether the bytes are only the beginning of an instruction. */
 bool isa_is_truncated(Isa isa, const uint8_t *bytes, size_t length);
+
+/* The classes of µop, for people. */
+
+extern const char *const OP_CLASS_NAMES[OP_COUNT];

@@ -1,6 +1,6 @@
 #include "workload/recording/checkpoint_table.h"
 
-#include "base/system/large_memory.h"
+#include "base/memory.h"
 #include "workload/format.h"
 
 #include <math.h>

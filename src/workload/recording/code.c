@@ -1,6 +1,6 @@
 #include "workload/recording/code.h"
 
-#include "base/system/large_memory.h"
+#include "base/memory.h"
 #include "workload/isa/uop.h"
 
 static size_t total_length(const uint8_t *lengths, size_t count) {

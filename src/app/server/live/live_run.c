@@ -4,9 +4,9 @@
 #include "app/server/live/live_design.h"
 #include "app/server/reply.h"
 #include "base/system/clock.h"
-#include "design/core_writer.h"
+#include "design/core_file.h"
 #include "machine/cost/cost.h"
-#include "simulation/answer_json.h"
+#include "simulation/answer.h"
 #include "simulation/critical_path/advice.h"
 #include "study/views/conditions.h"
 

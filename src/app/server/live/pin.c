@@ -4,11 +4,9 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/system/atomic_file.h"
-#include "base/system/cache_folder.h"
 #include "base/system/folder.h"
 #include "base/text/text_file.h"
 #include "design/core_file.h"
-#include "design/core_writer.h"
 #include "machine/history/plugin/library.h"
 
 #include <inttypes.h>

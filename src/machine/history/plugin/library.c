@@ -4,8 +4,7 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
-#include "base/system/cache_folder.h"
-#include "base/system/private_folder.h"
+#include "base/system/folder.h"
 #include "base/text/text_file.h"
 #include "machine/history/plugin/compiler.h"
 #include "machine/history/plugin/guard.h"

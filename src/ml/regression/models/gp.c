@@ -3,7 +3,7 @@
  * leave-one-out would flatter the model. */
 #include "ml/regression/models/gp.h"
 
-#include "base/math/shuffle.h"
+#include "base/math/random.h"
 #include "base/numbers.h"
 #include "base/system/parallel.h"
 #include "ml/gp/evidence.h"

@@ -1,5 +1,5 @@
 /* A lesson's file. The body is an array of TimedUop. */
-#include "base/text/json_text.h"
+#include "base/text/json.h"
 #include "machine/learned/container.h"
 #include "simulation/learning/teachers/lesson.h"
 

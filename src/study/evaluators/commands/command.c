@@ -2,7 +2,6 @@
 
 #include "base/system/folder.h"
 #include "base/system/parallel.h"
-#include "base/system/private_folder.h"
 #include "study/evaluators/commands/attempt.h"
 #include "study/evaluators/commands/input_files.h"
 #include "study/store/store.h"

@@ -1,4 +1,6 @@
-#include "base/text/json_values.h"
+#include "base/text/json.h"
+
+#include "base/memory.h"
 
 #include <math.h>
 #include <string.h>
@@ -48,4 +50,25 @@ json_t *json_any_texts(const Names *texts) {
     for (size_t i = 0; i < texts->count; i++)
         json_array_append_new(list, json_any_text(texts->items[i]));
     return list;
+}
+
+json_t *text_to_json(const char *text) {
+    if (!text)
+        return json_null();
+    json_t *value = json_string(text);
+    if (value)
+        return value;
+    value = json_array();
+    for (; *text; text++)
+        json_array_append_new(value, json_integer((unsigned char)*text));
+    return value;
+}
+
+char *text_from_json(const json_t *value) {
+    if (!json_is_array(value))
+        return json_is_string(value) ? copy_text(json_string_value(value)) : NULL;
+    unsigned char *text = allocate(json_array_size(value) + 1, 1);
+    for (size_t i = 0; i < json_array_size(value); i++)
+        text[i] = (unsigned char)json_integer_value(json_array_get(value, i));
+    return (char *)text;
 }

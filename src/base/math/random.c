@@ -1,6 +1,5 @@
-#include "base/math/shuffle.h"
-
 #include "base/math/random.h"
+
 #include "base/numbers.h"
 
 /* A narrower network, or one of fewer rounds, favours some orders of a short list. */

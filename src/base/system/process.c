@@ -2,13 +2,13 @@
 
 #include "base/memory.h"
 #include "base/system/clock.h"
+#include "base/system/spawn.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -80,23 +80,6 @@ static void replace_group(Warden *warden, pid_t old, pid_t new) {
             return;
 }
 
-static int spawn(const Process *process, pid_t *pid) {
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    int appending = O_WRONLY | O_CREAT | O_APPEND;
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, process->output_path, appending, 0666);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, process->errors_path, appending, 0666);
-    posix_spawn_file_actions_addchdir_np(&actions, process->folder);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    int cause = posix_spawnp(pid, process->words[0], &actions, &attributes, process->words, process->environment);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&actions);
-    return cause;
-}
-
 /* It is not yet reaped, so that its number, which is the group's, cannot pass to another. */
 static bool has_ended(pid_t pid) {
     siginfo_t info = {0};
@@ -135,7 +118,9 @@ static ProcessEnd await(const Process *process, pid_t pid) {
 
 ProcessEnd process_run(const Process *process, Warden *warden) {
     pid_t pid;
-    int cause = spawn(process, &pid);
+    Spawn spawn = {(const char *const *)process->words, process->environment, {.path = process->output_path},
+                   {.path = process->errors_path},      process->folder,      .has_own_group = true};
+    int cause = spawn_start(&spawn, &pid);
     if (cause)
         return (ProcessEnd){PROCESS_NOT_STARTED, cause};
     replace_group(warden, 0, pid);
@@ -143,9 +128,7 @@ ProcessEnd process_run(const Process *process, Warden *warden) {
     kill(-pid, SIGKILL);
     kill(pid, SIGKILL); /* should it have left its group */
     replace_group(warden, pid, 0);
-    int status = 0;
-    while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
-        continue;
+    int status = spawn_wait(pid);
     if (end.how != PROCESS_EXITED)
         return end;
     return WIFSIGNALED(status) ? (ProcessEnd){PROCESS_KILLED, WTERMSIG(status)}

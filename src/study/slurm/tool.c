@@ -3,14 +3,13 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/system/clock.h"
+#include "base/system/spawn.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 enum { OUTPUT, COMPLAINTS, STREAMS };
@@ -35,17 +34,12 @@ static int start(const char *const *words, int pipes[STREAMS][2], pid_t *child) 
         if (!is_withheld(*variable))
             *ARRAY_ADD(environment) = *variable;
     *ARRAY_ADD(environment) = NULL;
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, pipes[OUTPUT][1], STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, pipes[COMPLAINTS][1], STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    int cause = posix_spawnp(child, words[0], &actions, &attributes, (char *const *)words, environment.items);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&actions);
+    Spawn spawn = {words,
+                   environment.items,
+                   {.descriptor = pipes[OUTPUT][1]},
+                   {.descriptor = pipes[COMPLAINTS][1]},
+                   .has_own_group = true};
+    int cause = spawn_start(&spawn, child);
     free(environment.items);
     return cause;
 }
@@ -91,10 +85,8 @@ static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patien
     bool has_ended = read_streams(pipes, texts, patience);
     if (!has_ended)
         kill(-child, SIGKILL);
-    int status = 0;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
-    if (!has_ended || status != 0) {
+    int status = spawn_wait(child);
+    if (!has_ended || status > 0) {
         if (texts[COMPLAINTS].count)
             error_set(error, "%s", as_one_line(&texts[COMPLAINTS]));
         else

@@ -1,13 +1,12 @@
 #include "workload/record/emulator.h"
 
 #include "base/numbers.h"
+#include "base/system/spawn.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #define PLUGIN_NAME "corecast-qemu-plugin.so"
@@ -52,18 +51,15 @@ static void read_output(char *const command[], char *line, size_t size) {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return;
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    Spawn spawn = {
+        (const char *const *)command, (char *[]){NULL}, {.descriptor = ends[1]}, .errors = {.path = "/dev/null"}};
     pid_t child;
-    bool is_started = !posix_spawn(&child, command[0], &actions, NULL, command, (char *[]){NULL});
-    posix_spawn_file_actions_destroy(&actions);
+    bool is_started = !spawn_start(&spawn, &child);
     close(ends[1]);
     if (is_started) {
         ssize_t length = read(ends[0], line, size - 1);
         line[length > 0 ? length : 0] = '\0';
-        waitpid(child, NULL, 0);
+        spawn_wait(child);
     }
     close(ends[0]);
 }

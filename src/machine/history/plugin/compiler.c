@@ -1,10 +1,9 @@
 #include "machine/history/plugin/compiler.h"
 
 #include "base/memory.h"
+#include "base/system/spawn.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -38,15 +37,11 @@ static int start(const char *const *arguments, const char *log, pid_t *child) {
     for (; *arguments; arguments++)
         *ARRAY_ADD(command) = *arguments;
     *ARRAY_ADD(command) = NULL;
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC, 0600);
-    posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
     char **environment = environment_with_path();
-    int cause = posix_spawnp(child, command.items[0], &actions, NULL, (char *const *)command.items, environment);
+    (void)!truncate(log, 0);
+    Spawn spawn = {command.items, environment, .output = {.path = log}, .errors = {.descriptor = STDOUT_FILENO}};
+    int cause = spawn_start(&spawn, child);
     free(environment);
-    posix_spawn_file_actions_destroy(&actions);
     free(command.items);
     free(words);
     return cause;
@@ -68,10 +63,9 @@ bool compiler_run(const char *const *arguments, const char *log, Error *error) {
     if (cause)
         return FAIL(error, "cannot run the C compiler '%s': %s; install gcc, or name another in CC", compiler_name(),
                     strerror(cause));
-    int status;
-    while (waitpid(child, &status, 0) < 0)
-        if (errno != EINTR)
-            return FAIL(error, "cannot wait for the C compiler: %s", strerror(errno));
+    int status = spawn_wait(child);
+    if (status < 0)
+        return FAIL(error, "cannot wait for the C compiler: %s", strerror(errno));
     char messages[MOST_SHOWN + 1] = "";
     read_messages(log, messages);
     if (!WIFEXITED(status) || WEXITSTATUS(status) != 0)

@@ -12,7 +12,7 @@ from bench.support.measuring import ROOT, Figure, Words
 
 KILLS = 100
 SPACE = "parameters: {core.rob: {from: 16, to: 256, step: 16}, core.iq: [8, 16, 32], l1d.size: [8KiB, 32KiB]}"
-GZIP: Words = ["gzip", "-c", ROOT / "docs" / "accuracy.svg"]
+GZIP: Words = ["gzip", "-c", ROOT / "docs/measurements/accuracy.svg"]
 EXPLORE: Words = ["explore", "../space.yaml", "--workload=../true.rec", "--instructions=20k"]
 CASES: dict[str, tuple[Callable[[Path, Words, int], None], Words]] = {
     "record": (kill_writer, ["record", "-o", "out", *GZIP]),

@@ -1,4 +1,4 @@
-"""Compares corecast with gem5's tables, and writes the results into docs/accuracy.md and its plot.
+"""Compares corecast with gem5's tables, and writes the results into docs/measurements/accuracy.md and its plot.
 
 With CHAMPSIM_TRACES naming a folder that has the three traces and ChampSim's config.json, it does ChampSim's too.
 """
@@ -17,7 +17,7 @@ from bench.support.comparing import mean_error, rank_correlation, speed_up_error
 from bench.support.measuring import ROOT, Figure
 from bench.support.programs import read_table
 
-PAGE = ROOT / "docs" / "accuracy.md"
+PAGE = ROOT / "docs/measurements/accuracy.md"
 
 
 def write_table(name: str, rows: list[list[str]]) -> None:

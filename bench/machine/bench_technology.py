@@ -10,7 +10,7 @@ from bench.support.measuring import Figure, corecast_json
 KINDS = {"cache": "caches", "ram": "register files"}
 
 # The chip, its nearest preset, the settings that bring that nearer, and the chip's mm² and watts.
-# docs/technology.md gives the sources.
+# docs/reference/technology.md gives the sources.
 CHIPS = [
     ("Sandy Bridge", "haswell", "technology.node=32nm l3.size=2MiB", 33.5, None),
     ("Ivy Bridge", "haswell", "technology.node=22nm l3.size=2MiB", 19.5, None),

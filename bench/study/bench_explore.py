@@ -14,7 +14,7 @@ def write_space(path: Path, values: int) -> Path:
 
 def measure(scratch: Path) -> list[Figure]:
     recording = scratch / "xz.rec"
-    program: Words = ["xz", "-T1", "-c", ROOT / "docs" / "parameters.md"]
+    program: Words = ["xz", "-T1", "-c", ROOT / "docs/reference/parameters.md"]
     subprocess.run([CORECAST, "record", "--whole", "-o", recording, "--", *program], capture_output=True, check=True)
 
     def explore(space: Path, *options: str) -> Words:

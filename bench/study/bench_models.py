@@ -76,7 +76,7 @@ def curves(scratch: Path, seeds: range) -> list[Figure]:
             method.removesuffix("=0.01%"): [mean_error(table, method, n, seeds[:CURVE_SEEDS]) for n in CURVE_BUDGETS]
             for method in CURVES
         }
-    (ROOT / "docs" / "predicting.svg").write_text(plot_curves(CURVE_BUDGETS, panels))
+    (ROOT / "docs/measurements/predicting.svg").write_text(plot_curves(CURVE_BUDGETS, panels))
     return [
         Figure(f"{name}, {method}: mean error from {CURVE_BUDGETS[-1]} designs", errors[-1], "%")
         for name, panel in panels.items()

@@ -1,4 +1,5 @@
-/* What a recording holds, byte for byte; docs/recording-format.md describes it. Stored numbers never change. */
+/* What a recording holds, byte for byte; docs/reference/recording-format.md describes it. Stored numbers never change.
+ */
 #pragma once
 
 #include "base/memory.h"

@@ -13,7 +13,7 @@ from harness import CORECAST, ROOT, corecast
 
 from bench.support.gem5_config import config_ini
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These install things, or never end.
 NOT_RUN = re.compile(r"\b(make|sudo|git|cd|export PATH|corecast serve)\b|--watch")
 
@@ -48,7 +48,7 @@ def shortened(command):
     return re.sub(r"(--warmup|--instructions) \d+M", r"\1 500", re.sub(r"^cp /usr/\S+", "cp big.file", command))
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md", "docs/from-gem5-and-champsim.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/guides/tutorial.md", "docs/guides/from-gem5-and-champsim.md"])
 def test_the_commands_work_in_the_order_shown(tmp_path, name):
     lay_out_inputs(ROOT / name, tmp_path)
     environment = {**os.environ, "PATH": f"{CORECAST.parent}:{os.environ['PATH']}", "XDG_CACHE_HOME": str(tmp_path)}
@@ -77,7 +77,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_link_leads_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
         target = page.parent / path if path else page
@@ -86,4 +86,4 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in PAGES[0].read_text()] == []

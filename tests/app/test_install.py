@@ -124,7 +124,7 @@ def test_the_examples_agree_with_the_program(with_library, tmp_path):
 @plain_only
 def test_the_library_samples_warns_and_refuses_as_the_program_does(with_library, tmp_path):
     recording = tmp_path / "thin.rec"
-    words = ["--whole-up-to=1", "--checkpoints=64", "gzip", "-9c", *[ROOT / "docs/accuracy.svg"] * 4]
+    words = ["--whole-up-to=1", "--checkpoints=64", "gzip", "-9c", *[ROOT / "docs/measurements/accuracy.svg"] * 4]
     corecast("record", "-o", recording, *words, text=False)
     expected = corecast_json("run", recording, "--critical-path", "--try=0", "--error=5%", "--set=clock=2.5GHz")
     program = build_against_library(ROOT / "tests/programs/library/use.c", tmp_path / "use", with_library)

@@ -95,8 +95,10 @@ def test_params_filters_by_prefix():
 
 
 def test_the_page_of_parameters_is_current():
-    page = (ROOT / "docs/parameters.md").read_text()
-    assert corecast("params", "--markdown").stdout == page, "run: corecast params --markdown > docs/parameters.md"
+    page = (ROOT / "docs/reference/parameters.md").read_text()
+    assert (
+        corecast("params", "--markdown").stdout == page
+    ), "run: corecast params --markdown > docs/reference/parameters.md"
 
 
 def test_doctor_names_what_is_missing(tmp_path):

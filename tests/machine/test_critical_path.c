@@ -69,7 +69,7 @@ static Config traced_config(const char *settings) {
     return config;
 }
 
-/* The trace of the paper's Figure 5. docs/critical-path.md works it out. */
+/* The trace of the paper's Figure 5. docs/guides/critical-path.md works it out. */
 TEST(the_papers_example_has_the_path_worked_out_by_hand) {
     enum { FLAGS = 9 };
     const Step steps[] = {
@@ -297,7 +297,7 @@ static Cycle hidden_by_a_queue(PathCause cause, Cycle length) {
     return cause == CAUSE_L1D_MISSES || cause == CAUSE_L2_MISSES || cause == CAUSE_MEMORY_LATENCY ? length / 2 : 0;
 }
 
-/* By the rules of docs/critical-path.md, over the whole path at once. */
+/* By the rules of docs/guides/critical-path.md, over the whole path at once. */
 static PathCounts charge_longest_path(const Graph *graph, ptrdiff_t last) {
     PathCounts counts = {0};
     PathCause queue = CAUSE_ROB;

@@ -64,7 +64,7 @@ def test_the_summary_says_what_to_enlarge(recording):
 
 
 def test_every_cause_is_in_the_manual(recording):
-    manual = (ROOT / "docs" / "critical-path.md").read_text()
+    manual = (ROOT / "docs/guides/critical-path.md").read_text()
     causes = corecast_json("run", recording, "--critical-path", "--instructions", "100")["critical_path"]
     assert [cause for cause in causes if f"`{cause}`" not in manual] == []
 

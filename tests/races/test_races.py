@@ -39,7 +39,7 @@ def folder(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("races"))
     for name, text in FILES.items():
         folder.write(name, text)
-    program = ["gzip", "-c", ROOT / "docs/accuracy.svg"]
+    program = ["gzip", "-c", ROOT / "docs/measurements/accuracy.svg"]
     corecast("record", "-o", folder.path / "thin.rec", "--whole-up-to=1M", "--checkpoints=16", *program, text=False)
     corecast("record", "-o", folder.path / "whole.rec", *program, text=False)
     return folder

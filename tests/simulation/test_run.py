@@ -15,7 +15,7 @@ CHAIN = ROOT / "tests" / "programs" / "run" / "chain.c"
 @pytest.fixture(scope="module")
 def gzip_recording(tmp_path_factory):
     path = tmp_path_factory.mktemp("run") / "gzip.rec"
-    corecast("record", "-o", path, "--", "gzip", "-c", ROOT / "docs" / "parameters.md", text=False)
+    corecast("record", "-o", path, "--", "gzip", "-c", ROOT / "docs/reference/parameters.md", text=False)
     return path
 
 

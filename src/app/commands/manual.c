@@ -104,7 +104,7 @@ static int run(int argc, char **argv) {
     puts(".SH ENVIRONMENT");
     print_entries(VARIABLES, COUNT_OF(VARIABLES));
     puts(".SH SEE ALSO\nThe manual and examples, in\n.I share/doc/corecast\nunder the installation's prefix. "
-         "Start with\n.IR docs/tutorial.md .");
+         "Start with\n.IR docs/guides/tutorial.md .");
     return EXIT_DONE;
 }
 

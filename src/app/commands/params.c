@@ -9,7 +9,7 @@ extern const Command params_command;
 
 static const char INTRODUCTION[] =
     "# Parameters\n\n"
-    "Every key that `--set`, a [YAML core](cores.md) and a [design space](exploring.md) "
+    "Every key that `--set`, a [YAML core](cores.md) and a [design space](../guides/exploring.md) "
     "take. This page is the output of\n"
     "`corecast params --markdown`.\n\n"
     "Values take units, in any letter case: `32KiB`, `32kB` and `32k` are all 32,768; "

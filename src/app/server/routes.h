@@ -1,4 +1,4 @@
-/* The JSON routes, apart from HTTP. docs/workbench.md describes them. */
+/* The JSON routes, apart from HTTP. docs/guides/workbench.md describes them. */
 #pragma once
 
 #include "app/server/modeller.h"

@@ -1,4 +1,4 @@
-/* A user's own delays, which take the place of the models'. docs/technology.md gives the format. */
+/* A user's own delays, which take the place of the models'. docs/reference/technology.md gives the format. */
 #pragma once
 
 #include "base/error.h"

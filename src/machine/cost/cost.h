@@ -1,4 +1,4 @@
-/* What a design costs whatever it runs. These are estimates: docs/technology.md says how rough. */
+/* What a design costs whatever it runs. These are estimates: docs/reference/technology.md says how rough. */
 #pragma once
 
 #include "machine/cost/inventory.h"

@@ -1,5 +1,5 @@
-/* Questions to a study, answered by a model of its results. Every answer is a JSON object that docs/predicting.md
- * describes, and has the `model`. */
+/* Questions to a study, answered by a model of its results. Every answer is a JSON object that
+ * docs/guides/predicting.md describes, and has the `model`. */
 #pragma once
 
 #include "study/setup.h"

@@ -3,7 +3,7 @@
 
 #include "study/setup.h"
 
-/* docs/workbench.md describes the JSON. It is null for an outside evaluator, whose conditions are its own. */
+/* docs/guides/workbench.md describes the JSON. It is null for an outside evaluator, whose conditions are its own. */
 json_t *describe_conditions(const Setup *setup, const Space *space);
 /* It is null for the whole run. */
 json_t *describe_window(Window window);

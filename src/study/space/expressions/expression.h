@@ -1,4 +1,4 @@
-/* The arithmetic of derived parameters, constraints and objectives. docs/exploring.md describes the language. */
+/* The arithmetic of derived parameters, constraints and objectives. docs/guides/exploring.md describes the language. */
 #pragma once
 
 #include "base/memory.h"

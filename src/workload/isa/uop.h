@@ -73,3 +73,7 @@ typedef struct {
 } Uop;
 
 _Static_assert(sizeof(Uop) == 32, "two µops a cache line");
+
+static inline bool is_access(const Uop *uop) {
+    return uop->op == OP_LOAD || uop->op == OP_STORE;
+}

@@ -16,10 +16,6 @@ typedef struct {
     uint64_t loaded[MOST_LOADS];
 } Round;
 
-static bool is_access(const Uop *uop) {
-    return uop->op == OP_LOAD || uop->op == OP_STORE;
-}
-
 static bool belongs_to_call(const Round *round, const Uop *store) {
     for (const Uop *uop = round->uops; uop < round->uops + round->count; uop++)
         if (uop->pc == store->pc && uop->op == OP_BRANCH)

@@ -32,10 +32,6 @@ typedef struct {
 /* Writes one for each µop. */
 void describe_steps(const UopBatch *batch, const BatchHistory *history, Step *steps);
 
-static inline bool is_access(const Uop *uop) {
-    return uop->op == OP_LOAD || uop->op == OP_STORE;
-}
-
 static inline bool is_divide(const Uop *uop) {
     return (1U << OP_DIV | 1U << OP_FP_DIV | 1U << OP_FP_SQRT | 1U << OP_SIMD_FP_DIV) >> uop->op & 1;
 }

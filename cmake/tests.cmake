@@ -16,4 +16,9 @@ if(CMOCKA_FOUND)
         add_dependencies(unit_tests ${name})
         add_test(NAME ${name} COMMAND ${name})
     endforeach()
+
+    # Prints the µops of instructions, for the tests that compare the decoders with binutils.
+    add_executable(print_uops EXCLUDE_FROM_ALL tests/tools/print_uops.c)
+    target_link_libraries(print_uops engine)
+    add_dependencies(unit_tests print_uops)
 endif()

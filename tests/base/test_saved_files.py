@@ -51,6 +51,13 @@ def test_a_german_spreadsheet_is_a_space(folder, encoding):
     assert best["metrics"] == {"größe": 4096, "ipc": 1.25}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_one_letter_beyond_ascii_is_read_rightly_at_the_end_of_much_english(folder, encoding):
+    remarks = "# This is the table of the results that we have for all of the designs in the study.\n" * 200
+    (folder.path / "core.yaml").write_bytes(f"{remarks}µ€: 1\n".encode(encoding))
+    assert "unknown parameter 'µ€'" in folder.run("presets", "core.yaml", status=1).stderr
+
+
 def test_a_word_among_a_parameters_numbers_is_warned_of(folder):
     folder.write("t.csv", TABLE.replace("64;", "ca. 64;"))
     errors = folder.explore("parameters: [rob]\nevaluator: {table: t.csv}", workloads=[]).stderr

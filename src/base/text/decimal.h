@@ -1,4 +1,5 @@
-/* Numbers as text, several times faster than printf, for files of millions. */
+/* Numbers as text, for files of millions. printf takes about nine times as long, which would be most of the time of
+ * `export`, and Debian's faster libraries are all C++. */
 #pragma once
 
 #include <stddef.h>

@@ -5,24 +5,17 @@
 #include "base/text/units.h"
 
 #include <errno.h>
-#include <iconv.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
 
 typedef ARRAY(char) TextBuffer;
 
-typedef struct {
-    const char *name;
-    const char *mark;
-    size_t mark_size;
-    unsigned zero_bytes; /* without a mark: which of the first four bytes are zero when the text starts in ASCII */
-} TextEncoding;
-
-static const TextEncoding ENCODINGS[] = {
-    {"UTF-32LE", "\xff\xfe\0\0", 4, 0xe}, {"UTF-32BE", "\0\0\xfe\xff", 4, 0x7}, {"UTF-16LE", "\xff\xfe", 2, 0xa},
-    {"UTF-16BE", "\xfe\xff", 2, 0x5},     {"UTF-8", "\xef\xbb\xbf", 3, 0},
-};
+/* Of 100. ICU gives this much to bytes that merely could be in an encoding, and more once it sees signs of it. */
+enum { NO_EVIDENCE = 25 };
+enum { SAMPLE_BYTES = 1 << 16 };
 
 static bool read_bytes(const char *path, size_t most_bytes, TextBuffer *bytes, Error *error) {
     FILE *file = fopen(path, "rbe");
@@ -45,36 +38,42 @@ static bool read_bytes(const char *path, size_t most_bytes, TextBuffer *bytes, E
            FAIL(error, "larger than the limit of %s", format_quantity((double)most_bytes, UNIT_BYTES, limit));
 }
 
-/* NULL unless the bytes are text in that encoding. */
-static char *convert(char *bytes, size_t size, const char *encoding) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (converter == (iconv_t)-1)
-        return NULL;
-    size_t room = 3 * size;
-    char *text = allocate(room + 1, 1);
-    char *end = text;
-    bool is_converted = iconv(converter, &bytes, &size, &end, &room) != (size_t)-1;
-    iconv_close(converter);
-    if (is_converted && text + strlen(text) == end)
-        return text;
-    free(text);
-    return NULL;
+/* ICU's detector is slow, so it is shown a sample from where plain ASCII ends. Only its forms of Unicode are taken: it
+ * guesses other encodings from the language, and takes a table of numbers for Polish. */
+static UConverter *open_converter(const TextBuffer *bytes, UErrorCode *status) {
+    size_t start = 0;
+    while (start < bytes->count && (signed char)bytes->items[start] > 0)
+        start++;
+    start -= start % sizeof(UChar32);
+    UErrorCode ignored = U_ZERO_ERROR; /* to find no match counts as an error */
+    UCharsetDetector *detector = ucsdet_open(&ignored);
+    ucsdet_setText(detector, bytes->items + start, (int32_t)min_u64(bytes->count - start, SAMPLE_BYTES), &ignored);
+    int32_t count = 0;
+    const UCharsetMatch **matches = ucsdet_detectAll(detector, &count, &ignored);
+    const char *name = NULL;
+    for (int32_t i = 0; !name && i < count && ucsdet_getConfidence(matches[i], &ignored) > NO_EVIDENCE; i++)
+        name = strstr(ucsdet_getName(matches[i], &ignored), "UTF-");
+    UConverter *converter = ucnv_open(name ?: "windows-1252", status);
+    ucsdet_close(detector);
+    return converter;
 }
 
-static char *decode(char *bytes, size_t size) {
-    unsigned zero_bytes = 0;
-    for (size_t i = 0; i < 4 && i < size; i++)
-        zero_bytes |= (unsigned)!bytes[i] << i;
-    for (const TextEncoding *encoding = ENCODINGS; encoding < ENCODINGS + COUNT_OF(ENCODINGS); encoding++)
-        if (size >= encoding->mark_size && memcmp(bytes, encoding->mark, encoding->mark_size) == 0)
-            return convert(bytes + encoding->mark_size, size - encoding->mark_size, encoding->name);
-    char *text = NULL;
-    for (size_t i = 0; i < COUNT_OF(ENCODINGS); i++)
-        if (ENCODINGS[i].zero_bytes == zero_bytes)
-            text = convert(bytes, size, ENCODINGS[i].name);
-    if (!text)
-        text = convert(bytes, size, "WINDOWS-1252");
-    return text ? text : convert(bytes, size, "ISO-8859-1");
+/* NULL unless the bytes are text. */
+static char *decode(const TextBuffer *bytes) {
+    static const char MARK[] = "\ufeff";
+    UErrorCode status = U_ZERO_ERROR;
+    UConverter *converter = open_converter(bytes, &status);
+    ucnv_setToUCallBack(converter, UCNV_TO_U_CALLBACK_STOP, NULL, NULL, NULL, &status);
+    int32_t room = (int32_t)min_u64(3 * bytes->count, INT32_MAX);
+    char *text = allocate((size_t)room + 1, 1);
+    size_t length = ucnv_toAlgorithmic(UCNV_UTF8, converter, text, room, bytes->items, (int32_t)bytes->count, &status);
+    ucnv_close(converter);
+    if (U_FAILURE(status) || strlen(text) != length) {
+        free(text);
+        return NULL;
+    }
+    return strncmp(text, MARK, strlen(MARK)) != 0 ? text
+                                                  : memmove(text, text + strlen(MARK), length + 1 - strlen(MARK));
 }
 
 static void unify_line_ends(char *text) {
@@ -97,7 +96,7 @@ char *text_file_read(const char *path, size_t most_bytes, Error *error) {
     TextBuffer bytes = {0};
     char *text = NULL;
     if (read_bytes(path, most_bytes, &bytes, error)) {
-        text = decode(bytes.items, bytes.count);
+        text = decode(&bytes);
         if (!text)
             error_set(error, "%s", why_no_text(&bytes));
     }

@@ -51,7 +51,7 @@ def test_files_are_told_apart_and_every_route_is_in_the_manual(server, folder):
     assert names["plugins"] == ["waits.c", "crashes.c"] and {"mine.yaml", "haswell"} <= set(names["cores"])
     assert server.ask("parameters")["parameters"] == json_of(folder, "params")["parameters"]
     routes = set(re.findall(r'"(/api/\w+)"', (ROOT / "src" / "app" / "server" / "routes.c").read_text()))
-    assert routes == set(re.findall(r"/api/\w+", (ROOT / "docs/guides/workbench.md").read_text()))
+    assert routes == set(re.findall(r"/api/\w+", (ROOT / "docs/reference/server.md").read_text()))
 
 
 def test_the_advice_is_that_of_run(server, folder):

@@ -1,4 +1,4 @@
-// What the routes give, as docs/guides/workbench.md describes it, and what the page's parts share.
+// What the routes give, as docs/reference/server.md describes it, and what the page's parts share.
 
 type Texts = Record<string, string>;
 type Numbers = (number | null)[];

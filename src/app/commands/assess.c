@@ -58,25 +58,24 @@ static int assess_with(const Assess *options, const TextList *sources) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    MODEL_OPTIONS_IN(Assess, model),
+    LESSON_OPTIONS_IN(Assess, lessons),
+    {"robs", "N,N...", "Time each workload with each of these ROB sizes", INTO(Assess, lessons.robs)},
+    {"uops", "N", "Simulate at most N µops of each, in excerpts drawn at random", INTO(Assess, uops)},
+    {"over-time", "N", "Show the CPI of each in N spans, beside the teacher's", INTO(Assess, spans)},
+    {"features", NULL, "Rank the network's inputs by their Shapley values", INTO(Assess, ranks_features)},
+    {"teacher-rate", "N", "The teacher's instructions a second, for when training pays", INTO(Assess, teacher_rate)},
+    {"threads", "N", "Host threads to use; all cores by default", INTO(Assess, threads)},
+    {"json", NULL, "Print one JSON object", INTO(Assess, json)},
+    {0},
+};
+
 static int assess_main(int argc, char **argv) {
     Assess own = {0};
-    const Option options[] = {
-        MODEL_OPTIONS(own.model),
-        LESSON_OPTIONS(own.lessons),
-        {"robs", "N,N...", "Time each workload with each of these ROB sizes", .text = &own.lessons.robs},
-        {"uops", "N", "Simulate at most N µops of each, in excerpts drawn at random", .count = &own.uops},
-        {"over-time", "N", "Show the CPI of each in N spans, beside the teacher's", .count = &own.spans},
-        {"features", NULL, "Rank the network's inputs by their Shapley values", .flag = &own.ranks_features},
-        {"teacher-rate", "N", "The teacher's instructions a second, for when training pays",
-         .count = &own.teacher_rate},
-        {"threads", "N", "Host threads to use; all cores by default", .count = &own.threads},
-        {"json", NULL, "Print one JSON object", .flag = &own.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&assess_command, options, argc, argv);
+    Arguments arguments = read_arguments(&assess_command, &own, argc, argv);
     int status = assess_with(&own, &arguments.operands);
-    free(arguments.operands.items);
-    free(own.lessons.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -85,5 +84,6 @@ const Command assess_command = {
     .synopsis = "LESSON-or-WORKLOAD... [--model FILE] [OPTION...]",
     .summary = "Compare a learned model with its teacher",
     .example = "corecast assess lua.lesson --model mine.model --over-time 10 --features",
+    .options = OPTIONS,
     .run = assess_main,
 };

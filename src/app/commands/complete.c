@@ -79,7 +79,7 @@ static void offer_values(const CommandLine *line, const Option *option) {
 static void offer_options(CommandLine line, const Option *options) {
     const char *joined = NULL;
     const Option *named = line.last[1] ? find_option(options, line.last, &joined) : NULL;
-    if (named && joined && !named->flag) {
+    if (named && joined && named->kind != OPTION_FLAG) {
         line.rest = joined;
         offer_values(&line, named);
         return;
@@ -92,8 +92,8 @@ static void offer_options(CommandLine line, const Option *options) {
     }
 }
 
-static void complete_arguments(const Option *options, void *context) {
-    const CommandLine *line = context;
+static void complete_arguments(const CommandLine *line) {
+    const Option *options = options_of(line->command);
     const Option *awaiting = NULL;
     for (size_t i = 0; i < line->count; i++) {
         const char *word = line->words[i];
@@ -102,7 +102,7 @@ static void complete_arguments(const Option *options, void *context) {
         if (!awaiting && (!strcmp(word, "--") || (!is_option && line->command->operands_are_program)))
             return;
         const Option *option = is_option ? find_option(options, word, &joined) : NULL;
-        awaiting = option && !option->flag && !joined ? option : NULL;
+        awaiting = option && option->kind != OPTION_FLAG && !joined ? option : NULL;
     }
     if (awaiting)
         offer_values(line, awaiting);
@@ -126,14 +126,14 @@ static void complete(char **words, size_t count) {
             line.command = *command;
             line.words = words + 1;
             line.count = count - 2;
-            visit_options(*command, complete_arguments, &line);
+            complete_arguments(&line);
         }
     }
 }
 
 static int run(int argc, char **argv) {
-    Arguments arguments = parse_arguments(&complete_command, (Option[]){{0}}, argc, argv);
-    free(arguments.operands.items);
+    Arguments arguments = read_arguments(&complete_command, NULL, argc, argv);
+    arguments_free(&arguments);
     if (arguments.operands.count || !arguments.program || !*arguments.program)
         return report_usage(&complete_command, "give the words after --, the unfinished one last");
     complete(arguments.program, argv + argc - arguments.program);
@@ -145,6 +145,7 @@ const Command complete_command = {
     .synopsis = "-- WORD...",
     .summary = "List the ways to finish the last word of a command line",
     .example = "corecast complete -- run --core has",
+    .options = NO_OPTIONS,
     .is_unlisted = true,
     .run = run,
 };

@@ -115,22 +115,28 @@ static int show_cost(const SimulationOptions *options, bool json) {
     return EXIT_DONE;
 }
 
+typedef struct {
+    SimulationOptions simulation;
+    bool json;
+} CostOptions;
+
+static const Option OPTIONS[] = {
+    {"core", "CORE", "A preset, a YAML file, or a gem5 or ChampSim configuration", INTO(CostOptions, simulation.core)},
+    {"set", "KEY=VALUE", "Change a parameter (see 'corecast params'); repeatable",
+     INTO(CostOptions, simulation.settings)},
+    {"json", NULL, "Print one JSON object", INTO(CostOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    SimulationOptions given = {0};
-    bool json = false;
-    const Option options[] = {
-        {"core", "CORE", "A preset, a YAML file, or a gem5 or ChampSim configuration", .text = &given.core},
-        {"set", "KEY=VALUE", "Change a parameter (see 'corecast params'); repeatable", .list = &given.settings},
-        {"json", NULL, "Print one JSON object", .flag = &json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&cost_command, options, argc, argv);
-    bool has_too_many = arguments.operands.count > (given.core ? 0 : 1) || arguments.program;
+    CostOptions given = {0};
+    Arguments arguments = read_arguments(&cost_command, &given, argc, argv);
+    bool has_too_many = arguments.operands.count > (given.simulation.core ? 0 : 1) || arguments.program;
     if (arguments.operands.count)
-        given.core = arguments.operands.items[0];
-    int status = has_too_many ? report_usage(&cost_command, "give at most one core") : show_cost(&given, json);
-    free(arguments.operands.items);
-    free(given.settings.items);
+        given.simulation.core = arguments.operands.items[0];
+    int status =
+        has_too_many ? report_usage(&cost_command, "give at most one core") : show_cost(&given.simulation, given.json);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -139,5 +145,6 @@ const Command cost_command = {
     .synopsis = "[CORE] [--set KEY=VALUE]... [--json]",
     .summary = "Estimate a design's delays, area and power, with no simulation",
     .example = "corecast cost haswell --set technology.node=22nm",
+    .options = OPTIONS,
     .run = run,
 };

@@ -80,16 +80,21 @@ static void print_checks(const json_t *checks) {
     text_table_print(&table);
 }
 
+typedef struct {
+    bool slurm;
+    bool json;
+} DoctorOptions;
+
+static const Option OPTIONS[] = {
+    {"slurm", NULL, "Also ask the Slurm cluster", INTO(DoctorOptions, slurm)},
+    {"json", NULL, "Print one JSON object", INTO(DoctorOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    bool json = false;
-    bool slurm = false;
-    const Option options[] = {
-        {"slurm", NULL, "Also ask the Slurm cluster", .flag = &slurm},
-        {"json", NULL, "Print one JSON object", .flag = &json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&doctor_command, options, argc, argv);
-    free(arguments.operands.items);
+    DoctorOptions given = {0};
+    Arguments arguments = read_arguments(&doctor_command, &given, argc, argv);
+    arguments_free(&arguments);
     if (arguments.operands.count || arguments.program)
         return report_usage(&doctor_command, "it takes no operands");
     json_t *checks = json_array();
@@ -97,9 +102,9 @@ static int run(int argc, char **argv) {
     for (size_t i = 0; i < COUNT_OF(ISAS); i++)
         is_ready &= check_recording(checks, ISAS[i]);
     is_ready &= check_compiler(checks);
-    if (slurm)
+    if (given.slurm)
         is_ready &= check_slurm(checks);
-    if (json)
+    if (given.json)
         json_print(json_pack("{sb sO}", "ok", is_ready, "checks", checks));
     else
         print_checks(checks);
@@ -112,5 +117,6 @@ const Command doctor_command = {
     .synopsis = "[--slurm] [--json]",
     .summary = "Say what this machine lacks, and how to get it",
     .example = "corecast doctor",
+    .options = OPTIONS,
     .run = run,
 };

@@ -14,11 +14,10 @@ static int export_study(const char *path) {
 }
 
 static int run(int argc, char **argv) {
-    const Option options[] = {{0}};
-    Arguments arguments = parse_arguments(&export_command, options, argc, argv);
+    Arguments arguments = read_arguments(&export_command, NULL, argc, argv);
     int status = arguments.operands.count == 1 && !arguments.program ? export_study(arguments.operands.items[0])
                                                                      : report_usage(&export_command, "give one study");
-    free(arguments.operands.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -27,5 +26,6 @@ const Command export_command = {
     .synopsis = "STUDY",
     .summary = "Write a study's results as CSV",
     .example = "corecast export xz.study > xz.csv",
+    .options = NO_OPTIONS,
     .run = run,
 };

@@ -100,19 +100,20 @@ static int fit_table(const char *path, const FitArguments *given) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"target", "COLUMN", "What to predict, by name or by number from 1", INTO(FitArguments, target)},
+    {"output", "FILE", "Write the model here", 'o', INTO(FitArguments, output), .writes = CONTENT_TABLE_MODEL},
+    {"ignore", "COLUMN,...", "Do not learn from these, such as other results; 3-7 is a run",
+     INTO(FitArguments, ignored)},
+    {"inputs", "COLUMN,...", "Learn from these alone", INTO(FitArguments, inputs)},
+    {"model", "KIND", "auto (the default), gp, trees, ann, adaboost, actboost or linear", INTO(FitArguments, kind)},
+    TABLE_OPTIONS_IN(FitArguments, table),
+    {0},
+};
+
 static int run(int argc, char **argv) {
     FitArguments given = {.table.seed = 1, .kind = "auto"};
-    const Option options[] = {
-        {"target", "COLUMN", "What to predict, by name or by number from 1", .text = &given.target},
-        {"output", "FILE", "Write the model here", 'o', .text = &given.output, .writes = CONTENT_TABLE_MODEL},
-        {"ignore", "COLUMN,...", "Do not learn from these, such as other results; 3-7 is a run",
-         .list = &given.ignored},
-        {"inputs", "COLUMN,...", "Learn from these alone", .list = &given.inputs},
-        {"model", "KIND", "auto (the default), gp, trees, ann, adaboost, actboost or linear", .text = &given.kind},
-        TABLE_OPTIONS(given.table),
-        {0},
-    };
-    Arguments arguments = parse_arguments(&fit_command, options, argc, argv);
+    Arguments arguments = read_arguments(&fit_command, &given, argc, argv);
     int status;
     if (arguments.operands.count != 1 || arguments.program)
         status = report_usage(&fit_command, "give one table");
@@ -122,9 +123,7 @@ static int run(int argc, char **argv) {
         status = report_usage(&fit_command, "-o FILE is missing");
     else
         status = fit_table(arguments.operands.items[0], &given);
-    free(arguments.operands.items);
-    free(given.ignored.items);
-    free(given.inputs.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -133,5 +132,6 @@ const Command fit_command = {
     .synopsis = "TABLE --target COLUMN [--ignore COLUMN,...] [--model KIND] -o FILE [OPTION...]",
     .summary = "Learn to predict one column of a table from the others",
     .example = "corecast fit results.csv --target ipc --ignore power,area -o ipc.model",
+    .options = OPTIONS,
     .run = run,
 };

@@ -81,28 +81,27 @@ static int import_sources(const TextList *operands, const ImportOptions *options
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"study", "FILE", "The study to add to, or to make", INTO(ImportOptions, study)},
+    {"names", "PATTERN", "How the runs' folders or files are named, as rob{rob}-{predictor}_*",
+     INTO(ImportOptions, names)},
+    {"repeats", "WHICH", "What counts where results of one design differ: mean, first or last",
+     INTO(ImportOptions, repeats)},
+    {"replace", NULL, "Take these results in place of those that the study has", INTO(ImportOptions, replaces)},
+    {"workload", "FILE[:WEIGHT]", "This and the options below are as 'explore' will be given them",
+     INTO(ImportOptions, workloads)},
+    SIMULATION_OPTIONS_IN(ImportOptions, simulation),
+    {"json", NULL, "Print one JSON object", INTO(ImportOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
     ImportOptions given = {.simulation = DEFAULT_SIMULATION_OPTIONS};
-    const Option options[] = {
-        {"study", "FILE", "The study to add to, or to make", .text = &given.study},
-        {"names", "PATTERN", "How the runs' folders or files are named, as rob{rob}-{predictor}_*",
-         .text = &given.names},
-        {"repeats", "WHICH", "What counts where results of one design differ: mean, first or last",
-         .text = &given.repeats},
-        {"replace", NULL, "Take these results in place of those that the study has", .flag = &given.replaces},
-        {"workload", "FILE[:WEIGHT]", "This and the options below are as 'explore' will be given them",
-         .list = &given.workloads},
-        SIMULATION_OPTIONS(given.simulation),
-        {"json", NULL, "Print one JSON object", .flag = &given.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&import_command, options, argc, argv);
+    Arguments arguments = read_arguments(&import_command, &given, argc, argv);
     int status = arguments.operands.count >= 2 && !arguments.program && given.study
                      ? import_sources(&arguments.operands, &given)
                      : report_usage(&import_command, "give a space, a folder or table, and --study");
-    free(arguments.operands.items);
-    free(given.workloads.items);
-    free(given.simulation.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -111,5 +110,6 @@ const Command import_command = {
     .synopsis = "SPACE.yaml FOLDER-or-TABLE... --study FILE [OPTION...]",
     .summary = "Put past runs or a table of results into a study",
     .example = "corecast import space.yaml old-runs --names 'rob{rob}' --study gem5.study",
+    .options = OPTIONS,
     .run = run,
 };

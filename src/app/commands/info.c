@@ -67,15 +67,23 @@ static int describe(const char *path, bool as_json) {
     return is_sound ? EXIT_DONE : report_error(&error);
 }
 
+typedef struct {
+    bool as_json;
+} InfoOptions;
+
+static const Option OPTIONS[] = {
+    {"json", NULL, "Print one JSON object", INTO(InfoOptions, as_json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    bool as_json = false;
-    const Option options[] = {{"json", NULL, "Print one JSON object", .flag = &as_json}, {0}};
-    Arguments arguments = parse_arguments(&info_command, options, argc, argv);
+    InfoOptions given = {0};
+    Arguments arguments = read_arguments(&info_command, &given, argc, argv);
     for (char **word = arguments.program; word && *word; word++)
         *ARRAY_ADD(arguments.operands) = *word;
-    int status = arguments.operands.count == 1 ? describe(arguments.operands.items[0], as_json)
+    int status = arguments.operands.count == 1 ? describe(arguments.operands.items[0], given.as_json)
                                                : report_usage(&info_command, "name one recording or trace");
-    free(arguments.operands.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -84,5 +92,6 @@ const Command info_command = {
     .synopsis = "[--json] WORKLOAD",
     .summary = "Check a recording or trace, and say what it holds",
     .example = "corecast info xz.rec",
+    .options = OPTIONS,
     .run = run,
 };

@@ -167,38 +167,34 @@ static int learn_with(Learn *learn, const TextList *sources) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"output", "FILE", "Where to write the model", 'o', INTO(Learn, learning.path), .writes = CONTENT_TIMING_MODEL},
+    LESSON_OPTIONS_IN(Learn, lessons),
+    {"validate", "FILE", "Hold this out, rather than every fourth program; repeatable", INTO(Learn, held_out)},
+    {"validation-uops", "N", "Simulate at most N µops of each program held out", INTO(Learn, validation_uops)},
+    {"robs", "N,N...", "Learn each workload with each of these ROB sizes", INTO(Learn, lessons.robs)},
+    {"also", "KEY=VALUE", "Learn each workload with this predictor or cache too; repeatable",
+     INTO(Learn, lessons.variants)},
+    {"network", "KIND", "compact (the default), correction, fc2, fc3, c1, c3, rb7, lstm2 or tx6", INTO(Learn, network)},
+    {"width", "N", "Channels of its first layer", INTO(Learn, width)},
+    {"depth", "N", "Its layers or blocks", INTO(Learn, depth)},
+    {"slots", "N", "µops that one of the paper's networks sees", INTO(Learn, slots)},
+    {"regression", NULL, "Predict latencies by regression alone, with no classes", INTO(Learn, is_regression)},
+    {"examples", "N", "Show it N examples; some minutes' worth by default", INTO(Learn, learning.examples)},
+    {"keep", "N", "Draw them from at most N µops; a gigabyte's worth by default", INTO(Learn, learning.kept)},
+    {"stop-after", "N", "Save and stop once it has seen N, as Ctrl-C does", INTO(Learn, stop_after)},
+    {"resume", NULL, "Carry on training the model in the output file", INTO(Learn, resumes)},
+    {"threads", "N", "Host threads to use; all cores by default", INTO(Learn, threads)},
+    {"seed", "N", "Of all that is drawn at random; 1 by default", INTO(Learn, learning.seed)},
+    {"json", NULL, "Print one JSON object", INTO(Learn, json)},
+    {0},
+};
+
 static int learn_main(int argc, char **argv) {
     Learn learn = {.learning = {.seed = 1, .report = show_report, .context = &learn}};
-    const Option options[] = {
-        {"output", "FILE", "Where to write the model", 'o', .text = &learn.learning.path,
-         .writes = CONTENT_TIMING_MODEL},
-        LESSON_OPTIONS(learn.lessons),
-        {"validate", "FILE", "Hold this out, rather than every fourth program; repeatable", .list = &learn.held_out},
-        {"validation-uops", "N", "Simulate at most N µops of each program held out", .count = &learn.validation_uops},
-        {"robs", "N,N...", "Learn each workload with each of these ROB sizes", .text = &learn.lessons.robs},
-        {"also", "KEY=VALUE", "Learn each workload with this predictor or cache too; repeatable",
-         .list = &learn.lessons.variants},
-        {"network", "KIND", "compact (the default), correction, fc2, fc3, c1, c3, rb7, lstm2 or tx6",
-         .text = &learn.network},
-        {"width", "N", "Channels of its first layer", .count = &learn.width},
-        {"depth", "N", "Its layers or blocks", .count = &learn.depth},
-        {"slots", "N", "µops that one of the paper's networks sees", .count = &learn.slots},
-        {"regression", NULL, "Predict latencies by regression alone, with no classes", .flag = &learn.is_regression},
-        {"examples", "N", "Show it N examples; some minutes' worth by default", .count = &learn.learning.examples},
-        {"keep", "N", "Draw them from at most N µops; a gigabyte's worth by default", .count = &learn.learning.kept},
-        {"stop-after", "N", "Save and stop once it has seen N, as Ctrl-C does", .count = &learn.stop_after},
-        {"resume", NULL, "Carry on training the model in the output file", .flag = &learn.resumes},
-        {"threads", "N", "Host threads to use; all cores by default", .count = &learn.threads},
-        {"seed", "N", "Of all that is drawn at random; 1 by default", .count = &learn.learning.seed},
-        {"json", NULL, "Print one JSON object", .flag = &learn.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&learn_command, options, argc, argv);
+    Arguments arguments = read_arguments(&learn_command, &learn, argc, argv);
     int status = learn_with(&learn, &arguments.operands);
-    free(arguments.operands.items);
-    free(learn.held_out.items);
-    free(learn.lessons.settings.items);
-    free(learn.lessons.variants.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -207,5 +203,6 @@ const Command learn_command = {
     .synopsis = "LESSON-or-WORKLOAD... -o FILE [OPTION...]",
     .summary = "Train a timing model on gem5's lessons, or on the analytic engine",
     .example = "corecast learn xz.lesson lua.lesson sqlite.lesson -o mine.model",
+    .options = OPTIONS,
     .run = learn_main,
 };

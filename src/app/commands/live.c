@@ -99,19 +99,19 @@ static int run_with(Live *live, const Arguments *arguments) {
     return status;
 }
 
+static const Option OPTIONS[] = {
+    SIMULATION_OPTIONS_IN(Live, options),
+    {"against", "CORE", "Show the speed-up over this core, which --set leaves alone", INTO(Live, against)},
+    {"watch", NULL, "Start again whenever a core's file or a plugin is saved", INTO(Live, watch)},
+    {"json", NULL, "Print one JSON object a line, as results arrive", INTO(Live, json)},
+    {0},
+};
+
 static int live_main(int argc, char **argv) {
     Live live = {.options = DEFAULT_SIMULATION_OPTIONS, .started = clock_seconds()};
-    const Option options[] = {
-        SIMULATION_OPTIONS(live.options),
-        {"against", "CORE", "Show the speed-up over this core, which --set leaves alone", .text = &live.against},
-        {"watch", NULL, "Start again whenever a core's file or a plugin is saved", .flag = &live.watch},
-        {"json", NULL, "Print one JSON object a line, as results arrive", .flag = &live.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&live_command, options, argc, argv);
+    Arguments arguments = read_arguments(&live_command, &live, argc, argv);
     int status = run_with(&live, &arguments);
-    free(arguments.operands.items);
-    free(live.options.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -120,5 +120,6 @@ const Command live_command = {
     .synopsis = "WORKLOAD... [--error 2%] [--confidence 95%] [OPTION...]",
     .summary = "Estimate CPI at once, and sharpen it while you watch",
     .example = "corecast live xz.rec --core mine.yaml --against haswell --watch",
+    .options = OPTIONS,
     .run = live_main,
 };

@@ -67,14 +67,13 @@ static void print_entries(const ManualEntry *entries, size_t count) {
     }
 }
 
-static void print_options(const Option *options, void *context) {
-    (void)context;
+static void print_options(const Option *options) {
     for (const Option *option = options; option->name; option++) {
         puts(".TP");
         if (option->letter)
             printf("\\fB\\-%c\\fR, ", option->letter);
         print_between("\\fB\\-\\-", option->name, "\\fR");
-        if (!option->flag)
+        if (option->kind != OPTION_FLAG)
             print_between(" \\fI", option->value_name, "\\fR");
         print_between("\n", option->help, "\n");
     }
@@ -84,12 +83,12 @@ static void print_command(const Command *command) {
     printf(".SS %s\n.nf\ncorecast %s ", command->name, command->name);
     print_between("", command->synopsis, "\n.fi\n");
     print_between(".PP\n", command->summary, ".\n");
-    visit_options(command, print_options, NULL);
+    print_options(options_of(command));
     print_between(".PP\nExample:\n.RS\n.nf\n", command->example, "\n.fi\n.RE\n");
 }
 
 static int run(int argc, char **argv) {
-    free(parse_arguments(&manual_command, (Option[]){{0}}, argc, argv).operands.items);
+    free(read_arguments(&manual_command, NULL, argc, argv).operands.items);
     puts(".TH CORECAST 1 \"\" \"corecast " CORECAST_VERSION "\" \"User Commands\"\n.nh\n.ad l\n"
          ".SH NAME\ncorecast \\- tell which processor to build for your own programs\n"
          ".SH SYNOPSIS\n.B corecast\n.I COMMAND\n.RI [ OPTION ...]\n.br\n.B corecast \\-\\-help | \\-\\-version");
@@ -113,6 +112,7 @@ const Command manual_command = {
     .synopsis = "",
     .summary = "Write the man page",
     .example = "corecast manual | man -l -",
+    .options = NO_OPTIONS,
     .is_unlisted = true,
     .run = run,
 };

@@ -77,21 +77,27 @@ static int print_parameters(const char *prefix, bool json, bool markdown) {
     return EXIT_DONE;
 }
 
+typedef struct {
+    bool json;
+    bool markdown;
+} ParamsOptions;
+
+static const Option OPTIONS[] = {
+    {"json", NULL, "Print one JSON object", INTO(ParamsOptions, json)},
+    {"markdown", NULL, "Print the reference page", INTO(ParamsOptions, markdown)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    bool json = false;
-    bool markdown = false;
-    const Option options[] = {
-        {"json", NULL, "Print one JSON object", .flag = &json},
-        {"markdown", NULL, "Print the reference page", .flag = &markdown},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&params_command, options, argc, argv);
+    ParamsOptions given = {0};
+    Arguments arguments = read_arguments(&params_command, &given, argc, argv);
     int status;
-    if (arguments.operands.count > 1 || arguments.program || (json && markdown))
+    if (arguments.operands.count > 1 || arguments.program || (given.json && given.markdown))
         status = report_usage(&params_command, "give at most one prefix and one format");
     else
-        status = print_parameters(arguments.operands.count ? arguments.operands.items[0] : "", json, markdown);
-    free(arguments.operands.items);
+        status =
+            print_parameters(arguments.operands.count ? arguments.operands.items[0] : "", given.json, given.markdown);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -100,5 +106,6 @@ const Command params_command = {
     .synopsis = "[PREFIX] [--json | --markdown]",
     .summary = "List the parameters of a design, with their defaults and ranges",
     .example = "corecast params l2.",
+    .options = OPTIONS,
     .run = run,
 };

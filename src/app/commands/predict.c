@@ -2,6 +2,7 @@
 #include "app/output/insight_output.h"
 #include "app/output/json_output.h"
 #include "base/table/csv_writer.h"
+#include "base/text/units.h"
 #include "ml/tabular/table_forecast.h"
 
 #include <math.h>
@@ -116,12 +117,8 @@ static bool predict_table(const TableModel *model, const char *path, const Predi
 
 static int predict(const char *model_path, const char *table_path, const PredictArguments *given) {
     double within = INFINITY;
-    if (given->within) {
-        char *end;
-        within = strtod(given->within, &end) / 100;
-        if (end == given->within || strcmp(end, "%") != 0 || !(within >= 0))
-            return report_usage(&predict_command, "--within takes a percentage, such as 10%%");
-    }
+    if (given->within && !parse_percentage(given->within, BARE_IS_REFUSED, &within))
+        return report_usage(&predict_command, "--within takes a percentage, such as 10%%");
     Error error;
     TableModel model = {0};
     bool is_done =
@@ -130,23 +127,24 @@ static int predict(const char *model_path, const char *table_path, const Predict
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"where", "CONDITION", "Only rows that meet it, such as 'area <= 2.5'; repeatable",
+     INTO(PredictArguments, conditions)},
+    {"best", "N", "Only the N rows predicted highest, the best first", INTO(PredictArguments, best)},
+    {"within", "PERCENT", "Only rows predicted this near to the best, the best first", INTO(PredictArguments, within)},
+    {"minimize", NULL, "The lowest is the best", INTO(PredictArguments, minimizes)},
+    {"as", "NAME", "Name the new columns NAME, NAME_low and NAME_high", INTO(PredictArguments, name)},
+    TABLE_OPTIONS_IN(PredictArguments, table),
+    {0},
+};
+
 static int run(int argc, char **argv) {
     PredictArguments given = {.table.seed = 1, .best = UINT64_MAX};
-    const Option options[] = {
-        {"where", "CONDITION", "Only rows that meet it, such as 'area <= 2.5'; repeatable", .list = &given.conditions},
-        {"best", "N", "Only the N rows predicted highest, the best first", .count = &given.best},
-        {"within", "PERCENT", "Only rows predicted this near to the best, the best first", .text = &given.within},
-        {"minimize", NULL, "The lowest is the best", .flag = &given.minimizes},
-        {"as", "NAME", "Name the new columns NAME, NAME_low and NAME_high", .text = &given.name},
-        TABLE_OPTIONS(given.table),
-        {0},
-    };
-    Arguments arguments = parse_arguments(&predict_command, options, argc, argv);
+    Arguments arguments = read_arguments(&predict_command, &given, argc, argv);
     int status = arguments.operands.count == 2 && !arguments.program
                      ? predict(arguments.operands.items[0], arguments.operands.items[1], &given)
                      : report_usage(&predict_command, "give a model that 'corecast fit' made, and a table");
-    free(arguments.operands.items);
-    free(given.conditions.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -155,5 +153,6 @@ const Command predict_command = {
     .synopsis = "FILE TABLE [OPTION...]",
     .summary = "Predict a table's rows with a fitted model, with 95% intervals",
     .example = "corecast predict ipc.model candidates.csv --where 'area <= 2.5' --best 10",
+    .options = OPTIONS,
     .run = run,
 };

@@ -70,29 +70,34 @@ static int print_source(const char *name) {
     return EXIT_DONE;
 }
 
+typedef struct {
+    SimulationOptions simulation;
+    bool source;
+    bool json;
+} PresetsOptions;
+
+static const Option OPTIONS[] = {
+    {"set", "KEY=VALUE", "Change a parameter first; repeatable", INTO(PresetsOptions, simulation.settings)},
+    {"source", NULL, "Print a preset's own file, which says where its figures come from", INTO(PresetsOptions, source)},
+    {"json", NULL, "Print one JSON object", INTO(PresetsOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    SimulationOptions given = {0};
-    bool source = false;
-    bool json = false;
-    const Option options[] = {
-        {"set", "KEY=VALUE", "Change a parameter first; repeatable", .list = &given.settings},
-        {"source", NULL, "Print a preset's own file, which says where its figures come from", .flag = &source},
-        {"json", NULL, "Print one JSON object", .flag = &json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&presets_command, options, argc, argv);
-    given.core = arguments.operands.count ? arguments.operands.items[0] : NULL;
+    PresetsOptions given = {0};
+    Arguments arguments = read_arguments(&presets_command, &given, argc, argv);
+    given.simulation.core = arguments.operands.count ? arguments.operands.items[0] : NULL;
     int status;
     if (arguments.operands.count > 1 || arguments.program)
         status = report_usage(&presets_command, "give at most one core");
-    else if (source && (!given.core || json || given.settings.count))
+    else if (given.source && (!given.simulation.core || given.json || given.simulation.settings.count))
         status = report_usage(&presets_command, "--source takes a preset's name and no other option");
-    else if (source)
-        status = print_source(given.core);
+    else if (given.source)
+        status = print_source(given.simulation.core);
     else
-        status = given.core || given.settings.count ? write_core(&given, json) : list_presets(json);
-    free(arguments.operands.items);
-    free(given.settings.items);
+        status = given.simulation.core || given.simulation.settings.count ? write_core(&given.simulation, given.json)
+                                                                          : list_presets(given.json);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -101,5 +106,6 @@ const Command presets_command = {
     .synopsis = "[CORE [--set KEY=VALUE]...] [--source] [--json]",
     .summary = "List the preset cores, or write any core as YAML",
     .example = "corecast presets haswell --set core.rob=256 > mine.yaml",
+    .options = OPTIONS,
     .run = run,
 };

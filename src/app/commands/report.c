@@ -13,22 +13,27 @@ static int write_report(const char *study, const TextList *metrics, size_t threa
     return is_written ? EXIT_DONE : report_error(&error);
 }
 
+typedef struct {
+    const char *output;
+    TextList metrics;
+    uint64_t threads;
+} ReportOptions;
+
+static const Option OPTIONS[] = {
+    {"output", "FILE", "The HTML file to write", 'o', INTO(ReportOptions, output), .writes = CONTENT_OTHER},
+    {"metric", "NAME", "One more metric to predict, and to keep of a large study; repeatable",
+     INTO(ReportOptions, metrics)},
+    {"threads", "N", "Threads to learn on; one a core by default", INTO(ReportOptions, threads)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    const char *output = NULL;
-    TextList metrics = {0};
-    uint64_t threads = 0;
-    const Option options[] = {
-        {"output", "FILE", "The HTML file to write", 'o', .text = &output, .writes = CONTENT_OTHER},
-        {"metric", "NAME", "One more metric to predict, and to keep of a large study; repeatable", .list = &metrics},
-        {"threads", "N", "Threads to learn on; one a core by default", .count = &threads},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&report_command, options, argc, argv);
-    int status = arguments.operands.count == 1 && !arguments.program && output
-                     ? write_report(arguments.operands.items[0], &metrics, threads, output)
+    ReportOptions given = {0};
+    Arguments arguments = read_arguments(&report_command, &given, argc, argv);
+    int status = arguments.operands.count == 1 && !arguments.program && given.output
+                     ? write_report(arguments.operands.items[0], &given.metrics, given.threads, given.output)
                      : report_usage(&report_command, "give one study, and -o FILE.html");
-    free(arguments.operands.items);
-    free(metrics.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -37,5 +42,6 @@ const Command report_command = {
     .synopsis = "STUDY -o FILE.html [--metric NAME]...",
     .summary = "Write a study's plots as one HTML file that works offline",
     .example = "corecast report xz.study -o xz.html",
+    .options = OPTIONS,
     .run = run,
 };

@@ -183,27 +183,27 @@ static int run_with(RunOptions *run, const Arguments *arguments) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    SIMULATION_OPTIONS_IN(RunOptions, simulation),
+    {"json", NULL, "Print every counter as one JSON object", INTO(RunOptions, json)},
+    {"critical-path", NULL, "Charge every cycle to a cause, and find the best single change",
+     INTO(RunOptions, traces_path)},
+    {"try", "N", "The most changes to simulate for that; 12 by default, and 100 tries all",
+     INTO(RunOptions, changes_tried)},
+    {"by", "GRAIN", "Charge the critical path to each function, or each instruction", INTO(RunOptions, by)},
+    {"pipeview", "FILE", "Write the first measured instructions for the Konata viewer", INTO(RunOptions, pipeview),
+     .writes = CONTENT_OTHER},
+    {"pipeview-instructions", "N", "How many; 10,000 by default", INTO(RunOptions, pipeview_instructions)},
+    {0},
+};
+
 static int run_main(int argc, char **argv) {
     RunOptions run = {.simulation = DEFAULT_SIMULATION_OPTIONS,
                       .pipeview_instructions = DEFAULT_PIPEVIEW_INSTRUCTIONS,
                       .changes_tried = NOT_GIVEN};
-    const Option options[] = {
-        SIMULATION_OPTIONS(run.simulation),
-        {"json", NULL, "Print every counter as one JSON object", .flag = &run.json},
-        {"critical-path", NULL, "Charge every cycle to a cause, and find the best single change",
-         .flag = &run.traces_path},
-        {"try", "N", "The most changes to simulate for that; 12 by default, and 100 tries all",
-         .count = &run.changes_tried},
-        {"by", "GRAIN", "Charge the critical path to each function, or each instruction", .text = &run.by},
-        {"pipeview", "FILE", "Write the first measured instructions for the Konata viewer", .text = &run.pipeview,
-         .writes = CONTENT_OTHER},
-        {"pipeview-instructions", "N", "How many; 10,000 by default", .count = &run.pipeview_instructions},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&run_command, options, argc, argv);
+    Arguments arguments = read_arguments(&run_command, &run, argc, argv);
     int status = run_with(&run, &arguments);
-    free(arguments.operands.items);
-    free(run.simulation.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -212,5 +212,6 @@ const Command run_command = {
     .synopsis = "WORKLOAD... [OPTION...]\n       corecast run [OPTION...] -- PROGRAM [ARG...]",
     .summary = "Simulate a recording, a ChampSim trace or a program; several run at once",
     .example = "corecast run xz.rec --core haswell --set core.rob=128",
+    .options = OPTIONS,
     .run = run_main,
 };

@@ -54,24 +54,28 @@ static int serve_files(const SimulationOptions *options, const TextList *files, 
     return status;
 }
 
+typedef struct {
+    SimulationOptions simulation;
+    uint64_t port;
+} ServeOptions;
+
+static const Option OPTIONS[] = {
+    {"port", "N", "On 127.0.0.1; 0 for any. By default 8470, or any if that is taken", INTO(ServeOptions, port)},
+    SIMULATION_OPTIONS_IN(ServeOptions, simulation),
+    {0},
+};
+
 static int run(int argc, char **argv) {
-    SimulationOptions given = DEFAULT_SIMULATION_OPTIONS;
-    uint64_t port = NOT_GIVEN;
-    const Option options[] = {
-        {"port", "N", "On 127.0.0.1; 0 for any. By default 8470, or any if that is taken", .count = &port},
-        SIMULATION_OPTIONS(given),
-        {0},
-    };
-    Arguments arguments = parse_arguments(&serve_command, options, argc, argv);
+    ServeOptions given = {DEFAULT_SIMULATION_OPTIONS, NOT_GIVEN};
+    Arguments arguments = read_arguments(&serve_command, &given, argc, argv);
     int status;
     if (arguments.program)
         status = report_usage(&serve_command, "give recordings, traces, studies, cores and plugins, and no program");
-    else if (port != NOT_GIVEN && port > UINT16_MAX)
+    else if (given.port != NOT_GIVEN && given.port > UINT16_MAX)
         status = report_usage(&serve_command, "--port is at most %d", UINT16_MAX);
     else
-        status = serve_files(&given, &arguments.operands, port);
-    free(arguments.operands.items);
-    free(given.settings.items);
+        status = serve_files(&given.simulation, &arguments.operands, given.port);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -80,5 +84,6 @@ const Command serve_command = {
     .synopsis = "[--port N] [FILE...] [OPTION...]",
     .summary = "Open a workbench in the browser, on workloads, studies, cores and plugins",
     .example = "corecast serve xz.rec xz.study mine.yaml",
+    .options = OPTIONS,
     .run = run,
 };

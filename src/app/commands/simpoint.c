@@ -70,31 +70,31 @@ static int choose_points(const char *path, const SimpointOptions *options) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
-static bool check_outputs(const SimpointOptions *given, const Option *options, const Arguments *arguments,
-                          Error *error) {
+static bool check_outputs(const SimpointOptions *given, const Arguments *arguments, Error *error) {
     const char *const suffixes[] = {"simpoints", "weights", given->writes_vectors ? "bb" : NULL, NULL};
     bool is_safe = true;
     for (const char *const *suffix = suffixes; *suffix && is_safe; suffix++) {
         char *path = format_text("%s.%s", given->prefix, *suffix);
-        is_safe = check_output(path, CONTENT_OTHER, options, arguments, error);
+        is_safe = check_output(path, CONTENT_OTHER, arguments, error);
         free(path);
     }
     return is_safe;
 }
 
+static const Option OPTIONS[] = {
+    {"output", "PREFIX", "Write PREFIX.simpoints and PREFIX.weights", 'o', INTO(SimpointOptions, prefix)},
+    {"interval", "N", "Instructions in an interval; by default a power of ten that gives 100 to 1000 of them",
+     INTO(SimpointOptions, interval)},
+    {"max-points", "N", "The most points to pick; 30 by default", INTO(SimpointOptions, most_points)},
+    {"vectors", NULL, "Write the basic-block vectors too, as PREFIX.bb", INTO(SimpointOptions, writes_vectors)},
+    {"seed", "N", "Of the projection and the clustering; 1 by default", INTO(SimpointOptions, seed)},
+    {"json", NULL, "Print one JSON object", INTO(SimpointOptions, json)},
+    {0},
+};
+
 static int simpoint_main(int argc, char **argv) {
     SimpointOptions given = {.most_points = 30, .seed = 1};
-    const Option options[] = {
-        {"output", "PREFIX", "Write PREFIX.simpoints and PREFIX.weights", 'o', .text = &given.prefix},
-        {"interval", "N", "Instructions in an interval; by default a power of ten that gives 100 to 1000 of them",
-         .count = &given.interval},
-        {"max-points", "N", "The most points to pick; 30 by default", .count = &given.most_points},
-        {"vectors", NULL, "Write the basic-block vectors too, as PREFIX.bb", .flag = &given.writes_vectors},
-        {"seed", "N", "Of the projection and the clustering; 1 by default", .count = &given.seed},
-        {"json", NULL, "Print one JSON object", .flag = &given.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&simpoint_command, options, argc, argv);
+    Arguments arguments = read_arguments(&simpoint_command, &given, argc, argv);
     Error error;
     int status;
     if (arguments.operands.count != 1 || arguments.program)
@@ -103,11 +103,11 @@ static int simpoint_main(int argc, char **argv) {
         status = report_usage(&simpoint_command, "-o PREFIX is missing");
     else if (!given.most_points)
         status = report_usage(&simpoint_command, "--max-points must be at least 1");
-    else if (!check_outputs(&given, options, &arguments, &error))
+    else if (!check_outputs(&given, &arguments, &error))
         status = report_error(&error);
     else
         status = choose_points(arguments.operands.items[0], &given);
-    free(arguments.operands.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -116,5 +116,6 @@ const Command simpoint_command = {
     .synopsis = "WORKLOAD-or-FILE.bb -o PREFIX [OPTION...]",
     .summary = "Pick a few intervals that stand for a run, in SimPoint's formats",
     .example = "corecast simpoint xz.rec -o xz --interval 10M",
+    .options = OPTIONS,
     .run = simpoint_main,
 };

@@ -49,19 +49,19 @@ static int teach_with(const Teach *teach, const TextList *sources) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"output", "FILE", "Where to write the lesson", 'o', INTO(Teach, output), .writes = CONTENT_LESSON},
+    LESSON_OPTIONS_IN(Teach, lessons),
+    {"name", "NAME", "Of the program; lessons with one name are held out together", INTO(Teach, name)},
+    {"json", NULL, "Print one JSON object", INTO(Teach, json)},
+    {0},
+};
+
 static int teach_main(int argc, char **argv) {
     Teach teach = {0};
-    const Option options[] = {
-        {"output", "FILE", "Where to write the lesson", 'o', .text = &teach.output, .writes = CONTENT_LESSON},
-        LESSON_OPTIONS(teach.lessons),
-        {"name", "NAME", "Of the program; lessons with one name are held out together", .text = &teach.name},
-        {"json", NULL, "Print one JSON object", .flag = &teach.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&teach_command, options, argc, argv);
+    Arguments arguments = read_arguments(&teach_command, &teach, argc, argv);
     int status = teach_with(&teach, &arguments.operands);
-    free(arguments.operands.items);
-    free(teach.lessons.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -71,5 +71,6 @@ const Command teach_command = {
         "TRACE --elf PROGRAM --core CORE -o FILE [OPTION...]\n       corecast teach WORKLOAD -o FILE [OPTION...]",
     .summary = "Keep gem5's timing of a program as a small lesson to learn from",
     .example = "corecast teach trace.txt --elf sqlite --core m5out/config.ini -o sqlite.lesson",
+    .options = OPTIONS,
     .run = teach_main,
 };

@@ -17,15 +17,14 @@ static int work(const char *folder, uint64_t task) {
 }
 
 static int run(int argc, char **argv) {
-    const Option options[] = {{0}};
-    Arguments arguments = parse_arguments(&worker_command, options, argc, argv);
+    Arguments arguments = read_arguments(&worker_command, NULL, argc, argv);
     const char **operands = arguments.operands.items;
     uint64_t task;
     Error error;
     int status = arguments.operands.count == 2 && !arguments.program && parse_count(operands[1], &task, &error)
                      ? work(operands[0], task)
                      : report_usage(&worker_command, "give a job array's folder and a task's number");
-    free(operands);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -34,5 +33,6 @@ const Command worker_command = {
     .synopsis = "FOLDER TASK",
     .summary = "Do one task of 'explore --slurm', which starts it on the cluster's nodes",
     .example = "corecast worker xz.study.slurm/corecast-5f0c1b2a9d34-07e6c1f8a2b5 0",
+    .options = NO_OPTIONS,
     .run = run,
 };

@@ -10,13 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef struct {
-    void (*visit)(const Option *options, void *context);
-    void *context;
-    jmp_buf back;
-} OptionVisit;
-
-static OptionVisit *pending_visit;
+const Option NO_OPTIONS[] = {{0}};
 
 int report_error(const Error *error) {
     progress_clear();
@@ -34,17 +28,18 @@ int report_usage(const Command *command, const char *format, ...) {
     return EXIT_USAGE;
 }
 
-static void print_help(const Command *command, const Option *options) {
+static void print_help(const Command *command) {
     printf("Usage: corecast %s %s\n\n%s.\n\n", command->name, command->synopsis, command->summary);
-    for (const Option *option = options; option->name; option++) {
+    for (const Option *option = command->options; option->name; option++) {
         char letter[8] = "";
         char left[64];
         if (option->letter)
             snprintf(letter, sizeof letter, "-%c, ", option->letter);
-        snprintf(left, sizeof left, "%s--%s %s", letter, option->name, option->flag ? "" : option->value_name);
+        snprintf(left, sizeof left, "%s--%s %s", letter, option->name,
+                 option->kind == OPTION_FLAG ? "" : option->value_name);
         printf("  %-24s %s\n", left, option->help);
     }
-    printf("%sExample:\n  %s\n", options->name ? "\n" : "", command->example);
+    printf("%sExample:\n  %s\n", command->options->name ? "\n" : "", command->example);
 }
 
 const Option *find_option(const Option *options, const char *word, const char **value) {
@@ -62,76 +57,107 @@ const Option *find_option(const Option *options, const char *word, const char **
     return NULL;
 }
 
-static int report_unknown_option(const Command *command, const Option *options, const char *word) {
+static int report_unknown_option(const Command *command, const char *word) {
     Nearest nearest = {.typed = word + strspn(word, "-")};
     nearest_offer(&nearest, "help");
-    for (const Option *option = options; option->name; option++)
+    for (const Option *option = command->options; option->name; option++)
         nearest_offer(&nearest, option->name);
     return report_usage(command, "unknown option '%s'; did you mean --%s?", word, nearest.best);
 }
 
-static void store_value(const Command *command, const Option *option, const char *value) {
+void *option_value(const Arguments *arguments, const Option *option) {
+    return (char *)arguments->values + option->offset;
+}
+
+static void store_value(const Command *command, const Option *option, const char *text, void *value) {
     Error error;
-    if (option->text)
-        *option->text = value;
-    else if (option->list)
-        *ARRAY_ADD(*option->list) = value;
-    else if (!parse_count(value, option->count, &error))
+    if (option->kind == OPTION_TEXT)
+        *(const char **)value = text;
+    else if (option->kind == OPTION_LIST)
+        *ARRAY_ADD(*(TextList *)value) = text;
+    else if (!parse_count(text, value, &error))
         exit(report_usage(command, "--%s: %s", option->name, error.message));
 }
 
 /* Gives the number of words used. */
-static int take_option(const Command *command, const Option *options, char **words) {
+static int take_option(const Command *command, const Arguments *arguments, char **words) {
     if (!strcmp(words[0], "--help") || !strcmp(words[0], "-h")) {
-        print_help(command, options);
+        print_help(command);
         exit(EXIT_DONE);
     }
     const char *joined = NULL;
-    const Option *option = find_option(options, words[0], &joined);
+    const Option *option = find_option(command->options, words[0], &joined);
     if (!option)
-        exit(report_unknown_option(command, options, words[0]));
-    if (option->flag) {
+        exit(report_unknown_option(command, words[0]));
+    void *value = option_value(arguments, option);
+    if (option->kind == OPTION_FLAG) {
         if (joined)
             exit(report_usage(command, "--%s takes no value", option->name));
-        *option->flag = true;
+        *(bool *)value = true;
         return 1;
     }
     if (!joined && !words[1])
         exit(report_usage(command, "--%s needs a value", option->name));
-    store_value(command, option, joined ? joined : words[1]);
+    store_value(command, option, joined ? joined : words[1], value);
     return joined ? 1 : 2;
 }
 
-/* A command's options point into its own frame, so they exist only while it runs. */
-void visit_options(const Command *command, void (*visit)(const Option *options, void *context), void *context) {
-    OptionVisit request = {.visit = visit, .context = context};
-    pending_visit = &request;
-    if (!setjmp(request.back))
-        command->run(1, (char *[]){(char *)command->name, NULL});
-    pending_visit = NULL;
-}
-
-Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv) {
-    if (pending_visit) {
-        pending_visit->visit(options, pending_visit->context);
-        longjmp(pending_visit->back, 1);
-    }
-    Arguments arguments = {0};
+Arguments read_arguments(const Command *command, void *values, int argc, char **argv) {
+    Arguments arguments = {.options = command->options, .values = values};
     for (int at = 1; at < argc && !arguments.program;) {
         const char *word = argv[at];
         if (!strcmp(word, "--"))
             arguments.program = argv + at + 1;
         else if (word[0] == '-' && word[1])
-            at += take_option(command, options, argv + at);
+            at += take_option(command, &arguments, argv + at);
         else if (command->operands_are_program)
             arguments.program = argv + at;
         else
             *ARRAY_ADD(arguments.operands) = argv[at++];
     }
-    Error error;
-    for (const Option *option = options; option->name; option++)
-        if (option->writes && *option->text &&
-            !check_output(*option->text, option->writes, options, &arguments, &error))
+    for (const Option *option = command->options; option->name; option++) {
+        const char *output = option->writes ? *(const char **)option_value(&arguments, option) : NULL;
+        Error error;
+        if (output && !check_output(output, option->writes, &arguments, &error))
             exit(report_error(&error));
+    }
     return arguments;
+}
+
+void arguments_free(Arguments *arguments) {
+    for (const Option *option = arguments->options; option->name; option++)
+        if (option->kind == OPTION_LIST)
+            free(((TextList *)option_value(arguments, option))->items);
+    free(arguments->operands.items);
+}
+
+/* OLD: for commands whose options still point into their own frame. */
+static Option converted[64];
+static jmp_buf *back;
+
+const Option *options_of(const Command *command) {
+    jmp_buf here;
+    if (command->options)
+        return command->options;
+    back = &here;
+    if (!setjmp(here))
+        command->run(1, (char *[]){(char *)command->name, NULL});
+    back = NULL;
+    return converted;
+}
+
+Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv) {
+    char *base = __builtin_frame_address(0);
+    memset(converted, 0, sizeof converted);
+    for (Option *to = converted; options->name; options++, to++) {
+        *to = *options;
+        to->kind = to->flag ? OPTION_FLAG : to->text ? OPTION_TEXT : to->count ? OPTION_COUNT : OPTION_LIST;
+        to->offset =
+            ((uintptr_t)to->flag | (uintptr_t)to->text | (uintptr_t)to->count | (uintptr_t)to->list) - (uintptr_t)base;
+    }
+    if (back)
+        longjmp(*back, 1);
+    Command with_table = *command;
+    with_table.options = converted;
+    return read_arguments(&with_table, base, argc, argv);
 }

@@ -5,35 +5,49 @@
 #include "base/memory.h"
 #include "workload/file_content.h"
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 };
 
 typedef ARRAY(const char *) TextList;
 
-/* One long option. Exactly one of the four destinations is set, and gives the option its type. */
+typedef enum {
+    OPTION_FLAG,
+    OPTION_TEXT,
+    OPTION_COUNT, /* takes 100M and 1e9 */
+    OPTION_LIST,  /* repeatable */
+} OptionKind;
+
+/* One long option. Its value goes into a member of the command's own struct, which INTO names. */
 typedef struct {
     const char *name;
     const char *value_name; /* as the help shows it */
     const char *help;
     char letter;
     FileContent writes; /* set if the text names an output file, which is then checked (output_check.h) */
-    bool *flag;
-    const char **text;
-    uint64_t *count; /* takes 100M and 1e9 */
-    TextList *list;  /* repeatable */
+    OptionKind kind;
+    size_t offset;
+    bool *flag;        /* OLD */
+    const char **text; /* OLD */
+    uint64_t *count;   /* OLD */
+    TextList *list;    /* OLD */
 } Option;
 
-typedef struct {
-    TextList operands;
-    char **program; /* what follows "--", ending in NULL; or NULL */
-} Arguments;
+/* The member's type gives the option its kind, and a member of any other type does not compile. */
+/* clang-format off */
+#define INTO(Struct, member) \
+    .offset = offsetof(Struct, member), \
+    .kind = _Generic(((Struct *)0)->member, bool: OPTION_FLAG, const char *: OPTION_TEXT, uint64_t: OPTION_COUNT, \
+                     TextList: OPTION_LIST)
+/* clang-format on */
 
 typedef struct {
     const char *name;
     const char *synopsis; /* after the name */
     const char *summary;
     const char *example;
+    const Option *options;     /* ending in a zeroed one */
     bool operands_are_program; /* the first operand ends the options, as "--" does */
     bool is_unlisted;          /* the build or a shell runs it, and people do not */
     int (*run)(int argc, char **argv);
@@ -42,13 +56,26 @@ typedef struct {
 /* In order of name, ending in NULL. */
 extern const Command *const COMMANDS[];
 
-/* Reads argv, whose first word is the command's name, into the options' destinations. The options end in a zeroed
- * one. On --help, wrong usage or a refused output it prints and exits. The caller frees the operands' items and those
- * of each list. */
-Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv);
+extern const Option NO_OPTIONS[];
 
-/* Shows `visit` the command's options, without running it. So parse_arguments must be the first thing that it does. */
-void visit_options(const Command *command, void (*visit)(const Option *options, void *context), void *context);
+/* A command line, once it is read. */
+typedef struct {
+    const Option *options;
+    void *values; /* the command's own struct */
+    TextList operands;
+    char **program; /* what follows "--", ending in NULL; or NULL */
+} Arguments;
+
+/* Reads argv, whose first word is the command's name. `values` is the struct that the command's options name, with
+ * their defaults in it. On --help, wrong usage or a refused output it prints and exits. */
+Arguments read_arguments(const Command *command, void *values, int argc, char **argv);
+/* Frees the operands, and the lists among the values. */
+void arguments_free(Arguments *arguments);
+/* The member that holds the option's value, of the type that goes with the option's kind. */
+void *option_value(const Arguments *arguments, const Option *option);
+
+Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv); /* OLD */
+const Option *options_of(const Command *command);                                                /* OLD */
 /* Finds the option that a word names, and any value joined to it: "--name=VALUE" or "-nVALUE". */
 const Option *find_option(const Option *options, const char *word, const char **value);
 

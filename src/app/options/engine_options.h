@@ -1,6 +1,7 @@
 /* The options that choose a learned model, and how to run it. */
 #pragma once
 
+#include "app/options/command.h"
 #include "machine/learned/engine.h"
 
 typedef struct {
@@ -10,6 +11,14 @@ typedef struct {
 } ModelOptions;
 
 /* clang-format off */
+#define MODEL_OPTIONS_IN(Struct, member) \
+    {"model", "FILE", "From 'corecast learn'; a built-in one of the preset default otherwise", \
+     INTO(Struct, member.model)}, \
+    {"back-end", "KIND", "What runs its network: int16 (the default), float or opencl", \
+     INTO(Struct, member.back_end)}, \
+    {"subtrace", "N", "µops that it times in a row, beside other such runs; 4,096 by default", \
+     INTO(Struct, member.subtrace)}
+/* OLD */
 #define MODEL_OPTIONS(options) \
     {"model", "FILE", "From 'corecast learn'; a built-in one of the preset default otherwise", \
      .text = &(options).model}, \

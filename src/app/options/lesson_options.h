@@ -14,13 +14,14 @@ typedef struct {
 } LessonOptions;
 
 /* clang-format off */
-#define LESSON_OPTIONS(options) \
+#define LESSON_OPTIONS_IN(Struct, member) \
     {"core", "CORE", "The teacher's core: a preset, a YAML file, or gem5's config.ini", \
-     .text = &(options).core}, \
-    {"set", "KEY=VALUE", "Change a parameter of it; repeatable", .list = &(options).settings}, \
-    {"elf", "FILE", "The sources are gem5's traces of this program; '-' reads one from a pipe", .text = &(options).elf}, \
-    {"skip", "N", "Pass over a workload's first N instructions", .count = &(options).window.skip}, \
-    {"instructions", "N", "Take only N of each workload or trace", .count = &(options).window.instructions}
+     INTO(Struct, member.core)}, \
+    {"set", "KEY=VALUE", "Change a parameter of it; repeatable", INTO(Struct, member.settings)}, \
+    {"elf", "FILE", "The sources are gem5's traces of this program; '-' reads one from a pipe", \
+     INTO(Struct, member.elf)}, \
+    {"skip", "N", "Pass over a workload's first N instructions", INTO(Struct, member.window.skip)}, \
+    {"instructions", "N", "Take only N of each workload or trace", INTO(Struct, member.window.instructions)}
 /* clang-format on */
 
 /* Appends one for each source: a workload, a lesson's file, or with --elf a trace. A workload gives one for each of the

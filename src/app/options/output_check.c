@@ -26,16 +26,18 @@ static void add_option_inputs(Paths *inputs, const Option *option, const char *v
     add_plugin_files(inputs, &config);
 }
 
-static bool is_input(const char *path, bool is_earlier_output, const Option *options, const Arguments *arguments) {
+static bool is_input(const char *path, bool is_earlier_output, const Arguments *arguments) {
     Paths inputs = {0};
     paths_add(&inputs, "/dev/stdin");
     for (size_t i = 0; i < arguments->operands.count; i++)
         paths_add(&inputs, arguments->operands.items[i]);
-    for (const Option *option = options; option->name; option++) {
-        if (option->text && *option->text && !option->writes)
-            add_option_inputs(&inputs, option, *option->text);
-        for (size_t i = 0; option->list && i < option->list->count; i++)
-            add_option_inputs(&inputs, option, option->list->items[i]);
+    for (const Option *option = arguments->options; option->name; option++) {
+        const char **text = option->kind == OPTION_TEXT ? option_value(arguments, option) : NULL;
+        const TextList *list = option->kind == OPTION_LIST ? option_value(arguments, option) : NULL;
+        if (text && *text && !option->writes)
+            add_option_inputs(&inputs, option, *text);
+        for (size_t i = 0; list && i < list->count; i++)
+            add_option_inputs(&inputs, option, list->items[i]);
     }
     /* A program's arguments need not be files, and `record -o sort -- bench sort` must work a second time. */
     for (char **word = arguments->program; word && *word && !is_earlier_output; word++)
@@ -54,8 +56,7 @@ static bool is_program(const char *path, char **words) {
     return is_same;
 }
 
-bool check_output(const char *path, FileContent content, const Option *options, const Arguments *arguments,
-                  Error *error) {
+bool check_output(const char *path, FileContent content, const Arguments *arguments, Error *error) {
     FileContent old;
     if (!file_content(path, &old, error))
         return false;
@@ -65,7 +66,7 @@ bool check_output(const char *path, FileContent content, const Option *options, 
                           path, file_content_name(old));
     if (is_program(path, arguments->program))
         return FAIL_USAGE(error, "%s: the output would replace the program itself; choose another name", path);
-    if (old != CONTENT_NONE && is_input(path, is_kept_work, options, arguments))
+    if (old != CONTENT_NONE && is_input(path, is_kept_work, arguments))
         return FAIL_USAGE(error, "%s: the output would replace an input; choose another name", path);
     AtomicFile trial;
     if (!atomic_file_open(&trial, path, error))

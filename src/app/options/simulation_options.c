@@ -1,5 +1,6 @@
 #include "app/options/simulation_options.h"
 
+#include "base/text/units.h"
 #include "design/core_file.h"
 #include "design/overrides.h"
 
@@ -40,16 +41,8 @@ static bool read_choice(const char *option, const char *text, const char *const 
 }
 
 bool read_share(const char *option, const char *text, double *share, Error *error) {
-    if (!text)
-        return true;
-    char *end;
-    double value = strtod(text, &end);
-    end += strspn(end, " ");
-    value /= *end == '%' || value >= 1 ? 100 : 1;
-    if (end[*end == '%'] || !(value > 0 && value < 1))
-        return FAIL_USAGE(error, "--%s: '%s' is not a percentage above 0%% and below 100%%", option, text);
-    *share = value;
-    return true;
+    return !text || (parse_percentage(text, BARE_IS_EITHER, share) && *share > 0 && *share < 1) ||
+           FAIL_USAGE(error, "--%s: '%s' is not a percentage above 0%% and below 100%%", option, text);
 }
 
 /* LiveSim's method always calibrates. */

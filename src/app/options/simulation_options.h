@@ -31,6 +31,27 @@ enum { LONGEST_WATCHED_WHOLE = 400000000 };
 #define DEFAULT_SIMULATION_OPTIONS ((SimulationOptions){.seed = 1})
 
 /* clang-format off */
+#define SIMULATION_OPTIONS_IN(Struct, member) \
+    {"core", "CORE", "A preset, a YAML file, or a gem5 or ChampSim configuration", INTO(Struct, member.core)}, \
+    {"set", "KEY=VALUE", "Change a parameter (see 'corecast params'); repeatable", INTO(Struct, member.settings)}, \
+    {"threads", "N", "Host threads to use; all cores by default", INTO(Struct, member.threads)}, \
+    {"skip", "N", "Pass over the first N instructions", INTO(Struct, member.skip)}, \
+    {"warmup", "N", "Then simulate N without measuring them", INTO(Struct, member.warmup)}, \
+    {"instructions", "N", "Then measure N; all the rest by default", INTO(Struct, member.instructions)}, \
+    {"guest-thread", "N", "Simulate only the recording's Nth thread, from 1", INTO(Struct, member.thread)}, \
+    {"sampling", "KIND", "whole, live, simpoint or smarts; by default, whole where that can be", \
+     INTO(Struct, member.sampling)}, \
+    {"error", "PERCENT", "Sample until the interval is this narrow, either way; 2% by default", \
+     INTO(Struct, member.error)}, \
+    {"confidence", "PERCENT", "How often the interval holds the truth; 95% by default", \
+     INTO(Struct, member.confidence)}, \
+    {"samples", "N", "Take N samples, whatever the error", INTO(Struct, member.samples)}, \
+    {"estimator", "KIND", "Of live sampling: regression (the default) or livesim", INTO(Struct, member.estimator)}, \
+    {"baseline", "CORE", "Calibrate on this core, once, which can save samples", INTO(Struct, member.baseline)}, \
+    {"engine", "KIND", "What times instructions: analytic (the default) or learned", INTO(Struct, member.engine)}, \
+    MODEL_OPTIONS_IN(Struct, member.model), \
+    {"seed", "N", "Of all that is drawn at random; 1 by default", INTO(Struct, member.seed)}
+/* OLD */
 #define SIMULATION_OPTIONS(options) \
     {"core", "CORE", "A preset, a YAML file, or a gem5 or ChampSim configuration", .text = &(options).core}, \
     {"set", "KEY=VALUE", "Change a parameter (see 'corecast params'); repeatable", .list = &(options).settings}, \

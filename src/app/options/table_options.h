@@ -15,14 +15,14 @@ typedef struct {
 } TableOptions;
 
 // clang-format off
-#define TABLE_OPTIONS(given) \
-    {"effects", NULL, "Show which columns matter, and which interact", .flag = &(given).wants_effects}, \
-    {"curve", "COLUMN", "Show the mean prediction at each of a column's values", .text = &(given).curve}, \
-    {"header", "yes|no", "Whether the table has one, where that cannot be told", .text = &(given).header}, \
-    {"decimal-mark", ".|,", "The table's, where that cannot be told", .text = &(given).decimal_mark}, \
-    {"threads", "N", "Host threads to use; all cores by default", .count = &(given).threads}, \
-    {"seed", "N", "Of all that is drawn at random; 1 by default", .count = &(given).seed}, \
-    {"json", NULL, "Print one JSON object", .flag = &(given).json}
+#define TABLE_OPTIONS_IN(Struct, member) \
+    {"effects", NULL, "Show which columns matter, and which interact", INTO(Struct, member.wants_effects)}, \
+    {"curve", "COLUMN", "Show the mean prediction at each of a column's values", INTO(Struct, member.curve)}, \
+    {"header", "yes|no", "Whether the table has one, where that cannot be told", INTO(Struct, member.header)}, \
+    {"decimal-mark", ".|,", "The table's, where that cannot be told", INTO(Struct, member.decimal_mark)}, \
+    {"threads", "N", "Host threads to use; all cores by default", INTO(Struct, member.threads)}, \
+    {"seed", "N", "Of all that is drawn at random; 1 by default", INTO(Struct, member.seed)}, \
+    {"json", NULL, "Print one JSON object", INTO(Struct, member.json)}
 // clang-format on
 
 /* Free the table only if this succeeds. */

@@ -142,6 +142,17 @@ bool parse_count(const char *text, uint64_t *count, Error *error) {
     return true;
 }
 
+bool parse_percentage(const char *text, BareNumber bare, double *fraction) {
+    char *end;
+    double number = strtod(text, &end);
+    const char *suffix = end + strspn(end, " ");
+    bool has_sign = strcmp(suffix, "%") == 0;
+    if (end == text || !(number >= 0) || (!has_sign && (*suffix || bare == BARE_IS_REFUSED)))
+        return false;
+    *fraction = has_sign || (bare == BARE_IS_EITHER && number >= 1) ? number / 100 : number;
+    return true;
+}
+
 const char *format_quantity(double value, Unit unit, char text[QUANTITY_TEXT]) {
     for (size_t i = 0; i < UNITS[unit].printed; i++) {
         const Suffix *suffix = &UNITS[unit].suffixes[i];

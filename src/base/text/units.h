@@ -22,6 +22,16 @@ enum { QUANTITY_TEXT = 40 };
 bool parse_quantity(const char *text, Unit unit, double *value, Error *error);
 bool parse_count(const char *text, uint64_t *count, Error *error);
 
+/* What a number means when no percent sign follows it. */
+typedef enum {
+    BARE_IS_REFUSED,
+    BARE_IS_FRACTION,
+    BARE_IS_EITHER, /* a fraction below 1, and a percentage from 1 up */
+} BareNumber;
+
+/* Reads 2% as 0.02. Fails for a negative number; any other limit, and the message, are the caller's. */
+bool parse_percentage(const char *text, BareNumber bare, double *fraction);
+
 /* The shortest usual spelling that parse_quantity reads back as the same value. Returns `text`. */
 const char *format_quantity(double value, Unit unit, char text[QUANTITY_TEXT]);
 /* With commas between thousands. Returns `text`. */

@@ -76,18 +76,20 @@ def gem5_figures(scratch: Path) -> list[Figure]:
     held_out = compare_with_gem5("held_out", read_table("gem5/held_out.csv"), scratch)
     unseen = compare_with_gem5("unseen", read_table("gem5/unseen.csv"), scratch)
     figures = [
-        Figure("16 programs on 7 cores: mean error", mean_error(table), "%", at_most=5),
-        Figure("the same: worst error", worst_error(table), "%", at_most=15),
-        Figure("the same: speed-up from one core to another, mean gap", speed_up_error(table), "points", at_most=3),
+        Figure("16 reference programs on 7 cores: mean error", mean_error(table), "%", at_most=5),
+        Figure("reference programs: worst error", worst_error(table), "%", at_most=15),
+        Figure("reference programs: mean gap in speed-up", speed_up_error(table), "points", at_most=3),
         Figure("sqlite on 150 random cores: mean error", mean_error(designs), "%", at_most=7),
-        Figure("the same: speed-up from one core to another, mean gap", speed_up_error(designs), "points", at_most=3),
-        Figure("the same: rank correlation", rank_correlation(designs), "", at_least=0.95),
+        Figure("random cores: worst error", worst_error(designs), "%"),
+        Figure("random cores: mean gap in speed-up", speed_up_error(designs), "points", at_most=3),
+        Figure("random cores: rank correlation", rank_correlation(designs), "", at_least=0.95),
         Figure("10 held-out programs on 3 cores each: mean error", mean_error(held_out), "%", at_most=7),
-        Figure("the same: worst error", worst_error(held_out), "%"),
+        Figure("held-out programs: worst error", worst_error(held_out), "%"),
         Figure("8 unseen programs on 3 cores: mean error", mean_error(unseen), "%", at_most=7),
-        Figure("the same: worst error", worst_error(unseen), "%"),
+        Figure("unseen programs: worst error", worst_error(unseen), "%"),
     ]
-    write_table("summary", [["against gem5", "measured", "target"], *(figure.cells() for figure in figures)])
+    rows = [[figure.name, f"{figure.value:.3g} {figure.unit}".replace(" %", "%").strip()] for figure in figures]
+    write_table("summary", [["against gem5", "measured"], *rows])
     write_table("table", error_grid(table))
     write_table("held out", error_grid(held_out))
     write_table("unseen", error_grid(unseen))

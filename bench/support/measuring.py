@@ -35,9 +35,6 @@ class Figure:
         target = " and ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
         return f"{'met' if self.is_met else 'MISSED'}: {target}" if target else ""
 
-    def cells(self) -> list[str]:
-        return [self.name, f"{self.value:.3g} {self.unit}".replace(" %", "%").strip(), self.verdict]
-
     def __str__(self) -> str:
         return f"{self.name:<64} {self.value:>9.4g} {self.unit:<18} {self.verdict}".rstrip()
 

@@ -11,7 +11,7 @@ set(READERS
     base/table/cell.c base/table/column.c base/table/layout.c base/table/records.c base/table/row_group.c
     base/table/row_numbers.c base/table/summary_label.c base/table/summary_rows.c base/table/table.c
     base/text/text_file.c base/text/units.c base/text/yaml_commas.c base/text/yaml_parse.c base/text/yaml_tree.c
-    design/config.c design/core_file.c design/circuits/delay_table.c design/import/*.c machine/learned/container.c
+    design/config.c design/parameters/setting.c design/core_file.c design/circuits/delay_table.c design/import/*.c machine/learned/container.c
     machine/learned/model_file.c ml/encoding.c ml/saved.c ml/regression/regressor_file.c ml/tabular/table_model.c
     simulation/learning/teachers/gem5_trace.c simulation/learning/teachers/lesson_file.c
     simulation/learning/teachers/program_image.c simulation/sampling/calibration.c simulation/simpoint/vector_file.c

@@ -16,7 +16,7 @@ typedef struct {
     Evaluator evaluator;
     Design design;
     Trials truth;
-    Judge judge;
+    Scalarization scalarization;
     const Trial *optimum;
     uint64_t evaluations;
     uint64_t found_after;
@@ -40,7 +40,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     for (size_t i = 0; i < count; i++) {
         const Trial *trial = true_trial(replay, &designs[i]);
         replay->evaluations++;
-        if (!replay->found_after && judge_trials(&replay->judge, replay->optimum, trial) <= NEAR_ENOUGH)
+        if (!replay->found_after && worsening_of_trial(&replay->scalarization, replay->optimum, trial) <= NEAR_ENOUGH)
             replay->found_after = replay->evaluations;
         receiver.receive(receiver.context, i, &(Outcome){trial->has_failed ? "failed" : NULL, trial->metrics});
     }
@@ -65,9 +65,9 @@ static void print_search(Replay *replay, Exploration exploration) {
 static void print_gain(Replay *replay, bool is_guided, Random random) {
     const Trial *from = replay->truth.all.items[random_below(&random, replay->truth.all.count)];
     design_assign(&replay->design, &from->design);
-    if (!is_guided || !guide_move(from, &replay->judge, &(Way){0}, &replay->design, &(Reason){0}))
+    if (!is_guided || !guide_move(from, &replay->scalarization, &(Trajectory){0}, &replay->design, &(Reason){0}))
         move_at_random(&replay->design, &random);
-    printf("%g\n", -judge_trials(&replay->judge, from, true_trial(replay, &replay->design)));
+    printf("%g\n", -worsening_of_trial(&replay->scalarization, from, true_trial(replay, &replay->design)));
 }
 
 int main(int argc, char **argv) {
@@ -77,9 +77,12 @@ int main(int argc, char **argv) {
     Setup setup;
     Space space;
     require(store && setup_restore(&setup, store, &error) && setup_load_space(&setup, &space, &error), &error);
-    Replay replay = {{.evaluate = evaluate, .can_trace = true}, design_create(&space), .judge = judge_create(&space)};
+    Replay replay = {{.evaluate = evaluate, .can_trace = true},
+                     design_create(&space),
+                     .scalarization = scalarization_create(&space)};
     require(store_each(store, keep_result, &replay, &error) && replay.truth.all.count, &error);
-    replay.optimum = judge_best(&replay.judge, (const Trial *const *)replay.truth.all.items, replay.truth.all.count);
+    replay.optimum =
+        scalarized_best(&replay.scalarization, (const Trial *const *)replay.truth.all.items, replay.truth.all.count);
 
     bool is_move = strstr(argv[2], "-move");
     Exploration exploration = {

@@ -67,7 +67,7 @@ bool exploration_evaluate(Exploration *exploration) {
     Receiver receiver = {receive, report, exploration};
     evaluator->has_more_rounds = exploration->method->reads_trials;
     if (evaluator->may_stop_early)
-        evaluator->cost_to_beat = exploration->is_batch_a_lesson ? INFINITY : least_cost(&exploration->trials);
+        evaluator->cost_to_beat = exploration->is_training_batch ? INFINITY : least_cost(&exploration->trials);
     if (report(exploration, 0) && exploration->batch.count &&
         !evaluator->evaluate(evaluator, exploration->batch.items, exploration->batch.count, receiver,
                              exploration->error))

@@ -55,7 +55,7 @@ typedef struct {
     uint64_t next_position;
     ARRAY(Design) batch;
     ARRAY(uint64_t) batch_positions;
-    bool is_batch_a_lesson; /* a model is to learn from it or be judged by it, so none of it may stop early */
+    bool is_training_batch; /* a model is to learn from it or be judged by it, so none of it may stop early */
     Trial **batch_trials;
     uint64_t batch_start;   /* `evaluated` when the batch began */
     uint64_t design_effort; /* of checking one design against the constraints */

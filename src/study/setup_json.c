@@ -1,10 +1,9 @@
 /* A setup as JSON, and as a study's note. */
-#include "study/setup.h"
-#include "study/space/mix_text.h"
-
 #include "base/text/json.h"
 #include "design/overrides.h"
 #include "machine/learned/engine.h"
+#include "study/setup.h"
+#include "study/space/mix_text.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -110,7 +110,8 @@ static bool finish_suspects(UnfinishedBatch *batch, const Scan *scan, bool takes
     bool traces = false;
     for (size_t i = 0; i < scan->suspects.all.count; i++) {
         const Trial *trial = scan->suspects.all.items[i];
-        if (takes_all || (scan->needs_path && !has_path(&trial->metrics)) || !stays_hopeless(trial, scan->least_cost)) {
+        if (takes_all || (scan->needs_path && !has_path(&trial->metrics)) ||
+            !trial_cannot_beat(trial, scan->least_cost)) {
             *ARRAY_ADD(batch->designs) = trial->design;
             traces |= has_path(&trial->metrics);
         }

@@ -108,7 +108,7 @@ TEST(an_ending_is_told_from_the_state_or_else_the_log) {
     }
 }
 
-TEST(only_dying_alone_condemns_a_design) {
+TEST(only_dying_alone_fails_a_design) {
     Request request = {0};
     Requests requests = {.items = &request, .count = 1, .in_stage[REQUEST_WAITING] = 1};
     const TaskEnd timeout = {TASK_TIMED_OUT, "ran out of time"};
@@ -123,9 +123,9 @@ TEST(only_dying_alone_condemns_a_design) {
     requests_charge(&requests, &request, &timeout, true);
     assert_int_equal(request.stage, REQUEST_WAITING);
     requests_charge(&requests, &request, &timeout, true);
-    assert_int_equal(request.stage, REQUEST_CONDEMNED);
-    assert_string_equal(request.verdict, "its Slurm task ran out of time");
-    free(request.verdict);
+    assert_int_equal(request.stage, REQUEST_FAILED);
+    assert_string_equal(request.failure, "its Slurm task ran out of time");
+    free(request.failure);
 }
 
 TEST(tasks_last_a_minute_once_a_design_is_timed) {
@@ -151,7 +151,7 @@ int main(void) {
         cmocka_unit_test(a_result_of_version_1_opens_and_no_part_of_one_does),
         cmocka_unit_test(an_order_of_version_1_opens_and_no_part_of_one_does),
         cmocka_unit_test(an_ending_is_told_from_the_state_or_else_the_log),
-        cmocka_unit_test(only_dying_alone_condemns_a_design),
+        cmocka_unit_test(only_dying_alone_fails_a_design),
         cmocka_unit_test(tasks_last_a_minute_once_a_design_is_timed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

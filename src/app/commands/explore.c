@@ -3,7 +3,7 @@
 #include "app/options/slurm_options.h"
 #include "app/output/explore_report.h"
 #include "app/output/progress.h"
-#include "study/evaluators/commands/probation.h"
+#include "study/evaluators/commands/fail_fast.h"
 #include "study/method.h"
 #include "study/setup.h"
 #include "study/space/default_objective.h"
@@ -154,7 +154,7 @@ static bool explore_space(const Setup *setup, const Space *space, const Method *
     bool is_done =
         exploration.store && setup_save(setup, exploration.store, error) && note_search(&exploration, error) &&
         (!options->retries_failed || store_forget_failures(exploration.store, error)) &&
-        put_on_probation(&exploration.evaluator, space, exploration.store, error) &&
+        add_fail_fast(&exploration.evaluator, space, exploration.store, error) &&
         open_screen(&exploration, setup, options->study, error) && explore_and_report(&exploration, options, error);
     baselines_close(exploration.baselines);
     if (exploration.store)

@@ -58,13 +58,13 @@ static json_t *objectives_to_json(const Space *space, const double *costs) {
     return objectives;
 }
 
-static json_t *predict_objectives(PredictedDesign *supposition, const Prediction *predictions) {
+static json_t *predict_objectives(PredictedDesign *predicted, const Prediction *predictions) {
     json_t *figures = json_object();
-    for (size_t i = 0; i < supposition->space->objectives.count; i++) {
-        const Expression *expression = &supposition->space->objectives.items[i].expression;
+    for (size_t i = 0; i < predicted->space->objectives.count; i++) {
+        const Expression *expression = &predicted->space->objectives.items[i].expression;
         if (expression_needs_evaluation(expression))
             json_object_set_new(figures, expression->text,
-                                predicted_figure(predicted_design_predict(supposition, expression, predictions)));
+                                predicted_figure(predicted_design_predict(predicted, expression, predictions)));
     }
     return figures;
 }
@@ -81,25 +81,24 @@ static json_t *texts_to_json(const Design *design) {
     return texts;
 }
 
-static json_t *describe(const Query *query, PredictedDesign *supposition, const Prediction *predictions,
-                        double chance) {
-    const Design *design = supposition->design;
+static json_t *describe(const Query *query, PredictedDesign *predicted, const Prediction *predictions, double chance) {
+    const Design *design = predicted->design;
     const Trial *trial = trials_find(&query->trials, design);
     size_t metrics = surrogate_metric_count(query->surrogate);
     double *values = allocate(metrics, sizeof *values);
     for (size_t i = 0; i < metrics; i++)
         values[i] = predictions[i].value;
-    bool is_feasible = predicted_design_judge(supposition, values) && design_is_allowed(design);
+    bool is_feasible = predicted_design_evaluate(predicted, values) && design_is_allowed(design);
     free(values);
     json_t *described =
         json_pack("{so so ss sb so so}", "design", design_to_json(design), "text", texts_to_json(design), "source",
                   trial ? "simulated" : "predicted", "feasible", trial ? trial->is_feasible : is_feasible, "objectives",
-                  objectives_to_json(design->space, trial ? trial->costs : supposition->costs), "metrics",
+                  objectives_to_json(design->space, trial ? trial->costs : predicted->costs), "metrics",
                   metrics_to_json(query, design, trial, predictions));
     if (trial)
-        chance = unknowns_judge(&query->surrogate->unknowns, trial) == TRIAL_SOUND;
+        chance = trial_soundness(&query->surrogate->unknowns, trial) == TRIAL_SOUND;
     else
-        json_object_set_new(described, "predicted_objectives", predict_objectives(supposition, predictions));
+        json_object_set_new(described, "predicted_objectives", predict_objectives(predicted, predictions));
     if (query->surrogate->classifier)
         json_object_set_new(described, "chance_of_failure", json_real(1 - chance));
     return described;
@@ -109,14 +108,14 @@ json_t *answer_designs(const Query *query, const Design *const *designs, size_t 
     const Surrogate *surrogate = query->surrogate;
     Prediction *predictions = surrogate_predict(surrogate, designs, count);
     double *chances = surrogate_chances(surrogate, designs, count);
-    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
+    PredictedDesign predicted = predicted_design_new(&query->space, &surrogate->unknowns);
     json_t *list = json_array();
     for (size_t i = 0; i < count; i++) {
-        predicted_design_take(&supposition, designs[i]);
+        predicted_design_take(&predicted, designs[i]);
         json_array_append_new(
-            list, describe(query, &supposition, predictions + i * surrogate_metric_count(surrogate), chances[i]));
+            list, describe(query, &predicted, predictions + i * surrogate_metric_count(surrogate), chances[i]));
     }
-    predicted_design_free(&supposition);
+    predicted_design_free(&predicted);
     free(chances);
     free(predictions);
     return list;
@@ -132,7 +131,7 @@ json_t *answer_value(const Space *space, size_t axis, uint64_t choice) {
 
 const Design *answer_anchor(const Query *query) {
     TrialList trials = trial_list(&query->trials);
-    TrialList best = elite_of(&trials, 1);
+    TrialList best = top_trials(&trials, 1);
     const Trial *anchor = best.count ? best.items[0] : query->trials.all.items[0];
     free(best.items);
     free(trials.items);
@@ -153,14 +152,14 @@ bool answer_find_axis(const Space *space, const char *key, size_t *axis, Error *
 void answer_recommend(const Query *query, size_t count, Candidates *picks) {
     Candidates pool = {0};
     candidates_draw(&pool, &query->space, RECOMMENDING_BREADTH, query->seed);
-    Acquisition prospecting = {
+    Acquisition acquisition = {
         .surrogate = query->surrogate,
         .trials = &query->trials,
         .pool = &pool,
         .breadth = RECOMMENDING_BREADTH,
         .random = &(Random){query->seed},
-        .aim = AIM_PREDICTED,
+        .kind = ACQUIRE_BY_PREDICTION,
     };
-    prospect(&prospecting, count, picks);
+    acquire(&acquisition, count, picks);
     candidates_free(&pool);
 }

@@ -30,7 +30,7 @@ static void load_result(void *context, const StoredResult *result) {
 
 static bool load_trials(Query *query, Store *store, const QueryOptions *options, Error *error) {
     QueryLoader loader = {query, design_create(&query->studied), .asked = design_create(&query->space)};
-    Names needed = options->most_rows ? metrics_that_judge(&query->space, &options->metrics) : (Names){0};
+    Names needed = options->most_rows ? metrics_needed_by(&query->space, &options->metrics) : (Names){0};
     for (size_t i = 0; i < needed.count; i++)
         metrics_set(&loader.kept, needed.items[i], NAN);
     names_free(&needed);
@@ -104,12 +104,12 @@ static Baselines *read_screen(const Query *query, size_t threads) {
 }
 
 /* By hash, so that as a study grows its lessons change little. */
-static void choose_lessons(Query *query, size_t most) {
+static void choose_training_trials(Query *query, size_t most) {
     size_t count = query->trials.all.count;
     for (size_t i = 0; i < count; i++) {
         Trial *trial = query->trials.all.items[i];
         if (!most || count <= most || design_hash(&trial->design) <= UINT64_MAX / count * most)
-            *ARRAY_ADD(query->lessons.all) = trial;
+            *ARRAY_ADD(query->training.all) = trial;
     }
 }
 
@@ -123,17 +123,17 @@ static bool fit_model(Query *query, const QueryOptions *options, Error *error) {
     query->coding = coding_new(&query->space, read_screen(query, options->threads));
     FairSample fair = fair_sample_new(&query->studied, query->seed);
     fair_sample_catch_up(&fair, &query->trials);
-    choose_lessons(query, options->most_rows);
-    SurrogateData lesson = {
+    choose_training_trials(query, options->most_rows);
+    SurrogateData data = {
         .kind = query->kind,
         .coding = &query->coding,
-        .trials = &query->lessons,
+        .trials = &query->training,
         .fair = &fair,
         .wanted = &options->metrics,
         .seed = query->seed,
         .threads = options->threads,
     };
-    query->surrogate = surrogate_fit(&lesson, error);
+    query->surrogate = surrogate_fit(&data, error);
     fair_sample_free(&fair);
     return query->surrogate || FAIL_AT(error, "%s", query->path);
 }
@@ -158,7 +158,7 @@ size_t query_count_undecided(const Query *query) {
     for (size_t i = 0; query->space.kind == EVALUATOR_BUILT_IN && i < query->trials.all.count; i++) {
         const Trial *trial = query->trials.all.items[i];
         count += is_stopped_early(&trial->metrics) && !design_broken_constraint(&trial->design, NULL) &&
-                 !stays_hopeless(trial, least);
+                 !trial_cannot_beat(trial, least);
     }
     return count;
 }
@@ -175,7 +175,7 @@ void query_close(Query *query) {
     surrogate_free(query->surrogate);
     baselines_close(query->coding.baselines);
     coding_free(&query->coding);
-    free(query->lessons.all.items);
+    free(query->training.all.items);
     trials_free(&query->trials);
     space_free(&query->space);
     space_free(&query->studied);

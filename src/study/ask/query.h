@@ -24,10 +24,10 @@ typedef struct {
 typedef struct {
     char *path;
     Setup setup;
-    Space studied;  /* as it was explored */
-    Space space;    /* as it is asked about: the same axes, with the options' constraints and objective */
-    Trials trials;  /* all of the studied space's, judged by the other */
-    Trials lessons; /* those that the model was given; only their list is its own */
+    Space studied;   /* as it was explored */
+    Space space;     /* as it is asked about: the same axes, with the options' constraints and objective */
+    Trials trials;   /* all of the studied space's, judged by the other */
+    Trials training; /* those that the model was given; only their list is its own */
     RegressorKind kind;
     Coding coding;
     Surrogate *surrogate;

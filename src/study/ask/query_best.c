@@ -66,7 +66,7 @@ static bool simulate(Query *query, const Candidates *picks, Progress progress, E
 }
 
 static json_t *best_simulated(const Query *query, const TrialList *trials, size_t top) {
-    TrialList best = query->space.objectives.count > 1 ? front_of(trials) : elite_of(trials, top);
+    TrialList best = query->space.objectives.count > 1 ? front_of(trials) : top_trials(trials, top);
     const Design **designs = allocate(best.count, sizeof(Design *));
     for (size_t i = 0; i < best.count; i++)
         designs[i] = &best.items[i]->design;
@@ -77,25 +77,25 @@ static json_t *best_simulated(const Query *query, const TrialList *trials, size_
 }
 
 /* Keeps the picks that are untried, and predicted to improve on the trials. */
-static json_t *still_promising(const Query *query, const TrialList *trials, const Candidates *picks) {
-    Incumbents *standing = incumbents_new(&query->space, trials, query->seed);
+static json_t *predicted_improvements(const Query *query, const TrialList *trials, const Candidates *picks) {
+    Incumbents *incumbents = incumbents_new(&query->space, trials, query->seed);
     for (size_t i = 0; i < trials->count; i++)
         if (trials->items[i]->is_feasible)
-            incumbents_add(standing, trials->items[i]->costs);
+            incumbents_add(incumbents, trials->items[i]->costs);
     double *values = surrogate_values(query->surrogate, candidates_designs(picks), picks->all.count);
-    PredictedDesign supposition = predicted_design_new(&query->space, &query->surrogate->unknowns);
+    PredictedDesign predicted = predicted_design_new(&query->space, &query->surrogate->unknowns);
     Candidates promising = {.trials = &query->trials};
     for (size_t i = 0; i < picks->all.count; i++) {
-        predicted_design_take(&supposition, picks->all.items[i]);
-        if (predicted_design_judge(&supposition, values + i * surrogate_metric_count(query->surrogate)) &&
-            incumbents_gain(standing, supposition.costs) > 0)
+        predicted_design_take(&predicted, picks->all.items[i]);
+        if (predicted_design_evaluate(&predicted, values + i * surrogate_metric_count(query->surrogate)) &&
+            incumbents_gain(incumbents, predicted.costs) > 0)
             candidates_add_allowed(&promising, picks->all.items[i]);
     }
     json_t *list = answer_designs(query, candidates_designs(&promising), promising.all.count);
     candidates_free(&promising);
-    predicted_design_free(&supposition);
+    predicted_design_free(&predicted);
     free(values);
-    incumbents_free(standing);
+    incumbents_free(incumbents);
     return list;
 }
 
@@ -113,7 +113,7 @@ json_t *query_best(Query *query, size_t checks, size_t top, Progress progress) {
     json_t *answer = answer_new(query, "best");
     json_object_set_new(answer, "recommended", recommended_to_json(query->surrogate, &checked, &query->trials));
     json_object_set_new(answer, "designs", best_simulated(query, &trials, top));
-    json_object_set_new(answer, "promising", still_promising(query, &trials, &picks));
+    json_object_set_new(answer, "promising", predicted_improvements(query, &trials, &picks));
     free(trials.items);
     candidates_free(&checked);
     candidates_free(&picks);

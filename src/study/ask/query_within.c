@@ -15,11 +15,11 @@ typedef struct {
     double least;   /* merit that is close enough */
 } SpaceSample;
 
-static double merit_of(const Query *query, PredictedDesign *supposition, const double *values, double chance) {
-    const Trial *trial = trials_find(&query->trials, supposition->design);
+static double merit_of(const Query *query, PredictedDesign *predicted, const double *values, double chance) {
+    const Trial *trial = trials_find(&query->trials, predicted->design);
     if (trial)
         return trial->is_feasible ? -trial->costs[0] : NAN;
-    return chance >= 0.5 && predicted_design_judge(supposition, values) ? -supposition->costs[0] : NAN;
+    return chance >= 0.5 && predicted_design_evaluate(predicted, values) ? -predicted->costs[0] : NAN;
 }
 
 static void find_merits(const Query *query, SpaceSample *survey) {
@@ -28,13 +28,13 @@ static void find_merits(const Query *query, SpaceSample *survey) {
     size_t count = survey->candidates.all.count;
     double *values = surrogate_values(surrogate, designs, count);
     survey->merits = surrogate_chances(surrogate, designs, count);
-    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
+    PredictedDesign predicted = predicted_design_new(&query->space, &surrogate->unknowns);
     for (size_t i = 0; i < count; i++) {
-        predicted_design_take(&supposition, designs[i]);
+        predicted_design_take(&predicted, designs[i]);
         survey->merits[i] =
-            merit_of(query, &supposition, values + i * surrogate_metric_count(surrogate), survey->merits[i]);
+            merit_of(query, &predicted, values + i * surrogate_metric_count(surrogate), survey->merits[i]);
     }
-    predicted_design_free(&supposition);
+    predicted_design_free(&predicted);
     free(values);
 }
 

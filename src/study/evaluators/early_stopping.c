@@ -16,7 +16,7 @@ static bool follows_from_speed(const Reference *reference) {
     return is_speed || !reference->metric || reference->is_known;
 }
 
-bool can_tell_hopeless(const Space *space) {
+bool can_stop_early(const Space *space) {
     const Expression *objective = &space->objectives.items[0].expression;
     bool can_tell = space->objectives.count == 1 && space->workloads.count == 1;
     for (size_t i = 0; i < objective->terms.count; i++)
@@ -45,17 +45,17 @@ static double cost_at(const Design *design, const Answer *answer, double speedup
     return cost;
 }
 
-bool is_hopeless(const Design *design, const Answer *answer, double cost_to_beat) {
+bool cannot_beat(const Design *design, const Answer *answer, double cost_to_beat) {
     Estimate speedup = answer->speedup;
     return speedup.low > 0 && cost_at(design, answer, speedup.high) > cost_to_beat &&
            cost_at(design, answer, speedup.value) > cost_to_beat && cost_at(design, answer, speedup.low) > cost_to_beat;
 }
 
-bool stays_hopeless(const Trial *trial, double cost_to_beat) {
+bool trial_cannot_beat(const Trial *trial, double cost_to_beat) {
     const Metrics *metrics = &trial->metrics;
     Answer answer = {.metrics = *metrics,
                      .speedup = {.value = metrics_get(metrics, "speedup"),
                                  .low = metrics_get(metrics, "speedup_low"),
                                  .high = metrics_get(metrics, "speedup_high")}};
-    return can_tell_hopeless(trial->design.space) && is_hopeless(&trial->design, &answer, cost_to_beat);
+    return can_stop_early(trial->design.space) && cannot_beat(&trial->design, &answer, cost_to_beat);
 }

@@ -5,12 +5,12 @@
 #include "study/trials.h"
 
 /* Only with one workload, and one objective that needs nothing from the simulation but its speed. */
-bool can_tell_hopeless(const Space *space);
+bool can_stop_early(const Space *space);
 
 /* Of the feasible trials; infinite if there is none. */
 double least_cost(const Trials *trials);
 
 /* Whether the design's cost is above that, wherever its speed-up lies in the answer's interval. */
-bool is_hopeless(const Design *design, const Answer *answer, double cost_to_beat);
+bool cannot_beat(const Design *design, const Answer *answer, double cost_to_beat);
 /* The same, of a stored result, and false where the trial's space cannot tell. */
-bool stays_hopeless(const Trial *trial, double cost_to_beat);
+bool trial_cannot_beat(const Trial *trial, double cost_to_beat);

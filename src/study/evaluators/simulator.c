@@ -238,19 +238,19 @@ static bool report_group_run(void *context, double fraction) {
     return report_gain(group_run->batch, gain);
 }
 
-static bool stop_if_hopeless(void *context, size_t index, const Answer *answer) {
+static bool stop_if_beaten(void *context, size_t index, const Answer *answer) {
     const GroupRun *group_run = context;
     const SimulatorBatch *batch = group_run->batch;
     const Design *design = &batch->designs[group_run->entries[index].design];
     return run_in(group_run, index)->is_stopped_early =
-               is_hopeless(design, answer, batch->simulator->evaluator.cost_to_beat);
+               cannot_beat(design, answer, batch->simulator->evaluator.cost_to_beat);
 }
 
 static bool simulate_together(GroupRun *group_run) {
     SimulatorBatch *batch = group_run->batch;
     GroupQuestion question = {.threads = batch->group_threads,
                               .progress = {.report = report_group_run, .context = group_run}};
-    question.is_hopeless = stops_early(batch->simulator) ? stop_if_hopeless : NULL;
+    question.cannot_beat = stops_early(batch->simulator) ? stop_if_beaten : NULL;
     if (batch->simulator->evaluator.has_more_rounds)
         question.tapes = (ReplayPosition){batch->simulator->tapes, group_run->workload};
     Config *configs = allocate(group_run->count, sizeof *configs);
@@ -405,7 +405,7 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
                       .can_trace = !settings->engine},
         .space = space,
         /* Some of SimPoint's points say nothing of the whole. */
-        .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_tell_hopeless(space),
+        .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_stop_early(space),
         .threads = settings->threads ?: host_cores(),
         .simulations = allocate(space->workloads.count, sizeof(Simulation *)),
         .workloads = allocate(space->workloads.count, sizeof(WorkloadList)),

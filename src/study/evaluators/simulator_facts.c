@@ -1,10 +1,9 @@
-#include "study/evaluators/simulator.h"
-
 #include "base/hash.h"
 #include "base/text/text_file.h"
 #include "design/widths.h"
 #include "machine/history/plugin/plugin.h"
 #include "machine/learned/engine.h"
+#include "study/evaluators/simulator.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "study/import/past_results.h"
 
-#include "study/evaluators/commands/harvest.h"
+#include "study/evaluators/commands/outputs.h"
 #include "study/readers/values.h"
 
 #include <string.h>
@@ -141,7 +141,7 @@ static bool combine_workloads(PastResults *found, const Design *design, Repeats 
     }
     Outcome outcome = {0};
     if (is_whole) {
-        harvest_combine(design->space, runs, &outcome.metrics);
+        combine_runs(design->space, runs, &outcome.metrics);
         past_results_add(found, design, single->origin, ALL_WORKLOADS, outcome);
     }
     metrics_free(&outcome.metrics);

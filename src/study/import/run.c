@@ -32,7 +32,7 @@ static const Measure *find_recovery(const Space *space, size_t axis) {
     return NULL;
 }
 
-static HarvestEnd recover(Design *design, size_t axis, const RunFiles *files, OutputFile *output, Error *error) {
+static OutputStatus recover(Design *design, size_t axis, const RunFiles *files, OutputFile *output, Error *error) {
     const Measure *recovery = find_recovery(design->space, axis);
     char *path = run_file(files, recovery->file);
     char *text = read_text(&recovery->reading, path, output, error);
@@ -40,7 +40,7 @@ static HarvestEnd recover(Design *design, size_t axis, const RunFiles *files, Ou
     bool is_found = (text && take_value(design, axis, text, error)) || FAIL_AT(error, "%s", basename(path));
     free(text);
     free(path);
-    return is_found ? HARVEST_DONE : output->is_ambiguous ? HARVEST_AMBIGUOUS : HARVEST_FAILED;
+    return is_found ? OUTPUT_READ : output->is_ambiguous ? OUTPUT_AMBIGUOUS : OUTPUT_FAILED;
 }
 
 static bool is_named(const char *pattern, const Column *column) {
@@ -77,37 +77,37 @@ static bool read_name(RunReader *reader, RunPath run, size_t *workload, Error *e
     return !untold || FAIL(error, "nothing says what its %s was; give --names, or 'recover:' in the evaluator", untold);
 }
 
-static HarvestEnd recover_unnamed(RunReader *reader, RunPath run, const RunFiles *files, Error *error) {
+static OutputStatus recover_unnamed(RunReader *reader, RunPath run, const RunFiles *files, Error *error) {
     Design *design = &reader->design;
     const Space *space = design->space;
     const char *pattern = reader->import->names;
     OutputFile output = {0};
-    HarvestEnd end = HARVEST_DONE;
-    for (size_t i = 0; end == HARVEST_DONE && i < space->axis_count; i++)
+    OutputStatus end = OUTPUT_READ;
+    for (size_t i = 0; end == OUTPUT_READ && i < space->axis_count; i++)
         if (!is_named(pattern, &space->columns.items[i]) && find_recovery(space, i))
             end = recover(design, i, files, &output, error);
     output_free(&output);
     design_update(design);
-    if (end != HARVEST_DONE || !pattern || run_name_describes(pattern, run, design))
+    if (end != OUTPUT_READ || !pattern || run_name_describes(pattern, run, design))
         return end;
     error_set(error, "its name gives a derived parameter another value than the space does");
-    return HARVEST_FAILED;
+    return OUTPUT_FAILED;
 }
 
 /* Frees the metrics. */
-static bool conclude(RunReader *reader, const char *run, size_t workload, HarvestEnd end, Metrics *metrics,
+static bool conclude(RunReader *reader, const char *run, size_t workload, OutputStatus end, Metrics *metrics,
                      const Error *fault, Error *error) {
-    if (end == HARVEST_DONE)
+    if (end == OUTPUT_READ)
         past_results_add(&reader->import->found, &reader->design, run, workload, (Outcome){.metrics = *metrics});
-    else if (end == HARVEST_FAILED)
+    else if (end == OUTPUT_FAILED)
         import_leave_out(reader->import, run, fault->message);
     metrics_free(metrics);
-    return end != HARVEST_AMBIGUOUS || FAIL(error, "%.500s: %.1500s", run, fault->message);
+    return end != OUTPUT_AMBIGUOUS || FAIL(error, "%.500s: %.1500s", run, fault->message);
 }
 
 /* A path that is a file or names a workload is one run. Any other folder is laid out as `explore` lays one out. */
-static HarvestEnd read_foreign_run(RunReader *reader, RunPath run, bool shares_folder, size_t workload,
-                                   Metrics *metrics, Error *error) {
+static OutputStatus read_foreign_run(RunReader *reader, RunPath run, bool shares_folder, size_t workload,
+                                     Metrics *metrics, Error *error) {
     const Locations *locations = &reader->locations;
     bool is_one_run = run.is_file || workload != ALL_WORKLOADS;
     char *folder = copy_text(run.path);
@@ -116,10 +116,10 @@ static HarvestEnd read_foreign_run(RunReader *reader, RunPath run, bool shares_f
     PlaceholderValues place = run_place(&reader->design, locations, folder, workload == ALL_WORKLOADS ? 0 : workload);
     RunFiles files = {place, run.is_file ? run.path : NULL, shares_folder};
     files.place.dir = is_one_run ? folder : place.dir;
-    HarvestEnd end = recover_unnamed(reader, run, &files, error);
-    if (end == HARVEST_DONE)
-        end = is_one_run ? harvest_run(&files, metrics, error)
-                         : harvest(&reader->design, locations, folder, metrics, error);
+    OutputStatus end = recover_unnamed(reader, run, &files, error);
+    if (end == OUTPUT_READ)
+        end = is_one_run ? read_run_outputs(&files, metrics, error)
+                         : read_design_outputs(&reader->design, locations, folder, metrics, error);
     free((char *)place.dir);
     free(folder);
     return end;
@@ -133,8 +133,8 @@ bool import_foreign_run(RunReader *reader, RunPath run, bool shares_folder, Erro
     bool is_told = read_name(reader, run, &workload, &fault) &&
                    (!has_several || !run.is_file || workload != ALL_WORKLOADS ||
                     FAIL(&fault, "nothing says which workload it ran; put {workload} in --names"));
-    HarvestEnd end =
-        is_told ? read_foreign_run(reader, run, shares_folder, workload, &metrics, &fault) : HARVEST_FAILED;
+    OutputStatus end =
+        is_told ? read_foreign_run(reader, run, shares_folder, workload, &metrics, &fault) : OUTPUT_FAILED;
     return conclude(reader, run.path, has_several ? workload : ALL_WORKLOADS, end, &metrics, &fault, error);
 }
 
@@ -153,8 +153,8 @@ static bool identify_own(Design *design, const char *folder, const char *descrip
 bool import_own_run(RunReader *reader, const char *folder, const char *description, Error *error) {
     Metrics metrics = {0};
     Error fault;
-    HarvestEnd end = identify_own(&reader->design, folder, description, &fault)
-                         ? harvest(&reader->design, &reader->locations, folder, &metrics, &fault)
-                         : HARVEST_FAILED;
+    OutputStatus end = identify_own(&reader->design, folder, description, &fault)
+                           ? read_design_outputs(&reader->design, &reader->locations, folder, &metrics, &fault)
+                           : OUTPUT_FAILED;
     return conclude(reader, folder, ALL_WORKLOADS, end, &metrics, &fault, error);
 }

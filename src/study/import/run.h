@@ -1,7 +1,7 @@
 /* Reading one past run of a space's command: which design it was, and its metrics. */
 #pragma once
 
-#include "study/evaluators/commands/harvest.h"
+#include "study/evaluators/commands/outputs.h"
 #include "study/import/import.h"
 #include "study/import/run_names.h"
 

@@ -39,29 +39,29 @@ static void report_screening(const Screening *screening, const Space *space, Fin
 }
 
 /* A start that was cut short is taken up again; results from elsewhere take the place of the arrays. */
-static void start(ActBoost *actboost, Campaign *campaign, size_t most) {
-    Exploration *exploration = campaign->exploration;
+static void start(ActBoost *actboost, ModelSearch *search, size_t most) {
+    Exploration *exploration = search->exploration;
     actboost->has_started = true;
     if (exploration->trials.all.count >= FIRST_TRIALS)
         return;
     uint64_t room = exploration_room(exploration);
-    actboost->screening = screening_run(campaign, most);
+    actboost->screening = screening_run(search, most);
     report_screening(&actboost->screening, exploration->space, &exploration->findings);
     Candidates picks = {.trials = &exploration->trials};
-    screening_pick_array(&actboost->screening, campaign, most - (room - exploration_room(exploration)), &picks);
-    campaign_offer(campaign, &picks);
+    screening_pick_array(&actboost->screening, search, most - (room - exploration_room(exploration)), &picks);
+    model_search_offer(search, &picks);
     candidates_free(&picks);
 }
 
 /* Designs that were not chosen stay, and new ones take the places of those that were. */
-static void replenish(ActBoost *actboost, Campaign *campaign, size_t size) {
-    Candidates pool = {.trials = &campaign->exploration->trials};
-    candidates_add_some(&pool, &actboost->pool, size, &campaign->random);
-    const Candidates *unlabelled = campaign_pool(campaign, max_u64(UNLABELLED, 2 * (actboost->drawn + size)));
+static void replenish(ActBoost *actboost, ModelSearch *search, size_t size) {
+    Candidates pool = {.trials = &search->exploration->trials};
+    candidates_add_some(&pool, &actboost->pool, size, &search->random);
+    const Candidates *unlabelled = model_search_pool(search, max_u64(UNLABELLED, 2 * (actboost->drawn + size)));
     for (size_t i = 0; i < unlabelled->all.count && pool.all.count < size; i++) {
         Design design = design_copy(unlabelled->all.items[actboost->drawn++ % unlabelled->all.count]);
         if (actboost->screening.levels)
-            screening_prune(&actboost->screening, &design, &campaign->random);
+            screening_prune(&actboost->screening, &design, &search->random);
         candidates_add_allowed(&pool, &design);
         design_free(&design);
     }
@@ -69,44 +69,47 @@ static void replenish(ActBoost *actboost, Campaign *campaign, size_t size) {
     actboost->pool = pool;
 }
 
-static void pick_ambiguous(ActBoost *actboost, Campaign *campaign, const Surrogate *model, size_t count,
+static void pick_ambiguous(ActBoost *actboost, ModelSearch *search, const Surrogate *model, size_t count,
                            Candidates *picks) {
-    replenish(actboost, campaign, POOLED_FOR_A_PICK * count);
+    replenish(actboost, search, POOLED_FOR_A_PICK * count);
     size_t *order = order_by_disagreement(model, &actboost->pool);
     size_t left = min_u64(actboost->pool.all.count, AMBIGUOUS_FOR_A_PICK * count);
     while (left && picks->all.count < count) {
-        size_t *chosen = &order[random_below(&campaign->random, left)];
+        size_t *chosen = &order[random_below(&search->random, left)];
         candidates_add_allowed(picks, actboost->pool.all.items[*chosen]);
         *chosen = order[--left];
     }
     free(order);
 }
 
-static void choose(Campaign *campaign, size_t most, void *context) {
+static void choose(ModelSearch *search, size_t most, void *context) {
     ActBoost *actboost = context;
-    uint64_t room = exploration_room(campaign->exploration);
+    uint64_t room = exploration_room(search->exploration);
     if (!actboost->has_started)
-        start(actboost, campaign, most);
-    if (exploration_room(campaign->exploration) < room)
+        start(actboost, search, most);
+    if (exploration_room(search->exploration) < room)
         return;
-    size_t tried = campaign->exploration->trials.all.count;
-    size_t batch = campaign_batch(campaign, tried < PAPERS_TRIALS ? CHOSEN + 1 : tried / 8, most);
-    const Surrogate *model = campaign_steering(campaign);
+    size_t tried = search->exploration->trials.all.count;
+    size_t batch = model_search_batch(search, tried < PAPERS_TRIALS ? CHOSEN + 1 : tried / 8, most);
+    const Surrogate *model = model_search_quick_model(search);
     Candidates picks = {0};
     if (model)
-        pick_ambiguous(actboost, campaign, model, batch - campaign_part(campaign, batch, FAIR_PART), &picks);
-    campaign_offer(campaign, &picks);
-    campaign_offer_fair(campaign, batch - picks.all.count);
+        pick_ambiguous(actboost, search, model, batch - model_search_part(search, batch, FAIR_PART), &picks);
+    model_search_offer(search, &picks);
+    model_search_offer_fair(search, batch - picks.all.count);
     candidates_free(&picks);
 }
 
-static void search(Exploration *exploration) {
+static void run_method(Exploration *exploration) {
     ActBoost actboost = {0};
     Strategy strategy = {REGRESSOR_ACTBOOST, REGRESSOR_ACTBOOST, .choose = choose, .context = &actboost};
-    campaign_run(exploration, &strategy);
+    model_search_run(exploration, &strategy);
     screening_free(&actboost.screening);
     candidates_free(&actboost.pool);
 }
 
-const Method actboost_method = {
-    .name = "actboost", .default_budget = USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .search = search};
+const Method actboost_method = {.name = "actboost",
+                                .default_budget = USUAL_BUDGET,
+                                .uses_seed = true,
+                                .reads_trials = true,
+                                .run_method = run_method};

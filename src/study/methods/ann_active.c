@@ -1,14 +1,14 @@
 /* Ipek et al.'s active sampling: the designs on which the ensemble disagrees most, kept apart from each other. */
 #include "base/numbers.h"
 #include "study/method.h"
-#include "study/surrogate/campaign.h"
 #include "study/surrogate/disagreement.h"
+#include "study/surrogate/model_search.h"
 
 enum {
     BATCH = 50,
     FAIR_PART = 5,       /* of each batch stays random, for an honest error estimate */
     POOL_SIZE = 1 << 15, /* the paper ranks every design; in a larger space than this, a sample stands in */
-    DOUBTFUL_PART = 10,  /* of the pool, in which designs are looked for before the threshold is lowered */
+    UNCERTAIN_PART = 10, /* of the pool, in which designs are looked for before the threshold is lowered */
     THRESHOLD_LOWERINGS = 40,
 };
 
@@ -23,15 +23,15 @@ static bool is_apart(const Coding *coding, const Design *design, const Candidate
     return true;
 }
 
-static void pick_apart(Campaign *campaign, const Surrogate *model, size_t count, Candidates *picks) {
-    Candidates untried = {.trials = &campaign->exploration->trials};
-    candidates_add_some(&untried, campaign_pool(campaign, POOL_SIZE), POOL_SIZE, &campaign->random);
+static void pick_apart(ModelSearch *search, const Surrogate *model, size_t count, Candidates *picks) {
+    Candidates untried = {.trials = &search->exploration->trials};
+    candidates_add_some(&untried, model_search_pool(search, POOL_SIZE), POOL_SIZE, &search->random);
     size_t *order = order_by_disagreement(model, &untried);
-    size_t doubtful = min_u64(untried.all.count, max_u64(count, untried.all.count / DOUBTFUL_PART));
-    double threshold = FIRST_THRESHOLD_FOR_AN_AXIS * (double)campaign->coding.space->axis_count;
+    size_t uncertain = min_u64(untried.all.count, max_u64(count, untried.all.count / UNCERTAIN_PART));
+    double threshold = FIRST_THRESHOLD_FOR_AN_AXIS * (double)search->coding.space->axis_count;
     for (size_t pass = 0; pass < THRESHOLD_LOWERINGS && picks->all.count < count; pass++) {
-        for (size_t i = 0; i < doubtful && picks->all.count < count; i++)
-            if (is_apart(&campaign->coding, untried.all.items[order[i]], picks, threshold))
+        for (size_t i = 0; i < uncertain && picks->all.count < count; i++)
+            if (is_apart(&search->coding, untried.all.items[order[i]], picks, threshold))
                 candidates_add_allowed(picks, untried.all.items[order[i]]);
         threshold *= LOWERING;
     }
@@ -39,22 +39,25 @@ static void pick_apart(Campaign *campaign, const Surrogate *model, size_t count,
     candidates_free(&untried);
 }
 
-static void choose(Campaign *campaign, size_t most, void *context) {
+static void choose(ModelSearch *search, size_t most, void *context) {
     (void)context;
-    size_t batch = campaign_batch(campaign, BATCH, most);
-    const Surrogate *model = campaign_steering(campaign);
+    size_t batch = model_search_batch(search, BATCH, most);
+    const Surrogate *model = model_search_quick_model(search);
     Candidates picks = {0};
     if (model)
-        pick_apart(campaign, model, batch - campaign_part(campaign, batch, FAIR_PART), &picks);
-    campaign_offer(campaign, &picks);
-    campaign_offer_fair(campaign, batch - picks.all.count);
+        pick_apart(search, model, batch - model_search_part(search, batch, FAIR_PART), &picks);
+    model_search_offer(search, &picks);
+    model_search_offer_fair(search, batch - picks.all.count);
     candidates_free(&picks);
 }
 
-static void search(Exploration *exploration) {
+static void run_method(Exploration *exploration) {
     Strategy strategy = {REGRESSOR_ANN, REGRESSOR_ANN, .checks_every_batch = true, .choose = choose};
-    campaign_run(exploration, &strategy);
+    model_search_run(exploration, &strategy);
 }
 
-const Method ann_active_method = {
-    .name = "ann-active", .default_budget = USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .search = search};
+const Method ann_active_method = {.name = "ann-active",
+                                  .default_budget = USUAL_BUDGET,
+                                  .uses_seed = true,
+                                  .reads_trials = true,
+                                  .run_method = run_method};

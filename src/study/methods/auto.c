@@ -19,14 +19,14 @@ static bool allowed_designs_fit(const Exploration *exploration) {
     return allowed <= exploration->budget;
 }
 
-static void search(Exploration *exploration) {
+static void run_method(Exploration *exploration) {
     if (space_size(exploration->space) <= exploration->budget || allowed_designs_fit(exploration)) {
         exploration->method = &grid_method;
-        exploration->method->search(exploration);
+        exploration->method->run_method(exploration);
     } else {
         bayesian_search(exploration);
     }
 }
 
 const Method auto_method = {
-    .name = "auto", .default_budget = USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .search = search};
+    .name = "auto", .default_budget = USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .run_method = run_method};

@@ -2,9 +2,9 @@
 #include "study/method.h"
 #include "study/search/evolution.h"
 
-static void search(Exploration *exploration) {
-    search_run(exploration, true, evolve);
+static void run_method(Exploration *exploration) {
+    local_search_run(exploration, true, evolve);
 }
 
 const Method critical_genetic_method = {"critical-genetic", USUAL_BUDGET, .uses_seed = true, .reads_trials = true,
-                                        .search = search};
+                                        .run_method = run_method};

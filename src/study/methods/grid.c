@@ -27,10 +27,10 @@ static void offer_rows(Exploration *exploration, Design *design) {
     }
 }
 
-static void search(Exploration *exploration) {
+static void run_method(Exploration *exploration) {
     Design design = design_create(exploration->space);
     (exploration->space->rows ? offer_rows : offer_product)(exploration, &design);
     design_free(&design);
 }
 
-const Method grid_method = {.name = "grid", .default_budget = NO_BUDGET, .search = search};
+const Method grid_method = {.name = "grid", .default_budget = NO_BUDGET, .run_method = run_method};

@@ -3,7 +3,7 @@
 
 #include "study/space/random_order.h"
 
-static void search(Exploration *exploration) {
+static void run_method(Exploration *exploration) {
     RandomOrder order = random_order(exploration->space, exploration->seed);
     Design design = design_create(exploration->space);
     while (random_order_next(&order, &design) && exploration_offer(exploration, &design))
@@ -11,4 +11,5 @@ static void search(Exploration *exploration) {
     design_free(&design);
 }
 
-const Method random_method = {.name = "random", .default_budget = USUAL_BUDGET, .uses_seed = true, .search = search};
+const Method random_method = {
+    .name = "random", .default_budget = USUAL_BUDGET, .uses_seed = true, .run_method = run_method};

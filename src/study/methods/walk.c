@@ -2,8 +2,8 @@
 #include "study/method.h"
 #include "study/search/walker.h"
 
-static void search(Exploration *exploration) {
-    search_run(exploration, false, walk);
+static void run_method(Exploration *exploration) {
+    local_search_run(exploration, false, walk);
 }
 
-const Method walk_method = {"walk", USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .search = search};
+const Method walk_method = {"walk", USUAL_BUDGET, .uses_seed = true, .reads_trials = true, .run_method = run_method};

@@ -15,7 +15,7 @@ typedef struct {
 } Child;
 
 typedef struct {
-    Search *search;
+    LocalSearch *search;
     size_t size;
     ARRAY(const Trial *) living; /* the best seen, best first */
     ARRAY(Child) children;
@@ -23,13 +23,14 @@ typedef struct {
 } Generation;
 
 static void select_survivors(Generation *population) {
-    const Search *search = population->search;
+    const LocalSearch *search = population->search;
     ARRAY_RESERVE(population->living, population->size + 1);
     const Trial **living = population->living.items;
     size_t count = 0;
     for (size_t i = 0; i < search->seen.count; i++) {
         size_t place = count;
-        for (; place && judge_trials(&search->judge, living[place - 1], search->seen.items[i]) < 0; place--)
+        for (; place && worsening_of_trial(&search->scalarization, living[place - 1], search->seen.items[i]) < 0;
+             place--)
             living[place] = living[place - 1];
         living[place] = search->seen.items[i];
         count = min_u64(count + 1, population->size);
@@ -45,12 +46,12 @@ static const Trial *choose_parent(Generation *population) {
     return population->living.items[min_u64(first, second)];
 }
 
-static void cross(Search *search, Child *child, const Trial *mate) {
+static void cross(LocalSearch *search, Child *child, const Trial *mate) {
     Design *design = &child->design;
     for (size_t axis = 0; axis < design->space->axis_count; axis++) {
         bool takes_mates = random_below(&search->random, 2);
         if (search->is_guided)
-            takes_mates = guide_prefers_mate(child->parent, mate, axis, &search->judge, takes_mates);
+            takes_mates = guide_prefers_mate(child->parent, mate, axis, &search->scalarization, takes_mates);
         if (takes_mates)
             design->choices[axis] = mate->design.choices[axis];
     }
@@ -66,14 +67,14 @@ static bool is_new(const Generation *population, const Design *design) {
 
 /* A child that is no new design is mutated until it is. */
 static bool breed(Generation *population, Child *child) {
-    Search *search = population->search;
+    LocalSearch *search = population->search;
     child->parent = choose_parent(population);
     child->reason = (Reason){.why = WHY_CROSSOVER};
     design_assign(&child->design, &child->parent->design);
     cross(search, child, choose_parent(population));
     bool mutates = !is_new(population, &child->design) || random_below(&search->random, 2);
     if (mutates && search->is_guided &&
-        guide_move(child->parent, &search->judge, &search->way, &child->design, &child->reason))
+        guide_move(child->parent, &search->scalarization, &search->trajectory, &child->design, &child->reason))
         mutates = !is_new(population, &child->design);
     for (size_t i = 0; mutates && i < TRIES_FOR_A_NEW_CHILD; i++) {
         if (child->reason.why != WHY_CROSSOVER || designs_are_equal(&child->design, &child->parent->design))
@@ -84,7 +85,7 @@ static bool breed(Generation *population, Child *child) {
 }
 
 static void conceive(Generation *population) {
-    Search *search = population->search;
+    LocalSearch *search = population->search;
     Child child = {design_create(search->exploration->space), .reason = {.why = WHY_START}};
     bool is_viable = population->living.count
                          ? breed(population, &child)
@@ -99,20 +100,20 @@ static void conceive(Generation *population) {
 
 /* The children are evaluated as one batch. False once the search must stop. */
 static bool raise_children(Generation *population) {
-    Search *search = population->search;
+    LocalSearch *search = population->search;
     Child *children = population->children.items;
     for (size_t i = 0; i < population->children.count; i++)
         if (!exploration_offer(search->exploration, &children[i].design))
             break;
     for (size_t i = 0; i < population->children.count; i++) {
-        search_visit(search, children[i].parent, &children[i].design, children[i].reason);
+        local_search_visit(search, children[i].parent, &children[i].design, children[i].reason);
         design_free(&children[i].design);
     }
     population->children.count = 0;
     return search->exploration->ending == END_NONE;
 }
 
-void evolve(Search *search) {
+void evolve(LocalSearch *search) {
     uint64_t given = search->exploration->population;
     Generation population = {search, .size = given ? given : USUAL_POPULATION};
     for (size_t stale = 0; stale < MOST_STALE_GENERATIONS;) {
@@ -121,7 +122,7 @@ void evolve(Search *search) {
         stale = population.children.count ? 0 : stale + 1;
         if (!raise_children(&population) || !search->seen.count)
             break;
-        judge_turn(&search->judge, &search->random);
+        scalarization_redraw(&search->scalarization, &search->random);
         select_survivors(&population);
     }
     free(population.living.items);

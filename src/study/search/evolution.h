@@ -1,6 +1,6 @@
 /* A genetic search. The critical path, if it is used, guides both mutation and crossover. */
 #pragma once
 
-#include "study/search/search.h"
+#include "study/search/local_search.h"
 
-void evolve(Search *search);
+void evolve(LocalSearch *search);

@@ -7,26 +7,26 @@
 #include <math.h>
 
 typedef struct {
-    PathForecast prospect;
-    const Judge *judge;
+    PathForecast forecast;
+    const Scalarization *scalarization;
     const Design *start;
     double *costs;
     GuidedMoves moves;
 } Guide;
 
-static bool guide_open(Guide *guide, const Trial *trial, const Judge *judge) {
-    guide->judge = judge;
+static bool guide_open(Guide *guide, const Trial *trial, const Scalarization *scalarization) {
+    guide->scalarization = scalarization;
     guide->moves = (GuidedMoves){0};
-    if (!trial->is_feasible || !path_forecast_open(&guide->prospect, trial))
+    if (!trial->is_feasible || !path_forecast_open(&guide->forecast, trial))
         return false;
-    guide->costs = allocate(judge->count, sizeof *guide->costs);
+    guide->costs = allocate(scalarization->count, sizeof *guide->costs);
     return true;
 }
 
-static double promised_worsening(Guide *guide, const Design *design) {
-    if (!path_forecast_costs(&guide->prospect, design, guide->costs))
+static double forecast_worsening(Guide *guide, const Design *design) {
+    if (!path_forecast_costs(&guide->forecast, design, guide->costs))
         return INFINITY;
-    double worsening = judge_costs(guide->judge, guide->prospect.trial->costs, guide->costs);
+    double worsening = worsening_of_costs(guide->scalarization, guide->forecast.trial->costs, guide->costs);
     return isnan(worsening) ? INFINITY : worsening;
 }
 
@@ -41,7 +41,7 @@ static bool make_room(Guide *guide, Design *design, size_t moved_axis) {
             design_broken_constraint(&smaller, NULL))
             continue;
         design_outgrow(&smaller, moved_axis);
-        double worsening = promised_worsening(guide, &smaller);
+        double worsening = forecast_worsening(guide, &smaller);
         if (worsening < least) {
             least = worsening;
             design_assign(design, &smaller);
@@ -57,8 +57,8 @@ static void consider(Guide *guide, Design *design, size_t axis, Reason reason) {
         return;
     if (designs_are_equal(design, guide->start) || !design_is_allowed(design))
         return;
-    reason.share = guide->prospect.shares[reason.cause];
-    GuidedMove move = {.reason = reason, .worsening = promised_worsening(guide, design)};
+    reason.share = guide->forecast.shares[reason.cause];
+    GuidedMove move = {.reason = reason, .worsening = forecast_worsening(guide, design)};
     if (!isfinite(move.worsening))
         return;
     move.design = design_copy(design);
@@ -118,15 +118,15 @@ static void consider_resource(Guide *guide, Design *design, size_t axis, Directi
     const Parameter *parameter = design->space->columns.items[axis].parameter;
     bool gives_relief = (direction == STEP_UP) != (parameter->kind == PARAMETER_DELAY);
     Reason reason = {gives_relief ? WHY_MOST_CRITICAL : WHY_LEAST_CRITICAL,
-                     .cause = path_forecast_largest(&guide->prospect, parameter->relieves)};
+                     .cause = path_forecast_largest(&guide->forecast, parameter->relieves)};
     design_assign(design, guide->start);
     if (move_along(design, axis, direction, longest_stride(design->space, axis)))
         consider(guide, design, axis, reason);
 }
 
-GuidedMoves guide_list(const Trial *trial, const Design *start, const Judge *judge) {
+GuidedMoves guide_list(const Trial *trial, const Design *start, const Scalarization *scalarization) {
     Guide guide;
-    if (!guide_open(&guide, trial, judge))
+    if (!guide_open(&guide, trial, scalarization))
         return guide.moves;
     guide.start = start;
     const Space *space = start->space;
@@ -149,10 +149,11 @@ void guided_moves_free(GuidedMoves *moves) {
     free(moves->items);
 }
 
-bool guide_move(const Trial *trial, const Judge *judge, const Way *way, Design *design, Reason *reason) {
-    GuidedMoves moves = guide_list(trial, design, judge);
+bool guide_move(const Trial *trial, const Scalarization *scalarization, const Trajectory *trajectory, Design *design,
+                Reason *reason) {
+    GuidedMoves moves = guide_list(trial, design, scalarization);
     size_t best = 0;
-    while (best < moves.count && way_has(way, &moves.items[best].design))
+    while (best < moves.count && trajectory_has(trajectory, &moves.items[best].design))
         best++;
     bool has_move = best < moves.count;
     if (has_move) {
@@ -163,14 +164,15 @@ bool guide_move(const Trial *trial, const Judge *judge, const Way *way, Design *
     return has_move;
 }
 
-bool guide_prefers_mate(const Trial *parent, const Trial *mate, size_t axis, const Judge *judge, bool otherwise) {
+bool guide_prefers_mate(const Trial *parent, const Trial *mate, size_t axis, const Scalarization *scalarization,
+                        bool otherwise) {
     Guide guide;
-    if (parent->design.choices[axis] == mate->design.choices[axis] || !guide_open(&guide, parent, judge))
+    if (parent->design.choices[axis] == mate->design.choices[axis] || !guide_open(&guide, parent, scalarization))
         return otherwise;
     Design design = design_copy(&parent->design);
     design.choices[axis] = mate->design.choices[axis];
     design_update(&design);
-    double worsening = promised_worsening(&guide, &design);
+    double worsening = forecast_worsening(&guide, &design);
     design_free(&design);
     free(guide.costs);
     return fabs(worsening) < 1e-9 ? otherwise : worsening < 0;

@@ -12,8 +12,8 @@ typedef struct {
 } PathForecast;
 
 /* False if the trial has no critical path. */
-bool path_forecast_open(PathForecast *prospect, const Trial *trial);
+bool path_forecast_open(PathForecast *forecast, const Trial *trial);
 /* Gives the costs, as in a Trial. False if the simulator would refuse the design. */
-bool path_forecast_costs(const PathForecast *prospect, const Design *design, double *costs);
+bool path_forecast_costs(const PathForecast *forecast, const Design *design, double *costs);
 /* Of the causes in the set, which must not be empty, the one with the most cycles. */
-PathCause path_forecast_largest(const PathForecast *prospect, CauseSet causes);
+PathCause path_forecast_largest(const PathForecast *forecast, CauseSet causes);

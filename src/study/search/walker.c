@@ -18,7 +18,7 @@ static const double GUIDED_TEMPERATURE = 0.03;
 enum { MOST_STALE_MOVES = 100, MOST_STALE_STARTS = 20 };
 
 typedef struct {
-    Search *search;
+    LocalSearch *search;
     double first_temperature; /* infinite for a walk */
     Design next;
     const Trial *at;
@@ -28,7 +28,7 @@ typedef struct {
 } Walker;
 
 static bool accepts(Walker *walker, const Trial *trial) {
-    double worsening = judge_trials(&walker->search->judge, walker->at, trial);
+    double worsening = worsening_of_trial(&walker->search->scalarization, walker->at, trial);
     if (worsening <= 0 || isinf(walker->first_temperature))
         return true;
     size_t coolings = walker->moves / MOVES_BETWEEN_COOLINGS;
@@ -37,7 +37,7 @@ static bool accepts(Walker *walker, const Trial *trial) {
 }
 
 static bool propose(Walker *walker, Reason *reason) {
-    Search *search = walker->search;
+    LocalSearch *search = walker->search;
     /* The neighbours of a design that is no use are seldom any better. */
     if (!walker->at->is_feasible) {
         *reason = (Reason){.why = WHY_RANDOM};
@@ -45,45 +45,46 @@ static bool propose(Walker *walker, Reason *reason) {
     }
     design_assign(&walker->next, &walker->at->design);
     if (search->is_guided && walker->is_fresh &&
-        guide_move(walker->at, &search->judge, &search->way, &walker->next, reason))
+        guide_move(walker->at, &search->scalarization, &search->trajectory, &walker->next, reason))
         return true;
     *reason = (Reason){.why = WHY_RANDOM};
     return move_at_random(&walker->next, &search->random);
 }
 
 static void turn(Walker *walker) {
-    judge_turn(&walker->search->judge, &walker->search->random);
-    walker->at = walker->best = search_best(walker->search);
+    scalarization_redraw(&walker->search->scalarization, &walker->search->random);
+    walker->at = walker->best = local_search_best(walker->search);
 }
 
 static bool move(Walker *walker) {
-    Search *search = walker->search;
+    LocalSearch *search = walker->search;
     size_t seen = search->seen.count;
     Reason reason;
-    const Trial *trial = propose(walker, &reason) ? search_visit(search, walker->at, &walker->next, reason) : NULL;
+    const Trial *trial =
+        propose(walker, &reason) ? local_search_visit(search, walker->at, &walker->next, reason) : NULL;
     if (!trial)
         return false;
     bool is_accepted = accepts(walker, trial);
     walker->is_fresh = is_accepted && search->seen.count > seen;
     walker->at = is_accepted ? trial : walker->at;
-    if (judge_trials(&search->judge, walker->best, trial) < 0)
+    if (worsening_of_trial(&search->scalarization, walker->best, trial) < 0)
         walker->best = trial;
-    if (judge_trials(&search->judge, walker->best, walker->at) > RESTART_WORSENING) {
+    if (worsening_of_trial(&search->scalarization, walker->best, walker->at) > RESTART_WORSENING) {
         walker->at = walker->best;
         walker->is_fresh = false;
     }
-    if (++walker->moves % MOVES_BETWEEN_COOLINGS == 0 && search->judge.count > 1)
+    if (++walker->moves % MOVES_BETWEEN_COOLINGS == 0 && search->scalarization.count > 1)
         turn(walker);
     return true;
 }
 
 /* From a new random design, at the first temperature. */
 static bool roam(Walker *walker) {
-    Search *search = walker->search;
+    LocalSearch *search = walker->search;
     size_t seen = search->seen.count;
     if (!move_anywhere(&walker->next, &search->random))
         return false;
-    walker->at = walker->best = search_visit(search, NULL, &walker->next, (Reason){.why = WHY_START});
+    walker->at = walker->best = local_search_visit(search, NULL, &walker->next, (Reason){.why = WHY_START});
     walker->is_fresh = search->seen.count > seen;
     walker->moves = 0;
     for (size_t stale = 0; stale<MOST_STALE_MOVES; stale = search->seen.count> seen ? 0 : stale + 1) {
@@ -94,7 +95,7 @@ static bool roam(Walker *walker) {
     return true;
 }
 
-static void roam_until_done(Search *search, double temperature) {
+static void roam_until_done(LocalSearch *search, double temperature) {
     Walker walker = {search, temperature, .next = design_create(search->exploration->space)};
     for (size_t stale = 0; stale < MOST_STALE_STARTS;) {
         size_t seen = search->seen.count;
@@ -105,11 +106,11 @@ static void roam_until_done(Search *search, double temperature) {
     design_free(&walker.next);
 }
 
-void walk(Search *search) {
+void walk(LocalSearch *search) {
     roam_until_done(search, INFINITY);
 }
 
-void anneal(Search *search) {
+void anneal(LocalSearch *search) {
     double given = search->exploration->temperature;
     double usual = search->is_guided ? GUIDED_TEMPERATURE : TEMPERATURE;
     roam_until_done(search, given > 0 ? given : usual);

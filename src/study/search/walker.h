@@ -1,7 +1,7 @@
 /* Random walk and simulated annealing, after Navada et al., guided by the critical path or not. */
 #pragma once
 
-#include "study/search/search.h"
+#include "study/search/local_search.h"
 
-void walk(Search *search);
-void anneal(Search *search);
+void walk(LocalSearch *search);
+void anneal(LocalSearch *search);

@@ -34,7 +34,7 @@ typedef struct {
     unsigned refusals; /* of sbatch, in a row */
     Names reasons;     /* for which Slurm has held tasks back */
     double last_listing;
-    RunState course;
+    RunState state;
 
     /* Of the batch under way. */
     Requests requests;
@@ -43,7 +43,7 @@ typedef struct {
 } Coordinator;
 
 static inline bool has_failed(const Coordinator *coordinator) {
-    return coordinator->course >= FAILED_THERE;
+    return coordinator->state >= FAILED_THERE;
 }
 
 /* slurm.c. Both report progress, which is how a stop is learnt of. */
@@ -59,7 +59,7 @@ void close_folder(Coordinator *coordinator);
 void submit_waiting(Coordinator *coordinator);
 
 /* follow.c. Only following the queue, and cancelling, ask anything of Slurm. */
-void hand_on(Coordinator *coordinator, Request *request, const Outcome *outcome);
+void deliver_outcome(Coordinator *coordinator, Request *request, const Outcome *outcome);
 void collect_results(Coordinator *coordinator);
 void follow_queue(Coordinator *coordinator);
 bool cancel_busy_tasks(Coordinator *coordinator);

@@ -9,10 +9,10 @@
 enum { CANCEL_ATTEMPTS = 3 };
 
 /* A receiver that stops before any success has given up on the designs; after one, it could not store a result. */
-void hand_on(Coordinator *coordinator, Request *request, const Outcome *outcome) {
+void deliver_outcome(Coordinator *coordinator, Request *request, const Outcome *outcome) {
     Receiver receiver = coordinator->receiver;
     if (!receiver.receive(receiver.context, request - coordinator->requests.items, outcome))
-        coordinator->course = coordinator->pace.successes ? FAILED_HERE : FAILED_THERE;
+        coordinator->state = coordinator->pace.successes ? FAILED_HERE : FAILED_THERE;
     requests_move(&coordinator->requests, request, REQUEST_ANSWERED);
 }
 
@@ -40,7 +40,7 @@ static void collect_result(Coordinator *coordinator, JobArray *array, size_t slo
         unlink(path);
     } else {
         pace_note_result(&coordinator->pace, result.seconds, !result.failure);
-        hand_on(coordinator, request, &(Outcome){result.failure, result.metrics});
+        deliver_outcome(coordinator, request, &(Outcome){result.failure, result.metrics});
         if (!has_failed(coordinator))
             job_array_take(array, slot);
     }
@@ -67,25 +67,25 @@ static Request *owed_request(const Coordinator *coordinator, const ArraySlot *sl
 static void charge_task(Coordinator *coordinator, const JobArray *array, const Task *task, const char *state) {
     char *log = job_array_log(array, task - array->tasks);
     TaskEnd end = task_end_find(state, log);
-    bool is_hopeless = end.kind == TASK_REFUSED && !coordinator->pace.successes;
+    bool cannot_beat = end.kind == TASK_REFUSED && !coordinator->pace.successes;
     size_t owed = 0;
     for (size_t slot = task->first_slot; slot < task->first_slot + task->slot_count; slot++) {
         Request *request = owed_request(coordinator, &array->slots[slot]);
         if (!request)
             continue;
         if (owed++ < coordinator->settings.cpus && !array->is_adopted)
-            is_hopeless |= !requests_charge(&coordinator->requests, request, &end, task->slot_count == 1);
+            cannot_beat |= !requests_charge(&coordinator->requests, request, &end, task->slot_count == 1);
         else
             requests_move(&coordinator->requests, request, REQUEST_WAITING);
     }
     if (owed && !array->is_adopted) {
         if (end.kind == TASK_TIMED_OUT)
             pace_note_timeout(&coordinator->pace, task->slot_count);
-        if (is_hopeless) {
+        if (cannot_beat) {
             error_set(coordinator->error, "%s %s (see %s)",
                       end.kind == TASK_REFUSED ? "a Slurm task" : "Slurm's tasks keep ending early; the last", end.text,
                       log);
-            coordinator->course = FAILED_THERE;
+            coordinator->state = FAILED_THERE;
         } else {
             warning("a Slurm task %s", end.text);
         }
@@ -98,7 +98,7 @@ static void end_task(Coordinator *coordinator, JobArray *array, Task *task, cons
     for (size_t slot = task->first_slot; slot < task->first_slot + task->slot_count; slot++)
         if (!array->slots[slot].is_taken)
             collect_result(coordinator, array, slot);
-    if (coordinator->course != GOING)
+    if (coordinator->state != GOING)
         return;
     task->has_ended = true;
     if (task->untaken)
@@ -122,7 +122,7 @@ static void follow_array(Coordinator *coordinator, JobArray *array, const Queued
     for (const QueuedTask *entry = listed; entry < listed + listed_count; entry++)
         if (entry->task < array->task_count && (!by_task[entry->task] || !task_has_ended(entry)))
             by_task[entry->task] = entry;
-    for (size_t task = 0; task < array->task_count && coordinator->course == GOING; task++) {
+    for (size_t task = 0; task < array->task_count && coordinator->state == GOING; task++) {
         const QueuedTask *entry = by_task[task];
         if (array->tasks[task].has_ended)
             continue;
@@ -208,7 +208,7 @@ void follow_queue(Coordinator *coordinator) {
         size_t count = find_entries(&queue, &coordinator->arrays.items[i], &first);
         follow_array(coordinator, &coordinator->arrays.items[i], first, count);
     }
-    if (coordinator->course == GOING) {
+    if (coordinator->state == GOING) {
         if (!is_listed || !cancel_jobs(coordinator, &queue, true, &error))
             warning("will try again: %s", error.message);
         remove_spent_arrays(coordinator);

@@ -3,7 +3,7 @@
 #include "study/slurm/job_array.h"
 
 /* One death may be the node's doing. */
-enum { MOST_STRIKES = 2, MOST_LOSSES = 8 };
+enum { MOST_CRASHES = 2, MOST_LOSSES = 8 };
 
 Requests requests_create(const Design *designs, size_t count, bool traces) {
     Requests requests = {designs, allocate(count, sizeof(Request)), count, .in_stage[REQUEST_WAITING] = count};
@@ -14,7 +14,7 @@ Requests requests_create(const Design *designs, size_t count, bool traces) {
 
 void requests_free(Requests *requests) {
     for (size_t i = 0; i < requests->count; i++)
-        free(requests->items[i].verdict);
+        free(requests->items[i].failure);
     free(requests->items);
     map_free(&requests->places);
     *requests = (Requests){0};
@@ -34,13 +34,13 @@ void requests_move(Requests *requests, Request *request, RequestStage stage) {
 bool requests_charge(Requests *requests, Request *request, const TaskEnd *end, bool was_alone) {
     if (may_be_designs_fault(end->kind)) {
         request->is_suspect = true;
-        request->strikes += was_alone;
+        request->crashes += was_alone;
     } else if (end->kind != TASK_PREEMPTED) {
         request->losses++;
     }
-    if (request->strikes == MOST_STRIKES)
-        request->verdict = format_text("its Slurm task %s", end->text);
-    requests_move(requests, request, request->verdict ? REQUEST_CONDEMNED : REQUEST_WAITING);
+    if (request->crashes == MOST_CRASHES)
+        request->failure = format_text("its Slurm task %s", end->text);
+    requests_move(requests, request, request->failure ? REQUEST_FAILED : REQUEST_WAITING);
     return request->losses < MOST_LOSSES;
 }
 

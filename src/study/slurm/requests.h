@@ -6,14 +6,14 @@
 #include "study/evaluator.h"
 #include "study/slurm/task_end.h"
 
-typedef enum { REQUEST_WAITING, REQUEST_SENT, REQUEST_CONDEMNED, REQUEST_ANSWERED, REQUEST_STAGES } RequestStage;
+typedef enum { REQUEST_WAITING, REQUEST_SENT, REQUEST_FAILED, REQUEST_ANSWERED, REQUEST_STAGES } RequestStage;
 
 typedef struct {
     RequestStage stage;
     bool is_suspect;  /* it gets a task to itself */
-    unsigned strikes; /* tasks that died with it alone */
+    unsigned crashes; /* tasks that died with it alone */
     unsigned losses;  /* tasks that ended at it for other causes */
-    char *verdict;    /* why it is condemned; or NULL */
+    char *failure;    /* why it is condemned; or NULL */
 } Request;
 
 typedef struct {

@@ -15,7 +15,7 @@ enum {
     BATCH_DESIGNS = 1 << 20, /* the cluster drains at the end of each batch, so there should be few */
     NAP_MICROSECONDS = 50000,
     CONTACT_ATTEMPTS = 3,
-    TOO_MANY_CONDEMNED = 4,
+    TOO_MANY_FAILED = 4,
 };
 
 /* The longer a batch has run, the less a delay matters, and the less often the file server and Slurm are asked. */
@@ -36,10 +36,10 @@ static bool is_due(Interval interval, double last, double batch_start) {
 
 bool coordinator_goes_on(Coordinator *coordinator) {
     Receiver receiver = coordinator->receiver;
-    if (coordinator->course == GOING &&
+    if (coordinator->state == GOING &&
         !receiver.report(receiver.context, (double)coordinator->requests.in_stage[REQUEST_ANSWERED]))
-        coordinator->course = INTERRUPTED;
-    return coordinator->course == GOING;
+        coordinator->state = INTERRUPTED;
+    return coordinator->state == GOING;
 }
 
 static bool is_patient(void *context, const char *complaints) {
@@ -83,25 +83,25 @@ static void claim_sent_designs(Coordinator *coordinator) {
 
 /* A failure is stored for good, so it must be the design's, and not that of a limit too low for any design. */
 static bool are_limits_in_doubt(const Coordinator *coordinator) {
-    return !coordinator->pace.successes && coordinator->requests.in_stage[REQUEST_CONDEMNED] >= TOO_MANY_CONDEMNED;
+    return !coordinator->pace.successes && coordinator->requests.in_stage[REQUEST_FAILED] >= TOO_MANY_FAILED;
 }
 
-static void settle_condemned(Coordinator *coordinator) {
+static void settle_failed(Coordinator *coordinator) {
     Requests *requests = &coordinator->requests;
     bool is_in_doubt = are_limits_in_doubt(coordinator);
     bool may_yet_succeed = requests->in_stage[REQUEST_SENT] || (requests->in_stage[REQUEST_WAITING] && !is_in_doubt);
     if (!coordinator->pace.successes && may_yet_succeed)
         return;
-    for (Request *request = requests->items; requests->in_stage[REQUEST_CONDEMNED] && coordinator->course == GOING;
+    for (Request *request = requests->items; requests->in_stage[REQUEST_FAILED] && coordinator->state == GOING;
          request++) {
-        if (request->stage != REQUEST_CONDEMNED)
+        if (request->stage != REQUEST_FAILED)
             continue;
         if (is_in_doubt) {
             error_set(coordinator->error, "no design has lived through its task, so none is blamed; the first: %s",
-                      request->verdict);
-            coordinator->course = FAILED_THERE;
+                      request->failure);
+            coordinator->state = FAILED_THERE;
         } else {
-            hand_on(coordinator, request, &(Outcome){.failure = request->verdict});
+            deliver_outcome(coordinator, request, &(Outcome){.failure = request->failure});
         }
     }
 }
@@ -123,7 +123,7 @@ static void run_batch(Coordinator *coordinator) {
         }
         if (has_work(coordinator) && is_due(LISTING, coordinator->last_listing, start))
             follow_queue(coordinator);
-        settle_condemned(coordinator);
+        settle_failed(coordinator);
         if (is_due(SUBMITTING, last_submission, start) && !are_limits_in_doubt(coordinator)) {
             submit_waiting(coordinator);
             last_submission = clock_seconds();
@@ -131,7 +131,7 @@ static void run_batch(Coordinator *coordinator) {
         if (has_work(coordinator))
             usleep(NAP_MICROSECONDS);
     }
-    if (coordinator->course == INTERRUPTED)
+    if (coordinator->state == INTERRUPTED)
         collect_results(coordinator);
 }
 
@@ -144,8 +144,8 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     coordinator->error = &own;
     if (coordinator->folder || (make_contact(coordinator) && open_folder(coordinator)))
         run_batch(coordinator);
-    else if (coordinator->course == GOING)
-        coordinator->course = FAILED_HERE;
+    else if (coordinator->state == GOING)
+        coordinator->state = FAILED_HERE;
     requests_free(&coordinator->requests);
     coordinator->error = NULL;
     if (!has_failed(coordinator) || !*own.message)
@@ -156,11 +156,11 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
 
 static void end_jobs(Coordinator *coordinator) {
     size_t busy = coordinator_busy_tasks(coordinator);
-    if (coordinator->course == FAILED_HERE) {
+    if (coordinator->state == FAILED_HERE) {
         if (busy)
             warning("%zu Slurm tasks named %s* carry on; the same command picks them up", busy, coordinator->prefix);
-    } else if ((busy || coordinator->course != GOING) && !cancel_busy_tasks(coordinator)) {
-        coordinator->course = FAILED_HERE;
+    } else if ((busy || coordinator->state != GOING) && !cancel_busy_tasks(coordinator)) {
+        coordinator->state = FAILED_HERE;
     }
 }
 

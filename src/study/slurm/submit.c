@@ -26,7 +26,7 @@ static size_t queued_tasks(const Coordinator *coordinator) {
 
 static void give_up(Coordinator *coordinator, const Error *cause, const char *advice) {
     error_set(coordinator->error, "%.1500s%s", cause->message, advice);
-    coordinator->course = FAILED_HERE;
+    coordinator->state = FAILED_HERE;
 }
 
 /* Slurm will take not even one task, and none of ours is there to end. An account must seem closed twice, since
@@ -85,7 +85,7 @@ static bool submit_plan(Coordinator *coordinator, const TaskPlan *plan) {
     JobArray array;
     if (!job_array_create(&array, coordinator->folder, coordinator->prefix, &header, plan->designs.items,
                           coordinator->error)) {
-        coordinator->course = FAILED_HERE;
+        coordinator->state = FAILED_HERE;
         return false;
     }
     Error cause;
@@ -94,7 +94,7 @@ static bool submit_plan(Coordinator *coordinator, const TaskPlan *plan) {
         return true;
     }
     job_array_remove(&array);
-    return coordinator->course == GOING && bear_refusal(coordinator, header.task_count, &cause);
+    return coordinator->state == GOING && bear_refusal(coordinator, header.task_count, &cause);
 }
 
 void submit_waiting(Coordinator *coordinator) {

@@ -51,7 +51,7 @@ static bool read_tail(const char *path, char tail[TAIL_BYTES + 1]) {
 }
 
 /* The worker's own message if it left one, which may have several lines; else the last line. */
-static const char *last_words(char *tail, char *end) {
+static const char *last_error_line(char *tail, char *end) {
     while (end > tail && end[-1] == '\n')
         end--;
     *end = '\0';
@@ -67,7 +67,7 @@ static TaskEnd end_by_status(char *tail, char *mark) {
     char *place;
     long status = strtol(mark + strlen(STATUS_MARK), &place, 10);
     place[strcspn(place, "\n")] = '\0';
-    const char *words = last_words(tail, mark);
+    const char *words = last_error_line(tail, mark);
     if (status == 0)
         return task_end(TASK_LOST, "ended, but its results did not arrive");
     if (status == EXIT_REFUSED || status == SHELL_CANNOT_RUN || status == SHELL_NOT_FOUND)

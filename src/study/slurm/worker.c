@@ -17,49 +17,51 @@ typedef struct {
     double last_write;
     bool has_failed;
     Error error;
-} Shift;
+} WorkerTask;
 
 static bool report(void *context, double designs_done) {
     (void)designs_done;
-    const Shift *shift = context;
-    return !shift->has_failed && !shift->must_stop();
+    const WorkerTask *work = context;
+    return !work->has_failed && !work->must_stop();
 }
 
 /* When Slurm ends a task, an outside simulator may get the signal before we do. It would seem to have failed, or to
  * have finished early. So an outcome is believed only once we have outlived it a little. */
-static void pause_in_doubt(const Shift *shift, const Outcome *outcome) {
-    double taken = clock_seconds() - shift->last_write;
+static void wait_for_a_signal(const WorkerTask *work, const Outcome *outcome) {
+    double taken = clock_seconds() - work->last_write;
     usleep((useconds_t)(1e6 * fmin(outcome->failure ? taken : taken / 100, 1)));
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
-    Shift *shift = context;
-    pause_in_doubt(shift, outcome);
-    if (!report(shift, 0))
+    WorkerTask *work = context;
+    wait_for_a_signal(work, outcome);
+    if (!report(work, 0))
         return false;
-    char *path = result_path(shift->folder, shift->first_slot + index);
+    char *path = result_path(work->folder, work->first_slot + index);
     double now = clock_seconds();
-    shift->has_failed = !result_write(path, outcome, now - shift->last_write, &shift->error);
-    shift->last_write = now;
+    work->has_failed = !result_write(path, outcome, now - work->last_write, &work->error);
+    work->last_write = now;
     free(path);
-    return !shift->has_failed;
+    return !work->has_failed;
 }
 
-static bool evaluate_designs(Shift *shift, Evaluator *evaluator, const Design *designs, size_t count, Error *error) {
-    bool is_done = evaluator->evaluate(evaluator, designs, count, (Receiver){receive, report, shift}, error);
-    if (shift->has_failed)
-        *error = shift->error;
-    return is_done && !shift->has_failed;
+static bool evaluate_designs(WorkerTask *work, Evaluator *evaluator, const Design *designs, size_t count,
+                             Error *error) {
+    bool is_done = evaluator->evaluate(evaluator, designs, count, (Receiver){receive, report, work}, error);
+    if (work->has_failed)
+        *error = work->error;
+    return is_done && !work->has_failed;
 }
 
-static bool evaluate_list(Shift *shift, Evaluator *evaluator, const Space *space, const json_t *list, Error *error) {
+static bool evaluate_list(WorkerTask *work, Evaluator *evaluator, const Space *space, const json_t *list,
+                          Error *error) {
     ARRAY(Design) designs = {0};
     bool are_known = true;
     for (size_t i = 0; are_known && i < json_array_size(list); i++) {
         *ARRAY_ADD(designs) = design_create(space);
         are_known = design_from_json(&designs.items[i], json_array_get(list, i));
     }
-    bool is_done = are_known ? evaluate_designs(shift, evaluator, designs.items, designs.count, error)
+    bool is_done = are_known ? evaluate_designs(work, evaluator, designs.items, designs.count, error)
                              : FAIL(error, "%s: here the space lacks a design that the coordinator sent", space->path);
     for (size_t i = 0; i < designs.count; i++)
         design_free(&designs.items[i]);
@@ -80,7 +82,7 @@ static bool check_facts(const OrderHeader *header, const Evaluator *evaluator, E
            FAIL_AT(error, "its results would not compare with the coordinator's");
 }
 
-static bool carry_out(Shift *shift, const OrderHeader *header, const json_t *list, Error *error) {
+static bool carry_out(WorkerTask *work, const OrderHeader *header, const json_t *list, Error *error) {
     Setup setup = {0};
     Space space = {0};
     Evaluator *evaluator = NULL;
@@ -91,7 +93,7 @@ static bool carry_out(Shift *shift, const OrderHeader *header, const json_t *lis
     if (evaluator) {
         evaluator->traces = header->traces;
         evaluator->isolates_plugins = true;
-        is_done = check_facts(header, evaluator, error) && evaluate_list(shift, evaluator, &space, list, error);
+        is_done = check_facts(header, evaluator, error) && evaluate_list(work, evaluator, &space, list, error);
         evaluator->close(evaluator);
     }
     space_free(&space);
@@ -103,12 +105,12 @@ bool slurm_work(const char *array_folder, size_t task, bool (*must_stop)(void), 
     char *folder = realpath(array_folder, NULL);
     if (!folder)
         return FAIL(error, "%s: cannot open the folder: %s", array_folder, strerror(errno));
-    Shift shift = {.folder = folder, .must_stop = must_stop, .last_write = clock_seconds()};
+    WorkerTask work = {.folder = folder, .must_stop = must_stop, .last_write = clock_seconds()};
     Order order;
     json_t *list = order_open(&order, folder, error) ? order_read_task(&order, task, error) : NULL;
     if (list)
-        shift.first_slot = order.header.first_slots[task];
-    bool is_done = list && carry_out(&shift, &order.header, list, error);
+        work.first_slot = order.header.first_slots[task];
+    bool is_done = list && carry_out(&work, &order.header, list, error);
     json_decref(list);
     order_close(&order);
     free(folder);

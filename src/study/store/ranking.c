@@ -35,13 +35,13 @@ static void free_ranked(Ranked *ranked) {
     free(ranked->objectives);
 }
 
-static void insert(Ranker *judge, size_t place, const Metrics *metrics) {
-    size_t count = judge->design.space->objectives.count;
-    Ranked ranked = {.design = design_copy(&judge->design), .objectives = allocate(count, sizeof(double))};
-    memcpy(ranked.objectives, judge->objectives, count * sizeof(double));
+static void insert(Ranker *ranker, size_t place, const Metrics *metrics) {
+    size_t count = ranker->design.space->objectives.count;
+    Ranked ranked = {.design = design_copy(&ranker->design), .objectives = allocate(count, sizeof(double))};
+    memcpy(ranked.objectives, ranker->objectives, count * sizeof(double));
     for (size_t i = 0; i < metrics->count; i++)
         *ARRAY_ADD(ranked.metrics) = (Metric){copy_text(metrics->items[i].name), metrics->items[i].value};
-    Ranking *ranking = judge->ranking;
+    Ranking *ranking = ranker->ranking;
     ARRAY_RESERVE(ranking->designs, ranking->designs.count + 1);
     Ranked *slot = &ranking->designs.items[place];
     memmove(slot + 1, slot, (ranking->designs.count++ - place) * sizeof *slot);
@@ -49,52 +49,53 @@ static void insert(Ranker *judge, size_t place, const Metrics *metrics) {
 }
 
 /* In this order a design can be dominated only by those before it, and dominate only those after. */
-static void place_on_front(Ranker *judge, size_t place, const Metrics *metrics) {
-    const Space *space = judge->design.space;
-    Ranking *ranking = judge->ranking;
+static void place_on_front(Ranker *ranker, size_t place, const Metrics *metrics) {
+    const Space *space = ranker->design.space;
+    Ranking *ranking = ranker->ranking;
     for (size_t i = place; i-- > 0;)
-        if (dominates(space, ranking->designs.items[i].objectives, judge->objectives))
+        if (dominates(space, ranking->designs.items[i].objectives, ranker->objectives))
             return;
     size_t kept = place;
     for (size_t i = place; i < ranking->designs.count; i++) {
-        if (dominates(space, judge->objectives, ranking->designs.items[i].objectives))
+        if (dominates(space, ranker->objectives, ranking->designs.items[i].objectives))
             free_ranked(&ranking->designs.items[i]);
         else
             ranking->designs.items[kept++] = ranking->designs.items[i];
     }
     ranking->designs.count = kept;
-    insert(judge, place, metrics);
+    insert(ranker, place, metrics);
 }
 
-static void rank(Ranker *judge, const Metrics *metrics) {
-    const Space *space = judge->design.space;
-    Ranking *ranking = judge->ranking;
+static void rank(Ranker *ranker, const Metrics *metrics) {
+    const Space *space = ranker->design.space;
+    Ranking *ranking = ranker->ranking;
     size_t place = ranking->designs.count;
-    while (place && comes_before(space, judge->objectives, ranking->designs.items[place - 1].objectives))
+    while (place && comes_before(space, ranker->objectives, ranking->designs.items[place - 1].objectives))
         place--;
     if (space->objectives.count > 1) {
-        place_on_front(judge, place, metrics);
-    } else if (place < judge->most) {
-        insert(judge, place, metrics);
-        if (ranking->designs.count > judge->most)
+        place_on_front(ranker, place, metrics);
+    } else if (place < ranker->most) {
+        insert(ranker, place, metrics);
+        if (ranking->designs.count > ranker->most)
             free_ranked(&ranking->designs.items[--ranking->designs.count]);
     }
 }
 
-static bool score(Ranker *judge, const Metrics *metrics) {
-    const Space *space = judge->design.space;
+static bool score(Ranker *ranker, const Metrics *metrics) {
+    const Space *space = ranker->design.space;
     for (size_t i = 0; i < space->objectives.count; i++) {
-        judge->objectives[i] = design_evaluate(&judge->design, &space->objectives.items[i].expression, metrics).number;
-        if (!isfinite(judge->objectives[i]))
+        ranker->objectives[i] =
+            design_evaluate(&ranker->design, &space->objectives.items[i].expression, metrics).number;
+        if (!isfinite(ranker->objectives[i]))
             return false;
     }
-    return !design_broken_constraint(&judge->design, metrics);
+    return !design_broken_constraint(&ranker->design, metrics);
 }
 
-static void judge_result(void *context, const StoredResult *result) {
-    Ranker *judge = context;
-    Ranking *ranking = judge->ranking;
-    if (!design_from_json(&judge->design, result->design) || design_broken_constraint(&judge->design, NULL)) {
+static void rank_result(void *context, const StoredResult *result) {
+    Ranker *ranker = context;
+    Ranking *ranking = ranker->ranking;
+    if (!design_from_json(&ranker->design, result->design) || design_broken_constraint(&ranker->design, NULL)) {
         ranking->outside++;
         return;
     }
@@ -102,8 +103,8 @@ static void judge_result(void *context, const StoredResult *result) {
     if (result->outcome.failure) {
         if (!ranking->failed++)
             ranking->first_failure = copy_text(result->outcome.failure);
-    } else if (score(judge, &result->outcome.metrics)) {
-        rank(judge, &result->outcome.metrics);
+    } else if (score(ranker, &result->outcome.metrics)) {
+        rank(ranker, &result->outcome.metrics);
     } else {
         ranking->infeasible++;
     }
@@ -111,10 +112,10 @@ static void judge_result(void *context, const StoredResult *result) {
 
 bool ranking_build(Ranking *ranking, Store *store, const Space *space, size_t most, Error *error) {
     *ranking = (Ranking){0};
-    Ranker judge = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
-    bool is_built = store_each(store, judge_result, &judge, error);
-    design_free(&judge.design);
-    free(judge.objectives);
+    Ranker ranker = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
+    bool is_built = store_each(store, rank_result, &ranker, error);
+    design_free(&ranker.design);
+    free(ranker.objectives);
     return is_built;
 }
 

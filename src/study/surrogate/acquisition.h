@@ -6,9 +6,9 @@
 #include "study/surrogate/surrogate.h"
 
 typedef enum {
-    AIM_IMPROVEMENT, /* by expected improvement, which needs a Gaussian process */
-    AIM_PREDICTED,   /* the best as predicted, or those that would add most to the front */
-} Aim;
+    ACQUIRE_BY_IMPROVEMENT, /* by expected improvement, which needs a Gaussian process */
+    ACQUIRE_BY_PREDICTION,  /* the best as predicted, or those that would add most to the front */
+} AcquisitionKind;
 
 typedef struct {
     const Surrogate *surrogate;
@@ -17,8 +17,8 @@ typedef struct {
     size_t breadth;         /* how many of them to score */
     Memo *memo;             /* or NULL */
     Random *random;
-    Aim aim;
+    AcquisitionKind kind;
 } Acquisition;
 
 /* Adds up to `count` designs to the picks, best first; fewer if no more promise anything. */
-void prospect(const Acquisition *prospecting, size_t count, Candidates *picks);
+void acquire(const Acquisition *acquisition, size_t count, Candidates *picks);

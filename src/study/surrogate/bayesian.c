@@ -2,8 +2,8 @@
 
 #include "base/numbers.h"
 #include "study/surrogate/acquisition.h"
-#include "study/surrogate/campaign.h"
 #include "study/surrogate/incumbents.h"
+#include "study/surrogate/model_search.h"
 #include "study/surrogate/path_hints.h"
 #include "study/surrogate/posterior.h"
 #include "study/surrogate/scores.h"
@@ -25,31 +25,31 @@ enum {
 static const double LEAST_PROGRESS = 0.001;
 static const double LEAST_SEARCHING = 0.125;
 
-static size_t trials_since_progress(const Campaign *campaign) {
-    TrialList trials = trial_list(&campaign->exploration->trials);
-    Incumbents *standing = incumbents_new(campaign->coding.space, &trials, 0);
+static size_t trials_since_progress(const ModelSearch *search) {
+    TrialList trials = trial_list(&search->exploration->trials);
+    Incumbents *incumbents = incumbents_new(search->coding.space, &trials, 0);
     size_t since = 0;
     bool has_any = false;
     for (size_t i = 0; i < trials.count; i++) {
         since += has_any;
-        if (trials.items[i]->is_feasible && incumbents_gain(standing, trials.items[i]->costs) >= LEAST_PROGRESS) {
-            incumbents_add(standing, trials.items[i]->costs);
+        if (trials.items[i]->is_feasible && incumbents_gain(incumbents, trials.items[i]->costs) >= LEAST_PROGRESS) {
+            incumbents_add(incumbents, trials.items[i]->costs);
             has_any = true;
             since = 0;
         }
     }
-    incumbents_free(standing);
+    incumbents_free(incumbents);
     free(trials.items);
     return since;
 }
 
 /* It depends on the results and not on the budget, so a small budget loses nothing to learning the rest. */
-static size_t searching_part(const Campaign *campaign, size_t batch) {
-    if (campaign->exploration->target_error > 0)
+static size_t searching_part(const ModelSearch *search, size_t batch) {
+    if (search->exploration->target_error > 0)
         return 0;
-    double patience = PATIENCE + (double)campaign->coding.space->axis_count;
-    double share = fmax(LEAST_SEARCHING, pow(patience / fmax(patience, (double)trials_since_progress(campaign)), 2));
-    size_t spared = campaign->exploration->trials.all.count < FAIR_FROM ? 0 : campaign_part(campaign, batch, 8);
+    double patience = PATIENCE + (double)search->coding.space->axis_count;
+    double share = fmax(LEAST_SEARCHING, pow(patience / fmax(patience, (double)trials_since_progress(search)), 2));
+    size_t spared = search->exploration->trials.all.count < FAIR_FROM ? 0 : model_search_part(search, batch, 8);
     return min_u64((size_t)ceil(share * (double)batch), batch - spared);
 }
 
@@ -57,15 +57,15 @@ static size_t breadth_for(size_t picks) {
     return min_u64(MOST_BREADTH, LEAST_BREADTH + BREADTH_FOR_A_PICK * picks);
 }
 
-static void pick_promising(Campaign *campaign, const Surrogate *model, size_t count, Candidates *picks) {
+static void pick_by_improvement(ModelSearch *search, const Surrogate *model, size_t count, Candidates *picks) {
     if (!count)
         return;
-    Acquisition prospecting = campaign_acquisition(campaign, model, AIM_IMPROVEMENT, breadth_for(count));
-    prospect(&prospecting, count, picks);
+    Acquisition acquisition = model_search_acquisition(search, model, ACQUIRE_BY_IMPROVEMENT, breadth_for(count));
+    acquire(&acquisition, count, picks);
 }
 
 /* Each metric's doubts count against their own total, since the metrics have different scales. */
-static void score_doubts(const Posterior *posterior, double *scores) {
+static void score_uncertainty(const Posterior *posterior, double *scores) {
     for (size_t i = 0; i < posterior->count; i++)
         scores[i] = 0;
     for (size_t metric = 0; metric < surrogate_metric_count(posterior->surrogate); metric++) {
@@ -78,16 +78,16 @@ static void score_doubts(const Posterior *posterior, double *scores) {
     }
 }
 
-static void pick_doubtful(Campaign *campaign, const Surrogate *model, size_t count, Candidates *picks) {
-    Candidates candidates = {.trials = &campaign->exploration->trials};
+static void pick_by_uncertainty(ModelSearch *search, const Surrogate *model, size_t count, Candidates *picks) {
+    Candidates candidates = {.trials = &search->exploration->trials};
     candidates_add_some(&candidates,
-                        campaign_pool(campaign, campaign->exploration->trials.all.count + 2 * breadth_for(count)),
-                        breadth_for(count), &campaign->random);
+                        model_search_pool(search, search->exploration->trials.all.count + 2 * breadth_for(count)),
+                        breadth_for(count), &search->random);
     if (candidates.all.count) {
         Posterior posterior = posterior_new(model, candidates_designs(&candidates), candidates.all.count, true);
         double *scores = allocate(posterior.count, sizeof *scores);
         for (size_t enough = picks->all.count + count; picks->all.count < enough;) {
-            score_doubts(&posterior, scores);
+            score_uncertainty(&posterior, scores);
             size_t best = highest_score(scores, posterior.count);
             if (!(scores[best] > 0))
                 break;
@@ -107,46 +107,46 @@ static bool uses_path(const Exploration *exploration) {
 }
 
 /* One design at a time, from a random start. */
-static bool follow_path(Campaign *campaign) {
-    Exploration *exploration = campaign->exploration;
+static bool follow_path(ModelSearch *search) {
+    Exploration *exploration = search->exploration;
     if (!exploration->trials.all.count) {
-        campaign_offer_fair(campaign, 1);
+        model_search_offer_fair(search, 1);
         return true;
     }
     Candidates picks = {0};
-    bool has_lead = path_lead(&exploration->trials, &picks);
-    exploration->is_batch_a_lesson = !has_lead;
-    campaign_offer(campaign, &picks);
+    bool has_move = path_pick_move(&exploration->trials, &picks);
+    exploration->is_training_batch = !has_move;
+    model_search_offer(search, &picks);
     candidates_free(&picks);
-    return has_lead;
+    return has_move;
 }
 
-static void choose(Campaign *campaign, size_t most, void *context) {
+static void choose(ModelSearch *search, size_t most, void *context) {
     (void)context;
-    campaign->exploration->is_batch_a_lesson = true;
-    if (uses_path(campaign->exploration) && follow_path(campaign))
+    search->exploration->is_training_batch = true;
+    if (uses_path(search->exploration) && follow_path(search))
         return;
-    size_t tried = campaign->exploration->trials.all.count;
-    size_t first = campaign->exploration->target_error > 0 ? FIRST_BATCH_FOR_ACCURACY : FIRST_BATCH;
-    size_t batch = campaign_batch(campaign, tried < first ? first - tried : max_u64(1, tried / GROWTH), most);
-    const Surrogate *model = tried < first ? NULL : campaign_steering(campaign);
+    size_t tried = search->exploration->trials.all.count;
+    size_t first = search->exploration->target_error > 0 ? FIRST_BATCH_FOR_ACCURACY : FIRST_BATCH;
+    size_t batch = model_search_batch(search, tried < first ? first - tried : max_u64(1, tried / GROWTH), most);
+    const Surrogate *model = tried < first ? NULL : model_search_quick_model(search);
     Candidates picks = {0};
     if (model) {
-        pick_promising(campaign, model, searching_part(campaign, batch), &picks);
-        campaign->exploration->is_batch_a_lesson = picks.all.count < batch;
+        pick_by_improvement(search, model, searching_part(search, batch), &picks);
+        search->exploration->is_training_batch = picks.all.count < batch;
         size_t learning = (batch - picks.all.count) / 2;
         if (learning && model->rows * 2 > tried)
-            pick_doubtful(campaign, model, learning, &picks);
+            pick_by_uncertainty(search, model, learning, &picks);
     }
-    campaign_offer(campaign, &picks);
-    campaign_offer_fair(campaign, batch - picks.all.count);
+    model_search_offer(search, &picks);
+    model_search_offer_fair(search, batch - picks.all.count);
     candidates_free(&picks);
 }
 
 void bayesian_search(Exploration *exploration) {
-    Strategy strategy = {.kind = REGRESSOR_AUTO, .steering_kind = REGRESSOR_GP, .choose = choose};
+    Strategy strategy = {.kind = REGRESSOR_AUTO, .quick_kind = REGRESSOR_GP, .choose = choose};
     exploration->evaluator->traces |= uses_path(exploration);
     exploration->evaluator->may_stop_early = exploration->target_error <= 0;
-    exploration->is_batch_a_lesson = true;
-    campaign_run(exploration, &strategy);
+    exploration->is_training_batch = true;
+    model_search_run(exploration, &strategy);
 }

@@ -54,11 +54,11 @@ TrialList front_of(const TrialList *trials) {
     return front;
 }
 
-TrialList elite_of(const TrialList *trials, size_t most) {
+TrialList top_trials(const TrialList *trials, size_t most) {
     bool has_front = trials->count && trials->items[0]->design.space->objectives.count > 1;
-    TrialList elite = has_front ? front_of(trials) : feasible_in_order(trials);
-    for (size_t i = 1; has_front && elite.count > most && i < most; i++)
-        elite.items[i] = elite.items[i * (elite.count - 1) / (most - 1)];
-    elite.count = min_u64(elite.count, most);
-    return elite;
+    TrialList top = has_front ? front_of(trials) : feasible_in_order(trials);
+    for (size_t i = 1; has_front && top.count > most && i < most; i++)
+        top.items[i] = top.items[i * (top.count - 1) / (most - 1)];
+    top.count = min_u64(top.count, most);
+    return top;
 }

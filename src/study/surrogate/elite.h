@@ -11,4 +11,4 @@ TrialList trial_list(const Trials *trials);
 /* The feasible trials that no other beats or has equalled before, in order of the first cost. */
 TrialList front_of(const TrialList *trials);
 /* Up to `most` feasible trials: with one objective the best, and with more an even spread along the front. */
-TrialList elite_of(const TrialList *trials, size_t most);
+TrialList top_trials(const TrialList *trials, size_t most);

@@ -9,8 +9,8 @@
 #include "study/surrogate/predicted_design.h"
 
 typedef struct {
-    Incumbents *standing;
-    PredictedDesign supposition;
+    Incumbents *incumbents;
+    PredictedDesign predicted;
     size_t metrics;
     size_t draws;
     double *deviates; /* draw after draw */
@@ -19,13 +19,13 @@ typedef struct {
 } ExpectedImprovement;
 
 /* Takes the standing over. */
-ExpectedImprovement expected_improvement_new(const Surrogate *surrogate, Incumbents *standing, Random *random);
-void expected_improvement_free(ExpectedImprovement *promise);
+ExpectedImprovement expected_improvement_new(const Surrogate *surrogate, Incumbents *incumbents, Random *random);
+void expected_improvement_free(ExpectedImprovement *improvement);
 
 /* The design is the posterior's at that index. One that promises nothing is below zero, the more so the worse it is
  * predicted to be, which gives a climb a slope to follow. */
-double expected_improvement_of(ExpectedImprovement *promise, const Posterior *posterior, size_t index,
+double expected_improvement_of(ExpectedImprovement *improvement, const Posterior *posterior, size_t index,
                                const Design *design);
 /* Supposes that the design will turn out as expected, so that the rest of a batch goes elsewhere. */
-void expected_improvement_add_pending(ExpectedImprovement *promise, Posterior *posterior, size_t index,
+void expected_improvement_add_pending(ExpectedImprovement *improvement, Posterior *posterior, size_t index,
                                       const Design *design);

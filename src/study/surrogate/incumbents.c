@@ -46,8 +46,8 @@ static CostRange range_of(const TrialList *trials, size_t objective, Scale scale
 }
 
 /* Gives the reference. */
-static double choose_scale(Incumbents *standing, size_t objective, const TrialList *trials, const TrialList *front) {
-    Scale *scale = &standing->scales[objective];
+static double choose_scale(Incumbents *incumbents, size_t objective, const TrialList *trials, const TrialList *front) {
+    Scale *scale = &incumbents->scales[objective];
     *scale = (Scale){.unit = 1};
     CostRange all = range_of(trials, objective, *scale);
     if (all.low > all.high)
@@ -56,11 +56,11 @@ static double choose_scale(Incumbents *standing, size_t objective, const TrialLi
         scale->sign = all.low > 0 ? 1 : -1;
     all = range_of(trials, objective, *scale);
     CostRange best = range_of(front, objective, *scale);
-    if (best.low > best.high || standing->objectives == 1)
+    if (best.low > best.high || incumbents->objectives == 1)
         best = all;
     double extent = fmax(best.high - best.low, LEAST_EXTENT * (all.high - all.low));
     extent = extent > 0 ? extent : 1;
-    if (standing->objectives > 1 || scale->sign == 0)
+    if (incumbents->objectives > 1 || scale->sign == 0)
         scale->unit = extent;
     /* Whatever lies beyond the reference is worth nothing, and a front's true end may be far from the part found. */
     return fmax(best.high + REFERENCE_MARGIN * extent, all.high + LEAST_EXTENT * extent) / scale->unit;
@@ -68,8 +68,8 @@ static double choose_scale(Incumbents *standing, size_t objective, const TrialLi
 
 Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t seed) {
     size_t objectives = space->objectives.count;
-    Incumbents *standing = allocate(1, sizeof *standing);
-    *standing = (Incumbents){
+    Incumbents *incumbents = allocate(1, sizeof *incumbents);
+    *incumbents = (Incumbents){
         .objectives = objectives,
         .scales = allocate(objectives, sizeof(Scale)),
         .reference = allocate(objectives, sizeof(double)),
@@ -77,43 +77,43 @@ Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t
     };
     TrialList front = front_of(trials);
     for (size_t i = 0; i < objectives; i++)
-        standing->reference[i] = choose_scale(standing, i, trials, &front);
-    standing->volume = hypervolume_new(standing->reference, objectives, seed);
+        incumbents->reference[i] = choose_scale(incumbents, i, trials, &front);
+    incumbents->volume = hypervolume_new(incumbents->reference, objectives, seed);
     free(front.items);
-    return standing;
+    return incumbents;
 }
 
-void incumbents_free(Incumbents *standing) {
-    hypervolume_free(standing->volume);
-    free(standing->scales);
-    free(standing->reference);
-    free(standing->point);
-    free(standing);
+void incumbents_free(Incumbents *incumbents) {
+    hypervolume_free(incumbents->volume);
+    free(incumbents->scales);
+    free(incumbents->reference);
+    free(incumbents->point);
+    free(incumbents);
 }
 
-static bool place_point(const Incumbents *standing, const double *costs) {
-    for (size_t i = 0; i < standing->objectives; i++) {
+static bool place_point(const Incumbents *incumbents, const double *costs) {
+    for (size_t i = 0; i < incumbents->objectives; i++) {
         if (!isfinite(costs[i]))
             return false;
-        standing->point[i] = scaled(standing->scales[i], costs[i]);
+        incumbents->point[i] = scaled(incumbents->scales[i], costs[i]);
     }
     return true;
 }
 
-void incumbents_add(Incumbents *standing, const double *costs) {
-    if (place_point(standing, costs))
-        hypervolume_add(standing->volume, standing->point);
+void incumbents_add(Incumbents *incumbents, const double *costs) {
+    if (place_point(incumbents, costs))
+        hypervolume_add(incumbents->volume, incumbents->point);
 }
 
-double incumbents_shortfall(const Incumbents *standing, const double *costs) {
-    if (!place_point(standing, costs))
+double incumbents_shortfall(const Incumbents *incumbents, const double *costs) {
+    if (!place_point(incumbents, costs))
         return INFINITY;
     double sum = 0;
-    for (size_t i = 0; i < standing->objectives; i++)
-        sum += exp(standing->point[i] - standing->reference[i]);
+    for (size_t i = 0; i < incumbents->objectives; i++)
+        sum += exp(incumbents->point[i] - incumbents->reference[i]);
     return sum;
 }
 
-double incumbents_gain(const Incumbents *standing, const double *costs) {
-    return place_point(standing, costs) ? hypervolume_gain(standing->volume, standing->point) : 0;
+double incumbents_gain(const Incumbents *incumbents, const double *costs) {
+    return place_point(incumbents, costs) ? hypervolume_gain(incumbents->volume, incumbents->point) : 0;
 }

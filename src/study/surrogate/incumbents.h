@@ -8,10 +8,10 @@ typedef struct Incumbents Incumbents;
 
 /* Takes its scales from the trials, but holds none of them yet. */
 Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t seed);
-void incumbents_free(Incumbents *standing);
+void incumbents_free(Incumbents *incumbents);
 
-void incumbents_add(Incumbents *standing, const double *costs);
+void incumbents_add(Incumbents *incumbents, const double *costs);
 /* Zero where a cost is not finite. For one objective, 0.01 is about 1%. */
-double incumbents_gain(const Incumbents *standing, const double *costs);
+double incumbents_gain(const Incumbents *incumbents, const double *costs);
 /* Positive, and less for better costs. It tells apart designs that gain nothing. */
-double incumbents_shortfall(const Incumbents *standing, const double *costs);
+double incumbents_shortfall(const Incumbents *incumbents, const double *costs);

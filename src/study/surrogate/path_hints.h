@@ -7,4 +7,4 @@
 void path_propose(const Trial *good, Candidates *candidates);
 /* The path knows the way uphill before a model does. So while there is one objective and the best trial is recent, this
  * picks the most promising untried move from it or a later one. There must be a trial. False if it picks none. */
-bool path_lead(const Trials *trials, Candidates *picks);
+bool path_pick_move(const Trials *trials, Candidates *picks);

@@ -1,8 +1,8 @@
 #include "study/surrogate/posterior.h"
 
-Posterior posterior_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_doubts) {
+Posterior posterior_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_uncertainty) {
     Posterior posterior = {surrogate, count, .chances = surrogate_chances(surrogate, designs, count)};
-    if (!has_doubts) {
+    if (!has_uncertainty) {
         posterior.values = surrogate_values(surrogate, designs, count);
         return posterior;
     }

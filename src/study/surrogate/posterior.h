@@ -14,7 +14,7 @@ typedef struct {
 } Posterior;
 
 /* Only a Gaussian process can have doubts. Without them, each design is taken to be just as predicted. */
-Posterior posterior_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_doubts);
+Posterior posterior_new(const Surrogate *surrogate, const Design *const *designs, size_t count, bool has_uncertainty);
 void posterior_free(Posterior *posterior);
 
 /* The design's metrics, if each lies so many deviations from what is expected; NULL for none. */

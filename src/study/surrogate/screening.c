@@ -25,12 +25,12 @@ static void take_if_nearer(const Coding *coding, const Design *wanted, const Can
 }
 
 /* Constraints take designs out of an array; the nearest one that is allowed stands in. */
-static void repair(Campaign *campaign, Design *design, Random *random) {
+static void repair(ModelSearch *search, Design *design, Random *random) {
     Candidates neighbours = {0};
     candidates_add_neighbours(&neighbours, design, REPAIR_NEIGHBOURS, random);
     const Design *nearest = NULL;
-    take_if_nearer(&campaign->coding, design, &neighbours, &nearest);
-    take_if_nearer(&campaign->coding, design, campaign_pool(campaign, REPAIR_POOL), &nearest);
+    take_if_nearer(&search->coding, design, &neighbours, &nearest);
+    take_if_nearer(&search->coding, design, model_search_pool(search, REPAIR_POOL), &nearest);
     if (nearest)
         memcpy(design->choices, nearest->choices, design->space->axis_count * sizeof *design->choices);
     design_update(design);
@@ -38,32 +38,31 @@ static void repair(Campaign *campaign, Design *design, Random *random) {
 }
 
 /* The same for a seed whatever has been tried, so that a resumed study finds its arrays in the trials. */
-static Design design_of_run(Campaign *campaign, const OrthogonalArray *array, size_t run, const Levels *levels) {
-    Design design = design_create(campaign->coding.space);
+static Design design_of_run(ModelSearch *search, const OrthogonalArray *array, size_t run, const Levels *levels) {
+    Design design = design_create(search->coding.space);
     for (size_t axis = 0; axis < array->factors; axis++)
         design.choices[axis] = levels[axis].choices[array_level(array, run, axis)];
     design_update(&design);
     if (!design_is_allowed(&design))
-        repair(campaign, &design, &(Random){design_hash(&design)});
+        repair(search, &design, &(Random){design_hash(&design)});
     return design;
 }
 
-static OrthogonalArray array_for(const Campaign *campaign, const Levels *levels, size_t fewest_runs) {
-    size_t axes = campaign->coding.space->axis_count;
+static OrthogonalArray array_for(const ModelSearch *search, const Levels *levels, size_t fewest_runs) {
+    size_t axes = search->coding.space->axis_count;
     size_t *counts = allocate(axes, sizeof *counts);
     for (size_t i = 0; i < axes; i++)
         counts[i] = levels[i].count;
-    OrthogonalArray array =
-        orthogonal_array(counts, axes, fewest_runs, MOST_BALANCED_RUNS, campaign->exploration->seed);
+    OrthogonalArray array = orthogonal_array(counts, axes, fewest_runs, MOST_BALANCED_RUNS, search->exploration->seed);
     free(counts);
     return array;
 }
 
 /* In a random order, since a small budget may take only some, and the array's first runs are much alike. */
-static void pick_runs(Campaign *campaign, const OrthogonalArray *array, const Levels *levels, size_t most,
+static void pick_runs(ModelSearch *search, const OrthogonalArray *array, const Levels *levels, size_t most,
                       Candidates *picks) {
     for (size_t i = 0; i < array->runs && picks->all.count < most; i++) {
-        Design design = design_of_run(campaign, array, shuffled(i, array->runs, campaign->exploration->seed), levels);
+        Design design = design_of_run(search, array, shuffled(i, array->runs, search->exploration->seed), levels);
         candidates_add(picks, &design);
         design_free(&design);
     }
@@ -91,18 +90,18 @@ static void analyse(Screening *screening, const OrthogonalArray *array, const Tr
     free(responses);
 }
 
-static void rank_axes(Screening *screening, Campaign *campaign, const OrthogonalArray *array) {
-    const Trials *all = &campaign->exploration->trials;
+static void rank_axes(Screening *screening, ModelSearch *search, const OrthogonalArray *array) {
+    const Trials *all = &search->exploration->trials;
     const Trial **trials = allocate(array->runs, sizeof(Trial *));
     size_t sound = 0;
     for (size_t run = 0; run < array->runs; run++) {
-        Design design = design_of_run(campaign, array, run, screening->levels);
+        Design design = design_of_run(search, array, run, screening->levels);
         trials[run] = trials_find(all, &design);
         sound += trials[run] && !trials[run]->has_failed;
         design_free(&design);
     }
     double *merits = allocate(array->factors, sizeof *merits);
-    Unknowns unknowns = unknowns_find(campaign->coding.space, all, NULL);
+    Unknowns unknowns = unknowns_find(search->coding.space, all, NULL);
     for (size_t i = 0; 4 * sound >= 3 * array->runs && i < unknowns.metrics.count; i++)
         analyse(screening, array, trials, unknowns.metrics.items[i], merits);
     screening->ranked = order_by_score(merits, array->factors);
@@ -125,22 +124,22 @@ static void choose_levels(Screening *screening, const Coding *coding) {
     }
 }
 
-Screening screening_run(Campaign *campaign, size_t most) {
-    size_t axes = campaign->coding.space->axis_count;
+Screening screening_run(ModelSearch *search, size_t most) {
+    size_t axes = search->coding.space->axis_count;
     Screening screening = {
         .shares = allocate(axes, sizeof(double)),
         .is_pruned = allocate(axes, sizeof(bool)),
         .levels = allocate(axes, sizeof(Levels)),
     };
     for (size_t axis = 0; axis < axes; axis++)
-        set_levels(&screening.levels[axis], &campaign->coding, axis, 2);
-    OrthogonalArray array = array_for(campaign, screening.levels, 16);
-    Candidates picks = {.trials = &campaign->exploration->trials};
-    pick_runs(campaign, &array, screening.levels, most, &picks);
-    campaign_offer(campaign, &picks);
-    exploration_evaluate(campaign->exploration);
-    rank_axes(&screening, campaign, &array);
-    choose_levels(&screening, &campaign->coding);
+        set_levels(&screening.levels[axis], &search->coding, axis, 2);
+    OrthogonalArray array = array_for(search, screening.levels, 16);
+    Candidates picks = {.trials = &search->exploration->trials};
+    pick_runs(search, &array, screening.levels, most, &picks);
+    model_search_offer(search, &picks);
+    exploration_evaluate(search->exploration);
+    rank_axes(&screening, search, &array);
+    choose_levels(&screening, &search->coding);
     candidates_free(&picks);
     orthogonal_array_free(&array);
     return screening;
@@ -153,9 +152,9 @@ void screening_free(Screening *screening) {
     free(screening->levels);
 }
 
-void screening_pick_array(const Screening *screening, Campaign *campaign, size_t most, Candidates *picks) {
-    OrthogonalArray array = array_for(campaign, screening->levels, TRAINING_RUNS);
-    pick_runs(campaign, &array, screening->levels, most, picks);
+void screening_pick_array(const Screening *screening, ModelSearch *search, size_t most, Candidates *picks) {
+    OrthogonalArray array = array_for(search, screening->levels, TRAINING_RUNS);
+    pick_runs(search, &array, screening->levels, most, picks);
     orthogonal_array_free(&array);
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ml/orthogonal_array.h"
-#include "study/surrogate/campaign.h"
+#include "study/surrogate/model_search.h"
 
 /* The values of one axis that an array's levels stand for. */
 typedef struct {
@@ -19,10 +19,10 @@ typedef struct {
 } Screening;
 
 /* Evaluates at most `most` designs. If that is too few for the array, or they fail, every axis counts the same. */
-Screening screening_run(Campaign *campaign, size_t most);
+Screening screening_run(ModelSearch *search, size_t most);
 void screening_free(Screening *screening);
 
 /* Adds the designs of the larger array that have not been tried, up to `most`. */
-void screening_pick_array(const Screening *screening, Campaign *campaign, size_t most, Candidates *picks);
+void screening_pick_array(const Screening *screening, ModelSearch *search, size_t most, Candidates *picks);
 /* Moves the design's pruned parameters to one of the values left to them, unless that is not allowed. */
 void screening_prune(const Screening *screening, Design *design, Random *random);

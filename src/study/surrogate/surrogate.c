@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A Gaussian process costs the cube of its rows, again for every batch. */
-enum { MOST_STEERING_ROWS = 400 };
+enum { MOST_QUICK_ROWS = 400 };
 
 typedef struct {
     Examples examples;
@@ -114,18 +114,18 @@ static const Regressor *usable_start(const Surrogate *surrogate, const Surrogate
 
 /* The best, where the search goes on, and then the fair ones, which outline the rest, and then the latest. */
 static void thin_out(TrialList *trials, const FairSample *fair) {
-    TrialList kept = elite_of(trials, MOST_STEERING_ROWS / 2);
+    TrialList kept = top_trials(trials, MOST_QUICK_ROWS / 2);
     Map is_kept = {0};
     for (size_t i = 0; i < kept.count; i++)
         map_put(&is_kept, design_hash(&kept.items[i]->design), 1);
-    for (size_t i = 0; i < trials->count && kept.count < MOST_STEERING_ROWS * 3 / 4; i++) {
+    for (size_t i = 0; i < trials->count && kept.count < MOST_QUICK_ROWS * 3 / 4; i++) {
         const Design *design = &trials->items[i]->design;
         if (fair_sample_has(fair, design) && !map_get(&is_kept, design_hash(design))) {
             map_put(&is_kept, design_hash(design), 1);
             *ARRAY_ADD(kept) = trials->items[i];
         }
     }
-    for (size_t i = trials->count; i-- > 0 && kept.count < MOST_STEERING_ROWS;)
+    for (size_t i = trials->count; i-- > 0 && kept.count < MOST_QUICK_ROWS;)
         if (!map_get(&is_kept, design_hash(&trials->items[i]->design)))
             *ARRAY_ADD(kept) = trials->items[i];
     map_free(&is_kept);
@@ -133,28 +133,28 @@ static void thin_out(TrialList *trials, const FairSample *fair) {
     *trials = kept;
 }
 
-static bool fit_regressor(Surrogate *surrogate, const SurrogateData *lesson, Error *error) {
+static bool fit_regressor(Surrogate *surrogate, const SurrogateData *data, Error *error) {
     TrialList trials = {0};
-    for (size_t i = 0; i < lesson->trials->all.count; i++)
-        if (unknowns_judge(&surrogate->unknowns, lesson->trials->all.items[i]) != TRIAL_BROKEN)
-            *ARRAY_ADD(trials) = lesson->trials->all.items[i];
-    if (lesson->is_quick && lesson->kind == REGRESSOR_GP && trials.count > MOST_STEERING_ROWS)
-        thin_out(&trials, lesson->fair);
-    Sheet sheet = sheet_new(lesson->coding, &trials, surrogate_metric_count(surrogate));
+    for (size_t i = 0; i < data->trials->all.count; i++)
+        if (trial_soundness(&surrogate->unknowns, data->trials->all.items[i]) != TRIAL_BROKEN)
+            *ARRAY_ADD(trials) = data->trials->all.items[i];
+    if (data->is_quick && data->kind == REGRESSOR_GP && trials.count > MOST_QUICK_ROWS)
+        thin_out(&trials, data->fair);
+    Sheet sheet = sheet_new(data->coding, &trials, surrogate_metric_count(surrogate));
     for (size_t i = 0; i < surrogate_metric_count(surrogate); i++)
         fill_target(surrogate, &sheet, &trials, i);
     divide_targets(surrogate, &sheet);
     size_t fair_rows = 0;
     for (size_t i = 0; i < trials.count; i++) {
-        sheet.is_fair[i] = fair_sample_has(lesson->fair, &trials.items[i]->design);
+        sheet.is_fair[i] = fair_sample_has(data->fair, &trials.items[i]->design);
         fair_rows += sheet.is_fair[i];
     }
     surrogate->rows = trials.count;
     surrogate->fair_rows = fair_rows >= FEWEST_EXAMPLES ? fair_rows : 0;
     sheet.examples.is_fair = surrogate->fair_rows ? sheet.is_fair : NULL;
-    FitOptions options = {lesson->seed, lesson->threads, usable_start(surrogate, lesson->earlier), lesson->is_quick};
+    FitOptions options = {data->seed, data->threads, usable_start(surrogate, data->earlier), data->is_quick};
     if (trials.count >= FEWEST_EXAMPLES)
-        surrogate->model = regressor_fit(lesson->kind, &sheet.examples, &options, error);
+        surrogate->model = regressor_fit(data->kind, &sheet.examples, &options, error);
     else
         error_set(error, "a model needs %d results to learn from, and there are %zu", FEWEST_EXAMPLES, trials.count);
     sheet_free(&sheet);
@@ -162,34 +162,34 @@ static bool fit_regressor(Surrogate *surrogate, const SurrogateData *lesson, Err
     return surrogate->model;
 }
 
-static void fit_classifier(Surrogate *surrogate, const SurrogateData *lesson) {
-    TrialList trials = trial_list(lesson->trials);
-    Sheet sheet = sheet_new(lesson->coding, &trials, 1);
+static void fit_classifier(Surrogate *surrogate, const SurrogateData *data) {
+    TrialList trials = trial_list(data->trials);
+    Sheet sheet = sheet_new(data->coding, &trials, 1);
     bool are_all_sound = true;
     for (size_t i = 0; i < trials.count; i++) {
-        sheet.targets[i] = unknowns_judge(&surrogate->unknowns, trials.items[i]) == TRIAL_SOUND;
+        sheet.targets[i] = trial_soundness(&surrogate->unknowns, trials.items[i]) == TRIAL_SOUND;
         are_all_sound &= sheet.targets[i] != 0;
     }
-    FitOptions options = {.seed = lesson->seed, .threads = lesson->threads, .is_quick = lesson->is_quick};
+    FitOptions options = {.seed = data->seed, .threads = data->threads, .is_quick = data->is_quick};
     if (!are_all_sound)
         surrogate->classifier = classifier_fit(&sheet.examples, &options);
     sheet_free(&sheet);
     free(trials.items);
 }
 
-Surrogate *surrogate_fit(const SurrogateData *lesson, Error *error) {
+Surrogate *surrogate_fit(const SurrogateData *data, Error *error) {
     Surrogate *surrogate = allocate(1, sizeof *surrogate);
-    *surrogate = (Surrogate){.coding = lesson->coding, .kind = lesson->kind, .threads = lesson->threads};
-    surrogate->unknowns = unknowns_find(lesson->coding->space, lesson->trials, lesson->wanted);
+    *surrogate = (Surrogate){.coding = data->coding, .kind = data->kind, .threads = data->threads};
+    surrogate->unknowns = unknowns_find(data->coding->space, data->trials, data->wanted);
     surrogate->offsets = allocate(surrogate_metric_count(surrogate), sizeof(double));
     surrogate->signs = allocate(surrogate_metric_count(surrogate), sizeof(double));
     bool is_fitted = (surrogate_metric_count(surrogate) || FAIL(error, "the objectives read no metric to predict")) &&
-                     fit_regressor(surrogate, lesson, error);
+                     fit_regressor(surrogate, data, error);
     if (!is_fitted) {
         surrogate_free(surrogate);
         return NULL;
     }
-    fit_classifier(surrogate, lesson);
+    fit_classifier(surrogate, data);
     return surrogate;
 }
 

@@ -33,7 +33,7 @@ typedef struct {
 } SurrogateData;
 
 /* Fails if there is nothing to predict, or too little to learn from. */
-Surrogate *surrogate_fit(const SurrogateData *lesson, Error *error);
+Surrogate *surrogate_fit(const SurrogateData *data, Error *error);
 void surrogate_free(Surrogate *surrogate);
 
 static inline size_t surrogate_metric_count(const Surrogate *surrogate) {

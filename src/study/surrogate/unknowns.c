@@ -59,7 +59,7 @@ void unknowns_free(Unknowns *unknowns) {
     free(unknowns->is_gate);
 }
 
-Names metrics_that_judge(const Space *space, const Names *wanted) {
+Names metrics_needed_by(const Space *space, const Names *wanted) {
     Unknowns all = {0};
     for (size_t i = 0; i < space->objectives.count; i++)
         add_metrics_of(&all, space, &space->objectives.items[i].expression);
@@ -90,7 +90,7 @@ static bool achieves_nothing(const Trial *trial) {
     return false;
 }
 
-Soundness unknowns_judge(const Unknowns *unknowns, const Trial *trial) {
+Soundness trial_soundness(const Unknowns *unknowns, const Trial *trial) {
     bool is_complete = !trial->has_failed;
     bool has_zero = false;
     for (size_t i = 0; i < unknowns->metrics.count; i++) {

@@ -17,7 +17,7 @@ Unknowns unknowns_find(const Space *space, const Trials *trials, const Names *wa
 void unknowns_free(Unknowns *unknowns);
 
 /* Every metric of a result that unknowns_find may choose, or that the space's expressions read. */
-Names metrics_that_judge(const Space *space, const Names *wanted);
+Names metrics_needed_by(const Space *space, const Names *wanted);
 
 typedef enum {
     TRIAL_SOUND,
@@ -25,4 +25,4 @@ typedef enum {
     TRIAL_BROKEN, /* it failed, lacks a metric, or has the zeros that some tools give for a failure */
 } Soundness;
 
-Soundness unknowns_judge(const Unknowns *unknowns, const Trial *trial);
+Soundness trial_soundness(const Unknowns *unknowns, const Trial *trial);

@@ -8,14 +8,15 @@
 
 #include <assert.h>
 
-enum { MOST_LESSONS = 1000, MOST_PREDICTED = 1 << 15, MOST_CHANGES_OF_AN_AXIS = 64 };
+enum { MOST_TRAINING_TRIALS = 1000, MOST_PREDICTED = 1 << 15, MOST_CHANGES_OF_AN_AXIS = 64 };
 
 /* An interval costs the square of the lessons. This much takes about a second. */
 static const double INTERVAL_WORK = 2e9;
 
 Query *forecast_open(const char *path, const Names *metrics, size_t threads, Error *error) {
-    return query_open(&(QueryOptions){.path = path, .threads = threads, .metrics = *metrics, .most_rows = MOST_LESSONS},
-                      error);
+    return query_open(
+        &(QueryOptions){.path = path, .threads = threads, .metrics = *metrics, .most_rows = MOST_TRAINING_TRIALS},
+        error);
 }
 
 /* Whether the objective is worked out from predicted metrics, and is not simply one of them. */
@@ -76,7 +77,7 @@ static void fill_rows(Tabulation *tabulation, const Names *names, const Query *q
         *ARRAY_ADD(outcome.metrics) = (Metric){copy_text(names->items[i]), NAN};
     assert(outcome.metrics.items);
     size_t metrics = surrogate_metric_count(surrogate);
-    PredictedDesign supposition = predicted_design_new(&query->space, &surrogate->unknowns);
+    PredictedDesign predicted = predicted_design_new(&query->space, &surrogate->unknowns);
     for (size_t row = 0; row < count; row++) {
         const Prediction *own = predictions + row * metrics;
         Metric *column = outcome.metrics.items;
@@ -86,14 +87,14 @@ static void fill_rows(Tabulation *tabulation, const Names *names, const Query *q
             const Expression *objective = &query->space.objectives.items[i].expression;
             if (!is_predicted_formula(query, objective))
                 continue;
-            predicted_design_take(&supposition, designs[row]);
-            column = set_with_bounds(column, predicted_design_predict(&supposition, objective, own));
+            predicted_design_take(&predicted, designs[row]);
+            column = set_with_bounds(column, predicted_design_predict(&predicted, objective, own));
         }
         design_known_metrics(designs[row], &outcome.metrics);
         outcome.failure = chances[row] < 0.5 ? "designs like it have failed" : NULL;
         tabulation_add(tabulation, designs[row], &outcome);
     }
-    predicted_design_free(&supposition);
+    predicted_design_free(&predicted);
     metrics_free(&outcome.metrics);
     free(chances);
     free(predictions);
@@ -151,9 +152,9 @@ static json_t *list_held_out(const Query *query, size_t metric) {
     const double *held_out = regressor_held_out(surrogate->model) + metric;
     json_t *truths = json_array();
     json_t *guesses = json_array();
-    for (size_t i = 0; i < query->lessons.all.count; i++) {
-        const Trial *trial = query->lessons.all.items[i];
-        if (unknowns_judge(&surrogate->unknowns, trial) == TRIAL_BROKEN)
+    for (size_t i = 0; i < query->training.all.count; i++) {
+        const Trial *trial = query->training.all.items[i];
+        if (trial_soundness(&surrogate->unknowns, trial) == TRIAL_BROKEN)
             continue;
         double *scales = surrogate_scales(surrogate, &(const Design *){&trial->design}, 1);
         double truth = metrics_get(&trial->metrics, surrogate->unknowns.metrics.items[metric]);

@@ -76,7 +76,7 @@ static json_t *want_by_workload(const Space *space, Names *wanted) {
 
 static json_t *describe_results(const ResultReader *reading, const Names *metrics) {
     const Space *space = reading->design.space;
-    Names wanted = metrics_that_judge(space, metrics);
+    Names wanted = metrics_needed_by(space, metrics);
     for (size_t i = 0; i < COUNT_OF(HEADLINES); i++)
         names_add(&wanted, HEADLINES[i]);
     json_t *view = describe_space(space);

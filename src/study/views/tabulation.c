@@ -126,7 +126,7 @@ static void add_status(CodedColumn *factor, const char *status, const char *reas
     add_code(factor, place);
 }
 
-static void judge(Tabulation *tabulation, const Design *design, const Outcome *outcome) {
+static void ranker(Tabulation *tabulation, const Design *design, const Outcome *outcome) {
     const Space *space = tabulation->space;
     Trial *row = ARRAY_ADD(tabulation->rows);
     *row = (Trial){.design.space = space, .costs = allocate(space->objectives.count, sizeof(double))};
@@ -175,7 +175,7 @@ void tabulation_add(Tabulation *tabulation, const Design *design, const Outcome 
     ARRAY_RESERVE(tabulation->values, tabulation->values.count + outcome->metrics.count);
     for (size_t i = 0; i < outcome->metrics.count; i++)
         tabulation->values.items[tabulation->values.count++] = outcome->metrics.items[i].value;
-    judge(tabulation, design, outcome);
+    ranker(tabulation, design, outcome);
 }
 
 static json_t *list_parameters(const Tabulation *tabulation) {

@@ -13,13 +13,13 @@ static bool names_workload(const char *text) {
     return has_placeholder(text, "workload") || has_placeholder(text, "workload_name");
 }
 
-static bool prepare_folder(const Workshop *workshop, const PlaceholderValues *place, Error *error) {
+static bool prepare_folder(const ExternalSimulator *external, const PlaceholderValues *place, Error *error) {
     bool is_done = folder_make(place->dir, error);
-    for (size_t i = 0; is_done && i < workshop->templates.count; i++) {
-        if (!place->workload && names_workload(workshop->templates.items[i]))
+    for (size_t i = 0; is_done && i < external->templates.count; i++) {
+        if (!place->workload && names_workload(external->templates.items[i]))
             continue;
-        char *text = fill_placeholders(workshop->templates.items[i], place);
-        is_done = folder_write(place->dir, workshop->recipe->templates.items[i].key, text, error);
+        char *text = fill_placeholders(external->templates.items[i], place);
+        is_done = folder_write(place->dir, external->recipe->templates.items[i].key, text, error);
         free(text);
     }
     return is_done;
@@ -90,7 +90,7 @@ static AttemptEnd explain(ProcessEnd end, const Process *process, Error *error) 
                     ? format_text("died of signal %d (%s)", end.number,
                                   sigdescr_np(end.number) ? sigdescr_np(end.number) : "real-time")
                     : format_text("timed out after %g s", process->timeout);
-    char *words = last_words(process->errors_path, process->output_path);
+    char *words = last_error_line(process->errors_path, process->output_path);
     error_set(error, "%.200s %s%s%s", basename(process->words[0]), how, *words ? ": " : "", words);
     free(words);
     free(how);
@@ -99,7 +99,7 @@ static AttemptEnd explain(ProcessEnd end, const Process *process, Error *error) 
 
 static AttemptEnd run_step(const Attempt *attempt, const RecipeStep *step, const PlaceholderValues *place,
                            Error *error) {
-    const Recipe *recipe = attempt->workshop->recipe;
+    const Recipe *recipe = attempt->external->recipe;
     Names words = fill_words(&step->words, place);
     Names environment = fill_environment(recipe->environment, place);
     char *folder = step->folder ? fill_path(step->folder, place->space_dir, place) : copy_text(place->space_dir);
@@ -107,7 +107,7 @@ static AttemptEnd run_step(const Attempt *attempt, const RecipeStep *step, const
     char *errors_path = format_text("%s/" ERROR_LOG, place->dir);
     Process process = {words.items, environment.items, folder,           output_path,
                        errors_path, recipe->timeout,   attempt->goes_on, attempt->context};
-    ProcessEnd end = process_run(&process, attempt->workshop->warden);
+    ProcessEnd end = process_run(&process, attempt->external->warden);
     AttemptEnd result = end.how == PROCESS_NOT_STARTED ? explain_no_start(step, &process, place, end.number, error)
                                                        : explain(end, &process, error);
     free(errors_path);
@@ -126,11 +126,11 @@ static AttemptEnd run_steps(const Attempt *attempt, const Steps *steps, const Pl
 }
 
 static AttemptEnd run_workload(const Attempt *attempt, size_t run, Error *error) {
-    const Workshop *workshop = attempt->workshop;
-    PlaceholderValues place = run_place(attempt->design, &workshop->locations, attempt->folder, run);
-    bool has_own_folder = run_count(&workshop->locations) > 1;
-    AttemptEnd end = !has_own_folder || prepare_folder(workshop, &place, error)
-                         ? run_steps(attempt, &workshop->recipe->steps, &place, error)
+    const ExternalSimulator *external = attempt->external;
+    PlaceholderValues place = run_place(attempt->design, &external->locations, attempt->folder, run);
+    bool has_own_folder = run_count(&external->locations) > 1;
+    AttemptEnd end = !has_own_folder || prepare_folder(external, &place, error)
+                         ? run_steps(attempt, &external->recipe->steps, &place, error)
                          : ATTEMPT_IMPOSSIBLE;
     if (end == ATTEMPT_FAILED && has_own_folder)
         error_locate(error, "workload%zu", run + 1);
@@ -154,19 +154,19 @@ static bool write_status(const char *folder, AttemptEnd end, Error *error) {
 }
 
 AttemptEnd attempt_run(const Attempt *attempt, Metrics *metrics, Error *error) {
-    const Workshop *workshop = attempt->workshop;
-    const Locations *locations = &workshop->locations;
+    const ExternalSimulator *external = attempt->external;
+    const Locations *locations = &external->locations;
     PlaceholderValues place = {attempt->design, attempt->folder, attempt->folder, locations->space_dir,
                                locations->workloads.count == 1 ? locations->workloads.items[0] : NULL};
     char *key = design_key(attempt->design);
     bool is_prepared =
-        prepare_folder(workshop, &place, error) && folder_write(attempt->folder, DESIGN_FILE, key, error);
+        prepare_folder(external, &place, error) && folder_write(attempt->folder, DESIGN_FILE, key, error);
     free(key);
     if (!is_prepared)
         return ATTEMPT_IMPOSSIBLE;
     if (!has_every_value(attempt->design, error))
         return ATTEMPT_FAILED;
-    AttemptEnd end = run_steps(attempt, &workshop->recipe->build, &place, error);
+    AttemptEnd end = run_steps(attempt, &external->recipe->build, &place, error);
     for (size_t i = 0; end == ATTEMPT_DONE && i < run_count(locations); i++)
         end = run_workload(attempt, i, error);
     if (end != ATTEMPT_DONE && end != ATTEMPT_FAILED)
@@ -179,7 +179,7 @@ AttemptEnd attempt_run(const Attempt *attempt, Metrics *metrics, Error *error) {
 }
 
 static char *unread_status(const Attempt *attempt) {
-    return format_text(FINISHED "not yet read; its commands were %016" PRIx64 "\n", attempt->workshop->fingerprint);
+    return format_text(FINISHED "not yet read; its commands were %016" PRIx64 "\n", attempt->external->fingerprint);
 }
 
 bool attempt_is_unread(const Attempt *attempt) {
@@ -192,11 +192,12 @@ bool attempt_is_unread(const Attempt *attempt) {
 }
 
 AttemptEnd attempt_read(const Attempt *attempt, Metrics *metrics, Error *error) {
-    HarvestEnd end = harvest(attempt->design, &attempt->workshop->locations, attempt->folder, metrics, error);
-    if (end != HARVEST_AMBIGUOUS) {
+    OutputStatus end =
+        read_design_outputs(attempt->design, &attempt->external->locations, attempt->folder, metrics, error);
+    if (end != OUTPUT_AMBIGUOUS) {
         if (attempt_is_unread(attempt) && !write_status(attempt->folder, ATTEMPT_DONE, error))
             return ATTEMPT_IMPOSSIBLE;
-        return end == HARVEST_DONE ? ATTEMPT_DONE : ATTEMPT_FAILED;
+        return end == OUTPUT_READ ? ATTEMPT_DONE : ATTEMPT_FAILED;
     }
     char *status = unread_status(attempt);
     bool is_kept = folder_write(attempt->folder, STATUS_FILE, status, error);

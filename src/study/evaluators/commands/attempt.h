@@ -1,10 +1,10 @@
 /* One try at one design with an outside simulator. */
 #pragma once
 
-#include "study/evaluators/commands/workshop.h"
+#include "study/evaluators/commands/external.h"
 
 typedef struct {
-    const Workshop *workshop;
+    const ExternalSimulator *external;
     const Design *design;
     const char *folder; /* absolute; attempt_run makes it */
     bool (*goes_on)(void *context);

@@ -17,7 +17,7 @@ enum { LONGEST_LABEL = 60 };
 
 typedef struct {
     Evaluator evaluator;
-    Workshop workshop;
+    ExternalSimulator external;
     InputFiles inputs;
     char *runs;
     size_t jobs;
@@ -91,12 +91,12 @@ static bool set_aside(const char *folder, uint64_t try, Error *error) {
 /* A failure while corecast is being stopped may be that same signal's doing, and is not held against the design. */
 static AttemptEnd try_design(CommandBatch *batch, const Design *design, const char *folder, Metrics *metrics,
                              Error *error) {
-    const Workshop *workshop = &batch->commander->workshop;
-    Attempt attempt = {workshop, design, folder, goes_on, batch};
+    const ExternalSimulator *external = &batch->commander->external;
+    Attempt attempt = {external, design, folder, goes_on, batch};
     if (attempt_is_unread(&attempt))
         return attempt_read(&attempt, metrics, error);
     AttemptEnd end = ATTEMPT_FAILED;
-    for (uint64_t try = 0; end == ATTEMPT_FAILED && try <= workshop->recipe->retries; try++) {
+    for (uint64_t try = 0; end == ATTEMPT_FAILED && try <= external->recipe->retries; try++) {
         metrics_free(metrics);
         if (!set_aside(folder, try, error))
             return ATTEMPT_IMPOSSIBLE;
@@ -160,9 +160,9 @@ static bool get_ready(Commander *commander, Error *error) {
             return FAIL(error, "%s: cannot make a folder: %s", temporary_root(), strerror(errno));
         warning("with no --study or --runs, the simulator's files go in %s", commander->runs);
     }
-    if (!commander->workshop.warden)
-        commander->workshop.warden = warden_start(commander->jobs, error);
-    return commander->workshop.warden && folder_make(commander->runs, error);
+    if (!commander->external.warden)
+        commander->external.warden = warden_start(commander->jobs, error);
+    return commander->external.warden && folder_make(commander->runs, error);
 }
 
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
@@ -176,7 +176,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
 
 static void close_commander(Evaluator *evaluator) {
     Commander *commander = (Commander *)evaluator;
-    workshop_close(&commander->workshop);
+    external_close(&commander->external);
     input_files_free(&commander->inputs);
     facts_free(&evaluator->facts);
     free(commander->runs);
@@ -190,11 +190,11 @@ Evaluator *command_open(const Space *space, const char *runs, size_t jobs, Error
         .runs = runs ? absolute_path(runs) : NULL,
         .jobs = min_u64(jobs ? jobs : host_cores(), MOST_THREADS),
     };
-    if (!workshop_open(&commander->workshop, space, error)) {
+    if (!external_open(&commander->external, space, error)) {
         close_commander(&commander->evaluator);
         return NULL;
     }
-    workshop_list_facts(&commander->workshop, space, &commander->evaluator.facts);
-    commander->inputs = input_files_note(&commander->workshop, &commander->evaluator.facts);
+    external_list_facts(&commander->external, space, &commander->evaluator.facts);
+    commander->inputs = input_files_note(&commander->external, &commander->evaluator.facts);
     return &commander->evaluator;
 }

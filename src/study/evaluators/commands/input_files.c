@@ -36,8 +36,8 @@ static bool is_program(const char *path) {
 }
 
 /* A word may as well name a file that the command writes, and with several steps one may build another's program. */
-static void add_word(InputFiles *files, const Workshop *workshop, const RecipeStep *step, const char *word) {
-    const Locations *locations = &workshop->locations;
+static void add_word(InputFiles *files, const ExternalSimulator *external, const RecipeStep *step, const char *word) {
+    const Locations *locations = &external->locations;
     for (size_t i = 0; strcmp(word, "{workload}") == 0 && i < locations->workloads.count; i++)
         names_add(&files->needed, locations->workloads.items[i]);
     if (step->folder && word[0] != '/')
@@ -45,21 +45,21 @@ static void add_word(InputFiles *files, const Workshop *workshop, const RecipeSt
     char *path = word[0] == '/' ? copy_text(word) : format_text("%s/%s", locations->space_dir, word);
     if (is_regular_file(path)) {
         names_add(&files->needed, path);
-        if (is_program(path) && workshop->recipe->steps.count + workshop->recipe->build.count == 1)
+        if (is_program(path) && external->recipe->steps.count + external->recipe->build.count == 1)
             add_stamp(files, path);
     }
     free(path);
 }
 
-static void add_steps(InputFiles *files, const Workshop *workshop, const Steps *steps) {
+static void add_steps(InputFiles *files, const ExternalSimulator *external, const Steps *steps) {
     for (const RecipeStep *step = steps->items; step < steps->items + steps->count; step++)
         for (size_t i = 0; i < step->words.count; i++)
-            add_word(files, workshop, step, step->words.items[i]);
+            add_word(files, external, step, step->words.items[i]);
 }
 
-InputFiles input_files_note(const Workshop *workshop, Facts *facts) {
+InputFiles input_files_note(const ExternalSimulator *external, Facts *facts) {
     InputFiles files = {0};
-    const Names *workloads = &workshop->locations.workloads;
+    const Names *workloads = &external->locations.workloads;
     for (size_t i = 0; i < workloads->count; i++) {
         if (!is_regular_file(workloads->items[i]))
             continue;
@@ -67,8 +67,8 @@ InputFiles input_files_note(const Workshop *workshop, Facts *facts) {
         add_fingerprint(facts, i, workloads->items[i]);
     }
     /* What a build removes and makes again may be missing because of the design. */
-    if (!workshop->recipe->build.count)
-        add_steps(&files, workshop, &workshop->recipe->steps);
+    if (!external->recipe->build.count)
+        add_steps(&files, external, &external->recipe->steps);
     return files;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/system/file_identity.h"
-#include "study/evaluators/commands/workshop.h"
+#include "study/evaluators/commands/external.h"
 
 typedef struct {
     Names paths;
@@ -11,7 +11,7 @@ typedef struct {
 } InputFiles;
 
 /* Notes the files as they now are, and adds the workloads' fingerprints to the facts. */
-InputFiles input_files_note(const Workshop *workshop, Facts *facts);
+InputFiles input_files_note(const ExternalSimulator *external, Facts *facts);
 /* After a design has run: whether its outcome may be believed. */
 bool input_files_check(const InputFiles *files, bool has_failed, Error *error);
 void input_files_free(InputFiles *files);

@@ -64,7 +64,7 @@ static char *telling_line(const char *path) {
     return text;
 }
 
-char *last_words(const char *errors_path, const char *output_path) {
+char *last_error_line(const char *errors_path, const char *output_path) {
     char *text = telling_line(errors_path);
     if (*text)
         return text;

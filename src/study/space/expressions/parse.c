@@ -1,7 +1,6 @@
 /* Recursive descent. Each parse_ function leaves its result as the expression's last term. */
-#include "study/space/expressions/expression.h"
-
 #include "base/text/nearest.h"
+#include "study/space/expressions/expression.h"
 #include "study/space/free_parameter.h"
 
 #include <ctype.h>

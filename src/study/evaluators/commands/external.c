@@ -1,4 +1,4 @@
-#include "study/evaluators/commands/workshop.h"
+#include "study/evaluators/commands/external.h"
 
 #include "base/text/text_file.h"
 
@@ -8,11 +8,11 @@
 
 enum { MOST_TEMPLATE_BYTES = 16 << 20 };
 
-static bool read_template(Workshop *workshop, const Space *space, const YamlNode *pair, Error *error) {
+static bool read_template(ExternalSimulator *external, const Space *space, const YamlNode *pair, Error *error) {
     char *path = path_beside(space->path, pair->verbatim);
     char *text = text_file_read(path, MOST_TEMPLATE_BYTES, error);
     if (text)
-        *ARRAY_ADD(workshop->templates) = text;
+        *ARRAY_ADD(external->templates) = text;
     bool is_read = text && (check_placeholders(space, text, error) || FAIL_AT(error, "%s", path));
     free(path);
     return is_read || FAIL_AT_NODE(error, space->path, pair);
@@ -28,11 +28,11 @@ static bool steps_use(const Steps *steps, const char *name) {
     return is_used;
 }
 
-static bool is_passed_on(const Workshop *workshop, const char *name) {
-    const Recipe *recipe = workshop->recipe;
+static bool is_passed_on(const ExternalSimulator *external, const char *name) {
+    const Recipe *recipe = external->recipe;
     bool is_used = steps_use(&recipe->build, name) || steps_use(&recipe->steps, name);
-    for (size_t i = 0; i < workshop->templates.count; i++)
-        is_used |= has_placeholder(workshop->templates.items[i], name);
+    for (size_t i = 0; i < external->templates.count; i++)
+        is_used |= has_placeholder(external->templates.items[i], name);
     for (size_t i = 0; i < recipe->environment.count; i++)
         is_used |= has_placeholder(recipe->environment.items[i].text, name);
     return is_used;
@@ -46,14 +46,14 @@ static bool is_read_by_formula(const Space *space, const Parameter *parameter) {
     return false;
 }
 
-static bool check_uses(const Workshop *workshop, const Space *space, Error *error) {
+static bool check_uses(const ExternalSimulator *external, const Space *space, Error *error) {
     for (const Column *column = space->columns.items; column < space->columns.items + space->axis_count; column++)
-        if (column->axis.count > 1 && !is_passed_on(workshop, column->parameter->key) &&
+        if (column->axis.count > 1 && !is_passed_on(external, column->parameter->key) &&
             !is_read_by_formula(space, column->parameter))
             warning("%s:%u: no command or template has {%s}, so only " DESIGN_FILE " tells the simulator of it",
                     space->path, column->line, column->parameter->key);
-    bool takes_workload = is_passed_on(workshop, "workload") || is_passed_on(workshop, "workload_name");
-    const Steps *build = &workshop->recipe->build;
+    bool takes_workload = is_passed_on(external, "workload") || is_passed_on(external, "workload_name");
+    const Steps *build = &external->recipe->build;
     if (takes_workload && !space->workloads.count)
         return FAIL_USAGE(error, "the command needs a workload: give --workload, or 'workloads:' in %s", space->path);
     if (steps_use(build, "workload") || steps_use(build, "workload_name"))
@@ -95,12 +95,12 @@ static char *describe(const Measure *metric) {
 }
 
 /* All that decides what the commands write. */
-static void list_command_facts(const Workshop *workshop, const Space *space, Facts *facts) {
-    const Recipe *recipe = workshop->recipe;
+static void list_command_facts(const ExternalSimulator *external, const Space *space, Facts *facts) {
+    const Recipe *recipe = external->recipe;
     add_steps(facts, "command", &recipe->steps);
     add_steps(facts, "build step", &recipe->build);
     for (size_t i = 0; i < recipe->templates.count; i++) {
-        const char *text = workshop->templates.items[i];
+        const char *text = external->templates.items[i];
         add_fact(facts, format_text("the fingerprint of the template %s", recipe->templates.items[i].key),
                  format_text("%016" PRIx64, hash_bytes(text, strlen(text), 0)), false);
     }
@@ -114,9 +114,9 @@ static void list_command_facts(const Workshop *workshop, const Space *space, Fac
     }
 }
 
-static uint64_t hash_commands(const Workshop *workshop, const Space *space) {
+static uint64_t hash_commands(const ExternalSimulator *external, const Space *space) {
     Facts facts = {0};
-    list_command_facts(workshop, space, &facts);
+    list_command_facts(external, space, &facts);
     uint64_t hash = 0;
     for (const Fact *fact = facts.items; fact < facts.items + facts.count; fact++)
         hash = hash_bytes(fact->value, strlen(fact->value), hash_bytes(fact->name, strlen(fact->name), hash));
@@ -124,9 +124,9 @@ static uint64_t hash_commands(const Workshop *workshop, const Space *space) {
     return hash;
 }
 
-void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *facts) {
-    const Recipe *recipe = workshop->recipe;
-    list_command_facts(workshop, space, facts);
+void external_list_facts(const ExternalSimulator *external, const Space *space, Facts *facts) {
+    const Recipe *recipe = external->recipe;
+    list_command_facts(external, space, facts);
     for (size_t i = 0; i < recipe->metrics.count; i++)
         add_fact(facts, format_text("the metric %s", recipe->metrics.items[i].name),
                  describe(&recipe->metrics.items[i]), true);
@@ -134,18 +134,18 @@ void workshop_list_facts(const Workshop *workshop, const Space *space, Facts *fa
         facts_add(facts, "'valid'", space->validity.text, false);
 }
 
-bool workshop_open(Workshop *workshop, const Space *space, Error *error) {
-    *workshop = (Workshop){.recipe = space->recipe, .locations = locations_of(space)};
+bool external_open(ExternalSimulator *external, const Space *space, Error *error) {
+    *external = (ExternalSimulator){.recipe = space->recipe, .locations = locations_of(space)};
     for (size_t i = 0; i < space->recipe->templates.count; i++)
-        if (!read_template(workshop, space, &space->recipe->templates.items[i], error))
+        if (!read_template(external, space, &space->recipe->templates.items[i], error))
             return false;
-    workshop->fingerprint = hash_commands(workshop, space);
-    return check_uses(workshop, space, error);
+    external->fingerprint = hash_commands(external, space);
+    return check_uses(external, space, error);
 }
 
-void workshop_close(Workshop *workshop) {
-    if (workshop->warden)
-        warden_stop(workshop->warden);
-    names_free(&workshop->templates);
-    locations_free(&workshop->locations);
+void external_close(ExternalSimulator *external) {
+    if (external->warden)
+        warden_stop(external->warden);
+    names_free(&external->templates);
+    locations_free(&external->locations);
 }

@@ -5,4 +5,4 @@
 
 /* Puts a command's evaluator inside one that fails if the first few designs all do. Failures in a study that holds
  * nothing else are forgotten first, so that mending the simulator is enough. Other evaluators are left as they are. */
-bool put_on_probation(Evaluator **evaluator, const Space *space, Store *store, Error *error);
+bool add_fail_fast(Evaluator **evaluator, const Space *space, Store *store, Error *error);

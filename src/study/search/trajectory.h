@@ -18,16 +18,16 @@ typedef struct {
     const Trial *from; /* NULL at a start */
     Reason reason;
     size_t number; /* of designs that the search had seen, with this one */
-} Leg;
+} Visit;
 
 typedef struct {
-    ARRAY(Leg) legs;
+    ARRAY(Visit) visits;
     Map places; /* by design_hash, from 1 */
-} Way;
+} Trajectory;
 
 /* False, and nothing is added, if the way has been to that trial before. */
-bool way_add(Way *way, const Trial *from, const Trial *to, Reason reason);
-bool way_has(const Way *way, const Design *design);
+bool trajectory_add(Trajectory *trajectory, const Trial *from, const Trial *to, Reason reason);
+bool trajectory_has(const Trajectory *trajectory, const Design *design);
 /* Tells the moves that led to a trial of the way, as remarks and as the key `way`. */
-void way_tell(const Way *way, const Trial *end, Findings *findings);
-void way_free(Way *way);
+void trajectory_report(const Trajectory *trajectory, const Trial *end, Findings *findings);
+void trajectory_free(Trajectory *trajectory);

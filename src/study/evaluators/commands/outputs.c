@@ -1,4 +1,4 @@
-#include "study/evaluators/commands/harvest.h"
+#include "study/evaluators/commands/outputs.h"
 
 #include "base/system/folder.h"
 #include "base/text/text_file.h"
@@ -105,7 +105,7 @@ static bool read_metric(const Measure *measure, const RunFiles *run, OutputFile 
     return is_read;
 }
 
-HarvestEnd harvest_run(const RunFiles *run, Metrics *metrics, Error *error) {
+OutputStatus read_run_outputs(const RunFiles *run, Metrics *metrics, Error *error) {
     const PlaceholderValues *place = &run->place;
     const Space *space = place->design->space;
     const Measures *measures = &space->recipe->metrics;
@@ -115,7 +115,7 @@ HarvestEnd harvest_run(const RunFiles *run, Metrics *metrics, Error *error) {
     bool is_read = true;
     for (size_t i = 0; is_read && i < measures->count; i++)
         is_read = !measures->items[i].file || read_metric(&measures->items[i], run, &output, metrics, error);
-    HarvestEnd end = is_read ? HARVEST_DONE : output.is_ambiguous ? HARVEST_AMBIGUOUS : HARVEST_FAILED;
+    OutputStatus end = is_read ? OUTPUT_READ : output.is_ambiguous ? OUTPUT_AMBIGUOUS : OUTPUT_FAILED;
     output_free(&output);
     for (size_t i = 0; is_read && i < measures->count; i++) {
         if (measures->items[i].file)
@@ -140,7 +140,7 @@ static double weighted_mean(const Workloads *workloads, const Metrics *runs, siz
 }
 
 /* In the order of the space's names. */
-void harvest_combine(const Space *space, const Metrics *runs, Metrics *metrics) {
+void combine_runs(const Space *space, const Metrics *runs, Metrics *metrics) {
     size_t count = runs->count;
     assert(count > 0);
     for (size_t i = 0; i < space->metrics.count; i++) {
@@ -151,17 +151,17 @@ void harvest_combine(const Space *space, const Metrics *runs, Metrics *metrics) 
     }
 }
 
-HarvestEnd harvest(const Design *design, const Locations *locations, const char *design_dir, Metrics *metrics,
-                   Error *error) {
+OutputStatus read_design_outputs(const Design *design, const Locations *locations, const char *design_dir,
+                                 Metrics *metrics, Error *error) {
     Metrics *runs = allocate(run_count(locations), sizeof *runs);
-    HarvestEnd end = HARVEST_DONE;
-    for (size_t i = 0; end == HARVEST_DONE && i < run_count(locations); i++) {
+    OutputStatus end = OUTPUT_READ;
+    for (size_t i = 0; end == OUTPUT_READ && i < run_count(locations); i++) {
         RunFiles run = {.place = run_place(design, locations, design_dir, i)};
-        end = harvest_run(&run, &runs[i], error);
+        end = read_run_outputs(&run, &runs[i], error);
         free((char *)run.place.dir);
     }
-    if (end == HARVEST_DONE)
-        harvest_combine(design->space, runs, metrics);
+    if (end == OUTPUT_READ)
+        combine_runs(design->space, runs, metrics);
     for (size_t i = 0; i < run_count(locations); i++)
         metrics_free(&runs[i]);
     free(runs);

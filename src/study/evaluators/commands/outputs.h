@@ -35,15 +35,15 @@ const char *main_file(const Recipe *recipe);
 char *run_file(const RunFiles *run, const char *file);
 
 typedef enum {
-    HARVEST_FAILED, /* which is the design's failure */
-    HARVEST_DONE,
-    HARVEST_AMBIGUOUS, /* which is not: the space must say which dump counts */
-} HarvestEnd;
+    OUTPUT_FAILED, /* which is the design's failure */
+    OUTPUT_READ,
+    OUTPUT_AMBIGUOUS, /* which is not: the space must say which dump counts */
+} OutputStatus;
 
 /* Free the metrics however these end. One run's come in the recipe's order. */
-HarvestEnd harvest_run(const RunFiles *run, Metrics *metrics, Error *error);
+OutputStatus read_run_outputs(const RunFiles *run, Metrics *metrics, Error *error);
 /* The metrics of every run of a design, combined. */
-HarvestEnd harvest(const Design *design, const Locations *locations, const char *design_dir, Metrics *metrics,
-                   Error *error);
+OutputStatus read_design_outputs(const Design *design, const Locations *locations, const char *design_dir,
+                                 Metrics *metrics, Error *error);
 /* Combines one run for each workload, as the built-in simulator's are combined. */
-void harvest_combine(const Space *space, const Metrics *runs, Metrics *metrics);
+void combine_runs(const Space *space, const Metrics *runs, Metrics *metrics);

@@ -1,8 +1,8 @@
-#include "study/search/search.h"
+#include "study/search/local_search.h"
 
 #include "study/method.h"
 
-const Trial *search_visit(Search *search, const Trial *from, Design *design, Reason reason) {
+const Trial *local_search_visit(LocalSearch *search, const Trial *from, Design *design, Reason reason) {
     Exploration *exploration = search->exploration;
     const Trial *trial = trials_find(&exploration->trials, design);
     if (!trial && exploration->ending <= END_BUDGET) {
@@ -10,13 +10,13 @@ const Trial *search_visit(Search *search, const Trial *from, Design *design, Rea
         exploration_evaluate(exploration);
         trial = trials_find(&exploration->trials, design);
     }
-    if (trial && way_add(&search->way, from, trial, reason))
+    if (trial && trajectory_add(&search->trajectory, from, trial, reason))
         *ARRAY_ADD(search->seen) = trial;
     return trial;
 }
 
-const Trial *search_best(const Search *search) {
-    return judge_best(&search->judge, search->seen.items, search->seen.count);
+const Trial *local_search_best(const LocalSearch *search) {
+    return scalarized_best(&search->scalarization, search->seen.items, search->seen.count);
 }
 
 static bool start_tracing(Exploration *exploration) {
@@ -29,17 +29,18 @@ static bool start_tracing(Exploration *exploration) {
                       exploration->method->name, exploration->space->path);
 }
 
-void search_run(Exploration *exploration, bool is_guided, void (*strategy)(Search *search)) {
+void local_search_run(Exploration *exploration, bool is_guided, void (*strategy)(LocalSearch *search)) {
     if (is_guided && !start_tracing(exploration))
         return;
     exploration->evaluator->may_stop_early = true;
-    Search search = {exploration, is_guided, {exploration->seed}, .judge = judge_create(exploration->space)};
+    LocalSearch search = {
+        exploration, is_guided, {exploration->seed}, .scalarization = scalarization_create(exploration->space)};
     strategy(&search);
-    if (search.seen.count && search.judge.count == 1 && search_best(&search)->is_feasible)
-        way_tell(&search.way, search_best(&search), &exploration->findings);
+    if (search.seen.count && search.scalarization.count == 1 && local_search_best(&search)->is_feasible)
+        trajectory_report(&search.trajectory, local_search_best(&search), &exploration->findings);
     if (exploration->ending == END_NONE)
         random_method.search(exploration);
-    way_free(&search.way);
-    judge_free(&search.judge);
+    trajectory_free(&search.trajectory);
+    scalarization_free(&search.scalarization);
     free(search.seen.items);
 }

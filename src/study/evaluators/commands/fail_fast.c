@@ -1,4 +1,4 @@
-#include "study/evaluators/commands/probation.h"
+#include "study/evaluators/commands/fail_fast.h"
 
 #include "study/space/recipe/recipe.h"
 
@@ -9,32 +9,32 @@ typedef struct {
     size_t failed; /* of the first `limit` designs to be started */
     bool is_proven;
     char *first_failure;
-} Probation;
+} FailFast;
 
 typedef struct {
-    Probation *probation;
+    FailFast *guard;
     Receiver receiver;
     size_t *order;
     size_t probes; /* quick failures of later designs say nothing while these still run */
-} ProbationBatch;
+} FailFastBatch;
 
-static bool has_given_up(const Probation *probation) {
-    return !probation->is_proven && probation->failed == probation->limit;
+static bool has_given_up(const FailFast *guard) {
+    return !guard->is_proven && guard->failed == guard->limit;
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
-    ProbationBatch *batch = context;
-    Probation *probation = batch->probation;
-    probation->is_proven |= !outcome->failure;
-    probation->failed += outcome->failure && index < batch->probes;
-    if (outcome->failure && !probation->first_failure)
-        probation->first_failure = copy_text(outcome->failure);
-    return batch->receiver.receive(batch->receiver.context, batch->order[index], outcome) && !has_given_up(probation);
+    FailFastBatch *batch = context;
+    FailFast *guard = batch->guard;
+    guard->is_proven |= !outcome->failure;
+    guard->failed += outcome->failure && index < batch->probes;
+    if (outcome->failure && !guard->first_failure)
+        guard->first_failure = copy_text(outcome->failure);
+    return batch->receiver.receive(batch->receiver.context, batch->order[index], outcome) && !has_given_up(guard);
 }
 
 static bool report(void *context, double designs_done) {
-    const ProbationBatch *batch = context;
-    return batch->receiver.report(batch->receiver.context, designs_done) && !has_given_up(batch->probation);
+    const FailFastBatch *batch = context;
+    return batch->receiver.report(batch->receiver.context, designs_done) && !has_given_up(batch->guard);
 }
 
 /* The probes go first, and come from all over the batch: a grid's first designs may all share one bad value. */
@@ -51,12 +51,12 @@ static size_t *spread_order(size_t count, size_t probes) {
 }
 
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
-    Probation *probation = (Probation *)evaluator;
-    Evaluator *inner = probation->inner;
-    if (probation->is_proven)
+    FailFast *guard = (FailFast *)evaluator;
+    Evaluator *inner = guard->inner;
+    if (guard->is_proven)
         return inner->evaluate(inner, designs, count, receiver, error);
-    size_t probes = min_u64(count, probation->limit - probation->failed);
-    ProbationBatch batch = {probation, receiver, spread_order(count, probes), probes};
+    size_t probes = min_u64(count, guard->limit - guard->failed);
+    FailFastBatch batch = {guard, receiver, spread_order(count, probes), probes};
     Design *ordered = allocate(count, sizeof *ordered);
     for (size_t i = 0; i < count; i++)
         ordered[i] = designs[batch.order[i]];
@@ -64,20 +64,20 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
     free(ordered);
     free(batch.order);
     return is_done &&
-           (!has_given_up(probation) ||
+           (!has_given_up(guard) ||
             FAIL(error,
                  "stopped, since the first %zu designs all failed ('give_up_after: 0' carries on); the first: %.1500s",
-                 probation->limit, probation->first_failure));
+                 guard->limit, guard->first_failure));
 }
 
-static void close_probation(Evaluator *evaluator) {
-    Probation *probation = (Probation *)evaluator;
-    probation->inner->close(probation->inner);
-    free(probation->first_failure);
-    free(probation);
+static void close_fail_fast(Evaluator *evaluator) {
+    FailFast *guard = (FailFast *)evaluator;
+    guard->inner->close(guard->inner);
+    free(guard->first_failure);
+    free(guard);
 }
 
-bool put_on_probation(Evaluator **evaluator, const Space *space, Store *store, Error *error) {
+bool add_fail_fast(Evaluator **evaluator, const Space *space, Store *store, Error *error) {
     bool has_success;
     if (!space->recipe || !space->recipe->give_up_after)
         return true;
@@ -85,10 +85,10 @@ bool put_on_probation(Evaluator **evaluator, const Space *space, Store *store, E
         return false;
     if (has_success)
         return true;
-    Probation *probation = allocate(1, sizeof *probation);
-    *probation = (Probation){**evaluator, *evaluator, .limit = space->recipe->give_up_after};
-    probation->evaluator.evaluate = evaluate;
-    probation->evaluator.close = close_probation;
-    *evaluator = &probation->evaluator;
+    FailFast *guard = allocate(1, sizeof *guard);
+    *guard = (FailFast){**evaluator, *evaluator, .limit = space->recipe->give_up_after};
+    guard->evaluator.evaluate = evaluate;
+    guard->evaluator.close = close_fail_fast;
+    *evaluator = &guard->evaluator;
     return store_forget_failures(store, error);
 }

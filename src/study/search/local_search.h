@@ -3,23 +3,23 @@
 #pragma once
 
 #include "study/exploration.h"
-#include "study/search/judge.h"
-#include "study/search/way.h"
+#include "study/search/scalarization.h"
+#include "study/search/trajectory.h"
 
 typedef struct {
     Exploration *exploration;
     bool is_guided;
     Random random;
-    Judge judge;
-    Way way;
+    Scalarization scalarization;
+    Trajectory trajectory;
     ARRAY(const Trial *) seen; /* each once, in order */
-} Search;
+} LocalSearch;
 
 /* Runs the strategy, and tells the way to the best design. If the strategy gives up while the budget has room, the
  * rest goes to designs at random, which also finds out whether any is left. */
-void search_run(Exploration *exploration, bool is_guided, void (*strategy)(Search *search));
+void local_search_run(Exploration *exploration, bool is_guided, void (*strategy)(LocalSearch *search));
 
 /* The design's trial, evaluating whatever has been offered if need be. NULL once the search must stop. */
-const Trial *search_visit(Search *search, const Trial *from, Design *design, Reason reason);
+const Trial *local_search_visit(LocalSearch *search, const Trial *from, Design *design, Reason reason);
 /* Of those seen. There must be one. */
-const Trial *search_best(const Search *search);
+const Trial *local_search_best(const LocalSearch *search);

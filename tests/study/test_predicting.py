@@ -130,7 +130,7 @@ def test_auto_finds_a_front(folder):
     space = TABLE + "objectives: [maximize: ipc, minimize: power]\n"
     front = [design["metrics"] for design in explore(folder, space, "--budget=50")["front"]]
     for limit in 3, 5, 8, 12, 16, 20:
-        assert max(design["ipc"] for design in front if design["power"] <= limit) > 0.9 * best_ipc(limit)
+        assert max(design["ipc"] for design in front if design["power"] <= limit) > 0.93 * best_ipc(limit)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 4])

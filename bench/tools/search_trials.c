@@ -6,7 +6,7 @@
 #include "study/method.h"
 #include "study/search/guide.h"
 #include "study/search/moves.h"
-#include "study/setup.h"
+#include "study/study.h"
 
 #include <string.h>
 
@@ -52,14 +52,13 @@ static bool goes_on(void *context, double fraction) {
     return !((Replay *)context)->found_after;
 }
 
-static void print_search(Replay *replay, Exploration exploration) {
+static void print_search(Replay *replay, Study *study, const StudyRequest *request) {
     Error error;
+    StudyReport report;
     replay->evaluations = replay->found_after = 0;
-    exploration.store = store_open_to_write(NULL, exploration.space, &replay->evaluator.facts, &error);
-    require(exploration.store && exploration_run(&exploration, &error), &error);
+    require(study_explore(study, request, &report, &error), &error);
     printf("%llu\n", (unsigned long long)replay->found_after);
-    findings_free(&exploration.findings);
-    store_close(exploration.store);
+    study_report_free(&report);
 }
 
 static void print_gain(Replay *replay, bool is_guided, Random random) {
@@ -75,33 +74,32 @@ int main(int argc, char **argv) {
     require(argc == 7, &error);
     Store *store = store_open_to_read(argv[1], &error);
     Setup setup;
-    Space space;
-    require(store && setup_restore(&setup, store, &error) && setup_load_space(&setup, &space, &error), &error);
+    Study study = {.setup = &setup};
+    require(store && setup_restore(&setup, store, &error) && setup_load_space(&setup, &study.space, &error), &error);
     Replay replay = {{.evaluate = evaluate, .can_trace = true},
-                     design_create(&space),
-                     .scalarization = scalarization_create(&space)};
+                     design_create(&study.space),
+                     .scalarization = scalarization_create(&study.space)};
     require(store_each(store, keep_result, &replay, &error) && replay.truth.all.count, &error);
     replay.optimum =
         scalarized_best(&replay.scalarization, (const Trial *const *)replay.truth.all.items, replay.truth.all.count);
 
     bool is_move = strstr(argv[2], "-move");
-    Exploration exploration = {
-        .space = &space,
-        .evaluator = &replay.evaluator,
-        .method = is_move ? NULL : method_find(argv[2], &error),
-        .seed = strtoull(argv[3], NULL, 10),
-        .budget = strtoull(argv[5], NULL, 10),
-        .temperature = strtod(argv[6], NULL),
-        .population = (uint64_t)strtod(argv[6], NULL),
-        .threads = 1,
+    study.evaluator = &replay.evaluator;
+    StudyRequest request = {
+        .search = {.method = is_move ? NULL : method_find(argv[2], &error),
+                   .seed = strtoull(argv[3], NULL, 10),
+                   .budget = strtoull(argv[5], NULL, 10),
+                   .temperature = strtod(argv[6], NULL),
+                   .population = (uint64_t)strtod(argv[6], NULL),
+                   .threads = 1},
         .progress = {.report = goes_on, .context = &replay},
     };
-    require(is_move || exploration.method, &error);
-    for (uint64_t left = strtoull(argv[4], NULL, 10); left--; exploration.seed++) {
+    require(is_move || request.search.method, &error);
+    for (uint64_t left = strtoull(argv[4], NULL, 10); left--; request.search.seed++) {
         if (is_move)
-            print_gain(&replay, strcmp(argv[2], "guided-move") == 0, (Random){exploration.seed});
+            print_gain(&replay, strcmp(argv[2], "guided-move") == 0, (Random){request.search.seed});
         else
-            print_search(&replay, exploration);
+            print_search(&replay, &study, &request);
     }
     return 0;
 }

@@ -17,90 +17,106 @@ enum {
     EFFORT_OF_AUTO = 500,
 };
 
+/* Which designs have been offered, and those of them that wait for the next batch. */
+struct OfferQueue {
+    Map known;     /* hashes of design keys */
+    Map positions; /* in the study's order, that earlier runs used */
+    uint64_t next_position;
+    ARRAY(Design) batch;
+    ARRAY(uint64_t) batch_positions;
+    Trial **batch_trials;
+    uint64_t batch_start;   /* how many designs had been evaluated when the batch began */
+    uint64_t design_effort; /* of checking one design against the constraints */
+    uint64_t batch_effort;  /* spent on excluded designs since the batch began */
+};
+
 static uint64_t hash_key(const char *key) {
     return hash_bytes(key, strlen(key), 0);
 }
 
 static uint64_t designs_taken(const Exploration *exploration) {
-    return exploration->resumed + exploration->batch_start + exploration->batch.count;
+    return exploration->result.resumed + exploration->queue->batch_start + exploration->queue->batch.count;
 }
 
 uint64_t exploration_room(const Exploration *exploration) {
-    return exploration->budget - min_u64(exploration->budget, designs_taken(exploration));
+    return exploration->settings.budget - min_u64(exploration->settings.budget, designs_taken(exploration));
 }
 
 static void commit(Exploration *exploration, bool is_optional) {
     if (!(is_optional ? store_offer_commit : store_commit)(exploration->store, exploration->error))
-        exploration->ending = END_FAILED;
+        exploration->result.ending = END_FAILED;
 }
 
 static bool report(void *context, double designs_done) {
     Exploration *exploration = context;
     commit(exploration, true);
-    double expected = (double)fminl(exploration->budget, space_size(exploration->space));
-    if (exploration->ending != END_NONE)
+    double expected = (double)fminl(exploration->settings.budget, space_size(exploration->space));
+    if (exploration->result.ending != END_NONE)
         expected = (double)designs_taken(exploration);
-    double fraction = ((double)(exploration->resumed + exploration->batch_start) + designs_done) / fmax(expected, 1);
+    double fraction =
+        ((double)(exploration->result.resumed + exploration->queue->batch_start) + designs_done) / fmax(expected, 1);
     Progress progress = exploration->progress;
-    if (progress.report && !progress.report(progress.context, fraction) && exploration->ending != END_FAILED)
-        exploration->ending = END_INTERRUPTED;
-    return exploration->ending < END_INTERRUPTED;
+    if (progress.report && !progress.report(progress.context, fraction) && exploration->result.ending != END_FAILED)
+        exploration->result.ending = END_INTERRUPTED;
+    return exploration->result.ending < END_INTERRUPTED;
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
     Exploration *exploration = context;
-    if (store_add(exploration->store, exploration->batch_positions.items[index], &exploration->batch.items[index],
-                  outcome, exploration->error))
-        exploration->evaluated++;
+    OfferQueue *queue = exploration->queue;
+    if (store_add(exploration->store, queue->batch_positions.items[index], &queue->batch.items[index], outcome,
+                  exploration->error))
+        exploration->result.evaluated++;
     else
-        exploration->ending = END_FAILED;
+        exploration->result.ending = END_FAILED;
     if (!exploration->evaluator->delivers_in_bursts)
         commit(exploration, true);
-    if (exploration->method->reads_trials)
-        exploration->batch_trials[index] = trial_new(&exploration->batch.items[index], outcome);
-    return exploration->ending != END_FAILED;
+    if (exploration->settings.method->reads_trials)
+        queue->batch_trials[index] = trial_new(&queue->batch.items[index], outcome);
+    return exploration->result.ending != END_FAILED;
 }
 
 bool exploration_evaluate(Exploration *exploration) {
-    exploration->batch_trials = allocate(exploration->batch.count, sizeof(Trial *));
+    OfferQueue *queue = exploration->queue;
+    queue->batch_trials = allocate(queue->batch.count, sizeof(Trial *));
     Evaluator *evaluator = exploration->evaluator;
     Receiver receiver = {receive, report, exploration};
-    evaluator->has_more_rounds = exploration->method->reads_trials;
+    evaluator->has_more_rounds = exploration->settings.method->reads_trials;
     if (evaluator->may_stop_early)
         evaluator->cost_to_beat = exploration->is_training_batch ? INFINITY : least_cost(&exploration->trials);
-    if (report(exploration, 0) && exploration->batch.count &&
-        !evaluator->evaluate(evaluator, exploration->batch.items, exploration->batch.count, receiver,
-                             exploration->error))
-        exploration->ending = END_FAILED;
+    if (report(exploration, 0) && queue->batch.count &&
+        !evaluator->evaluate(evaluator, queue->batch.items, queue->batch.count, receiver, exploration->error))
+        exploration->result.ending = END_FAILED;
     commit(exploration, true);
-    for (size_t i = 0; i < exploration->batch.count; i++) {
-        design_free(&exploration->batch.items[i]);
-        if (exploration->batch_trials[i])
-            trials_add(&exploration->trials, exploration->batch_trials[i]);
+    for (size_t i = 0; i < queue->batch.count; i++) {
+        design_free(&queue->batch.items[i]);
+        if (queue->batch_trials[i])
+            trials_add(&exploration->trials, queue->batch_trials[i]);
     }
-    free(exploration->batch_trials);
-    exploration->batch.count = exploration->batch_positions.count = 0;
-    exploration->batch_start = exploration->evaluated;
-    exploration->batch_effort = 0;
-    return exploration->ending == END_NONE;
+    free(queue->batch_trials);
+    queue->batch.count = queue->batch_positions.count = 0;
+    queue->batch_start = exploration->result.evaluated;
+    queue->batch_effort = 0;
+    return exploration->result.ending == END_NONE;
 }
 
 /* Taking the lowest free position fills the gaps that a killed run left, so the order is as if it had never stopped. */
-static void queue(Exploration *exploration, const Design *design) {
+static void enqueue(Exploration *exploration, const Design *design) {
+    OfferQueue *queue = exploration->queue;
     char *key = design_key(design);
     uint64_t hash = hash_key(key);
     free(key);
-    if (map_get(&exploration->known, hash))
+    if (map_get(&queue->known, hash))
         return;
     if (!exploration_room(exploration)) {
-        exploration->ending = END_BUDGET;
+        exploration->result.ending = END_BUDGET;
         return;
     }
-    map_put(&exploration->known, hash, 1);
-    while (map_get(&exploration->positions, exploration->next_position))
-        exploration->next_position++;
-    *ARRAY_ADD(exploration->batch_positions) = exploration->next_position++;
-    *ARRAY_ADD(exploration->batch) = design_copy(design);
+    map_put(&queue->known, hash, 1);
+    while (map_get(&queue->positions, queue->next_position))
+        queue->next_position++;
+    *ARRAY_ADD(queue->batch_positions) = queue->next_position++;
+    *ARRAY_ADD(queue->batch) = design_copy(design);
 }
 
 static uint64_t effort_of_expression(const Space *space, const Expression *expression) {
@@ -118,32 +134,33 @@ static uint64_t effort_of_design(const Space *space) {
     uint64_t effort = 0;
     for (size_t i = 0; i < space->columns.count; i++)
         effort += 2 + effort_of_expression(space, &space->columns.items[i].formula);
-    for (size_t i = 0; i < space->constraints.count; i++)
-        effort += effort_of_expression(space, &space->constraints.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        effort += effort_of_expression(space, &space->goal.constraints.items[i].expression);
     return effort;
 }
 
 bool exploration_offer(Exploration *exploration, Design *design) {
+    OfferQueue *queue = exploration->queue;
     design_update(design);
-    exploration->excluding = design_broken_constraint(design, NULL);
-    if (exploration->excluding) {
-        exploration->batch_effort += exploration->design_effort;
-        if (++exploration->excluded_in_a_row * exploration->design_effort >= MOST_EFFORT)
-            exploration->ending = designs_taken(exploration) && designs_taken(exploration) >= exploration->budget
-                                      ? END_BUDGET
-                                      : END_GAVE_UP;
+    exploration->result.excluding = design_broken_constraint(design, NULL);
+    if (exploration->result.excluding) {
+        queue->batch_effort += queue->design_effort;
+        if (++exploration->result.excluded_in_a_row * queue->design_effort >= MOST_EFFORT)
+            exploration->result.ending =
+                designs_taken(exploration) && designs_taken(exploration) >= exploration->settings.budget ? END_BUDGET
+                                                                                                         : END_GAVE_UP;
     } else {
-        exploration->excluded_in_a_row = 0;
+        exploration->result.excluded_in_a_row = 0;
         if (design_is_allowed(design))
-            queue(exploration, design);
+            enqueue(exploration, design);
         else
-            exploration->batch_effort += exploration->design_effort + EFFORT_OF_AUTO;
+            queue->batch_effort += queue->design_effort + EFFORT_OF_AUTO;
     }
     /* Where allowed designs are rare, a short batch starts the work. */
     size_t most = exploration->evaluator->batch ? exploration->evaluator->batch : BATCH_DESIGNS;
-    if (exploration->batch.count >= most || exploration->batch_effort >= BATCH_EFFORT)
+    if (queue->batch.count >= most || queue->batch_effort >= BATCH_EFFORT)
         exploration_evaluate(exploration);
-    return exploration->ending == END_NONE;
+    return exploration->result.ending == END_NONE;
 }
 
 typedef struct {
@@ -154,12 +171,12 @@ typedef struct {
 static void resume_result(void *context, const StoredResult *result) {
     Resumption *resumption = context;
     Exploration *exploration = resumption->exploration;
-    map_put(&exploration->known, hash_key(result->key), 1);
-    map_put(&exploration->positions, result->position, 1);
+    map_put(&exploration->queue->known, hash_key(result->key), 1);
+    map_put(&exploration->queue->positions, result->position, 1);
     if (!design_from_json(&resumption->design, result->design) || !design_is_allowed(&resumption->design))
         return;
-    exploration->resumed++;
-    if (exploration->method->reads_trials)
+    exploration->result.resumed++;
+    if (exploration->settings.method->reads_trials)
         trials_add(&exploration->trials, trial_new(&resumption->design, &result->outcome));
 }
 
@@ -167,8 +184,8 @@ static bool report_finishing(void *context, double fraction) {
     Exploration *exploration = context;
     Progress progress = exploration->progress;
     if (progress.report && !progress.report(progress.context, fraction))
-        exploration->ending = END_INTERRUPTED;
-    return exploration->ending != END_INTERRUPTED;
+        exploration->result.ending = END_INTERRUPTED;
+    return exploration->result.ending != END_INTERRUPTED;
 }
 
 static void finish_earlier_results(Exploration *exploration, bool takes_all) {
@@ -176,31 +193,65 @@ static void finish_earlier_results(Exploration *exploration, bool takes_all) {
                            exploration->evaluator,
                            exploration->store,
                            {.report = report_finishing, .context = exploration}};
-    if (exploration->ending < END_INTERRUPTED && !finish_results(&finishing, takes_all, exploration->error))
-        exploration->ending = END_FAILED;
+    if (exploration->result.ending < END_INTERRUPTED && !finish_results(&finishing, takes_all, exploration->error))
+        exploration->result.ending = END_FAILED;
 }
 
 bool exploration_run(Exploration *exploration, Error *error) {
+    OfferQueue queue = {0};
+    exploration->queue = &queue;
     exploration->error = error;
-    exploration->design_effort = effort_of_design(exploration->space);
+    queue.design_effort = effort_of_design(exploration->space);
     Resumption resumption = {exploration, design_create(exploration->space)};
-    finish_earlier_results(exploration, exploration->finishes_stopped);
-    if (exploration->ending != END_FAILED && !store_each(exploration->store, resume_result, &resumption, error))
-        exploration->ending = END_FAILED;
-    if (exploration->ending == END_NONE)
-        exploration->method->search(exploration);
-    if (exploration->ending == END_NONE)
-        exploration->ending = END_EXHAUSTED;
+    finish_earlier_results(exploration, exploration->settings.finishes_stopped);
+    if (exploration->result.ending != END_FAILED && !store_each(exploration->store, resume_result, &resumption, error))
+        exploration->result.ending = END_FAILED;
+    if (exploration->result.ending == END_NONE)
+        exploration->settings.method->search(exploration);
+    if (exploration->result.ending == END_NONE)
+        exploration->result.ending = END_EXHAUSTED;
     exploration_evaluate(exploration);
     /* Only now is it known whether `auto` chose the grid. */
-    if (!exploration->method->reads_trials)
+    if (!exploration->settings.method->reads_trials)
         finish_earlier_results(exploration, true);
     commit(exploration, false);
     design_free(&resumption.design);
     trials_free(&exploration->trials);
-    map_free(&exploration->known);
-    map_free(&exploration->positions);
-    free(exploration->batch.items);
-    free(exploration->batch_positions.items);
-    return exploration->ending != END_FAILED;
+    map_free(&queue.known);
+    map_free(&queue.positions);
+    free(queue.batch.items);
+    free(queue.batch_positions.items);
+    exploration->queue = NULL;
+    return exploration->result.ending != END_FAILED;
+}
+
+/* A list of designs, as design_to_json gives them. What cannot be read as one is passed over, and nothing is lost. */
+static const char BATCH_NOTE[] = "batch";
+
+void exploration_evaluate_noted(Exploration *exploration) {
+    json_t *designs = json_array();
+    for (size_t i = 0; i < exploration->queue->batch.count; i++)
+        json_array_append_new(designs, design_to_json(&exploration->queue->batch.items[i]));
+    char *text = json_dumps(designs, JSON_COMPACT);
+    if (exploration->result.ending == END_NONE &&
+        !store_put_note(exploration->store, BATCH_NOTE, text, exploration->error))
+        exploration->result.ending = END_FAILED;
+    free(text);
+    json_decref(designs);
+    exploration_evaluate(exploration);
+}
+
+void exploration_finish_noted(Exploration *exploration) {
+    char *text = NULL;
+    if (!store_get_note(exploration->store, BATCH_NOTE, &text, exploration->error))
+        exploration->result.ending = END_FAILED;
+    json_t *designs = text ? json_loads(text, 0, NULL) : NULL;
+    Design design = design_create(exploration->space);
+    for (size_t i = 0; i < json_array_size(designs) && exploration_room(exploration); i++)
+        if (design_from_json(&design, json_array_get(designs, i)) && !exploration_offer(exploration, &design))
+            break;
+    exploration_evaluate(exploration);
+    design_free(&design);
+    json_decref(designs);
+    free(text);
 }

@@ -10,6 +10,7 @@
 
 typedef struct Method Method;
 typedef struct Baselines Baselines;
+typedef struct OfferQueue OfferQueue;
 
 typedef enum {
     END_NONE,
@@ -21,46 +22,47 @@ typedef enum {
     END_FAILED,
 } Ending;
 
+/* How to search. */
 typedef struct {
-    /* From the caller. A method may put the one that it chose in its own place. */
-    const Space *space;
-    Evaluator *evaluator;
-    Store *store;
-    const Method *method;
-    uint64_t budget; /* of the space's designs in the study, earlier runs' included */
+    const Method *method; /* a method may put the one that it chose in its own place */
+    uint64_t budget;      /* of the space's designs in the study, earlier runs' included */
     uint64_t seed;
     double target_error;   /* of a model, 0.01 for 1%; 0 if none is asked for */
     double temperature;    /* at which annealing starts; 0 for the usual */
     uint64_t population;   /* of a genetic search; 0 for the usual */
     uint64_t batch_size;   /* of a method that learns; 0 for its own */
     size_t threads;        /* for learning; 0 for every core */
-    bool finishes_stopped; /* every design that a search stopped early, and not only those that might now win */
-    Progress progress;
-    Baselines *baselines; /* from the space's screen, for the methods that learn; or NULL */
+    bool finishes_stopped; /* finish every design that a search stopped early, not only those that might now win */
+} SearchSettings;
 
-    /* For a method that reads them: the space's results in the study, earlier runs' included, in the order offered. */
-    Trials trials;
-
-    /* For the caller. */
-    Findings findings; /* to be freed */
+/* How the run went. The designs' own results are in the store. */
+typedef struct {
     Ending ending;
     uint64_t resumed;   /* the space's designs that the study had already */
     uint64_t evaluated; /* in this run */
     uint64_t excluded_in_a_row;
-    const Constraint *excluding; /* the one that excluded the last design offered; or NULL */
+    const Constraint *excluding; /* the constraint that excluded the last design offered; or NULL */
+    Findings findings;           /* for the caller to free */
+} ExplorationResult;
 
-    /* Its own. */
-    Map known;     /* hashes of design keys */
-    Map positions; /* that earlier runs used */
-    uint64_t next_position;
-    ARRAY(Design) batch;
-    ARRAY(uint64_t) batch_positions;
-    bool is_training_batch; /* a model is to learn from it or be judged by it, so none of it may stop early */
-    Trial **batch_trials;
-    uint64_t batch_start;   /* `evaluated` when the batch began */
-    uint64_t design_effort; /* of checking one design against the constraints */
-    uint64_t batch_effort;  /* spent on excluded designs since the batch began */
+typedef struct {
+    /* From the caller. */
+    const Space *space;
+    Evaluator *evaluator;
+    Store *store;
+    SearchSettings settings;
+    Progress progress;
+    Baselines *baselines; /* from the space's screen, for the methods that learn; or NULL */
+
+    ExplorationResult result;
+
+    /* For the method, while it runs. The trials are the space's results in the study, earlier runs' included, in the
+     * order offered; they are kept only if the method reads them. */
+    Trials trials;
+    bool
+        is_training_batch; /* a model will learn from the queued designs or be tested on them, so none may stop early */
     Error *error;
+    OfferQueue *queue;
 } Exploration;
 
 /* Results so far stay in the store whatever happens. */
@@ -72,3 +74,9 @@ bool exploration_offer(Exploration *exploration, Design *design);
 bool exploration_evaluate(Exploration *exploration);
 /* How many more designs the budget allows. A method that stops for lack of them sets END_BUDGET. */
 uint64_t exploration_room(const Exploration *exploration);
+
+/* A search by model would not choose the same batch again from half of its results. So it calls the first of these in
+ * place of exploration_evaluate, to note each batch in the study, and starts by calling the second, which finishes a
+ * batch that was interrupted: a cluster may still be running its jobs. */
+void exploration_evaluate_noted(Exploration *exploration);
+void exploration_finish_noted(Exploration *exploration);

@@ -80,9 +80,9 @@ bool setup_load_space(Setup *setup, Space *space, Error *error) {
 }
 
 Evaluator *setup_open_evaluator(const Setup *setup, const Space *space, Error *error) {
-    if (space->kind == EVALUATOR_COMMAND)
+    if (space->evaluation.kind == EVALUATOR_COMMAND)
         return command_open(space, setup->runs, setup->jobs, error);
-    if (space->kind == EVALUATOR_TABLE)
+    if (space->evaluation.kind == EVALUATOR_TABLE)
         return lookup_open(space);
     return simulator_open(space, &setup->simulation, error);
 }
@@ -113,7 +113,7 @@ static bool has_plugin(const Config *config) {
 }
 
 bool setup_runs_code(const Setup *setup, const Space *space) {
-    bool runs_code = space->kind == EVALUATOR_COMMAND || has_plugin(&space->base) ||
+    bool runs_code = space->evaluation.kind == EVALUATOR_COMMAND || has_plugin(&space->base) ||
                      (setup->simulation.is_calibrated && has_plugin(&setup->simulation.baseline));
     for (size_t i = 0; i < space->configured_count; i++)
         runs_code |= names_plugin(&space->columns.items[i]);

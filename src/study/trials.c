@@ -11,16 +11,16 @@ Trial *trial_new(const Design *design, const Outcome *outcome) {
     const Space *space = design->space;
     Trial *trial = allocate(1, sizeof *trial);
     trial->design = design_copy(design);
-    trial->costs = allocate(space->objectives.count, sizeof *trial->costs);
+    trial->costs = allocate(space->goal.objectives.count, sizeof *trial->costs);
     trial->has_failed = outcome->failure;
     for (size_t i = 0; !trial->has_failed && i < outcome->metrics.count; i++) {
         Metric metric = outcome->metrics.items[i];
         *ARRAY_ADD(trial->metrics) = (Metric){copy_text(metric.name), metric.value};
     }
     trial->is_feasible = !trial->has_failed && !design_broken_constraint(design, &trial->metrics);
-    for (size_t i = 0; i < space->objectives.count; i++) {
+    for (size_t i = 0; i < space->goal.objectives.count; i++) {
         trial->costs[i] =
-            trial->has_failed ? NAN : objective_cost(&space->objectives.items[i], design, &trial->metrics);
+            trial->has_failed ? NAN : objective_cost(&space->goal.objectives.items[i], design, &trial->metrics);
         trial->is_feasible &= isfinite(trial->costs[i]) != 0;
     }
     return trial;

@@ -44,22 +44,22 @@ static bool reads_path(const Expression *expression) {
 
 static bool needs_path(const Space *space) {
     bool is_needed = false;
-    for (size_t i = 0; i < space->objectives.count; i++)
-        is_needed |= reads_path(&space->objectives.items[i].expression);
-    for (size_t i = 0; i < space->constraints.count; i++)
-        is_needed |= reads_path(&space->constraints.items[i].expression);
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        is_needed |= reads_path(&space->goal.objectives.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        is_needed |= reads_path(&space->goal.constraints.items[i].expression);
     return is_needed;
 }
 
 /* To be freed. */
 static char *describe_goal(const Space *space) {
     json_t *lines = json_array();
-    for (const Objective *goal = space->objectives.items; goal < space->objectives.items + space->objectives.count;
-         goal++)
+    for (const Objective *goal = space->goal.objectives.items;
+         goal < space->goal.objectives.items + space->goal.objectives.count; goal++)
         json_array_append_new(lines,
                               json_pack("{ss}", goal->is_maximized ? "maximize" : "minimize", goal->expression.text));
-    for (size_t i = 0; i < space->constraints.count; i++)
-        json_array_append_new(lines, json_string(space->constraints.items[i].expression.text));
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        json_array_append_new(lines, json_string(space->goal.constraints.items[i].expression.text));
     char *text = json_dumps(lines, JSON_COMPACT);
     json_decref(lines);
     return text;
@@ -75,7 +75,7 @@ static void scan_result(void *context, const StoredResult *result) {
         trials_add(&scan->suspects, trial_new(&scan->design, &result->outcome));
     else if (!design_broken_constraint(&scan->design, metrics))
         scan->least_cost =
-            fmin(scan->least_cost, objective_cost(scan->space->objectives.items, &scan->design, metrics));
+            fmin(scan->least_cost, objective_cost(scan->space->goal.objectives.items, &scan->design, metrics));
 }
 
 static bool receive(void *context, size_t index, const Outcome *outcome) {
@@ -122,7 +122,7 @@ static bool finish_suspects(UnfinishedBatch *batch, const Scan *scan, bool takes
 bool finish_results(const Finishing *finishing, bool takes_all, Error *error) {
     const Space *space = finishing->space;
     Store *store = finishing->store;
-    if (space->kind != EVALUATOR_BUILT_IN)
+    if (space->evaluation.kind != EVALUATOR_BUILT_IN)
         return true;
     Scan scan = {space, design_create(space), needs_path(space), .least_cost = INFINITY};
     UnfinishedBatch batch = {finishing, .error = error};

@@ -13,7 +13,7 @@
 extern const Command ask_command;
 
 #define NOT_GIVEN UINT64_MAX
-enum { USUAL_CHECKS = 5, USUAL_TOP = 10, MOST_DESIGNS = 1 << 20 };
+enum { USUAL_TOP = 10, MOST_DESIGNS = 1 << 20 };
 
 typedef struct {
     Names operands; /* after the question */
@@ -60,11 +60,10 @@ static json_t *ask_design(Query *query, const AskOptions *options, Error *error)
     return query_design(query, &options->operands, error);
 }
 
-/* A study may come from anyone, so the commands and plugins that it names run only when that is asked for. */
 static json_t *ask_best(Query *query, const AskOptions *options, Error *error) {
     (void)error;
-    uint64_t usual = setup_runs_code(&query->setup, &query->studied) ? 0 : USUAL_CHECKS;
-    uint64_t checks = options->simulate == NOT_GIVEN ? usual : min_u64(options->simulate, MOST_DESIGNS);
+    uint64_t checks =
+        options->simulate == NOT_GIVEN ? query_usual_checks(query) : min_u64(options->simulate, MOST_DESIGNS);
     catch_interrupts();
     size_t top = options->top == NOT_GIVEN ? USUAL_TOP : top_of(options);
     json_t *answer = query_best(query, checks, top, (Progress){.report = show_progress});

@@ -3,11 +3,8 @@
 #include "app/options/slurm_options.h"
 #include "app/output/explore_report.h"
 #include "app/output/progress.h"
-#include "study/evaluators/commands/fail_fast.h"
 #include "study/method.h"
-#include "study/setup.h"
-#include "study/space/default_objective.h"
-#include "study/surrogate/baselines.h"
+#include "study/study.h"
 
 extern const Command explore_command;
 
@@ -39,50 +36,6 @@ static bool show_progress(void *context, double fraction) {
     return !was_interrupted();
 }
 
-/* Whether the exploration did its job; it warns of one that did it only in part. */
-static bool judge_ending(const Exploration *exploration, const Ranking *ranking, const char *study, Error *error) {
-    const char *path = exploration->space->path;
-    const Constraint *excluding = exploration->excluding;
-    char count[QUANTITY_TEXT];
-    if (exploration->ending == END_INTERRUPTED)
-        return FAIL(error, "interrupted; %s",
-                    study ? "the same command carries on from here" : "only --study keeps results");
-    if (exploration->ending == END_GAVE_UP) {
-        error_set(error,
-                  "%s:%u: gave up after the constraints excluded %s designs in a row, the last by '%.200s'; narrow the "
-                  "ranges, make a parameter derived, or list the constrained ones first for --method grid",
-                  path, excluding->line, format_grouped(exploration->excluded_in_a_row, count),
-                  excluding->expression.text);
-        if (!ranking->evaluations)
-            return false;
-        warning("%s", error->message);
-    }
-    if (!ranking->evaluations && exploration->ending == END_EXHAUSTED)
-        return FAIL(error, "%s:%u: the constraints exclude every design, the last by '%.200s'", path, excluding->line,
-                    excluding->expression.text);
-    if (ranking->failed && ranking->failed == ranking->evaluations)
-        return FAIL(error, "every design failed; the first: %.1500s", ranking->first_failure);
-    if (ranking->infeasible && !ranking->designs.count)
-        warning("no design evaluated meets the constraints and has a value for every objective");
-    return true;
-}
-
-static bool explore_and_report(Exploration *exploration, const ExploreOptions *options, Error *error) {
-    Ranking ranking = {0};
-    catch_interrupts();
-    bool is_done = exploration_run(exploration, error) &&
-                   ranking_build(&ranking, exploration->store, exploration->space, max_u64(options->top, 1), error);
-    progress_clear();
-    if (is_done) {
-        (options->json ? print_exploration_json : print_exploration)(exploration, &ranking);
-        fflush(stdout);
-        is_done = judge_ending(exploration, &ranking, options->study, error);
-    }
-    ranking_free(&ranking);
-    findings_free(&exploration->findings);
-    return is_done;
-}
-
 static bool read_explore_setup(Setup *setup, const ExploreOptions *options, Error *error) {
     if (!read_setup(&options->simulation, &options->workloads, options->study, setup, error))
         return false;
@@ -103,74 +56,66 @@ static bool read_temperature(const char *text, double *temperature, Error *error
            FAIL_USAGE(error, "--temperature: '%s' is not a number or a percentage above 0", text);
 }
 
-static bool read_search_options(Exploration *exploration, const ExploreOptions *options, Error *error) {
+static bool read_search_settings(SearchSettings *search, const ExploreOptions *options, Error *error) {
     if (options->population != NOT_GIVEN && (options->population < 2 || options->population > MOST_POPULATION))
         return FAIL_USAGE(error, "--population is from 2 to %d", MOST_POPULATION);
     if (!options->batch || (options->batch != NOT_GIVEN && options->batch > MOST_BATCH))
         return FAIL_USAGE(error, "--batch is from 1 to %d", MOST_BATCH);
-    exploration->population = options->population == NOT_GIVEN ? 0 : options->population;
-    exploration->batch_size = options->batch == NOT_GIVEN ? 0 : options->batch;
-    return read_share("error", options->simulation.error, &exploration->target_error, error) &&
-           (!options->temperature || read_temperature(options->temperature, &exploration->temperature, error));
-}
-
-/* For questions put to the study later. */
-static bool note_search(const Exploration *exploration, Error *error) {
-    char *seed = format_text("%llu", (unsigned long long)exploration->seed);
-    bool is_noted = store_put_note(exploration->store, "method", exploration->method->name, error) &&
-                    store_put_note(exploration->store, "seed", seed, error);
-    free(seed);
-    return is_noted;
-}
-
-static bool open_screen(Exploration *exploration, const Setup *setup, const char *study, Error *error) {
-    if (!exploration->space->screen.is_present || !exploration->method->reads_trials)
-        return true;
-    exploration->baselines = baselines_open(setup, exploration->space, study, error);
-    return exploration->baselines;
-}
-
-static bool explore_space(const Setup *setup, const Space *space, const Method *method, const ExploreOptions *options,
-                          Error *error) {
-    Exploration exploration = {
-        .space = space,
-        .method = method,
-        .budget = options->budget == NO_BUDGET ? method->default_budget : options->budget,
-        .seed = options->simulation.seed,
-        .threads = setup->simulation.threads,
-        .progress = {.report = show_progress},
-    };
-    if (!read_search_options(&exploration, options, error))
+    search->method = method_find(options->method, error);
+    if (!search->method)
         return false;
-    warn_if_ranked_by_cycles(space);
-    exploration.evaluator = open_evaluator(&options->slurm, setup, space, options->study, error);
-    if (!exploration.evaluator)
-        return false;
-    exploration.evaluator->traces = setup->traces;
-    if (!setup->traces || exploration.evaluator->can_trace)
-        exploration.store = store_open_to_write(options->study, space, &exploration.evaluator->facts, error);
-    else
-        (void)FAIL_USAGE(error, "--critical-path: the evaluator of %s does not give the critical path", space->path);
-    bool is_done =
-        exploration.store && setup_save(setup, exploration.store, error) && note_search(&exploration, error) &&
-        (!options->retries_failed || store_forget_failures(exploration.store, error)) &&
-        add_fail_fast(&exploration.evaluator, space, exploration.store, error) &&
-        open_screen(&exploration, setup, options->study, error) && explore_and_report(&exploration, options, error);
-    baselines_close(exploration.baselines);
-    if (exploration.store)
-        store_close(exploration.store);
-    exploration.evaluator->close(exploration.evaluator);
+    search->budget = options->budget == NO_BUDGET ? search->method->default_budget : options->budget;
+    search->seed = options->simulation.seed;
+    search->population = options->population == NOT_GIVEN ? 0 : options->population;
+    search->batch_size = options->batch == NOT_GIVEN ? 0 : options->batch;
+    return read_share("error", options->simulation.error, &search->target_error, error) &&
+           (!options->temperature || read_temperature(options->temperature, &search->temperature, error));
+}
+
+static bool check_slurm_options(const SlurmOptions *options, Error *error) {
+    const SlurmSettings *settings = &options->settings;
+    bool has_details = settings->partition || settings->account || settings->time || settings->memory ||
+                       settings->cpus || settings->tasks || settings->batch || options->parent ||
+                       options->options.count;
+    return options->is_wanted || !has_details || FAIL_USAGE(error, "the --slurm-* options need --slurm");
+}
+
+static bool use_slurm(Study *study, const ExploreOptions *options, Error *error) {
+    SlurmSettings settings = options->slurm.settings;
+    settings.options = options->slurm.options.items;
+    settings.option_count = options->slurm.options.count;
+    return study_use_slurm(study, &settings, options->slurm.parent, options->study, error);
+}
+
+static bool explore_and_print(Study *study, const StudyRequest *request, bool as_json, Error *error) {
+    StudyReport report;
+    catch_interrupts();
+    bool is_done = study_explore(study, request, &report, error);
+    progress_clear();
+    if (is_done) {
+        (as_json ? print_exploration_json : print_exploration)(&report);
+        fflush(stdout);
+        is_done = study_check_report(request, &report, error);
+    }
+    study_report_free(&report);
     return is_done;
 }
 
 static int explore(const char *path, const ExploreOptions *options) {
     Error error;
     Setup setup = setup_create(path);
-    Space space = {0};
-    const Method *method = method_find(options->method, &error);
-    bool is_done = method && read_explore_setup(&setup, options, &error) && setup_load_space(&setup, &space, &error) &&
-                   explore_space(&setup, &space, method, options, &error);
-    space_free(&space);
+    Study study = {0};
+    StudyRequest request = {.path = options->study,
+                            .retries_failed = options->retries_failed,
+                            .top = options->top,
+                            .progress = {.report = show_progress}};
+    bool is_read = read_search_settings(&request.search, options, &error) &&
+                   read_explore_setup(&setup, options, &error) && check_slurm_options(&options->slurm, &error);
+    request.search.threads = setup.simulation.threads;
+    bool is_done = is_read && study_open(&study, &setup, &error) &&
+                   (!options->slurm.is_wanted || use_slurm(&study, options, &error)) &&
+                   explore_and_print(&study, &request, options->json, &error);
+    study_close(&study);
     setup_free(&setup);
     return is_done ? EXIT_DONE : report_error(&error);
 }

@@ -12,8 +12,8 @@ enum { RECOMMENDING_BREADTH = 1 << 13 };
 
 json_t *answer_new(const Query *query, const char *question) {
     json_t *objectives = json_array();
-    for (size_t i = 0; i < query->space.objectives.count; i++) {
-        const Objective *objective = &query->space.objectives.items[i];
+    for (size_t i = 0; i < query->space.goal.objectives.count; i++) {
+        const Objective *objective = &query->space.goal.objectives.items[i];
         json_array_append_new(objectives, json_pack("{ss}", objective->is_maximized ? "maximize" : "minimize",
                                                     objective->expression.text));
     }
@@ -50,8 +50,8 @@ static json_t *metrics_to_json(const Query *query, const Design *design, const T
 
 static json_t *objectives_to_json(const Space *space, const double *costs) {
     json_t *objectives = json_object();
-    for (size_t i = 0; i < space->objectives.count; i++) {
-        const Objective *objective = &space->objectives.items[i];
+    for (size_t i = 0; i < space->goal.objectives.count; i++) {
+        const Objective *objective = &space->goal.objectives.items[i];
         json_object_set_new(objectives, objective->expression.text,
                             real_or_null(objective->is_maximized ? -costs[i] : costs[i]));
     }
@@ -60,8 +60,8 @@ static json_t *objectives_to_json(const Space *space, const double *costs) {
 
 static json_t *predict_objectives(PredictedDesign *predicted, const Prediction *predictions) {
     json_t *figures = json_object();
-    for (size_t i = 0; i < predicted->space->objectives.count; i++) {
-        const Expression *expression = &predicted->space->objectives.items[i].expression;
+    for (size_t i = 0; i < predicted->space->goal.objectives.count; i++) {
+        const Expression *expression = &predicted->space->goal.objectives.items[i].expression;
         if (expression_needs_evaluation(expression))
             json_object_set_new(figures, expression->text,
                                 predicted_figure(predicted_design_predict(predicted, expression, predictions)));

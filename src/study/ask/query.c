@@ -46,8 +46,8 @@ static bool narrow_space(Space *space, const QueryOptions *options, Error *error
     for (size_t i = 0; !wrong && i < options->constraints.count; i++)
         if (!space_add_constraint(space, options->constraints.items[i], error))
             wrong = options->constraints.items[i];
-    while (options->objective && space->objectives.count)
-        expression_free(&space->objectives.items[--space->objectives.count].expression);
+    while (options->objective && space->goal.objectives.count)
+        expression_free(&space->goal.objectives.items[--space->goal.objectives.count].expression);
     if (!wrong && options->objective && !space_add_objective(space, options->objective, options->is_maximized, error))
         wrong = options->objective;
     if (wrong)
@@ -94,7 +94,7 @@ static bool read_study(Query *query, Store *store, const QueryOptions *options, 
 }
 
 static Baselines *read_screen(const Query *query, size_t threads) {
-    if (!query->studied.screen.is_present)
+    if (!query->studied.evaluation.screen.is_present)
         return NULL;
     Error error;
     Baselines *baselines = baselines_read(&query->studied, query->path, threads, &error);
@@ -155,7 +155,7 @@ Query *query_open(const QueryOptions *options, Error *error) {
 size_t query_count_undecided(const Query *query) {
     double least = least_cost(&query->trials);
     size_t count = 0;
-    for (size_t i = 0; query->space.kind == EVALUATOR_BUILT_IN && i < query->trials.all.count; i++) {
+    for (size_t i = 0; query->space.evaluation.kind == EVALUATOR_BUILT_IN && i < query->trials.all.count; i++) {
         const Trial *trial = query->trials.all.items[i];
         count += is_stopped_early(&trial->metrics) && !design_broken_constraint(&trial->design, NULL) &&
                  !trial_cannot_beat(trial, least);

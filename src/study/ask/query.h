@@ -46,6 +46,9 @@ void query_warn_of_undecided(const Query *query);
 bool query_find_design(const Query *query, const Names *settings, Design *design, Error *error);
 json_t *query_design(const Query *query, const Names *settings, Error *error);
 
+/* How many recommended designs query_best should simulate if the user does not say. A study may come from anyone, so
+ * this is 0 where simulating would run a command or a plugin that the study names. */
+size_t query_usual_checks(const Query *query);
 /* Finishes the undecided designs, unless `checks` is 0. Simulates up to `checks` designs that the model recommends and
  * adds them to the study, and gives the best that have been simulated, with any that are still predicted to beat them.
  * If it cannot simulate, it warns and answers anyway.

@@ -9,6 +9,8 @@
 
 #include <string.h>
 
+enum { USUAL_CHECKS = 5 };
+
 typedef struct {
     Exploration exploration;
     Query *query;
@@ -31,9 +33,9 @@ static void take_result(Check *check, const Design *design) {
 static void evaluate_picks(Exploration *exploration) {
     Check *check = (Check *)exploration;
     const Candidates *picks = check->picks;
-    exploration->budget = exploration->resumed + picks->all.count;
+    exploration->settings.budget = exploration->result.resumed + picks->all.count;
     Design design = design_create(exploration->space);
-    for (size_t i = 0; i < picks->all.count && exploration->ending == END_NONE; i++) {
+    for (size_t i = 0; i < picks->all.count && exploration->result.ending == END_NONE; i++) {
         move_to(&design, picks->all.items[i]);
         exploration_offer(exploration, &design);
     }
@@ -53,12 +55,15 @@ static bool simulate(Query *query, const Candidates *picks, Progress progress, E
     if (!evaluator)
         return false;
     Store *store = store_open_to_write(query->path, &query->studied, &evaluator->facts, error);
-    Check check = {{&query->studied, evaluator, store, &method, .finishes_stopped = query_count_undecided(query),
+    Check check = {{&query->studied,
+                    evaluator,
+                    store,
+                    {&method, .finishes_stopped = query_count_undecided(query)},
                     .progress = progress},
                    query,
                    picks};
     bool is_done = store && exploration_run(&check.exploration, error);
-    findings_free(&check.exploration.findings);
+    findings_free(&check.exploration.result.findings);
     if (store)
         store_close(store);
     evaluator->close(evaluator);
@@ -66,7 +71,7 @@ static bool simulate(Query *query, const Candidates *picks, Progress progress, E
 }
 
 static json_t *best_simulated(const Query *query, const TrialList *trials, size_t top) {
-    TrialList best = query->space.objectives.count > 1 ? front_of(trials) : top_trials(trials, top);
+    TrialList best = query->space.goal.objectives.count > 1 ? front_of(trials) : top_trials(trials, top);
     const Design **designs = allocate(best.count, sizeof(Design *));
     for (size_t i = 0; i < best.count; i++)
         designs[i] = &best.items[i]->design;
@@ -97,6 +102,10 @@ static json_t *predicted_improvements(const Query *query, const TrialList *trial
     free(values);
     incumbents_free(incumbents);
     return list;
+}
+
+size_t query_usual_checks(const Query *query) {
+    return setup_runs_code(&query->setup, &query->studied) ? 0 : USUAL_CHECKS;
 }
 
 json_t *query_best(Query *query, size_t checks, size_t top, Progress progress) {

@@ -12,12 +12,12 @@ static void add_workload_metrics(Metrics *all, const Metrics *own, size_t worklo
 
 void list_combined_metrics(const Space *space, Metrics *metrics) {
     list_simulation_metrics(metrics);
-    if (space->workloads.count == 1)
-        list_program_metrics(metrics, space->workloads.items->files.count);
-    for (size_t i = 0; space->workloads.count > 1 && i < space->workloads.count; i++) {
+    if (space->evaluation.workloads.count == 1)
+        list_program_metrics(metrics, space->evaluation.workloads.items->files.count);
+    for (size_t i = 0; space->evaluation.workloads.count > 1 && i < space->evaluation.workloads.count; i++) {
         Metrics own = {0};
         list_simulation_metrics(&own);
-        list_program_metrics(&own, space->workloads.items[i].files.count);
+        list_program_metrics(&own, space->evaluation.workloads.items[i].files.count);
         add_workload_metrics(metrics, &own, i);
         metrics_free(&own);
     }
@@ -30,9 +30,9 @@ static double weighted_mean(const Space *space, const Metrics each[], const char
     bool is_speedup = strncmp(name, "speedup", strlen("speedup")) == 0;
     double sum = 0;
     double weights = 0;
-    for (size_t i = 0; i < space->workloads.count; i++) {
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
         double value = metrics_get(&each[i], name);
-        double weight = space->workloads.items[i].weight * (is_speedup ? metrics_get(&each[i], "cpi") : 1);
+        double weight = space->evaluation.workloads.items[i].weight * (is_speedup ? metrics_get(&each[i], "cpi") : 1);
         sum += weight * (is_speed ? 1 / value : value);
         weights += weight;
     }
@@ -40,7 +40,7 @@ static double weighted_mean(const Space *space, const Metrics each[], const char
 }
 
 Metrics combine_metrics(const Space *space, const Metrics each[]) {
-    size_t count = space->workloads.count;
+    size_t count = space->evaluation.workloads.count;
     Metrics all = {0};
     for (size_t i = 0; i < each[0].count; i++) {
         const Metric *metric = &each[0].items[i];

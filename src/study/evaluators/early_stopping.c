@@ -17,8 +17,8 @@ static bool follows_from_speed(const Reference *reference) {
 }
 
 bool can_stop_early(const Space *space) {
-    const Expression *objective = &space->objectives.items[0].expression;
-    bool can_tell = space->objectives.count == 1 && space->workloads.count == 1;
+    const Expression *objective = &space->goal.objectives.items[0].expression;
+    bool can_tell = space->goal.objectives.count == 1 && space->evaluation.workloads.count == 1;
     for (size_t i = 0; i < objective->terms.count; i++)
         can_tell &= follows_from_speed(&objective->terms.items[i].reference);
     return can_tell;
@@ -40,7 +40,7 @@ static double cost_at(const Design *design, const Answer *answer, double speedup
     for (size_t i = 0; i < COUNT_OF(SPEEDS); i++)
         metrics_set(&metrics, SPEEDS[i].name,
                     metrics_get(&metrics, SPEEDS[i].name) * pow(speedup / answer->speedup.value, SPEEDS[i].power));
-    double cost = objective_cost(design->space->objectives.items, design, &metrics);
+    double cost = objective_cost(design->space->goal.objectives.items, design, &metrics);
     metrics_free(&metrics);
     return cost;
 }

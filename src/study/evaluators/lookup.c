@@ -16,7 +16,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
             return FAIL(error, "%s has no row for a design that was asked for", space->rows->table.path);
         Outcome outcome = rows_outcome(space->rows, place - 1);
         if (!outcome.failure && !design_is_valid(&designs[i], &outcome.metrics)) {
-            outcome.failure = space->invalidity;
+            outcome.failure = space->evaluation.invalidity;
             metrics_free(&outcome.metrics);
         }
         goes_on = receiver.receive(receiver.context, i, &outcome);
@@ -53,8 +53,8 @@ static void list_facts(const Space *space, Facts *facts) {
     facts_add(facts, "the fingerprint of the table's words", text, true);
     if (rows->repeats == REPEATS_FIRST || rows->repeats == REPEATS_LAST)
         facts_add(facts, "'repeats'", rows->repeats == REPEATS_FIRST ? "first" : "last", false);
-    if (space->validity.text)
-        facts_add(facts, "'valid'", space->validity.text, false);
+    if (space->evaluation.validity.text)
+        facts_add(facts, "'valid'", space->evaluation.validity.text, false);
     for (size_t i = 0; i < rows->metrics.count; i++) {
         char *name = format_text("the column of %s", rows->metrics.items[i]);
         snprintf(text, sizeof text, "%td", rows->sources.items[i] - rows->table.columns + 1);

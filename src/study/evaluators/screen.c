@@ -16,15 +16,15 @@ typedef struct {
 Space screen_view(const Space *space) {
     Space view = *space;
     view.set_count = space->configured_count;
-    if (space->screen.workloads.count)
-        view.workloads = space->screen.workloads;
+    if (space->evaluation.screen.workloads.count)
+        view.evaluation.workloads = space->evaluation.screen.workloads;
     return view;
 }
 
 static bool receive(void *context, size_t index, const Outcome *simulated) {
     const ScreenBatch *batch = context;
     const Design *design = &batch->designs[index];
-    const Screen *screen = &design->space->screen;
+    const Screen *screen = &design->space->evaluation.screen;
     Outcome outcome = {.failure = simulated->failure};
     for (size_t i = 0; i < simulated->metrics.count; i++)
         metrics_set(&outcome.metrics, simulated->metrics.items[i].name, simulated->metrics.items[i].value);
@@ -70,8 +70,8 @@ static void add_facts(Facts *facts, const Space *space) {
                  column->formula.text ? column->formula.text
                                       : value_text(column->parameter, axis_value(&column->axis, 0), text));
     }
-    for (size_t i = 0; i < space->screen.conversions.count; i++) {
-        const Conversion *conversion = &space->screen.conversions.items[i];
+    for (size_t i = 0; i < space->evaluation.screen.conversions.count; i++) {
+        const Conversion *conversion = &space->evaluation.screen.conversions.items[i];
         add_fact(facts, "metric", conversion->metric, conversion->expression.text);
     }
 }

@@ -62,7 +62,7 @@ typedef struct {
 } GroupRun;
 
 static Outcome combine(const Space *space, const DesignRun *runs) {
-    size_t count = space->workloads.count;
+    size_t count = space->evaluation.workloads.count;
     for (size_t i = 0; i < count; i++)
         if (runs[i].failure)
             return (Outcome){.failure = runs[i].failure};
@@ -84,7 +84,7 @@ static double move_run(DesignRun *run, double fraction) {
 static bool report_gain(SimulatorBatch *batch, double runs) {
     pthread_mutex_lock(&batch->lock);
     batch->runs_done += runs;
-    double designs_done = batch->runs_done / (double)batch->simulator->space->workloads.count;
+    double designs_done = batch->runs_done / (double)batch->simulator->space->evaluation.workloads.count;
     batch->is_stopped |= !batch->receiver.report(batch->receiver.context, designs_done);
     bool goes_on = !batch->is_stopped;
     pthread_mutex_unlock(&batch->lock);
@@ -97,13 +97,13 @@ static bool report_run(DesignRun *run, double fraction) {
 
 static void finish_run(SimulatorBatch *batch, size_t design) {
     const Space *space = batch->simulator->space;
-    DesignRun *runs = &batch->runs[design * space->workloads.count];
+    DesignRun *runs = &batch->runs[design * space->evaluation.workloads.count];
     pthread_mutex_lock(&batch->lock);
-    if (++batch->finished[design] == space->workloads.count) {
+    if (++batch->finished[design] == space->evaluation.workloads.count) {
         Outcome outcome = combine(space, runs);
         batch->is_stopped |= !batch->receiver.receive(batch->receiver.context, design, &outcome);
         metrics_free(&outcome.metrics);
-        for (size_t i = 0; i < space->workloads.count; i++)
+        for (size_t i = 0; i < space->evaluation.workloads.count; i++)
             metrics_free(&runs[i].metrics);
     }
     pthread_mutex_unlock(&batch->lock);
@@ -207,7 +207,7 @@ static bool configure(const SimulatorBatch *batch, size_t design, Config *config
 
 static DesignRun *run_in(const GroupRun *group_run, size_t index) {
     const SimulatorBatch *batch = group_run->batch;
-    return &batch->runs[group_run->entries[index].design * batch->simulator->space->workloads.count +
+    return &batch->runs[group_run->entries[index].design * batch->simulator->space->evaluation.workloads.count +
                         group_run->workload];
 }
 
@@ -279,7 +279,7 @@ static bool simulate_together(GroupRun *group_run) {
 /* When a group fails, its designs go one at a time, which shows whose fault it was. */
 static bool simulate_group_run(void *context, size_t index) {
     SimulatorBatch *batch = context;
-    size_t workloads = batch->simulator->space->workloads.count;
+    size_t workloads = batch->simulator->space->evaluation.workloads.count;
     size_t group = index / workloads;
     size_t first = group ? batch->group_ends.items[group - 1] : 0;
     GroupRun group_run = {batch, index % workloads, batch->entries + first, batch->group_ends.items[group] - first};
@@ -294,7 +294,7 @@ static bool simulate_group_run(void *context, size_t index) {
 /* A whole run keeps little more than one thread busy, so there each thread gets a group. Samples can go to many. */
 static void plan_groups(SimulatorBatch *batch, size_t count) {
     const Simulator *simulator = batch->simulator;
-    size_t workloads = simulator->space->workloads.count;
+    size_t workloads = simulator->space->evaluation.workloads.count;
     for (size_t i = 0; i < count; i++) {
         Config config;
         Error error;
@@ -323,7 +323,7 @@ static bool fix_samples(SimulatorBatch *batch) {
     if (!config_resolve(&pilot, &error))
         config_init(&pilot);
     DesignRun run = {.batch = batch};
-    for (size_t i = 0; i < simulator->space->workloads.count; i++)
+    for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++)
         if (!simulation_fix_samples(simulator->simulations[i], &pilot, (Observer){observe_pilot, &run}, &error))
             return stop_batch(batch, &error);
     simulator->are_samples_fixed = true;
@@ -332,7 +332,7 @@ static bool fix_samples(SimulatorBatch *batch) {
 
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
     Simulator *simulator = (Simulator *)evaluator;
-    size_t run_count = count * simulator->space->workloads.count;
+    size_t run_count = count * simulator->space->evaluation.workloads.count;
     SimulatorBatch batch = {
         .simulator = simulator,
         .designs = designs,
@@ -347,8 +347,8 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
         batch.runs[i].batch = &batch;
     if (simulator->are_samples_fixed || fix_samples(&batch)) {
         plan_groups(&batch, count);
-        parallel_for(batch.group_ends.count * simulator->space->workloads.count, simulator->threads, simulate_group_run,
-                     &batch);
+        parallel_for(batch.group_ends.count * simulator->space->evaluation.workloads.count, simulator->threads,
+                     simulate_group_run, &batch);
     }
     for (size_t i = 0; i < run_count; i++) {
         metrics_free(&batch.runs[i].metrics);
@@ -363,7 +363,7 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
 
 static void close_simulator(Evaluator *evaluator) {
     Simulator *simulator = (Simulator *)evaluator;
-    for (size_t i = 0; i < simulator->space->workloads.count; i++) {
+    for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++) {
         simulation_close(simulator->simulations[i]);
         workload_list_close(&simulator->workloads[i]);
         free(simulator->stamps[i]);
@@ -379,10 +379,10 @@ static void close_simulator(Evaluator *evaluator) {
 
 static bool open_workloads(Simulator *simulator, const SimulationSettings *settings, Error *error) {
     const Space *space = simulator->space;
-    if (!space->workloads.count)
+    if (!space->evaluation.workloads.count)
         return FAIL_USAGE(error, "nothing to simulate: give --workload, or 'workloads:' in %s", space->path);
-    for (size_t i = 0; i < space->workloads.count; i++) {
-        const Names *files = &space->workloads.items[i].files;
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
+        const Names *files = &space->evaluation.workloads.items[i].files;
         WorkloadList *opened = &simulator->workloads[i];
         simulator->stamps[i] = allocate(files->count, sizeof(FileStamp));
         for (size_t file = 0; file < files->count; file++)
@@ -407,10 +407,10 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
         /* Some of SimPoint's points say nothing of the whole. */
         .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_stop_early(space),
         .threads = settings->threads ?: host_cores(),
-        .simulations = allocate(space->workloads.count, sizeof(Simulation *)),
-        .workloads = allocate(space->workloads.count, sizeof(WorkloadList)),
+        .simulations = allocate(space->evaluation.workloads.count, sizeof(Simulation *)),
+        .workloads = allocate(space->evaluation.workloads.count, sizeof(WorkloadList)),
         .tapes = history_cache_new(MOST_HISTORY_CACHE_BYTES),
-        .stamps = allocate(space->workloads.count, sizeof(FileStamp *)),
+        .stamps = allocate(space->evaluation.workloads.count, sizeof(FileStamp *)),
     };
     if (open_workloads(simulator, settings, error))
         return &simulator->evaluator;

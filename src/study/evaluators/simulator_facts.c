@@ -157,15 +157,15 @@ bool simulator_list_facts(const Space *space, Simulation *const *simulations, Fa
         add_count(facts, "the version of the model of several cores", CHIP_VERSION);
     char version[QUANTITY_TEXT];
     facts_add(facts, CRITICAL_PATH_FACT, format_grouped(CRITICAL_PATH_VERSION, version), true);
-    add_count(facts, "the number of workloads", space->workloads.count);
-    for (size_t i = 0; i < space->workloads.count; i++) {
+    add_count(facts, "the number of workloads", space->evaluation.workloads.count);
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
         char name[SETTING_TEXT];
         char text[QUANTITY_TEXT];
         snprintf(name, sizeof name, "the fingerprint of workload %zu", i + 1);
         snprintf(text, sizeof text, "%016" PRIx64, mix_fingerprint(simulation_mix(simulations[i])));
         facts_add(facts, name, text, false);
         snprintf(name, sizeof name, "the weight of workload %zu", i + 1);
-        facts_add(facts, name, format_quantity(space->workloads.items[i].weight, UNIT_COUNT, text), false);
+        facts_add(facts, name, format_quantity(space->evaluation.workloads.items[i].weight, UNIT_COUNT, text), false);
         add_sampling(facts, i, simulation_settings(simulations[i]));
         add_warnings(facts, simulation_mix(simulations[i]));
     }

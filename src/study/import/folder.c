@@ -51,13 +51,13 @@ static char *main_path(const FolderSearch *search, const char *folder, size_t wo
     RunFiles files = {.place = place};
     if (reader->import->names && pattern_names_workload(space, reader->import->names))
         files.place.dir = folder;
-    char *path = run_file(&files, main_file(space->recipe));
+    char *path = run_file(&files, main_file(space->evaluation.recipe));
     free((char *)place.dir);
     return path;
 }
 
 static bool has_main_name(const FolderSearch *search, const char *path) {
-    return strstr(basename(path), basename(main_file(search->reader.design.space->recipe)));
+    return strstr(basename(path), basename(main_file(search->reader.design.space->evaluation.recipe)));
 }
 
 /* A pattern such as {kind}-{rob} has the form of many a file's name, so there the form alone makes no run. */
@@ -179,7 +179,7 @@ static void search_close(FolderSearch *search) {
 }
 
 static bool reads_files(const Space *space) {
-    return space->recipe && main_file(space->recipe);
+    return space->evaluation.recipe && main_file(space->evaluation.recipe);
 }
 
 bool is_run_file(Import *import, const char *source) {
@@ -198,7 +198,9 @@ static void warn_of_no_runs(const FolderSearch *search, const char *path) {
     char *output = main_path(search, path, 0);
     warning("%s has no run: no folder there holds %s, and %s%s", path, basename(output),
             import->names ? "no file's name fits --names" : "files of other names need --names",
-            import->space->workloads.count > 1 ? "; {workload} in --names tells several workloads' runs apart" : "");
+            import->space->evaluation.workloads.count > 1
+                ? "; {workload} in --names tells several workloads' runs apart"
+                : "");
     free(output);
 }
 

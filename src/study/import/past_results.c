@@ -35,7 +35,7 @@ static Metrics share_names(Names *names, const Metrics *metrics) {
 
 void past_results_add(PastResults *found, const Design *design, const char *origin, size_t workload, Outcome outcome) {
     if (workload == ALL_WORKLOADS && !outcome.failure && !design_is_valid(design, &outcome.metrics))
-        outcome = (Outcome){.failure = design->space->invalidity};
+        outcome = (Outcome){.failure = design->space->evaluation.invalidity};
     PastResult result = {
         copy_text(origin),
         workload,
@@ -129,7 +129,7 @@ static bool combine_workloads(PastResults *found, const Design *design, Repeats 
         single = past->results.items[i].workload == ALL_WORKLOADS ? NULL : &past->results.items[i];
     if (!single)
         return true;
-    const Workloads *workloads = &design->space->workloads;
+    const Workloads *workloads = &design->space->evaluation.workloads;
     Metrics *runs = allocate(workloads->count, sizeof *runs);
     bool is_whole = true;
     for (size_t i = 0; is_whole && i < workloads->count; i++) {

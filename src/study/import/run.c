@@ -25,7 +25,7 @@ static char *translate(const Measure *recovery, char *text) {
 }
 
 static const Measure *find_recovery(const Space *space, size_t axis) {
-    const Measures *recoveries = &space->recipe->recoveries;
+    const Measures *recoveries = &space->evaluation.recipe->recoveries;
     for (size_t i = 0; i < recoveries->count; i++)
         if (space_find(space, recoveries->items[i].name) == &space->columns.items[axis])
             return &recoveries->items[i];

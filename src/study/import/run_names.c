@@ -45,7 +45,7 @@ static Token named_token(const Space *space, const char *placeholder, size_t len
     Token token = {TOKEN_FREE_NAME, length + 2, space->set_count};
     if (column && column < space->columns.items + space->set_count)
         token = (Token){TOKEN_PARAMETER, length + 2, column - space->columns.items};
-    else if (space->workloads.count && (!strcasecmp(name, "workload") || !strcasecmp(name, "workload_name")))
+    else if (space->evaluation.workloads.count && (!strcasecmp(name, "workload") || !strcasecmp(name, "workload_name")))
         token.kind = TOKEN_WORKLOAD;
     free(name);
     return token;
@@ -88,8 +88,8 @@ const char *first_free_name(const Space *space, const char *pattern, size_t *len
 static bool read_workload(const Space *space, const char *text, uint64_t *index) {
     size_t length = strlen(text);
     size_t stems = 0;
-    for (size_t i = 0; i < space->workloads.count; i++) {
-        const char *name = basename(space->workloads.items[i].path);
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
+        const char *name = basename(space->evaluation.workloads.items[i].path);
         if (strncmp(name, text, length) != 0 || (name[length] && name[length] != '.'))
             continue;
         *index = i;

@@ -15,7 +15,7 @@ static void choose_metrics(Rows *rows, const Space *space) {
         if (rows_find(rows, space->metrics.items[i], &column, &ignored) && rows->roles[column] == ROLE_UNDECIDED &&
             rows->table.columns[column].kind != COLUMN_WORDS)
             rows_add_metric(rows, space->metrics.items[i], column);
-    for (size_t i = 0; space->kind == EVALUATOR_BUILT_IN && i < rows->names.count; i++) {
+    for (size_t i = 0; space->evaluation.kind == EVALUATOR_BUILT_IN && i < rows->names.count; i++) {
         if (rows->roles[i] == ROLE_UNDECIDED && parameter_find(rows->names.items[i], &ignored)) {
             warning("%s: the space does not set %s, so that column is passed over", rows->table.path,
                     rows->names.items[i]);
@@ -27,7 +27,7 @@ static void choose_metrics(Rows *rows, const Space *space) {
 
 /* A metric that the command's recipe works out from others need not be in the table. */
 static void add_formulas(const Design *design, Metrics *metrics) {
-    const Recipe *recipe = design->space->recipe;
+    const Recipe *recipe = design->space->evaluation.recipe;
     for (size_t i = 0; recipe && i < recipe->metrics.count; i++) {
         const Measure *measure = &recipe->metrics.items[i];
         if (!measure->file && isnan(metrics_get(metrics, measure->name)))
@@ -36,8 +36,8 @@ static void add_formulas(const Design *design, Metrics *metrics) {
 }
 
 static bool has_objectives(const Design *design, const Metrics *metrics) {
-    for (size_t i = 0; i < design->space->objectives.count; i++)
-        if (isnan(design_evaluate(design, &design->space->objectives.items[i].expression, metrics).number))
+    for (size_t i = 0; i < design->space->goal.objectives.count; i++)
+        if (isnan(design_evaluate(design, &design->space->goal.objectives.items[i].expression, metrics).number))
             return false;
     return true;
 }

@@ -46,7 +46,7 @@ static void start(ActBoost *actboost, ModelSearch *search, size_t most) {
         return;
     uint64_t room = exploration_room(exploration);
     actboost->screening = screening_run(search, most);
-    report_screening(&actboost->screening, exploration->space, &exploration->findings);
+    report_screening(&actboost->screening, exploration->space, &exploration->result.findings);
     Candidates picks = {.trials = &exploration->trials};
     screening_pick_array(&actboost->screening, search, most - (room - exploration_room(exploration)), &picks);
     model_search_offer(search, &picks);

@@ -11,18 +11,18 @@ static bool allowed_designs_fit(const Exploration *exploration) {
         return false;
     Design design = design_create(exploration->space);
     uint64_t allowed = 0;
-    for (uint64_t number = 0; number < size && allowed <= exploration->budget; number++) {
+    for (uint64_t number = 0; number < size && allowed <= exploration->settings.budget; number++) {
         design_take_number(&design, number);
         allowed += design_is_allowed(&design);
     }
     design_free(&design);
-    return allowed <= exploration->budget;
+    return allowed <= exploration->settings.budget;
 }
 
 static void run_method(Exploration *exploration) {
-    if (space_size(exploration->space) <= exploration->budget || allowed_designs_fit(exploration)) {
-        exploration->method = &grid_method;
-        exploration->method->run_method(exploration);
+    if (space_size(exploration->space) <= exploration->settings.budget || allowed_designs_fit(exploration)) {
+        exploration->settings.method = &grid_method;
+        exploration->settings.method->run_method(exploration);
     } else {
         bayesian_search(exploration);
     }

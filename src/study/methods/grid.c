@@ -15,7 +15,8 @@ static bool advance(Design *design, size_t reach) {
 /* A broken constraint stays broken until an axis that it reads changes, so all designs up to then are passed over. */
 static void offer_product(Exploration *exploration, Design *design) {
     while (exploration_offer(exploration, design) &&
-           advance(design, exploration->excluding ? exploration->excluding->reach : exploration->space->axis_count))
+           advance(design, exploration->result.excluding ? exploration->result.excluding->reach
+                                                         : exploration->space->axis_count))
         continue;
 }
 

@@ -4,7 +4,7 @@
 #include "study/space/random_order.h"
 
 static void run_method(Exploration *exploration) {
-    RandomOrder order = random_order(exploration->space, exploration->seed);
+    RandomOrder order = random_order(exploration->space, exploration->settings.seed);
     Design design = design_create(exploration->space);
     while (random_order_next(&order, &design) && exploration_offer(exploration, &design))
         continue;

@@ -110,11 +110,11 @@ static bool raise_children(Generation *population) {
         design_free(&children[i].design);
     }
     population->children.count = 0;
-    return search->exploration->ending == END_NONE;
+    return search->exploration->result.ending == END_NONE;
 }
 
 void evolve(LocalSearch *search) {
-    uint64_t given = search->exploration->population;
+    uint64_t given = search->exploration->settings.population;
     Generation population = {search, .size = given ? given : USUAL_POPULATION};
     for (size_t stale = 0; stale < MOST_STALE_GENERATIONS;) {
         for (size_t i = 0; i < population.size; i++)

@@ -125,8 +125,8 @@ bool path_forecast_costs(const PathForecast *forecast, const Design *design, dou
         return false;
     double cycles = stretch_of_cycles(forecast, &config);
     Metrics metrics = {0};
-    for (size_t i = 0; i < design->space->objectives.count; i++) {
-        const Objective *objective = &design->space->objectives.items[i];
+    for (size_t i = 0; i < design->space->goal.objectives.count; i++) {
+        const Objective *objective = &design->space->goal.objectives.items[i];
         for (size_t term = 0; term < objective->expression.terms.count; term++) {
             const char *name = objective->expression.terms.items[term].reference.metric;
             if (name)

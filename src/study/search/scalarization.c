@@ -3,7 +3,8 @@
 #include <math.h>
 
 Scalarization scalarization_create(const Space *space) {
-    Scalarization scalarization = {space->objectives.count, allocate(space->objectives.count, sizeof(double))};
+    Scalarization scalarization = {space->goal.objectives.count,
+                                   allocate(space->goal.objectives.count, sizeof(double))};
     for (size_t i = 0; i < scalarization.count; i++)
         scalarization.weights[i] = 1 / (double)scalarization.count;
     return scalarization;

@@ -79,7 +79,7 @@ static void write_reason(FILE *stream, Reason reason) {
 }
 
 static void write_result(FILE *stream, const Trial *trial) {
-    const Objective *objective = &trial->design.space->objectives.items[0];
+    const Objective *objective = &trial->design.space->goal.objectives.items[0];
     if (trial->is_feasible)
         fprintf(stream, " (%s %.4g)", objective->expression.text, trial->costs[0] * (objective->is_maximized ? -1 : 1));
     else

@@ -111,7 +111,7 @@ void walk(LocalSearch *search) {
 }
 
 void anneal(LocalSearch *search) {
-    double given = search->exploration->temperature;
+    double given = search->exploration->settings.temperature;
     double usual = search->is_guided ? GUIDED_TEMPERATURE : TEMPERATURE;
     roam_until_done(search, given > 0 ? given : usual);
 }

@@ -4,6 +4,7 @@
 #include "base/text/json.h"
 #include "study/slurm/order.h"
 #include "study/slurm/result_file.h"
+#include "study/study.h"
 
 #include <errno.h>
 #include <math.h>
@@ -84,19 +85,16 @@ static bool check_facts(const OrderHeader *header, const Evaluator *evaluator, E
 
 static bool carry_out(WorkerTask *work, const OrderHeader *header, const json_t *list, Error *error) {
     Setup setup = {0};
-    Space space = {0};
-    Evaluator *evaluator = NULL;
-    if (enter_working_folder(header->setup, error) && setup_from_json(&setup, header->setup, error) &&
-        setup_load_space(&setup, &space, error))
-        evaluator = setup_open_evaluator(&setup, &space, error);
-    bool is_done = false;
-    if (evaluator) {
-        evaluator->traces = header->traces;
-        evaluator->isolates_plugins = true;
-        is_done = check_facts(header, evaluator, error) && evaluate_list(work, evaluator, &space, list, error);
-        evaluator->close(evaluator);
+    Study study = {0};
+    bool is_done = enter_working_folder(header->setup, error) && setup_from_json(&setup, header->setup, error) &&
+                   study_open(&study, &setup, error);
+    if (is_done) {
+        study.evaluator->traces = header->traces;
+        study.evaluator->isolates_plugins = true;
+        is_done = check_facts(header, study.evaluator, error) &&
+                  evaluate_list(work, study.evaluator, &study.space, list, error);
     }
-    space_free(&space);
+    study_close(&study);
     setup_free(&setup);
     return is_done;
 }

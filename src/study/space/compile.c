@@ -70,7 +70,7 @@ static bool compile_formulas(Space *space, Error *error) {
 /* An outside evaluator's metric may itself be a truth. */
 static bool check_condition(const Space *space, const Expression *expression, Error *error) {
     const Term *result = expression_result(expression);
-    return result->type == TYPE_TRUTH || (space->kind != EVALUATOR_BUILT_IN && result->reference.metric) ||
+    return result->type == TYPE_TRUTH || (space->evaluation.kind != EVALUATOR_BUILT_IN && result->reference.metric) ||
            FAIL(error, "a constraint is a comparison, such as 'core.iq <= core.rob'");
 }
 
@@ -88,7 +88,7 @@ static bool check_prunable(const Space *space, const Expression *expression, Err
 }
 
 bool space_add_constraint(Space *space, const char *text, Error *error) {
-    Constraint *constraint = ARRAY_ADD(space->constraints);
+    Constraint *constraint = ARRAY_ADD(space->goal.constraints);
     Expression *expression = &constraint->expression;
     if (!space_parse_expression(space, text, expression, error))
         return false;
@@ -101,12 +101,12 @@ bool space_add_constraint(Space *space, const char *text, Error *error) {
 static bool compile_constraint(Space *space, const YamlNode *node, Error *error) {
     if (!yaml_tree_check_scalar(node, "a constraint", error) || !space_add_constraint(space, node->text, error))
         return false;
-    space->constraints.items[space->constraints.count - 1].line = node->line;
+    space->goal.constraints.items[space->goal.constraints.count - 1].line = node->line;
     return true;
 }
 
 bool space_add_objective(Space *space, const char *text, bool is_maximized, Error *error) {
-    Objective *objective = ARRAY_ADD(space->objectives);
+    Objective *objective = ARRAY_ADD(space->goal.objectives);
     objective->is_maximized = is_maximized;
     Expression *expression = &objective->expression;
     if (!space_parse_expression(space, text, expression, error) || !check_prunable(space, expression, error))
@@ -144,10 +144,10 @@ static bool compile_validity(Space *space, const YamlNode *node, Error *error) {
     if (!node)
         return true;
     if (!yaml_tree_check_scalar(node, "valid", error) ||
-        !space_parse_expression(space, node->text, &space->validity, error) ||
-        !check_condition(space, &space->validity, error))
+        !space_parse_expression(space, node->text, &space->evaluation.validity, error) ||
+        !check_condition(space, &space->evaluation.validity, error))
         return FAIL_AT_NODE(error, space->path, node);
-    space->invalidity = format_text("not valid, by '%s'", node->text);
+    space->evaluation.invalidity = format_text("not valid, by '%s'", node->text);
     return true;
 }
 
@@ -161,7 +161,7 @@ static bool compile_conversion(void *context, const char *key, const YamlNode *n
     Space *space = converter->space;
     if (names_find(&space->metrics, key, 0) == space->metrics.count)
         return FAIL(error, "%s:%u: '%.200s' is not one of the evaluator's metrics", space->path, node->line, key);
-    Conversion *conversion = ARRAY_ADD(space->screen.conversions);
+    Conversion *conversion = ARRAY_ADD(space->evaluation.screen.conversions);
     conversion->metric = copy_text(key);
     Binder binder = {space, &converter->simulated, .reads_base = true};
     return (yaml_tree_check_scalar(node, key, error) &&
@@ -186,9 +186,9 @@ static bool compile_conversions(Space *space, const Metrics *simulated, Error *e
 static void list_metrics(Space *space, const Metrics *simulated) {
     for (size_t i = 0; space->rows && i < space->rows->metrics.count; i++)
         names_add(&space->metrics, space->rows->metrics.items[i]);
-    if (space->recipe)
+    if (space->evaluation.recipe)
         recipe_list_metrics(space, &space->metrics);
-    if (space->kind != EVALUATOR_BUILT_IN)
+    if (space->evaluation.kind != EVALUATOR_BUILT_IN)
         return;
     add_names(&space->metrics, simulated);
     for (size_t i = 0; i < simulated->count; i++)
@@ -212,7 +212,7 @@ bool space_compile(Space *space, const Metrics *simulated, Error *error) {
         return false;
     space->clock_column = clock.column;
     return compile_formulas(space, error) && space_order_formulas(space, error) &&
-           (!space->recipe || space_compile_recipe(space, error)) &&
+           (!space->evaluation.recipe || space_compile_recipe(space, error)) &&
            compile_section(space, "constraints", compile_constraint, error) &&
            compile_section(space, "objectives", compile_objective, error) && add_default_objective(space, error) &&
            compile_validity(space, yaml_tree_find(evaluator, "valid"), error) &&

@@ -58,7 +58,8 @@ static Clock varied_clock(const Space *space) {
         if (clock.kind > found.kind)
             found = clock;
     }
-    for (size_t i = 0; space->kind != EVALUATOR_BUILT_IN && found.kind != CORE_CLOCK && i < space->metrics.count; i++)
+    for (size_t i = 0;
+         space->evaluation.kind != EVALUATOR_BUILT_IN && found.kind != CORE_CLOCK && i < space->metrics.count; i++)
         if (clock_named(space->metrics.items[i], UNIT_COUNT).kind == CORE_CLOCK)
             found = clock_named(space->metrics.items[i], UNIT_COUNT);
     return found;
@@ -88,7 +89,7 @@ static bool add_ipc(Space *space, Clock clock, Error *error) {
 
 /* At one clock, IPC ranks designs as time does. */
 bool add_default_objective(Space *space, Error *error) {
-    if (space->objectives.count)
+    if (space->goal.objectives.count)
         return true;
     Clock clock = varied_clock(space);
     const char *speed = find_metric(space, (const char *const[]){"instructions_per_ns", NULL});
@@ -99,9 +100,9 @@ bool add_default_objective(Space *space, Error *error) {
 }
 
 void warn_if_ranked_by_cycles(const Space *space) {
-    const char *objective = space->objectives.items[0].expression.text;
+    const char *objective = space->goal.objectives.items[0].expression.text;
     Clock clock = varied_clock(space);
-    if (space->objectives.count == 1 && clock.kind == CORE_CLOCK && is_among(objective, CYCLE_METRICS))
+    if (space->goal.objectives.count == 1 && clock.kind == CORE_CLOCK && is_among(objective, CYCLE_METRICS))
         warning(
             "%s: %s varies, so the best design by %s need not be the fastest; with no 'objectives:', the fastest wins",
             space->path, clock.key, objective);

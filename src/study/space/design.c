@@ -111,7 +111,8 @@ Value design_evaluate(const Design *design, const Expression *expression, const 
 }
 
 bool design_is_valid(const Design *design, const Metrics *metrics) {
-    return !design->space->validity.text || is_true(design_evaluate(design, &design->space->validity, metrics));
+    return !design->space->evaluation.validity.text ||
+           is_true(design_evaluate(design, &design->space->evaluation.validity, metrics));
 }
 
 /* A free parameter's value is read as it is written, so that 2.5 may be a clock in GHz and 80ns a latency. */
@@ -189,8 +190,8 @@ const Constraint *design_broken_constraint(const Design *design, const Metrics *
         return &design->space->in_table;
     Scope scope = {design, metrics, &(StaticCost){0}};
     const Constraint *broken = NULL;
-    for (size_t i = 0; i < design->space->constraints.count; i++) {
-        const Constraint *constraint = &design->space->constraints.items[i];
+    for (size_t i = 0; i < design->space->goal.constraints.count; i++) {
+        const Constraint *constraint = &design->space->goal.constraints.items[i];
         bool matters = (metrics || !constraint->needs_metrics) && (!broken || constraint->reach < broken->reach);
         if (matters && !is_true(expression_evaluate(&constraint->expression, look_up, &scope)))
             broken = constraint;

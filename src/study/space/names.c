@@ -71,7 +71,7 @@ static bool find_name(void *context, const char *name, Reference *reference, Err
         return space_bind_parameter(space, column->parameter, reference, error);
     const Parameter *parameter = binder->reads_base ? parameter_find(name, error) : NULL;
     const char *metric = find_metric(binder->metrics, name);
-    if (parameter && (!metric || space->kind == EVALUATOR_BUILT_IN))
+    if (parameter && (!metric || space->evaluation.kind == EVALUATOR_BUILT_IN))
         return space_bind_parameter(space, parameter, reference, error);
     if (!metric)
         return fail_unknown(binder, name, error);

@@ -60,7 +60,7 @@ static const Parameter *free_parameter_of(const char *key, const YamlNode *value
 static bool read_axis(void *context, const char *key, const YamlNode *node, Error *error) {
     Space *space = context;
     const Parameter *parameter =
-        space->kind == EVALUATOR_BUILT_IN ? parameter_find(key, error) : free_parameter_of(key, node);
+        space->evaluation.kind == EVALUATOR_BUILT_IN ? parameter_find(key, error) : free_parameter_of(key, node);
     Column *column = parameter ? space_add_column(space, parameter, node->line, error) : NULL;
     if (!column)
         return FAIL_AT_NODE(error, space->path, node);
@@ -87,7 +87,7 @@ static bool read_own_formula(void *context, const char *key, const YamlNode *nod
 
 static bool read_derived(void *context, const char *key, const YamlNode *node, Error *error) {
     Space *space = context;
-    if (space->kind == EVALUATOR_BUILT_IN || (!space_has_free_axis(space) && parameter_find(key, error)))
+    if (space->evaluation.kind == EVALUATOR_BUILT_IN || (!space_has_free_axis(space) && parameter_find(key, error)))
         return read_own_formula(space, key, node, error);
     Column *column = space_add_column(space, free_parameter_create(key, &(Names){0}), node->line, error);
     if (!column || !yaml_tree_check_scalar(node, key, error))
@@ -100,13 +100,13 @@ static bool read_kind(Space *space, const YamlNode *evaluator, Error *error) {
     if (!evaluator)
         return true;
     bool is_table = yaml_tree_find(evaluator, "table");
-    space->kind = is_table ? EVALUATOR_TABLE : EVALUATOR_COMMAND;
+    space->evaluation.kind = is_table ? EVALUATOR_TABLE : EVALUATOR_COMMAND;
     return is_table != (yaml_tree_find(evaluator, "command") != NULL) ||
            FAIL(error, "%s:%u: 'evaluator' holds either 'command:' or 'table:'", space->path, evaluator->line);
 }
 
 static bool read_parameters(Space *space, const YamlNode *evaluator, Error *error) {
-    bool is_table = space->kind == EVALUATOR_TABLE;
+    bool is_table = space->evaluation.kind == EVALUATOR_TABLE;
     if (is_table ? !space_read_table(space, evaluator, error)
                  : !space_visit_settings(space, yaml_tree_find(&space->root, "parameters"), read_axis, space, error))
         return false;
@@ -118,7 +118,7 @@ static bool read_parameters(Space *space, const YamlNode *evaluator, Error *erro
     if (!space_visit_settings(space, yaml_tree_find(&space->root, "derived"), read_derived, space, error))
         return false;
     space->set_count = space->configured_count = space->columns.count;
-    if (space->kind == EVALUATOR_COMMAND)
+    if (space->evaluation.kind == EVALUATOR_COMMAND)
         return space_read_recipe(space, evaluator, error);
     return !is_table || space_choose_table_metrics(space, evaluator, error);
 }
@@ -141,16 +141,16 @@ static bool add_namesakes(Space *space, Error *error) {
 static bool read_screen(Space *space, const YamlNode *screen, Error *error) {
     if (!screen)
         return true;
-    if (space->kind == EVALUATOR_BUILT_IN)
+    if (space->evaluation.kind == EVALUATOR_BUILT_IN)
         return FAIL(error, "%s:%u: 'screen' needs an 'evaluator' to screen for", space->path, screen->line);
     if (screen->kind != NODE_MAPPING)
         return FAIL(error, "%s:%u: 'screen' holds 'core:', 'workloads:', 'parameters:' or 'metrics:'", space->path,
                     screen->line);
-    space->screen = (Screen){.is_present = true, .designs = USUAL_SCREENED};
+    space->evaluation.screen = (Screen){.is_present = true, .designs = USUAL_SCREENED};
     if (!space_check_keys(space, screen, SCREEN_KEYS, error) ||
         !space_read_count(space, yaml_tree_find(screen, "designs"), FEWEST_SCREENED, MOST_SCREENED,
-                          &space->screen.designs, error) ||
-        !space_read_workloads(space, yaml_tree_find(screen, "workloads"), &space->screen.workloads, error) ||
+                          &space->evaluation.screen.designs, error) ||
+        !space_read_workloads(space, yaml_tree_find(screen, "workloads"), &space->evaluation.screen.workloads, error) ||
         !space_visit_settings(space, yaml_tree_find(screen, "parameters"), read_own_formula, space, error) ||
         !add_namesakes(space, error))
         return false;
@@ -162,12 +162,13 @@ static bool read_sections(Space *space, Error *error) {
     const YamlNode *root = &space->root;
     const YamlNode *evaluator = yaml_tree_find(root, "evaluator");
     unsigned prunes = false;
-    bool is_read = yaml_tree_check_version(root, SPACE_FILE_VERSION, space->path, error) &&
-                   space_check_keys(space, root, SECTIONS, error) && read_kind(space, evaluator, error) &&
-                   read_parameters(space, evaluator, error) &&
-                   space_read_workloads(space, yaml_tree_find(root, "workloads"), &space->workloads, error) &&
-                   space_read_choice(space, yaml_tree_find(root, "prune"), TRUTHS, &prunes, error) &&
-                   read_screen(space, yaml_tree_find(root, "screen"), error);
+    bool is_read =
+        yaml_tree_check_version(root, SPACE_FILE_VERSION, space->path, error) &&
+        space_check_keys(space, root, SECTIONS, error) && read_kind(space, evaluator, error) &&
+        read_parameters(space, evaluator, error) &&
+        space_read_workloads(space, yaml_tree_find(root, "workloads"), &space->evaluation.workloads, error) &&
+        space_read_choice(space, yaml_tree_find(root, "prune"), TRUTHS, &prunes, error) &&
+        read_screen(space, yaml_tree_find(root, "screen"), error);
     space->prunes = prunes;
     return is_read;
 }
@@ -193,29 +194,37 @@ static void free_screen(Screen *screen) {
     workloads_free(&screen->workloads);
 }
 
+static void free_evaluation(Evaluation *evaluation) {
+    free_screen(&evaluation->screen);
+    recipe_free(evaluation->recipe);
+    workloads_free(&evaluation->workloads);
+    expression_free(&evaluation->validity);
+    free(evaluation->invalidity);
+}
+
+static void free_goal(Goal *goal) {
+    for (size_t i = 0; i < goal->constraints.count; i++)
+        expression_free(&goal->constraints.items[i].expression);
+    for (size_t i = 0; i < goal->objectives.count; i++)
+        expression_free(&goal->objectives.items[i].expression);
+    free(goal->constraints.items);
+    free(goal->objectives.items);
+}
+
 void space_free(Space *space) {
     for (size_t i = 0; i < space->columns.count; i++) {
         axis_free(&space->columns.items[i].axis);
         expression_free(&space->columns.items[i].formula);
         free_parameter_destroy(space->columns.items[i].parameter);
     }
-    for (size_t i = 0; i < space->constraints.count; i++)
-        expression_free(&space->constraints.items[i].expression);
-    for (size_t i = 0; i < space->objectives.count; i++)
-        expression_free(&space->objectives.items[i].expression);
-    free_screen(&space->screen);
-    recipe_free(space->recipe);
+    free_goal(&space->goal);
+    free_evaluation(&space->evaluation);
     rows_close(space->rows);
-    workloads_free(&space->workloads);
     names_free(&space->metrics);
     names_free(&space->known);
     expression_free(&space->in_table.expression);
-    expression_free(&space->validity);
-    free(space->invalidity);
     free(space->columns.items);
     free(space->derivations.items);
-    free(space->constraints.items);
-    free(space->objectives.items);
     yaml_tree_free(&space->root);
     free(space->path);
 }

@@ -56,17 +56,28 @@ typedef struct {
     ARRAY(Conversion) conversions;
 } Screen;
 
+/* How a design gets its metrics. */
+typedef struct {
+    EvaluatorKind kind;
+    Workloads workloads;
+    Recipe *recipe; /* how to run an outside simulator; or NULL */
+    Screen screen;
+    Expression validity; /* a design whose metrics break it has failed; it has no text if there is none */
+    char *invalidity;    /* the reason that is given for such a failure */
+} Evaluation;
+
+/* What is sought. A question to a study may put another goal on the same designs. */
+typedef struct {
+    ARRAY(Constraint) constraints;
+    ARRAY(Objective) objectives; /* at least one */
+} Goal;
+
+/* The members above `evaluation` say which designs there are. */
 typedef struct {
     char *path;
     YamlNode root;
-    Config base;
-    Workloads workloads;
+    Config base; /* gives the parameters that the space does not set */
     bool prunes;
-
-    EvaluatorKind kind;
-    Rows *rows;     /* a table's; or NULL */
-    Recipe *recipe; /* a command's; or NULL */
-    Screen screen;
 
     /* First the axes, then the derived parameters, then the screen's, then those that are only read from the base. */
     ARRAY(Column) columns;
@@ -75,13 +86,13 @@ typedef struct {
     size_t configured_count;   /* those and the screen's */
     ARRAY(size_t) derivations; /* the columns with formulas, each after those it reads */
     size_t clock_column;
-    ARRAY(Constraint) constraints;
-    ARRAY(Objective) objectives; /* at least one */
-    Names metrics;               /* that expressions may name */
-    Names known;                 /* those of them that need no evaluation: see design_known_metrics */
-    Constraint in_table;         /* stands for a table's lack of a row; it has only a text */
-    Expression validity;         /* a design that breaks it has failed; no text if there is none */
-    char *invalidity;            /* the reason then given */
+    Rows *rows;          /* if a table is the evaluator, its rows, which are the only designs; else NULL */
+    Constraint in_table; /* what a design breaks if the table has no row for it; it has only a text */
+
+    Evaluation evaluation;
+    Goal goal;
+    Names metrics; /* that expressions may name */
+    Names known;   /* those of them that need no evaluation: see design_known_metrics */
 } Space;
 
 /* The steps of setup_load_space. space_parse takes the axes and workloads, space_load_base the core that the file

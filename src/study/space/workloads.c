@@ -31,7 +31,7 @@ void workloads_free(Workloads *workloads) {
 }
 
 bool space_use_workloads(Space *space, const char *const *workloads, size_t count, Error *error) {
-    workloads_free(&space->workloads);
+    workloads_free(&space->evaluation.workloads);
     for (size_t i = 0; i < count; i++) {
         char *path = copy_text(workloads[i]);
         char *colon = access(path, F_OK) == 0 ? NULL : strrchr(path, ':');
@@ -40,7 +40,7 @@ bool space_use_workloads(Space *space, const char *const *workloads, size_t coun
             *colon = '\0';
         Names files = {0};
         split_mix(path, NULL, &files);
-        bool is_added = add_workload(&space->workloads, files, has_weight ? colon + 1 : NULL, error);
+        bool is_added = add_workload(&space->evaluation.workloads, files, has_weight ? colon + 1 : NULL, error);
         free(path);
         if (!is_added)
             return false;

@@ -12,18 +12,19 @@ typedef struct {
 
 /* Above zero where `a` is the better in that objective. */
 static double advantage(const Space *space, size_t objective, const double *a, const double *b) {
-    return space->objectives.items[objective].is_maximized ? a[objective] - b[objective] : b[objective] - a[objective];
+    return space->goal.objectives.items[objective].is_maximized ? a[objective] - b[objective]
+                                                                : b[objective] - a[objective];
 }
 
 static bool comes_before(const Space *space, const double *a, const double *b) {
-    for (size_t i = 0; i < space->objectives.count; i++)
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
         if (a[i] != b[i])
             return advantage(space, i, a, b) > 0;
     return false;
 }
 
 static bool dominates(const Space *space, const double *a, const double *b) {
-    for (size_t i = 0; i < space->objectives.count; i++)
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
         if (advantage(space, i, a, b) < 0)
             return false;
     return comes_before(space, a, b);
@@ -36,7 +37,7 @@ static void free_ranked(Ranked *ranked) {
 }
 
 static void insert(Ranker *ranker, size_t place, const Metrics *metrics) {
-    size_t count = ranker->design.space->objectives.count;
+    size_t count = ranker->design.space->goal.objectives.count;
     Ranked ranked = {.design = design_copy(&ranker->design), .objectives = allocate(count, sizeof(double))};
     memcpy(ranked.objectives, ranker->objectives, count * sizeof(double));
     for (size_t i = 0; i < metrics->count; i++)
@@ -72,7 +73,7 @@ static void rank(Ranker *ranker, const Metrics *metrics) {
     size_t place = ranking->designs.count;
     while (place && comes_before(space, ranker->objectives, ranking->designs.items[place - 1].objectives))
         place--;
-    if (space->objectives.count > 1) {
+    if (space->goal.objectives.count > 1) {
         place_on_front(ranker, place, metrics);
     } else if (place < ranker->most) {
         insert(ranker, place, metrics);
@@ -83,9 +84,9 @@ static void rank(Ranker *ranker, const Metrics *metrics) {
 
 static bool score(Ranker *ranker, const Metrics *metrics) {
     const Space *space = ranker->design.space;
-    for (size_t i = 0; i < space->objectives.count; i++) {
+    for (size_t i = 0; i < space->goal.objectives.count; i++) {
         ranker->objectives[i] =
-            design_evaluate(&ranker->design, &space->objectives.items[i].expression, metrics).number;
+            design_evaluate(&ranker->design, &space->goal.objectives.items[i].expression, metrics).number;
         if (!isfinite(ranker->objectives[i]))
             return false;
     }
@@ -112,7 +113,7 @@ static void rank_result(void *context, const StoredResult *result) {
 
 bool ranking_build(Ranking *ranking, Store *store, const Space *space, size_t most, Error *error) {
     *ranking = (Ranking){0};
-    Ranker ranker = {ranking, most, design_create(space), allocate(space->objectives.count, sizeof(double))};
+    Ranker ranker = {ranking, most, design_create(space), allocate(space->goal.objectives.count, sizeof(double))};
     bool is_built = store_each(store, rank_result, &ranker, error);
     design_free(&ranker.design);
     free(ranker.objectives);

@@ -30,7 +30,7 @@ static bool has_uncertainty(const AcquisitionSearch *search) {
 
 /* A model may well predict less for the true optimum than a lucky trial gave, so its best need not beat the trials. */
 static bool ranks_only(const Acquisition *task) {
-    return task->kind == ACQUIRE_BY_PREDICTION && task->surrogate->coding->space->objectives.count == 1;
+    return task->kind == ACQUIRE_BY_PREDICTION && task->surrogate->coding->space->goal.objectives.count == 1;
 }
 
 static Incumbents *find_incumbents(const Acquisition *task, const TrialList *trials) {

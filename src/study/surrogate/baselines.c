@@ -47,7 +47,7 @@ static Baselines *load(Baselines *baselines, Store *store, Error *error) {
         baselines_close(baselines);
         return NULL;
     }
-    baselines->is_whole = candidates_draw(&baselines->sample, space, space->screen.designs, SAMPLE_SEED) ||
+    baselines->is_whole = candidates_draw(&baselines->sample, space, space->evaluation.screen.designs, SAMPLE_SEED) ||
                           baselines->sample.all.count == space_size(space);
     return baselines;
 }

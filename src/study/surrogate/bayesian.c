@@ -45,7 +45,7 @@ static size_t trials_since_progress(const ModelSearch *search) {
 
 /* It depends on the results and not on the budget, so a small budget loses nothing to learning the rest. */
 static size_t searching_part(const ModelSearch *search, size_t batch) {
-    if (search->exploration->target_error > 0)
+    if (search->exploration->settings.target_error > 0)
         return 0;
     double patience = PATIENCE + (double)search->coding.space->axis_count;
     double share = fmax(LEAST_SEARCHING, pow(patience / fmax(patience, (double)trials_since_progress(search)), 2));
@@ -103,7 +103,8 @@ static void pick_by_uncertainty(ModelSearch *search, const Surrogate *model, siz
 
 /* Not where --batch asks for several designs at a time: traced ones cannot go in lanes. */
 static bool uses_path(const Exploration *exploration) {
-    return exploration->evaluator->can_trace && exploration->target_error <= 0 && exploration->batch_size <= 1;
+    return exploration->evaluator->can_trace && exploration->settings.target_error <= 0 &&
+           exploration->settings.batch_size <= 1;
 }
 
 /* One design at a time, from a random start. */
@@ -127,7 +128,7 @@ static void choose(ModelSearch *search, size_t most, void *context) {
     if (uses_path(search->exploration) && follow_path(search))
         return;
     size_t tried = search->exploration->trials.all.count;
-    size_t first = search->exploration->target_error > 0 ? FIRST_BATCH_FOR_ACCURACY : FIRST_BATCH;
+    size_t first = search->exploration->settings.target_error > 0 ? FIRST_BATCH_FOR_ACCURACY : FIRST_BATCH;
     size_t batch = model_search_batch(search, tried < first ? first - tried : max_u64(1, tried / GROWTH), most);
     const Surrogate *model = tried < first ? NULL : model_search_quick_model(search);
     Candidates picks = {0};
@@ -146,7 +147,7 @@ static void choose(ModelSearch *search, size_t most, void *context) {
 void bayesian_search(Exploration *exploration) {
     Strategy strategy = {.kind = REGRESSOR_AUTO, .quick_kind = REGRESSOR_GP, .choose = choose};
     exploration->evaluator->traces |= uses_path(exploration);
-    exploration->evaluator->may_stop_early = exploration->target_error <= 0;
+    exploration->evaluator->may_stop_early = exploration->settings.target_error <= 0;
     exploration->is_training_batch = true;
     model_search_run(exploration, &strategy);
 }

@@ -13,7 +13,7 @@ static int by_costs(const void *left, const void *right, void *trials) {
     size_t places[] = {*(const size_t *)left, *(const size_t *)right};
     const Trial *a = ((const Trial **)trials)[places[0]];
     const Trial *b = ((const Trial **)trials)[places[1]];
-    for (size_t i = 0; i < a->design.space->objectives.count; i++)
+    for (size_t i = 0; i < a->design.space->goal.objectives.count; i++)
         if (a->costs[i] != b->costs[i])
             return a->costs[i] < b->costs[i] ? -1 : 1;
     return (places[0] > places[1]) - (places[0] < places[1]);
@@ -34,7 +34,7 @@ static TrialList feasible_in_order(const TrialList *trials) {
 }
 
 static bool is_as_good(const Trial *trial, const Trial *other) {
-    for (size_t i = 0; i < trial->design.space->objectives.count; i++)
+    for (size_t i = 0; i < trial->design.space->goal.objectives.count; i++)
         if (trial->costs[i] > other->costs[i])
             return false;
     return true;
@@ -55,7 +55,7 @@ TrialList front_of(const TrialList *trials) {
 }
 
 TrialList top_trials(const TrialList *trials, size_t most) {
-    bool has_front = trials->count && trials->items[0]->design.space->objectives.count > 1;
+    bool has_front = trials->count && trials->items[0]->design.space->goal.objectives.count > 1;
     TrialList top = has_front ? front_of(trials) : feasible_in_order(trials);
     for (size_t i = 1; has_front && top.count > most && i < most; i++)
         top.items[i] = top.items[i * (top.count - 1) / (most - 1)];

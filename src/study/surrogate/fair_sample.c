@@ -38,7 +38,7 @@ void fair_sample_catch_up(FairSample *sample, const Trials *trials) {
 void fair_sample_offer(FairSample *sample, Exploration *exploration, size_t count) {
     Design design = design_create(sample->space);
     uint64_t room_after = exploration_room(exploration) - min_u64(count, exploration_room(exploration));
-    while (exploration->ending == END_NONE && exploration_room(exploration) > room_after &&
+    while (exploration->result.ending == END_NONE && exploration_room(exploration) > room_after &&
            take_next(sample, &design)) {
         uint64_t room = exploration_room(exploration);
         exploration_offer(exploration, &design);

@@ -67,7 +67,7 @@ static double choose_scale(Incumbents *incumbents, size_t objective, const Trial
 }
 
 Incumbents *incumbents_new(const Space *space, const TrialList *trials, uint64_t seed) {
-    size_t objectives = space->objectives.count;
+    size_t objectives = space->goal.objectives.count;
     Incumbents *incumbents = allocate(1, sizeof *incumbents);
     *incumbents = (Incumbents){
         .objectives = objectives,

@@ -1,9 +1,9 @@
 #include "study/surrogate/model_search.h"
 
 #include "base/numbers.h"
+#include "study/exploration.h"
 #include "study/surrogate/baselines.h"
 #include "study/surrogate/model_report.h"
-#include "study/surrogate/unfinished_batch.h"
 
 #include <math.h>
 
@@ -22,21 +22,21 @@ static size_t trial_count(const ModelSearch *search) {
 static bool report_screening(void *context, double fraction) {
     Exploration *exploration = context;
     Progress progress = exploration->progress;
-    double explored = (double)exploration->trials.all.count / fmax((double)exploration->budget, 1);
+    double explored = (double)exploration->trials.all.count / fmax((double)exploration->settings.budget, 1);
     if (progress.report && !progress.report(progress.context, explored > 0 ? explored : fraction))
-        exploration->ending = END_INTERRUPTED;
-    return exploration->ending < END_INTERRUPTED;
+        exploration->result.ending = END_INTERRUPTED;
+    return exploration->result.ending < END_INTERRUPTED;
 }
 
 /* False if the search must stop. */
 static bool screen_trials(Exploration *exploration) {
     if (!exploration->baselines)
         return true;
-    if (exploration->ending < END_INTERRUPTED &&
+    if (exploration->result.ending < END_INTERRUPTED &&
         !baselines_catch_up(exploration->baselines, &exploration->trials,
                             (Progress){.report = report_screening, .context = exploration}, exploration->error))
-        exploration->ending = END_FAILED;
-    return exploration->ending < END_INTERRUPTED;
+        exploration->result.ending = END_FAILED;
+    return exploration->result.ending < END_INTERRUPTED;
 }
 
 static void report_screen(const Baselines *baselines, Findings *findings) {
@@ -60,8 +60,8 @@ static Surrogate *fit(ModelSearch *search, RegressorKind kind, bool is_quick) {
         .coding = &search->coding,
         .trials = &exploration->trials,
         .fair = &search->fair,
-        .seed = exploration->seed,
-        .threads = exploration->threads,
+        .seed = exploration->settings.seed,
+        .threads = exploration->settings.threads,
         .is_quick = is_quick,
         .earlier = is_quick ? search->quick : NULL,
     };
@@ -112,7 +112,7 @@ Acquisition model_search_acquisition(ModelSearch *search, const Surrogate *model
 }
 
 size_t model_search_batch(const ModelSearch *search, size_t usual, size_t most) {
-    return min_u64(search->exploration->batch_size ? search->exploration->batch_size : usual, most);
+    return min_u64(search->exploration->settings.batch_size ? search->exploration->settings.batch_size : usual, most);
 }
 
 size_t model_search_part(const ModelSearch *search, size_t batch, size_t part) {
@@ -120,7 +120,7 @@ size_t model_search_part(const ModelSearch *search, size_t batch, size_t part) {
 }
 
 void model_search_offer(ModelSearch *search, const Candidates *picks) {
-    for (size_t i = 0; i < picks->all.count && search->exploration->ending == END_NONE; i++)
+    for (size_t i = 0; i < picks->all.count && search->exploration->result.ending == END_NONE; i++)
         exploration_offer(search->exploration, picks->all.items[i]);
 }
 
@@ -130,12 +130,12 @@ void model_search_offer_fair(ModelSearch *search, size_t count) {
 
 static bool meets_target(const ModelSearch *search, const Surrogate *model) {
     return model && model->fair_rows >= FEWEST_FAIR_TO_STOP &&
-           surrogate_error(model) <= search->exploration->target_error;
+           surrogate_error(model) <= search->exploration->settings.target_error;
 }
 
 /* Errors seldom fall faster than the trials grow, which tells how long the next check can wait. */
 static bool is_accurate(ModelSearch *search) {
-    double target = search->exploration->target_error;
+    double target = search->exploration->settings.target_error;
     if (target <= 0 || search->fair.members.count < FEWEST_FAIR_TO_STOP ||
         (trial_count(search) < search->next_check && !search->strategy->checks_every_batch))
         return false;
@@ -149,8 +149,8 @@ static bool is_accurate(ModelSearch *search) {
 
 /* The end of the budget is kept for the recommended designs. */
 static size_t reserve_of(const Exploration *exploration) {
-    bool has_front = exploration->space->objectives.count > 1;
-    return min_u64(exploration->budget / 10, has_front ? MOST_RECOMMENDED_FOR_A_FRONT : MOST_RECOMMENDED);
+    bool has_front = exploration->space->goal.objectives.count > 1;
+    return min_u64(exploration->settings.budget / 10, has_front ? MOST_RECOMMENDED_FOR_A_FRONT : MOST_RECOMMENDED);
 }
 
 /* Gives false if the space has nothing left. */
@@ -160,7 +160,7 @@ static bool run_batch(ModelSearch *search, size_t most) {
     search->strategy->choose(search, most, search->strategy->context);
     if (exploration_room(exploration) == room)
         model_search_offer_fair(search, model_search_batch(search, FALLBACK_BATCH, most));
-    evaluate_noted_batch(exploration);
+    exploration_evaluate_noted(exploration);
     return exploration_room(exploration) < room;
 }
 
@@ -173,8 +173,9 @@ static void check_recommended(ModelSearch *search, size_t count) {
     Acquisition acquisition = model_search_acquisition(search, model, ACQUIRE_BY_PREDICTION, RECOMMENDING_BREADTH);
     acquire(&acquisition, count, &picks);
     model_search_offer(search, &picks);
-    evaluate_noted_batch(exploration);
-    findings_set(&exploration->findings, "recommended", recommended_to_json(model, &picks, &exploration->trials));
+    exploration_evaluate_noted(exploration);
+    findings_set(&exploration->result.findings, "recommended",
+                 recommended_to_json(model, &picks, &exploration->trials));
     candidates_free(&picks);
 }
 
@@ -182,15 +183,15 @@ static void check_recommended(ModelSearch *search, size_t count) {
 static void run_until_done(ModelSearch *search) {
     Exploration *exploration = search->exploration;
     size_t reserve = reserve_of(exploration);
-    finish_noted_batch(exploration);
+    exploration_finish_noted(exploration);
     fair_sample_catch_up(&search->fair, &exploration->trials);
     bool has_more = true;
     bool has_recommended = false;
-    while (exploration->ending == END_NONE && has_more) {
+    while (exploration->result.ending == END_NONE && has_more) {
         uint64_t room = exploration_room(exploration);
         bool is_done = is_accurate(search);
         if (has_recommended && is_done) {
-            exploration->ending = END_ACCURATE;
+            exploration->result.ending = END_ACCURATE;
         } else if (!has_recommended && (is_done || room <= reserve)) {
             check_recommended(search, min_u64(room, reserve));
             has_recommended = true;
@@ -199,19 +200,21 @@ static void run_until_done(ModelSearch *search) {
             has_recommended = room <= reserve;
         } else {
             fair_sample_catch_up(&search->fair, &exploration->trials);
-            exploration->ending = search->fair.is_whole_space && trial_count(search) ? END_EXHAUSTED : END_BUDGET;
+            exploration->result.ending =
+                search->fair.is_whole_space && trial_count(search) ? END_EXHAUSTED : END_BUDGET;
         }
     }
 }
 
 static void report(ModelSearch *search) {
     Exploration *exploration = search->exploration;
-    const Surrogate *model = exploration->ending < END_INTERRUPTED ? checked_model(search) : NULL;
+    const Surrogate *model = exploration->result.ending < END_INTERRUPTED ? checked_model(search) : NULL;
     if (!model)
         return;
-    if (exploration->ending == END_BUDGET && exploration->target_error > 0 && meets_target(search, model))
-        exploration->ending = END_ACCURATE;
-    report_model(model, &exploration->findings);
+    if (exploration->result.ending == END_BUDGET && exploration->settings.target_error > 0 &&
+        meets_target(search, model))
+        exploration->result.ending = END_ACCURATE;
+    report_model(model, &exploration->result.findings);
 }
 
 void model_search_run(Exploration *exploration, const Strategy *strategy) {
@@ -219,16 +222,16 @@ void model_search_run(Exploration *exploration, const Strategy *strategy) {
         .exploration = exploration,
         .strategy = strategy,
         .coding = coding_new(exploration->space, exploration->baselines),
-        .fair = fair_sample_new(exploration->space, exploration->seed),
+        .fair = fair_sample_new(exploration->space, exploration->settings.seed),
         /* Not the fair sample's, whose first designs are soon tried. */
-        .pool_order = random_order(exploration->space, hash_mix(~exploration->seed)),
-        .random = {hash_mix(exploration->seed + hash_mix(exploration->trials.all.count))},
+        .pool_order = random_order(exploration->space, hash_mix(~exploration->settings.seed)),
+        .random = {hash_mix(exploration->settings.seed + hash_mix(exploration->trials.all.count))},
     };
     if (screen_trials(exploration))
         run_until_done(&search);
     report(&search);
     if (exploration->baselines)
-        report_screen(exploration->baselines, &exploration->findings);
+        report_screen(exploration->baselines, &exploration->result.findings);
     surrogate_free(search.quick);
     surrogate_free(search.checked);
     candidates_free(&search.pool);

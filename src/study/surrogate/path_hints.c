@@ -39,7 +39,7 @@ static void consider_moves_from(BestMove *best_move, const Trial *trial) {
 
 bool path_pick_move(const Trials *trials, Candidates *picks) {
     const Space *space = trials->all.items[0]->design.space;
-    if (space->objectives.count > 1)
+    if (space->goal.objectives.count > 1)
         return false;
     BestMove best_move = {trials, scalarization_create(space), .design = design_create(space),
                           .worsening = LARGEST_DETOUR};

@@ -10,13 +10,13 @@ static bool reads_known(const Expression *expression) {
 }
 
 PredictedDesign predicted_design_new(const Space *space, const Unknowns *unknowns) {
-    PredictedDesign predicted = {space, unknowns, .costs = allocate(space->objectives.count, sizeof(double))};
+    PredictedDesign predicted = {space, unknowns, .costs = allocate(space->goal.objectives.count, sizeof(double))};
     for (size_t i = 0; i < unknowns->metrics.count; i++)
         metrics_set(&predicted.metrics, unknowns->metrics.items[i], NAN);
-    for (size_t i = 0; i < space->objectives.count; i++)
-        predicted.reads_known |= reads_known(&space->objectives.items[i].expression);
-    for (size_t i = 0; i < space->constraints.count; i++) {
-        const Constraint *constraint = &space->constraints.items[i];
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        predicted.reads_known |= reads_known(&space->goal.objectives.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++) {
+        const Constraint *constraint = &space->goal.constraints.items[i];
         predicted.reads_known |= constraint->needs_metrics && reads_known(&constraint->expression);
     }
     return predicted;
@@ -42,14 +42,14 @@ bool predicted_design_evaluate(PredictedDesign *predicted, const double *values)
     for (size_t i = 0; i < predicted->unknowns->metrics.count; i++)
         predicted->metrics.items[i].value = values[i];
     bool is_feasible = true;
-    for (size_t i = 0; i < space->objectives.count; i++) {
-        const Objective *objective = &space->objectives.items[i];
+    for (size_t i = 0; i < space->goal.objectives.count; i++) {
+        const Objective *objective = &space->goal.objectives.items[i];
         double value = evaluate(predicted, &objective->expression).number;
         predicted->costs[i] = objective->is_maximized ? -value : value;
         is_feasible &= isfinite(value) != 0;
     }
-    for (size_t i = 0; is_feasible && i < space->constraints.count; i++) {
-        const Constraint *constraint = &space->constraints.items[i];
+    for (size_t i = 0; is_feasible && i < space->goal.constraints.count; i++) {
+        const Constraint *constraint = &space->goal.constraints.items[i];
         if (constraint->needs_metrics && !predicted->unknowns->is_gate[i])
             is_feasible = is_true(evaluate(predicted, &constraint->expression));
     }

@@ -53,7 +53,8 @@ static OrthogonalArray array_for(const ModelSearch *search, const Levels *levels
     size_t *counts = allocate(axes, sizeof *counts);
     for (size_t i = 0; i < axes; i++)
         counts[i] = levels[i].count;
-    OrthogonalArray array = orthogonal_array(counts, axes, fewest_runs, MOST_BALANCED_RUNS, search->exploration->seed);
+    OrthogonalArray array =
+        orthogonal_array(counts, axes, fewest_runs, MOST_BALANCED_RUNS, search->exploration->settings.seed);
     free(counts);
     return array;
 }
@@ -62,7 +63,8 @@ static OrthogonalArray array_for(const ModelSearch *search, const Levels *levels
 static void pick_runs(ModelSearch *search, const OrthogonalArray *array, const Levels *levels, size_t most,
                       Candidates *picks) {
     for (size_t i = 0; i < array->runs && picks->all.count < most; i++) {
-        Design design = design_of_run(search, array, shuffled(i, array->runs, search->exploration->seed), levels);
+        Design design =
+            design_of_run(search, array, shuffled(i, array->runs, search->exploration->settings.seed), levels);
         candidates_add(picks, &design);
         design_free(&design);
     }

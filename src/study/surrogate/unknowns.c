@@ -38,11 +38,11 @@ static bool is_measured(const Trials *trials, const char *metric) {
 }
 
 Unknowns unknowns_find(const Space *space, const Trials *trials, const Names *wanted) {
-    Unknowns unknowns = {.is_gate = allocate(space->constraints.count, sizeof(bool))};
-    for (size_t i = 0; i < space->objectives.count; i++)
-        add_metrics_of(&unknowns, space, &space->objectives.items[i].expression);
-    for (size_t i = 0; i < space->constraints.count; i++) {
-        const Constraint *constraint = &space->constraints.items[i];
+    Unknowns unknowns = {.is_gate = allocate(space->goal.constraints.count, sizeof(bool))};
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        add_metrics_of(&unknowns, space, &space->goal.objectives.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++) {
+        const Constraint *constraint = &space->goal.constraints.items[i];
         unknowns.is_gate[i] = constraint->needs_metrics && reads_flag(&constraint->expression, trials);
         if (!unknowns.is_gate[i])
             add_metrics_of(&unknowns, space, &constraint->expression);
@@ -61,10 +61,10 @@ void unknowns_free(Unknowns *unknowns) {
 
 Names metrics_needed_by(const Space *space, const Names *wanted) {
     Unknowns all = {0};
-    for (size_t i = 0; i < space->objectives.count; i++)
-        add_metrics_of(&all, space, &space->objectives.items[i].expression);
-    for (size_t i = 0; i < space->constraints.count; i++)
-        add_metrics_of(&all, space, &space->constraints.items[i].expression);
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        add_metrics_of(&all, space, &space->goal.objectives.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        add_metrics_of(&all, space, &space->goal.constraints.items[i].expression);
     for (size_t i = 0; i < wanted->count; i++)
         add_metric(&all, space, wanted->items[i]);
     add_metric(&all, space, "ipc");
@@ -75,17 +75,17 @@ Names metrics_needed_by(const Space *space, const Names *wanted) {
 
 static bool passes_gates(const Unknowns *unknowns, const Trial *trial) {
     const Space *space = trial->design.space;
-    for (size_t i = 0; i < space->constraints.count; i++)
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
         if (unknowns->is_gate[i] &&
-            !is_true(design_evaluate(&trial->design, &space->constraints.items[i].expression, &trial->metrics)))
+            !is_true(design_evaluate(&trial->design, &space->goal.constraints.items[i].expression, &trial->metrics)))
             return false;
     return true;
 }
 
 static bool achieves_nothing(const Trial *trial) {
     const Space *space = trial->design.space;
-    for (size_t i = 0; i < space->objectives.count; i++)
-        if (space->objectives.items[i].is_maximized && trial->costs[i] == 0)
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        if (space->goal.objectives.items[i].is_maximized && trial->costs[i] == 0)
             return true;
     return false;
 }

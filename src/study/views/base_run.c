@@ -54,8 +54,8 @@ static bool receive(void *context, size_t index, const Outcome *outcome) {
     for (size_t i = 0; i < metrics->count; i++)
         json_object_set_new(run->figures, metrics->items[i].name, json_quantity(metrics->items[i].value));
     const Design *base = &run->designs[BASE];
-    for (size_t i = 0; !outcome->failure && i < base->space->objectives.count; i++) {
-        const Expression *objective = &base->space->objectives.items[i].expression;
+    for (size_t i = 0; !outcome->failure && i < base->space->goal.objectives.count; i++) {
+        const Expression *objective = &base->space->goal.objectives.items[i].expression;
         if (!reads_parameter(objective))
             json_object_set_new(run->figures, objective->text,
                                 json_quantity(design_evaluate(base, objective, metrics).number));
@@ -71,8 +71,8 @@ static bool go_on(void *context, double designs_done) {
 
 /* A trace that came through a pipe would be waited for. */
 static bool check_workloads(const Space *space, Error *error) {
-    for (size_t i = 0; i < space->workloads.count; i++) {
-        const Names *files = &space->workloads.items[i].files;
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
+        const Names *files = &space->evaluation.workloads.items[i].files;
         struct stat status;
         for (size_t j = 0; j < files->count; j++)
             if (stat(files->items[j], &status) != 0 || !S_ISREG(status.st_mode))
@@ -86,7 +86,7 @@ static bool simulate(BaseRun *run, const Setup *setup, const Space *space, Error
     double each = (double)window->skip + (double)window->warmup + run->instructions;
     if (setup_runs_code(setup, space))
         return FAIL(error, "that would run a plugin that the study names");
-    if (each * (double)space->workloads.count > MOST_INSTRUCTIONS)
+    if (each * (double)space->evaluation.workloads.count > MOST_INSTRUCTIONS)
         return FAIL(error, "its workloads have over %.0f million instructions", MOST_INSTRUCTIONS / 1e6);
     Evaluator *evaluator = check_workloads(space, error) ? setup_open_evaluator(setup, space, error) : NULL;
     if (!evaluator)
@@ -124,7 +124,8 @@ bool simulate_base_core(const char *study, size_t threads, json_t *figures, Erro
     Space space = {0};
     bool is_done = setup_restore(&setup, store, error) && setup_load_space(&setup, &space, error);
     setup.simulation.threads = threads;
-    is_done = is_done && (space.kind != EVALUATOR_BUILT_IN || run_base(store, &setup, &space, figures, error));
+    is_done =
+        is_done && (space.evaluation.kind != EVALUATOR_BUILT_IN || run_base(store, &setup, &space, figures, error));
     space_free(&space);
     setup_free(&setup);
     store_close(store);

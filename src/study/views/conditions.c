@@ -18,7 +18,7 @@ bool design_take_base(Design *design) {
     const Space *space = design->space;
     Config base = space->base;
     Error ignored;
-    if (space->kind != EVALUATOR_BUILT_IN || !config_resolve(&base, &ignored))
+    if (space->evaluation.kind != EVALUATOR_BUILT_IN || !config_resolve(&base, &ignored))
         return false;
     for (size_t axis = 0; axis < space->axis_count; axis++)
         if (!choose_as_in(design, axis, &space->base) && !choose_as_in(design, axis, &base))
@@ -91,12 +91,13 @@ json_t *describe_window(Window window) {
 }
 
 json_t *describe_conditions(const Setup *setup, const Space *space) {
-    if (space->kind != EVALUATOR_BUILT_IN)
+    if (space->evaluation.kind != EVALUATOR_BUILT_IN)
         return json_null();
     json_t *workloads = json_array();
-    for (size_t i = 0; i < space->workloads.count; i++)
-        json_array_append_new(workloads, json_pack("{so so}", "files", json_any_texts(&space->workloads.items[i].files),
-                                                   "weight", json_quantity(space->workloads.items[i].weight)));
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++)
+        json_array_append_new(workloads,
+                              json_pack("{so so}", "files", json_any_texts(&space->evaluation.workloads.items[i].files),
+                                        "weight", json_quantity(space->evaluation.workloads.items[i].weight)));
     return json_pack("{so so so ss so so}", "baseline", describe_baseline(setup, space), "node",
                      describe_base_value(space, "technology.node"), "clock", describe_base_value(space, "clock"),
                      "engine", setup->simulation.engine ? "learned" : "analytic", "workloads", workloads, "window",

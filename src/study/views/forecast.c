@@ -45,9 +45,9 @@ static Names name_columns(const Query *query) {
     Names names = {0};
     for (size_t i = 0; i < predicted->count; i++)
         name_with_bounds(&names, predicted->items[i]);
-    for (size_t i = 0; i < query->space.objectives.count; i++)
-        if (is_predicted_formula(query, &query->space.objectives.items[i].expression))
-            name_with_bounds(&names, query->space.objectives.items[i].expression.text);
+    for (size_t i = 0; i < query->space.goal.objectives.count; i++)
+        if (is_predicted_formula(query, &query->space.goal.objectives.items[i].expression))
+            name_with_bounds(&names, query->space.goal.objectives.items[i].expression.text);
     for (size_t i = 0; i < query->space.known.count; i++)
         names_add(&names, query->space.known.items[i]);
     return names;
@@ -83,8 +83,8 @@ static void fill_rows(Tabulation *tabulation, const Names *names, const Query *q
         Metric *column = outcome.metrics.items;
         for (size_t i = 0; i < metrics; i++)
             column = set_with_bounds(column, own[i]);
-        for (size_t i = 0; i < query->space.objectives.count; i++) {
-            const Expression *objective = &query->space.objectives.items[i].expression;
+        for (size_t i = 0; i < query->space.goal.objectives.count; i++) {
+            const Expression *objective = &query->space.goal.objectives.items[i].expression;
             if (!is_predicted_formula(query, objective))
                 continue;
             predicted_design_take(&predicted, designs[row]);

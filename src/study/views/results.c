@@ -27,12 +27,12 @@ static json_t *describe_space(const Space *space) {
     static const char *const KINDS[] = {
         [EVALUATOR_BUILT_IN] = "built-in", [EVALUATOR_COMMAND] = "command", [EVALUATOR_TABLE] = "table"};
     json_t *workloads = json_array();
-    for (size_t i = 0; i < space->workloads.count; i++)
-        json_array_append_new(workloads, json_any_text(space->workloads.items[i].path));
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++)
+        json_array_append_new(workloads, json_any_text(space->evaluation.workloads.items[i].path));
     json_t *constraints = json_array();
-    for (size_t i = 0; i < space->constraints.count; i++)
-        json_array_append_new(constraints, json_any_text(space->constraints.items[i].expression.text));
-    return json_pack("{ss so so so}", "evaluator", KINDS[space->kind], "space_size",
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        json_array_append_new(constraints, json_any_text(space->goal.constraints.items[i].expression.text));
+    return json_pack("{ss so so so}", "evaluator", KINDS[space->evaluation.kind], "space_size",
                      json_quantity((double)space_size(space)), "workloads", workloads, "constraints", constraints);
 }
 
@@ -46,8 +46,8 @@ static void add_metrics_read(Names *names, const Expression *expression) {
 
 static json_t *list_constrained(const Space *space) {
     Names names = {0};
-    for (size_t i = 0; i < space->constraints.count; i++)
-        add_metrics_read(&names, &space->constraints.items[i].expression);
+    for (size_t i = 0; i < space->goal.constraints.count; i++)
+        add_metrics_read(&names, &space->goal.constraints.items[i].expression);
     json_t *list = json_any_texts(&names);
     names_free(&names);
     return list;
@@ -57,15 +57,15 @@ static json_t *list_constrained(const Space *space) {
  * names without their prefixes. */
 static json_t *want_by_workload(const Space *space, Names *wanted) {
     Names names = {0};
-    for (size_t i = 0; i < space->objectives.count; i++)
-        add_metrics_read(&names, &space->objectives.items[i].expression);
+    for (size_t i = 0; i < space->goal.objectives.count; i++)
+        add_metrics_read(&names, &space->goal.objectives.items[i].expression);
     names_add(&names, "ipc");
     names_add(&names, "speedup");
-    for (size_t i = 0; i < space->workloads.count; i++) {
-        char *prefix = space->workloads.count > 1 ? format_text("workload%zu.", i + 1) : copy_text("");
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
+        char *prefix = space->evaluation.workloads.count > 1 ? format_text("workload%zu.", i + 1) : copy_text("");
         for (size_t j = 0; j < names.count; j++)
             *ARRAY_ADD(*wanted) = format_text("%s%s", prefix, names.items[j]);
-        for (size_t j = 0; j < space->workloads.items[i].files.count; j++)
+        for (size_t j = 0; j < space->evaluation.workloads.items[i].files.count; j++)
             *ARRAY_ADD(*wanted) = format_text("%sprogram%zu.ipc", prefix, j + 1);
         free(prefix);
     }

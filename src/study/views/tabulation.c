@@ -129,11 +129,11 @@ static void add_status(CodedColumn *factor, const char *status, const char *reas
 static void ranker(Tabulation *tabulation, const Design *design, const Outcome *outcome) {
     const Space *space = tabulation->space;
     Trial *row = ARRAY_ADD(tabulation->rows);
-    *row = (Trial){.design.space = space, .costs = allocate(space->objectives.count, sizeof(double))};
+    *row = (Trial){.design.space = space, .costs = allocate(space->goal.objectives.count, sizeof(double))};
     const Constraint *broken = outcome->failure ? NULL : design_broken_constraint(design, &outcome->metrics);
     const char *reason = broken ? broken->expression.text : NULL;
-    for (size_t i = 0; i < space->objectives.count; i++) {
-        const Objective *objective = &space->objectives.items[i];
+    for (size_t i = 0; i < space->goal.objectives.count; i++) {
+        const Objective *objective = &space->goal.objectives.items[i];
         row->costs[i] = outcome->failure ? NAN : objective_cost(objective, design, &outcome->metrics);
         if (!reason && !isfinite(row->costs[i]))
             reason = objective->expression.text;
@@ -170,7 +170,7 @@ void tabulation_add(Tabulation *tabulation, const Design *design, const Outcome 
     const Space *space = tabulation->space;
     for (size_t i = 0; i < space->set_count; i++)
         add_code(&tabulation->parameters[i], place_of_value(tabulation, i, design->values[i]));
-    if (space->kind == EVALUATOR_BUILT_IN)
+    if (space->evaluation.kind == EVALUATOR_BUILT_IN)
         add_core(tabulation, design);
     ARRAY_RESERVE(tabulation->values, tabulation->values.count + outcome->metrics.count);
     for (size_t i = 0; i < outcome->metrics.count; i++)
@@ -191,8 +191,8 @@ static json_t *list_parameters(const Tabulation *tabulation) {
 
 static json_t *list_objectives(const Tabulation *tabulation) {
     json_t *list = json_array();
-    for (size_t i = 0; i < tabulation->space->objectives.count; i++) {
-        const Objective *objective = &tabulation->space->objectives.items[i];
+    for (size_t i = 0; i < tabulation->space->goal.objectives.count; i++) {
+        const Objective *objective = &tabulation->space->goal.objectives.items[i];
         json_t *values = json_array();
         for (size_t row = 0; row < tabulation->rows.count; row++) {
             double cost = tabulation->rows.items[row].costs[i];

@@ -114,9 +114,9 @@ static bool finish_design(CommandBatch *batch, size_t index, const char *folder,
     const Design *design = &batch->designs[index];
     char *reason = outcome.failure ? format_text("%s (in %s)", outcome.failure, basename(folder)) : NULL;
     if (reason || !design_is_valid(design, &outcome.metrics))
-        outcome = (Outcome){.failure = reason ? reason : design->space->invalidity};
+        outcome = (Outcome){.failure = reason ? reason : design->space->evaluation.invalidity};
     deliver(batch, index, &outcome);
-    bool is_kept = outcome.failure || !design->space->recipe->keeps_only_failed;
+    bool is_kept = outcome.failure || !design->space->evaluation.recipe->keeps_only_failed;
     free(reason);
     return is_kept || folder_remove(folder, error);
 }

@@ -54,14 +54,14 @@ static bool check_uses(const ExternalSimulator *external, const Space *space, Er
                     space->path, column->line, column->parameter->key);
     bool takes_workload = is_passed_on(external, "workload") || is_passed_on(external, "workload_name");
     const Steps *build = &external->recipe->build;
-    if (takes_workload && !space->workloads.count)
+    if (takes_workload && !space->evaluation.workloads.count)
         return FAIL_USAGE(error, "the command needs a workload: give --workload, or 'workloads:' in %s", space->path);
     if (steps_use(build, "workload") || steps_use(build, "workload_name"))
         return FAIL(error, "%s:%u: 'build' runs once for all workloads, and cannot name one", space->path,
                     build->items->line);
-    return takes_workload || space->workloads.count <= space->screen.is_present ||
+    return takes_workload || space->evaluation.workloads.count <= space->evaluation.screen.is_present ||
            FAIL(error, "%s: there are workloads, and no command or template has {workload}%s", space->path,
-                space->screen.is_present ? "; list them under 'screen:' if they are for that alone" : "");
+                space->evaluation.screen.is_present ? "; list them under 'screen:' if they are for that alone" : "");
 }
 
 /* Takes both over. */
@@ -107,8 +107,8 @@ static void list_command_facts(const ExternalSimulator *external, const Space *s
     for (const YamlNode *pair = recipe->environment.items; pair < recipe->environment.items + recipe->environment.count;
          pair++)
         add_fact(facts, format_text("the variable %s", pair->key), copy_text(pair->verbatim), false);
-    for (size_t i = 0; i < space->workloads.count; i++) {
-        const WeightedWorkload *workload = &space->workloads.items[i];
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++) {
+        const WeightedWorkload *workload = &space->evaluation.workloads.items[i];
         add_fact(facts, format_text("workload %zu", i + 1),
                  format_text("%s of weight %.15g", basename(workload->path), workload->weight), false);
     }
@@ -130,14 +130,14 @@ void external_list_facts(const ExternalSimulator *external, const Space *space, 
     for (size_t i = 0; i < recipe->metrics.count; i++)
         add_fact(facts, format_text("the metric %s", recipe->metrics.items[i].name),
                  describe(&recipe->metrics.items[i]), true);
-    if (space->validity.text)
-        facts_add(facts, "'valid'", space->validity.text, false);
+    if (space->evaluation.validity.text)
+        facts_add(facts, "'valid'", space->evaluation.validity.text, false);
 }
 
 bool external_open(ExternalSimulator *external, const Space *space, Error *error) {
-    *external = (ExternalSimulator){.recipe = space->recipe, .locations = locations_of(space)};
-    for (size_t i = 0; i < space->recipe->templates.count; i++)
-        if (!read_template(external, space, &space->recipe->templates.items[i], error))
+    *external = (ExternalSimulator){.recipe = space->evaluation.recipe, .locations = locations_of(space)};
+    for (size_t i = 0; i < space->evaluation.recipe->templates.count; i++)
+        if (!read_template(external, space, &space->evaluation.recipe->templates.items[i], error))
             return false;
     external->fingerprint = hash_commands(external, space);
     return check_uses(external, space, error);

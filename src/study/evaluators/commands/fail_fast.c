@@ -79,14 +79,14 @@ static void close_fail_fast(Evaluator *evaluator) {
 
 bool add_fail_fast(Evaluator **evaluator, const Space *space, Store *store, Error *error) {
     bool has_success;
-    if (!space->recipe || !space->recipe->give_up_after)
+    if (!space->evaluation.recipe || !space->evaluation.recipe->give_up_after)
         return true;
     if (!store_has_success(store, &has_success, error))
         return false;
     if (has_success)
         return true;
     FailFast *guard = allocate(1, sizeof *guard);
-    *guard = (FailFast){**evaluator, *evaluator, .limit = space->recipe->give_up_after};
+    *guard = (FailFast){**evaluator, *evaluator, .limit = space->evaluation.recipe->give_up_after};
     guard->evaluator.evaluate = evaluate;
     guard->evaluator.close = close_fail_fast;
     *evaluator = &guard->evaluator;

@@ -14,8 +14,8 @@ Locations locations_of(const Space *space) {
     char *real = realpath(folder, NULL);
     Locations locations = {.space_dir = real ? real : absolute_path(folder)};
     free(folder);
-    for (size_t i = 0; i < space->workloads.count; i++)
-        *ARRAY_ADD(locations.workloads) = absolute_path(space->workloads.items[i].path);
+    for (size_t i = 0; i < space->evaluation.workloads.count; i++)
+        *ARRAY_ADD(locations.workloads) = absolute_path(space->evaluation.workloads.items[i].path);
     return locations;
 }
 
@@ -76,7 +76,7 @@ char *run_file(const RunFiles *run, const char *file) {
     char *path = fill_path(file, place->dir, place);
     if (!run->output)
         return find_gzipped(path);
-    char *main_path = fill_path(main_file(place->design->space->recipe), place->dir, place);
+    char *main_path = fill_path(main_file(place->design->space->evaluation.recipe), place->dir, place);
     bool is_main = strcmp(path, main_path) == 0;
     if (is_main || (run->shares_folder && file[0] != '/' && !has_placeholder(file, "space_dir"))) {
         char *own = is_main ? copy_text(run->output) : named_after(run->output, basename(main_path), basename(path));
@@ -108,7 +108,7 @@ static bool read_metric(const Measure *measure, const RunFiles *run, OutputFile 
 OutputStatus read_run_outputs(const RunFiles *run, Metrics *metrics, Error *error) {
     const PlaceholderValues *place = &run->place;
     const Space *space = place->design->space;
-    const Measures *measures = &space->recipe->metrics;
+    const Measures *measures = &space->evaluation.recipe->metrics;
     for (size_t i = 0; i < measures->count; i++)
         metrics_set(metrics, measures->items[i].name, NAN);
     OutputFile output = {0};
@@ -144,9 +144,9 @@ void combine_runs(const Space *space, const Metrics *runs, Metrics *metrics) {
     size_t count = runs->count;
     assert(count > 0);
     for (size_t i = 0; i < space->metrics.count; i++) {
-        double value = i >= count                   ? runs[i / count - 1].items[i % count].value
-                       : space->workloads.count > 1 ? weighted_mean(&space->workloads, runs, i)
-                                                    : runs->items[i].value;
+        double value = i >= count                              ? runs[i / count - 1].items[i % count].value
+                       : space->evaluation.workloads.count > 1 ? weighted_mean(&space->evaluation.workloads, runs, i)
+                                                               : runs->items[i].value;
         *ARRAY_ADD(*metrics) = (Metric){copy_text(space->metrics.items[i]), value};
     }
 }

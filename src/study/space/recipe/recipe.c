@@ -111,11 +111,11 @@ static bool check_names(const Space *space, const YamlNode *evaluator, Error *er
                 "%s:%u: a parameter cannot be called '%.200s': a name is letters, digits and _ . -, and none of "
                 "dir, design_dir, space_dir, workload, workload_name, status and reason",
                 space->path, column->line, column->parameter->key);
-    const Measures *metrics = &space->recipe->metrics;
+    const Measures *metrics = &space->evaluation.recipe->metrics;
     for (const Measure *metric = metrics->items; metric < metrics->items + metrics->count; metric++)
         if (space_find(space, metric->name) || is_reserved(metric->name))
             return FAIL(error, "%s:%u: the name '%.200s' is taken", space->path, metric->node->line, metric->name);
-    const Measures *recoveries = &space->recipe->recoveries;
+    const Measures *recoveries = &space->evaluation.recipe->recoveries;
     for (const Measure *one = recoveries->items; one < recoveries->items + recoveries->count; one++)
         if (!one->file || !space_find(space, one->name))
             return FAIL(error, "%s:%u: 'recover' says where each parameter is read, as 'metrics' does for metrics",
@@ -126,7 +126,7 @@ static bool check_names(const Space *space, const YamlNode *evaluator, Error *er
 }
 
 bool space_read_recipe(Space *space, const YamlNode *evaluator, Error *error) {
-    Recipe *recipe = space->recipe = allocate(1, sizeof *recipe);
+    Recipe *recipe = space->evaluation.recipe = allocate(1, sizeof *recipe);
     recipe->give_up_after = USUAL_GIVE_UP_AFTER;
     unsigned keeps = 0;
     bool is_read =

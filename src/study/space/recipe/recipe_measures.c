@@ -87,7 +87,7 @@ void measures_free(Measures *measures) {
 
 /* A formula may read all that is read from files, and the formulas above it. */
 bool space_compile_recipe(Space *space, Error *error) {
-    Measures *metrics = &space->recipe->metrics;
+    Measures *metrics = &space->evaluation.recipe->metrics;
     Names known = {0};
     for (size_t i = 0; i < metrics->count; i++)
         if (metrics->items[i].file)
@@ -108,10 +108,11 @@ bool space_compile_recipe(Space *space, Error *error) {
 }
 
 void recipe_list_metrics(const Space *space, Names *names) {
-    const Measures *metrics = &space->recipe->metrics;
+    const Measures *metrics = &space->evaluation.recipe->metrics;
     for (size_t i = 0; i < metrics->count; i++)
         names_add(names, metrics->items[i].name);
-    for (size_t workload = 0; space->workloads.count > 1 && workload < space->workloads.count; workload++)
+    for (size_t workload = 0; space->evaluation.workloads.count > 1 && workload < space->evaluation.workloads.count;
+         workload++)
         for (size_t i = 0; i < metrics->count; i++)
             *ARRAY_ADD(*names) = format_text("workload%zu.%s", workload + 1, metrics->items[i].name);
 }

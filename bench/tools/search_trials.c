@@ -5,7 +5,7 @@
 #include "require.h"
 #include "study/method.h"
 #include "study/search/guide.h"
-#include "study/search/moves.h"
+#include "study/search/local_search.h"
 #include "study/study.h"
 
 #include <string.h>

@@ -1,8 +1,35 @@
-/* Designs go in, a batch at a time, and metrics come out. Methods and the store know nothing of what is behind it. */
+/* The one interface between a study and whatever gives its metrics. */
 #pragma once
 
-#include "study/facts.h"
+#include "base/error.h"
+#include "base/names.h"
 #include "study/space/design.h"
+
+/* What results depend on besides the design: workloads, base core, window, version. A study holds one set of them. */
+
+typedef struct {
+    char *name; /* reads as the subject of a sentence */
+    char *value;
+    bool may_be_absent; /* as a plugin may, when a space gains or loses it */
+} Fact;
+
+#define CRITICAL_PATH_FACT "the version of the critical path's causes"
+
+/* An ARRAY, with more. */
+typedef struct {
+    Fact *items;
+    size_t count, capacity;
+    Names warnings; /* about the workloads; they are kept with the results, but never compared */
+} Facts;
+
+/* Copies the texts. */
+void facts_add(Facts *facts, const char *name, const char *value, bool may_be_absent);
+void facts_free(Facts *facts);
+
+/* The error names the first that differs. */
+bool facts_agree(const Facts *then, const Facts *now, Error *error);
+
+/* Designs go in, a batch at a time, and metrics come out. Methods and the store know nothing of what is behind it. */
 
 typedef struct {
     const char *failure; /* why the design has no metrics; or NULL */

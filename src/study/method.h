@@ -1,4 +1,5 @@
-/* The ways of choosing which designs to evaluate. Each is one methods/NAME.c, which defines NAME_method. */
+/* The ways of choosing which designs to evaluate. Each file methods/NAME.c defines the table NAME_methods, which ends
+ * in a zeroed row. The build finds the files, so a new method needs only a new file, or a new row. */
 #pragma once
 
 #include "study/exploration.h"
@@ -14,8 +15,6 @@ struct Method {
     /* Calls exploration_offer until that gives false, or nothing is left to offer. */
     void (*search)(Exploration *exploration);
 };
-
-extern const Method grid_method, random_method;
 
 /* NULL past the last. */
 const Method *method_at(size_t index);

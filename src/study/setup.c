@@ -4,11 +4,7 @@
 #include "design/core_file.h"
 #include "design/overrides.h"
 #include "machine/machine_metrics.h"
-#include "study/evaluators/combined_metrics.h"
-#include "study/evaluators/commands/command.h"
-#include "study/evaluators/lookup.h"
-#include "study/evaluators/screen.h"
-#include "study/evaluators/simulator.h"
+#include "study/evaluators/evaluators.h"
 
 #include <string.h>
 #include <unistd.h>

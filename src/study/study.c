@@ -1,6 +1,6 @@
 #include "study/study.h"
 
-#include "study/evaluators/commands/fail_fast.h"
+#include "study/evaluators/evaluators.h"
 #include "study/method.h"
 #include "study/space/default_objective.h"
 #include "study/surrogate/baselines.h"

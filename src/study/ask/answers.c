@@ -2,7 +2,7 @@
 
 #include "base/text/nearest.h"
 #include "study/surrogate/acquisition.h"
-#include "study/surrogate/elite.h"
+#include "study/surrogate/incumbents.h"
 #include "study/surrogate/model_report.h"
 #include "study/surrogate/predicted_design.h"
 

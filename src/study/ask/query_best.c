@@ -1,7 +1,6 @@
 #include "base/numbers.h"
 #include "study/ask/answers.h"
 #include "study/method.h"
-#include "study/surrogate/elite.h"
 #include "study/surrogate/incumbents.h"
 #include "study/surrogate/model_report.h"
 #include "study/surrogate/predicted_design.h"

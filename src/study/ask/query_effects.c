@@ -1,7 +1,7 @@
 #include "ml/regression/explain.h"
 #include "study/ask/answers.h"
+#include "study/surrogate/candidates.h"
 #include "study/surrogate/model_report.h"
-#include "study/surrogate/scores.h"
 
 enum { BACKGROUND_DESIGNS = 1024, IMITATED_DESIGNS = 400, MOST_CURVE_POINTS = 64 };
 

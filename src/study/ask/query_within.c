@@ -1,7 +1,7 @@
 #include "base/numbers.h"
 #include "study/ask/answers.h"
+#include "study/surrogate/candidates.h"
 #include "study/surrogate/predicted_design.h"
-#include "study/surrogate/scores.h"
 
 #include <math.h>
 

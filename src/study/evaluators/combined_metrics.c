@@ -1,6 +1,5 @@
-#include "study/evaluators/combined_metrics.h"
-
 #include "simulation/simulation.h"
+#include "study/evaluators/evaluators.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "study/evaluators/lookup.h"
+#include "study/evaluators/evaluators.h"
 
 #include "study/space/rows.h"
 

@@ -1,6 +1,5 @@
-#include "study/evaluators/screen.h"
 
-#include "study/evaluators/simulator.h"
+#include "study/evaluators/evaluators.h"
 
 typedef struct {
     Evaluator evaluator;

@@ -1,11 +1,9 @@
-#include "study/evaluators/simulator.h"
-
 #include "base/hash.h"
 #include "base/system/file_identity.h"
 #include "base/system/parallel.h"
 #include "simulation/groups/grouping.h"
-#include "study/evaluators/combined_metrics.h"
 #include "study/evaluators/early_stopping.h"
+#include "study/evaluators/evaluators.h"
 #include "workload/workload.h"
 
 #include <math.h>
@@ -250,7 +248,7 @@ static bool simulate_together(GroupRun *group_run) {
     SimulatorBatch *batch = group_run->batch;
     GroupQuestion question = {.threads = batch->group_threads,
                               .progress = {.report = report_group_run, .context = group_run}};
-    question.cannot_beat = stops_early(batch->simulator) ? stop_if_beaten : NULL;
+    question.is_hopeless = stops_early(batch->simulator) ? stop_if_beaten : NULL;
     if (batch->simulator->evaluator.has_more_rounds)
         question.tapes = (ReplayPosition){batch->simulator->tapes, group_run->workload};
     Config *configs = allocate(group_run->count, sizeof *configs);

@@ -3,7 +3,7 @@
 #include "design/widths.h"
 #include "machine/history/plugin/plugin.h"
 #include "machine/learned/engine.h"
-#include "study/evaluators/simulator.h"
+#include "study/evaluators/evaluators.h"
 
 #include <inttypes.h>
 #include <stdio.h>

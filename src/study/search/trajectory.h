@@ -2,7 +2,7 @@
 #pragma once
 
 #include "design/cause.h"
-#include "study/findings.h"
+#include "study/exploration.h"
 #include "study/trials.h"
 
 typedef enum { WHY_START, WHY_RANDOM, WHY_CROSSOVER, WHY_MOST_CRITICAL, WHY_LEAST_CRITICAL } Why;

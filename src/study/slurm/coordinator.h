@@ -3,7 +3,6 @@
 
 #include "study/slurm/job_array.h"
 #include "study/slurm/pace.h"
-#include "study/slurm/quota.h"
 #include "study/slurm/requests.h"
 #include "study/slurm/scheduler.h"
 

@@ -1,9 +1,36 @@
 /* All that is asked of Slurm: scontrol, sbatch, squeue and scancel. Accounting, and so sacct, is often absent. */
 #pragma once
 
+#include "base/error.h"
+#include "base/memory.h"
 #include "base/names.h"
-#include "study/slurm/settings.h"
-#include "study/slurm/tool.h"
+
+#include <stdint.h>
+
+/* How to use the cluster. Starts zeroed: what is not given is left to Slurm, or has a default. */
+
+typedef struct {
+    /* As sbatch spells them. */
+    const char *partition;
+    const char *account;
+    const char *time;
+    const char *memory;
+    const char *const *options; /* each --NAME or --NAME=VALUE */
+    size_t option_count;
+
+    uint64_t cpus;  /* of a task, which evaluates that many designs at once */
+    uint64_t tasks; /* the most that wait or run at a time */
+    uint64_t batch; /* designs in a task; 0 to go by the time that they take */
+} SlurmSettings;
+
+typedef struct {
+    /* Asked several times a second, with what the command has complained of so far. False ends the command. */
+    bool (*goes_on)(void *context, const char *complaints);
+    void *context;
+} Patience;
+
+/* Gives what it printed, to be freed; or NULL, with its complaints as the error. The words end in NULL. */
+char *tool_run(const char *const *words, Patience patience, Error *error);
 
 /* Fails, as wrong usage, for an option that would put jobs out of our reach. */
 bool scheduler_check_settings(const SlurmSettings *settings, Error *error);
@@ -53,3 +80,9 @@ bool task_has_ended(const QueuedTask *task);
 bool task_is_held_back(const QueuedTask *task);
 
 bool scheduler_cancel(const Names *jobs, Error *error);
+
+/* Sites close an account by limiting its queued jobs to none. sbatch then answers just as it does when a limit is
+ * merely reached, so the two must be told apart in other ways. */
+
+/* After sbatch has refused a single task for such a limit. A job that ends at that moment may mislead it. */
+bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience patience);

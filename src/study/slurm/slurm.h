@@ -2,7 +2,7 @@
 #pragma once
 
 #include "study/setup.h"
-#include "study/slurm/settings.h"
+#include "study/slurm/scheduler.h"
 
 /* `local` is the setup's evaluator, which is closed here, whatever happens: each worker opens its own, and must find
  * the same facts. The folder, which the nodes must see, is not made or read before the first batch. The texts for

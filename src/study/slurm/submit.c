@@ -1,8 +1,8 @@
 /* Sends designs to the cluster, as fast as it takes them. */
 #include "base/numbers.h"
 #include "base/system/clock.h"
-#include "study/slurm/closed_account.h"
 #include "study/slurm/coordinator.h"
+#include "study/slurm/scheduler.h"
 
 enum { MOST_REFUSALS = 5, MOST_ARRAY_DESIGNS = 1 << 20 };
 

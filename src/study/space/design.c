@@ -3,8 +3,8 @@
 #include "design/core_file.h"
 #include "machine/cost/cost.h"
 #include "study/space/free_parameter.h"
-#include "study/space/pruning.h"
 #include "study/space/rows.h"
+#include "study/space/steps.h"
 
 #include <math.h>
 #include <string.h>

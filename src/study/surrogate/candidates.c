@@ -1,10 +1,44 @@
 #include "study/surrogate/candidates.h"
 
+#include "base/memory.h"
 #include "base/numbers.h"
-#include "study/space/pruning.h"
+#include "study/space/steps.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { ALLOWED = 1, EXCLUDED };
+
+bool memo_is_allowed(Memo *memo, const Design *design) {
+    if (!memo)
+        return design_is_allowed(design);
+    uint64_t hash = design_hash(design);
+    if (!map_get(&memo->verdicts, hash))
+        map_put(&memo->verdicts, hash, design_is_allowed(design) ? ALLOWED : EXCLUDED);
+    return map_get(&memo->verdicts, hash) == ALLOWED;
+}
+
+void memo_known_metrics(Memo *memo, const Design *design, Metrics *metrics) {
+    const Names *names = &design->space->known;
+    uint64_t place = memo ? map_get(&memo->places, design_hash(design)) : 0;
+    if (place) {
+        for (size_t i = 0; i < names->count; i++)
+            metrics_set(metrics, names->items[i], memo->known.items[place - 1 + i]);
+        return;
+    }
+    design_known_metrics(design, metrics);
+    if (!memo)
+        return;
+    map_put(&memo->places, design_hash(design), memo->known.count + 1);
+    for (size_t i = 0; i < names->count; i++)
+        *ARRAY_ADD(memo->known) = metrics_get(metrics, names->items[i]);
+}
+
+void memo_free(Memo *memo) {
+    map_free(&memo->verdicts);
+    map_free(&memo->places);
+    free(memo->known.items);
+}
 
 enum { TRIES_FOR_A_NEIGHBOUR = 4, DRAWS_FOR_A_DESIGN = 8, FEWEST_DRAWN = 256, MOST_DRAWS_FOR_THOSE = 1 << 17 };
 /* Outgrowing a design takes as long as checking dozens. */
@@ -107,4 +141,32 @@ void candidates_free(Candidates *candidates) {
     free(candidates->all.items);
     map_free(&candidates->seen);
     *candidates = (Candidates){0};
+}
+
+static double score_at(const double *scores, size_t index) {
+    return isnan(scores[index]) ? -INFINITY : scores[index];
+}
+
+static int by_score(const void *left, const void *right, void *scores) {
+    size_t a = *(const size_t *)left;
+    size_t b = *(const size_t *)right;
+    if (score_at(scores, a) != score_at(scores, b))
+        return score_at(scores, a) > score_at(scores, b) ? -1 : 1;
+    return (a > b) - (a < b);
+}
+
+size_t *order_by_score(const double *scores, size_t count) {
+    size_t *order = allocate(count, sizeof *order);
+    for (size_t i = 0; i < count; i++)
+        order[i] = i;
+    qsort_r(order, count, sizeof *order, by_score, (void *)scores);
+    return order;
+}
+
+size_t highest_score(const double *scores, size_t count) {
+    size_t best = 0;
+    for (size_t i = 1; i < count; i++)
+        if (score_at(scores, i) > score_at(scores, best))
+            best = i;
+    return best;
 }

@@ -1,9 +1,29 @@
-/* Designs that might be evaluated next: allowed, not yet tried, and none twice. */
+/* The designs that a search by model weighs for its next batch, and their order by a score. */
 #pragma once
 
+#include "base/map.h"
+#include "study/space/design.h"
 #include "study/space/random_order.h"
-#include "study/surrogate/memo.h"
 #include "study/trials.h"
+
+#include <stddef.h>
+
+/* Remembers what a search works out again and again for the same designs. Area and power take tens of microseconds,
+ * and each batch weighs a thousand candidates. */
+
+/* Starts zeroed. It serves one space. */
+typedef struct {
+    Map verdicts;
+    Map places; /* of a design's known metrics, from 1 */
+    ARRAY(double) known;
+} Memo;
+
+/* As design_is_allowed and design_known_metrics. The memo may be NULL. */
+bool memo_is_allowed(Memo *memo, const Design *design);
+void memo_known_metrics(Memo *memo, const Design *design, Metrics *metrics);
+void memo_free(Memo *memo);
+
+/* Designs that might be evaluated next: allowed, not yet tried, and none twice. */
 
 /* Start one as `Candidates candidates = {.trials = trials}`; with no trials, tried designs are taken too. */
 typedef struct {
@@ -30,3 +50,10 @@ void candidates_free(Candidates *candidates);
 static inline const Design *const *candidates_designs(const Candidates *candidates) {
     return (const Design *const *)candidates->all.items;
 }
+
+/* Candidates in order of a score. */
+
+/* The indices from the highest score to the lowest, ties in their own order and NaN last; to be freed. */
+size_t *order_by_score(const double *scores, size_t count);
+/* The first index with the highest score. There is at least one. */
+size_t highest_score(const double *scores, size_t count);

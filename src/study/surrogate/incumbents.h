@@ -1,8 +1,20 @@
-/* Where a search stands, and so what a design with given costs would add: to the best so far for one objective, or to
- * the hypervolume of the front for several. Costs that keep one sign are compared by their ratios. */
+/* The best of the trials so far, and what another design would add to them. */
 #pragma once
 
-#include "study/surrogate/elite.h"
+#include "study/trials.h"
+
+/* Free its items. */
+typedef ARRAY(const Trial *) TrialList;
+
+TrialList trial_list(const Trials *trials);
+
+/* The feasible trials that no other beats or has equalled before, in order of the first cost. */
+TrialList front_of(const TrialList *trials);
+/* Up to `most` feasible trials: with one objective the best, and with more an even spread along the front. */
+TrialList top_trials(const TrialList *trials, size_t most);
+
+/* Where a search stands, and so what a design with given costs would add: to the best so far for one objective, or to
+ * the hypervolume of the front for several. Costs that keep one sign are compared by their ratios. */
 
 typedef struct Incumbents Incumbents;
 

@@ -1,7 +1,7 @@
 /* What a search says of its model. */
 #pragma once
 
-#include "study/findings.h"
+#include "study/exploration.h"
 #include "study/surrogate/candidates.h"
 #include "study/surrogate/surrogate.h"
 

@@ -1,7 +1,7 @@
 #include "study/views/results.h"
 
 #include "base/text/json.h"
-#include "study/surrogate/unknowns.h"
+#include "study/surrogate/predicted_design.h"
 #include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 

@@ -6,7 +6,7 @@
 #include "base/text/text_file.h"
 #include "design/core_file.h"
 #include "study/surrogate/coding.h"
-#include "study/surrogate/elite.h"
+#include "study/surrogate/incumbents.h"
 
 #include <string.h>
 

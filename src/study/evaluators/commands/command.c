@@ -1,9 +1,8 @@
-#include "study/evaluators/commands/command.h"
-
 #include "base/system/folder.h"
 #include "base/system/parallel.h"
 #include "study/evaluators/commands/attempt.h"
-#include "study/evaluators/commands/input_files.h"
+#include "study/evaluators/commands/external.h"
+#include "study/evaluators/evaluators.h"
 #include "study/store/store.h"
 
 #include <ctype.h>

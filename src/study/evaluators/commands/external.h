@@ -1,9 +1,10 @@
 /* What all of an outside simulator's designs share. */
 #pragma once
 
+#include "base/system/file_identity.h"
 #include "base/system/process.h"
+#include "study/evaluator.h"
 #include "study/evaluators/commands/outputs.h"
-#include "study/facts.h"
 
 typedef struct {
     const Recipe *recipe;
@@ -19,3 +20,17 @@ void external_close(ExternalSimulator *external);
 
 /* Adds what the results depend on, as far as the space tells: not the programs themselves. */
 void external_list_facts(const ExternalSimulator *external, const Space *space, Facts *facts);
+
+/* The files that an outside simulator reads, as far as the space shows: its workloads, programs and scripts. */
+
+typedef struct {
+    Names paths;
+    ARRAY(FileStamp) stamps; /* of those that must not change */
+    Names needed;            /* if one of these cannot be read, a failure is no design's fault */
+} InputFiles;
+
+/* Notes the files as they now are, and adds the workloads' fingerprints to the facts. */
+InputFiles input_files_note(const ExternalSimulator *external, Facts *facts);
+/* After a design has run: whether its outcome may be believed. */
+bool input_files_check(const InputFiles *files, bool has_failed, Error *error);
+void input_files_free(InputFiles *files);

@@ -1,4 +1,4 @@
-#include "study/evaluators/commands/fail_fast.h"
+#include "study/evaluators/evaluators.h"
 
 #include "study/space/recipe/recipe.h"
 

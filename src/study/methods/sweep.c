@@ -1,5 +1,6 @@
-/* Every design in turn, the last axis changing fastest; a table's in the order of its rows. */
+/* The methods that learn nothing from results. */
 #include "study/method.h"
+#include "study/space/random_order.h"
 
 /* Moves to the next design that differs in the first `reach` axes. False if there is none. */
 static bool advance(Design *design, size_t reach) {
@@ -28,10 +29,24 @@ static void offer_rows(Exploration *exploration, Design *design) {
     }
 }
 
-static void run_method(Exploration *exploration) {
+/* Every design in turn, the last axis changing fastest; a table's in the order of its rows. */
+static void run_grid(Exploration *exploration) {
     Design design = design_create(exploration->space);
     (exploration->space->rows ? offer_rows : offer_product)(exploration, &design);
     design_free(&design);
 }
 
-const Method grid_method = {.name = "grid", .default_budget = NO_BUDGET, .run_method = run_method};
+/* Designs in a seeded random order, none twice. A larger budget carries the same order on. */
+static void run_random(Exploration *exploration) {
+    RandomOrder order = random_order(exploration->space, exploration->settings.seed);
+    Design design = design_create(exploration->space);
+    while (random_order_next(&order, &design) && exploration_offer(exploration, &design))
+        continue;
+    design_free(&design);
+}
+
+const Method sweep_methods[] = {
+    {"grid", NO_BUDGET, .search = run_grid},
+    {"random", USUAL_BUDGET, .uses_seed = true, .search = run_random},
+    {0},
+};

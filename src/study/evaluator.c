@@ -1,4 +1,4 @@
-#include "study/facts.h"
+#include "study/evaluator.h"
 
 #include <string.h>
 

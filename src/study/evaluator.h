@@ -55,8 +55,8 @@ struct Evaluator {
     bool can_trace;       /* the critical path */
     bool traces;          /* set by a method, between batches; outcomes then have critical_path.CAUSE, if it can */
     bool has_more_rounds; /* later batches will be much like this one, so its work is worth keeping */
-    /* Set by a worker, whose death is laid to the first design that it owes. Users' code then runs a design at a time.
-     */
+    /* Set by a Slurm worker. If the worker dies, the first design that it has not yet reported is marked as failed, so
+     * users' plugins must then run on one design at a time. */
     bool isolates_plugins;
     /* Set by a search. A design that cannot beat that cost may then get fewer samples, and stopped_early of 1. */
     bool may_stop_early;

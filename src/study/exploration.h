@@ -11,7 +11,6 @@
 #include <jansson.h>
 
 /* What a method has to say besides its results. Starts zeroed. */
-
 typedef struct {
     const char *label; /* at most ten letters; empty to carry on from the line before */
     char *text;

@@ -103,7 +103,7 @@ static Baselines *read_screen(const Query *query, size_t threads) {
     return baselines;
 }
 
-/* By hash, so that as a study grows its lessons change little. */
+/* Trials are chosen by hash, so that the training set changes little as a study grows. */
 static void choose_training_trials(Query *query, size_t most) {
     size_t count = query->trials.all.count;
     for (size_t i = 0; i < count; i++) {

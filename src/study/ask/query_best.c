@@ -88,15 +88,15 @@ static json_t *predicted_improvements(const Query *query, const TrialList *trial
             incumbents_add(incumbents, trials->items[i]->costs);
     double *values = surrogate_values(query->surrogate, candidates_designs(picks), picks->all.count);
     PredictedDesign predicted = predicted_design_new(&query->space, &query->surrogate->unknowns);
-    Candidates promising = {.trials = &query->trials};
+    Candidates better = {.trials = &query->trials};
     for (size_t i = 0; i < picks->all.count; i++) {
         predicted_design_take(&predicted, picks->all.items[i]);
         if (predicted_design_evaluate(&predicted, values + i * surrogate_metric_count(query->surrogate)) &&
             incumbents_gain(incumbents, predicted.costs) > 0)
-            candidates_add_allowed(&promising, picks->all.items[i]);
+            candidates_add_allowed(&better, picks->all.items[i]);
     }
-    json_t *list = answer_designs(query, candidates_designs(&promising), promising.all.count);
-    candidates_free(&promising);
+    json_t *list = answer_designs(query, candidates_designs(&better), better.all.count);
+    candidates_free(&better);
     predicted_design_free(&predicted);
     free(values);
     incumbents_free(incumbents);

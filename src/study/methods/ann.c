@@ -13,7 +13,7 @@ enum {
     THRESHOLD_LOWERINGS = 40,
 };
 
-/* Of the squared distance. The paper gives neither a measure nor a threshold. */
+/* The least squared distance between two picks of a batch. The paper gives neither a measure nor a threshold. */
 static const double FIRST_THRESHOLD_FOR_AN_AXIS = 0.15;
 static const double LOWERING = 0.7;
 

@@ -45,7 +45,8 @@ static size_t trials_since_progress(const ModelSearch *search) {
     return since;
 }
 
-/* It depends on the results and not on the budget, so a small budget loses nothing to learning the rest. */
+/* How much of a batch is chosen by expected improvement. That depends on the results and not on the budget, so a small
+ * budget is not spent on learning the rest of the space. */
 static size_t searching_part(const ModelSearch *search, size_t batch) {
     if (search->exploration->settings.target_error > 0)
         return 0;
@@ -66,7 +67,7 @@ static void pick_by_improvement(ModelSearch *search, const Surrogate *model, siz
     acquire(&acquisition, count, picks);
 }
 
-/* Each metric's doubts count against their own total, since the metrics have different scales. */
+/* Each metric's posterior deviations are divided by their own total, since the metrics have different scales. */
 static void score_uncertainty(const Posterior *posterior, double *scores) {
     for (size_t i = 0; i < posterior->count; i++)
         scores[i] = 0;
@@ -103,13 +104,14 @@ static void pick_by_uncertainty(ModelSearch *search, const Surrogate *model, siz
     candidates_free(&candidates);
 }
 
-/* Not where --batch asks for several designs at a time: traced ones cannot go in lanes. */
+/* The critical path is not used where --batch asks for several designs at a time, since traced designs cannot share
+ * lanes. */
 static bool uses_path(const Exploration *exploration) {
     return exploration->evaluator->can_trace && exploration->settings.target_error <= 0 &&
            exploration->settings.batch_size <= 1;
 }
 
-/* One design at a time, from a random start. */
+/* Follows the critical path's guided moves, one design at a time, from a random start. */
 static bool follow_path(ModelSearch *search) {
     Exploration *exploration = search->exploration;
     if (!exploration->trials.all.count) {

@@ -5,12 +5,12 @@
 
 #include <math.h>
 
-/* The paper's. */
+/* These three are Navada et al.'s. */
 enum { MOVES_BETWEEN_COOLINGS = 20 };
 static const double COOLING = 0.9;
 static const double RESTART_WORSENING = 0.5;
 
-/* The best of a sweep by bench/study/bench_search.py, for each twin apart. */
+/* The starting temperatures that did best in a sweep by bench/study/bench_search.py, unguided and guided. */
 static const double TEMPERATURE = 0.003;
 static const double GUIDED_TEMPERATURE = 0.03;
 

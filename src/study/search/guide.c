@@ -10,9 +10,8 @@
 #include <math.h>
 #include <string.h>
 
-/* What a trial's critical path promises for designs near it, to first order: each cause's cycles grow with the delays
+/* A first-order forecast for the designs near a trial, from its critical path: each cause's cycles grow with the delays
  * behind it and shrink with the resources that relieve it. It only ranks moves, and is never reported. */
-
 typedef struct {
     const Trial *trial;
     Config config;
@@ -41,10 +40,10 @@ static PathCause path_forecast_largest(const PathForecast *forecast, CauseSet ca
     return largest;
 }
 
-/* Beside that of size: ways remove only the conflicts among the misses. */
+/* What more associativity is worth, relative to more capacity: it removes only the conflict misses. */
 static const double WORTH_OF_WAYS = 0.25;
 
-/* A resource that is off the path may be just off it, so shrinking one is never thought free. */
+/* A resource that is not on the critical path may be close to it, so shrinking one is never forecast to be free. */
 static const double LURKING_SHARE = 0.01;
 
 /* Of each cause. */
@@ -177,7 +176,8 @@ static double forecast_worsening(Guide *guide, const Design *design) {
     return isnan(worsening) ? INFINITY : worsening;
 }
 
-/* Where a move breaks a budget, another parameter gives way: the one that promises the least loss. */
+/* Where a move breaks a constraint, such as one on area, this shrinks the other parameter whose forecast loss is least.
+ */
 static bool make_room(Guide *guide, Design *design, size_t moved_axis) {
     Design too_large = design_copy(design);
     Design smaller = design_copy(design);

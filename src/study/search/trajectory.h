@@ -1,4 +1,4 @@
-/* The way that a search took: for each design, the one that it first came from, and why. Starts zeroed. */
+/* The designs that a search has visited: for each, the one that it was first reached from, and why. Starts zeroed. */
 #pragma once
 
 #include "design/cause.h"
@@ -25,9 +25,9 @@ typedef struct {
     Map places; /* by design_hash, from 1 */
 } Trajectory;
 
-/* False, and nothing is added, if the way has been to that trial before. */
+/* False, and nothing is added, if the search has visited that trial before. */
 bool trajectory_add(Trajectory *trajectory, const Trial *from, const Trial *to, Reason reason);
 bool trajectory_has(const Trajectory *trajectory, const Design *design);
-/* Tells the moves that led to a trial of the way, as remarks and as the key `way`. */
+/* Reports the moves that led to a visited trial, as remarks and under the JSON key `way`. */
 void trajectory_report(const Trajectory *trajectory, const Trial *end, Findings *findings);
 void trajectory_free(Trajectory *trajectory);

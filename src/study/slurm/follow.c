@@ -16,7 +16,8 @@ void deliver_outcome(Coordinator *coordinator, Request *request, const Outcome *
     requests_move(&coordinator->requests, request, REQUEST_ANSWERED);
 }
 
-/* The earlier run may have stopped for its failures, and their cause been mended since. */
+/* A failure that an earlier run left is not taken: that run may have stopped for it, and its cause been mended since.
+ */
 static bool is_stale(const Coordinator *coordinator, const JobArray *array, const Result *result) {
     return result->failure && array->is_adopted && !coordinator->pace.successes;
 }
@@ -158,7 +159,8 @@ static const JobArray *find_array(const Coordinator *coordinator, const char *na
     return NULL;
 }
 
-/* A stray has our prefix and no array. Tasks that have given all their results are left to end by themselves. */
+/* A stray job has this study's prefix, but no array that we know. Tasks that have given all their results are left to
+ * end by themselves. */
 static bool cancel_jobs(const Coordinator *coordinator, const SlurmQueue *queue, bool only_strays, Error *error) {
     Names jobs = {0};
     const char *last_job = "";
@@ -176,8 +178,8 @@ static bool cancel_jobs(const Coordinator *coordinator, const SlurmQueue *queue,
     return is_cancelled;
 }
 
-static bool list_queue(const Coordinator *coordinator, SlurmQueue *queue, Patience patience, Error *error) {
-    if (!scheduler_list(coordinator->prefix, queue, patience, error))
+static bool list_queue(const Coordinator *coordinator, SlurmQueue *queue, Patience stop_check, Error *error) {
+    if (!scheduler_list(coordinator->prefix, queue, stop_check, error))
         return false;
     if (queue->tasks.count)
         qsort(queue->tasks.items, queue->tasks.count, sizeof(QueuedTask), compare_names);
@@ -202,7 +204,7 @@ static void remove_spent_arrays(Coordinator *coordinator) {
 void follow_queue(Coordinator *coordinator) {
     SlurmQueue queue;
     Error error;
-    bool is_listed = list_queue(coordinator, &queue, coordinator_patience(coordinator), &error);
+    bool is_listed = list_queue(coordinator, &queue, coordinator_stop_check(coordinator), &error);
     for (size_t i = 0; is_listed && i < coordinator->arrays.count; i++) {
         const QueuedTask *first;
         size_t count = find_entries(&queue, &coordinator->arrays.items[i], &first);

@@ -8,7 +8,6 @@
 
 /* How many designs go in a task: enough to last a minute, since a scheduler starts only so many tasks a second. Until
  * the time of a design is known, a few small tasks go ahead to find it out. Starts zeroed. */
-
 typedef struct {
     double seconds;   /* that workers have spent */
     size_t successes; /* a design that fails at once says nothing of the others' time */
@@ -28,7 +27,6 @@ size_t pace_most_tasks(const Pace *pace, const SlurmSettings *settings, double n
 /* How many of our tasks Slurm will queue at a time. sbatch says only that a limit is reached, and counts other jobs
  * toward it, so the number is found by bisection. After that a task is sent when another has ended, and now and then
  * one more is tried, in case there is new room. Starts zeroed. `queued` is the number of our tasks in the queue. */
-
 typedef struct {
     bool is_limited;
     size_t most;       /* no more than this many are taken */

@@ -2,7 +2,7 @@
 
 #include "study/slurm/job_array.h"
 
-/* One death may be the node's doing. */
+/* A design's task must die this many times, since a single death may be the node's fault. */
 enum { MOST_CRASHES = 2, MOST_LOSSES = 8 };
 
 Requests requests_create(const Design *designs, size_t count, bool traces) {

@@ -13,7 +13,7 @@ typedef struct {
     bool is_suspect;  /* it gets a task to itself */
     unsigned crashes; /* tasks that died with it alone */
     unsigned losses;  /* tasks that ended at it for other causes */
-    char *failure;    /* why it is condemned; or NULL */
+    char *failure;    /* why the design has failed; or NULL */
 } Request;
 
 typedef struct {
@@ -31,8 +31,8 @@ void requests_free(Requests *requests);
 Request *requests_find(const Requests *requests, uint64_t identity);
 void requests_move(Requests *requests, Request *request, RequestStage stage);
 
-/* For a design that was under way when its task ended. It waits again, or is condemned. Fails if its tasks keep ending
- * through no fault of its own. */
+/* For a design that was under way when its task ended: it waits to be sent again, or is marked as failed. This returns
+ * false if its tasks keep ending through no fault of the design's. */
 bool requests_charge(Requests *requests, Request *request, const TaskEnd *end, bool was_alone);
 
 /* The tasks of a new array. */

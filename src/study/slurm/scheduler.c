@@ -56,7 +56,7 @@ static bool read_more(int descriptor, Text *text) {
 }
 
 /* False if it gave up before both streams ended. */
-static bool read_streams(int pipes[STREAMS][2], Text texts[STREAMS], Patience patience) {
+static bool read_streams(int pipes[STREAMS][2], Text texts[STREAMS], Patience stop_check) {
     struct pollfd streams[STREAMS] = {{pipes[OUTPUT][0], POLLIN, 0}, {pipes[COMPLAINTS][0], POLLIN, 0}};
     double deadline = clock_seconds() + LONGEST_SECONDS;
     while (streams[OUTPUT].fd >= 0 || streams[COMPLAINTS].fd >= 0) {
@@ -65,7 +65,7 @@ static bool read_streams(int pipes[STREAMS][2], Text texts[STREAMS], Patience pa
                 if (streams[i].revents && !read_more(streams[i].fd, &texts[i]))
                     streams[i].fd = -1;
         } else if (clock_seconds() > deadline ||
-                   (patience.goes_on && !patience.goes_on(patience.context, texts[COMPLAINTS].items))) {
+                   (stop_check.goes_on && !stop_check.goes_on(stop_check.context, texts[COMPLAINTS].items))) {
             return false;
         }
     }
@@ -80,11 +80,11 @@ static const char *as_one_line(Text *text) {
     return text->items;
 }
 
-static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patience patience, Error *error) {
+static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patience stop_check, Error *error) {
     Text texts[STREAMS] = {0};
     for (int i = 0; i < STREAMS; i++)
         ARRAY_RESERVE(texts[i], 1);
-    bool has_ended = read_streams(pipes, texts, patience);
+    bool has_ended = read_streams(pipes, texts, stop_check);
     if (!has_ended)
         kill(-child, SIGKILL);
     int status = spawn_wait(child);
@@ -100,7 +100,7 @@ static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patien
     return texts[OUTPUT].items;
 }
 
-char *tool_run(const char *const *words, Patience patience, Error *error) {
+char *tool_run(const char *const *words, Patience stop_check, Error *error) {
     int pipes[STREAMS][2] = {{-1, -1}, {-1, -1}};
     pid_t child = 0;
     bool has_pipes = pipe2(pipes[OUTPUT], O_CLOEXEC) == 0 && pipe2(pipes[COMPLAINTS], O_CLOEXEC) == 0;
@@ -111,7 +111,7 @@ char *tool_run(const char *const *words, Patience patience, Error *error) {
     if (cause)
         error_set(error, "cannot run Slurm's %s: %s", words[0], strerror(cause));
     else
-        output = finish(words[0], child, pipes, patience, error);
+        output = finish(words[0], child, pipes, stop_check, error);
     close(pipes[OUTPUT][0]);
     close(pipes[COMPLAINTS][0]);
     return output;
@@ -128,7 +128,7 @@ static const char *const STARTED_STATES[] = {"COMPLETING", "CONFIGURING", "RUNNI
 /* Of a task that only waits for its turn. Slurm has some 200 other reasons, and adds more with each release. */
 static const char *const USUAL_REASONS[] = {"", "None", "Priority", "Resources", NULL};
 /* From slurm_errno.c: failures of the connection, and a controller that is busy, starting or stopping. */
-static const char *const PASSING_TROUBLES[] = {"Unable to contact",
+static const char *const TRANSIENT_FAULTS[] = {"Unable to contact",
                                                "timed out",
                                                "Zero Bytes",
                                                "standby mode",
@@ -192,8 +192,8 @@ static size_t number_after(const char *text, const char *name) {
     return strtoull(found + strspn(found, " ="), NULL, 10);
 }
 
-bool scheduler_array_limit(size_t *limit, Patience patience, Error *error) {
-    char *text = tool_run((const char *const[]){"scontrol", "show", "config", NULL}, patience, error);
+bool scheduler_array_limit(size_t *limit, Patience stop_check, Error *error) {
+    char *text = tool_run((const char *const[]){"scontrol", "show", "config", NULL}, stop_check, error);
     if (!text)
         return false;
     *limit = max_u64(1, min_u64(number_after(text, "\nMaxArraySize"), number_after(text, "max_array_tasks")));
@@ -248,27 +248,27 @@ static Names sbatch_words(const SlurmSettings *settings, const Submission *submi
 }
 
 static bool sbatch_goes_on(void *context, const char *complaints) {
-    const Patience *patience = context;
-    return !strstr(complaints, SBATCH_SLEEPS) && patience->goes_on(patience->context, complaints);
+    const Patience *stop_check = context;
+    return !strstr(complaints, SBATCH_SLEEPS) && stop_check->goes_on(stop_check->context, complaints);
 }
 
-bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience patience, Error *error) {
+bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience stop_check, Error *error) {
     Names words = sbatch_words(settings, submission);
-    char *output = tool_run((const char *const *)words.items, (Patience){sbatch_goes_on, &patience}, error);
+    char *output = tool_run((const char *const *)words.items, (Patience){sbatch_goes_on, &stop_check}, error);
     bool is_submitted = output;
     free(output);
     names_free(&words);
     return is_submitted;
 }
 
-Trouble scheduler_trouble(const Error *error) {
+SlurmFault scheduler_fault(const Error *error) {
     if (contains_any(error->message, OWN_LIMITS))
-        return TROUBLE_OWN_LIMIT;
+        return FAULT_OWN_LIMIT;
     if (contains_any(error->message, SHARED_LIMITS) || strstr(error->message, SBATCH_SLEEPS))
-        return TROUBLE_SHARED_LIMIT;
+        return FAULT_SHARED_LIMIT;
     if (strstr(error->message, "job submit limit"))
-        return TROUBLE_POLICY;
-    return contains_any(error->message, PASSING_TROUBLES) ? TROUBLE_PASSING : TROUBLE_OTHER;
+        return FAULT_POLICY;
+    return contains_any(error->message, TRANSIENT_FAULTS) ? FAULT_TRANSIENT : FAULT_OTHER;
 }
 
 /* A job that is no array has N/A for its task, which is our task 0. */
@@ -282,11 +282,11 @@ static bool read_task(char *line, QueuedTask *task) {
     return task->reason;
 }
 
-bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience patience, Error *error) {
+bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience stop_check, Error *error) {
     char *user = format_text("--user=%u", (unsigned)getuid());
     const char *const words[] = {"squeue",       user, "--all", "--array", "--noheader", "--format=%j|%F|%K|%T|%r",
                                  "--states=all", NULL};
-    *queue = (SlurmQueue){.text = tool_run(words, patience, error)};
+    *queue = (SlurmQueue){.text = tool_run(words, stop_check, error)};
     free(user);
     char *rest = queue->text;
     while (rest) {
@@ -331,9 +331,9 @@ enum { ACCOUNT_BYTES = 256 };
 
 typedef ARRAY(const char *) AccountLines;
 
-static bool has_no_jobs(Patience patience) {
+static bool has_no_jobs(Patience stop_check) {
     SlurmQueue queue;
-    bool has_none = scheduler_list("", &queue, patience, &(Error){0});
+    bool has_none = scheduler_list("", &queue, stop_check, &(Error){0});
     for (size_t i = 0; i < queue.tasks.count; i++)
         has_none &= task_has_ended(&queue.tasks.items[i]);
     queue_free(&queue);
@@ -369,9 +369,9 @@ static bool read_account(const char *record, char account[ACCOUNT_BYTES]) {
 }
 
 /* The controller keeps the associations in memory, so this needs no sacctmgr. A site may hide them. */
-static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, Patience patience) {
+static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, Patience stop_check) {
     char *text =
-        tool_run((const char *const[]){"scontrol", "show", "assoc_mgr", "flags=assoc", NULL}, patience, &(Error){0});
+        tool_run((const char *const[]){"scontrol", "show", "assoc_mgr", "flags=assoc", NULL}, stop_check, &(Error){0});
     AccountLines records = own_records(text);
     const char *account = named_account(settings);
     char usual[ACCOUNT_BYTES], own[ACCOUNT_BYTES];
@@ -387,10 +387,10 @@ static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, 
 }
 
 /* A limit that counts only the user's jobs, and is reached with none, is zero too. */
-bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience patience) {
+bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience stop_check) {
     const char *limit = strstr(refusal->message, "AssocMax")   ? "MaxSubmitJobs=0("
                         : strstr(refusal->message, "AssocGrp") ? "GrpSubmitJobs=0("
                                                                : NULL;
-    return (scheduler_trouble(refusal) == TROUBLE_OWN_LIMIT && has_no_jobs(patience)) ||
-           (limit && has_limit_of_zero(settings, limit, patience));
+    return (scheduler_fault(refusal) == FAULT_OWN_LIMIT && has_no_jobs(stop_check)) ||
+           (limit && has_limit_of_zero(settings, limit, stop_check));
 }

@@ -8,7 +8,6 @@
 #include <stdint.h>
 
 /* How to use the cluster. Starts zeroed: what is not given is left to Slurm, or has a default. */
-
 typedef struct {
     /* As sbatch spells them. */
     const char *partition;
@@ -30,13 +29,13 @@ typedef struct {
 } Patience;
 
 /* Gives what it printed, to be freed; or NULL, with its complaints as the error. The words end in NULL. */
-char *tool_run(const char *const *words, Patience patience, Error *error);
+char *tool_run(const char *const *words, Patience stop_check, Error *error);
 
 /* Fails, as wrong usage, for an option that would put jobs out of our reach. */
 bool scheduler_check_settings(const SlurmSettings *settings, Error *error);
 
 /* The most tasks in one array; 1 where arrays are turned off. */
-bool scheduler_array_limit(size_t *limit, Patience patience, Error *error);
+bool scheduler_array_limit(size_t *limit, Patience stop_check, Error *error);
 
 typedef struct {
     const char *name;
@@ -46,17 +45,17 @@ typedef struct {
 } Submission;
 
 /* A submission that fails may have reached the queue all the same. */
-bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience patience, Error *error);
+bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience stop_check, Error *error);
 
 typedef enum {
-    TROUBLE_PASSING,      /* the controller is down or busy */
-    TROUBLE_OWN_LIMIT,    /* on the jobs that this user may queue; it is 0 where an account is closed */
-    TROUBLE_SHARED_LIMIT, /* on the jobs of a group or of the whole cluster */
-    TROUBLE_POLICY,       /* perhaps one of those, perhaps a limit that no waiting helps with */
-    TROUBLE_OTHER,
-} Trouble;
+    FAULT_TRANSIENT,    /* the controller is down or busy */
+    FAULT_OWN_LIMIT,    /* on the jobs that this user may queue; it is 0 where an account is closed */
+    FAULT_SHARED_LIMIT, /* on the jobs of a group or of the whole cluster */
+    FAULT_POLICY,       /* perhaps one of those, perhaps a limit that no waiting helps with */
+    FAULT_OTHER,
+} SlurmFault;
 
-Trouble scheduler_trouble(const Error *error);
+SlurmFault scheduler_fault(const Error *error);
 
 typedef struct {
     const char *name;
@@ -72,7 +71,7 @@ typedef struct {
 } SlurmQueue;
 
 /* The user's tasks whose names start with the prefix. Slurm forgets those that have ended, after minutes or seconds. */
-bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience patience, Error *error);
+bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience stop_check, Error *error);
 void queue_free(SlurmQueue *queue);
 
 bool task_has_ended(const QueuedTask *task);
@@ -85,4 +84,4 @@ bool scheduler_cancel(const Names *jobs, Error *error);
  * merely reached, so the two must be told apart in other ways. */
 
 /* After sbatch has refused a single task for such a limit. A job that ends at that moment may mislead it. */
-bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience patience);
+bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience stop_check);

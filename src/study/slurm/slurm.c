@@ -47,7 +47,7 @@ static bool is_patient(void *context, const char *complaints) {
     return coordinator_goes_on(context);
 }
 
-Patience coordinator_patience(Coordinator *coordinator) {
+Patience coordinator_stop_check(Coordinator *coordinator) {
     return (Patience){is_patient, coordinator};
 }
 
@@ -61,9 +61,9 @@ size_t coordinator_busy_tasks(const Coordinator *coordinator) {
 static bool make_contact(Coordinator *coordinator) {
     for (int attempt = 0; attempt < CONTACT_ATTEMPTS && coordinator_goes_on(coordinator); attempt++) {
         sleep(attempt);
-        if (scheduler_array_limit(&coordinator->array_limit, coordinator_patience(coordinator), coordinator->error))
+        if (scheduler_array_limit(&coordinator->array_limit, coordinator_stop_check(coordinator), coordinator->error))
             return true;
-        if (scheduler_trouble(coordinator->error) != TROUBLE_PASSING)
+        if (scheduler_fault(coordinator->error) != FAULT_TRANSIENT)
             break;
     }
     return FAIL_AT(coordinator->error, "--slurm");
@@ -82,21 +82,21 @@ static void claim_sent_designs(Coordinator *coordinator) {
 }
 
 /* A failure is stored for good, so it must be the design's, and not that of a limit too low for any design. */
-static bool are_limits_in_doubt(const Coordinator *coordinator) {
+static bool limits_may_be_too_low(const Coordinator *coordinator) {
     return !coordinator->pace.successes && coordinator->requests.in_stage[REQUEST_FAILED] >= TOO_MANY_FAILED;
 }
 
 static void settle_failed(Coordinator *coordinator) {
     Requests *requests = &coordinator->requests;
-    bool is_in_doubt = are_limits_in_doubt(coordinator);
-    bool may_yet_succeed = requests->in_stage[REQUEST_SENT] || (requests->in_stage[REQUEST_WAITING] && !is_in_doubt);
+    bool may_be_limits = limits_may_be_too_low(coordinator);
+    bool may_yet_succeed = requests->in_stage[REQUEST_SENT] || (requests->in_stage[REQUEST_WAITING] && !may_be_limits);
     if (!coordinator->pace.successes && may_yet_succeed)
         return;
     for (Request *request = requests->items; requests->in_stage[REQUEST_FAILED] && coordinator->state == GOING;
          request++) {
         if (request->stage != REQUEST_FAILED)
             continue;
-        if (is_in_doubt) {
+        if (may_be_limits) {
             error_set(coordinator->error, "no design has lived through its task, so none is blamed; the first: %s",
                       request->failure);
             coordinator->state = FAILED_THERE;
@@ -124,7 +124,7 @@ static void run_batch(Coordinator *coordinator) {
         if (has_work(coordinator) && is_due(LISTING, coordinator->last_listing, start))
             follow_queue(coordinator);
         settle_failed(coordinator);
-        if (is_due(SUBMITTING, last_submission, start) && !are_limits_in_doubt(coordinator)) {
+        if (is_due(SUBMITTING, last_submission, start) && !limits_may_be_too_low(coordinator)) {
             submit_waiting(coordinator);
             last_submission = clock_seconds();
         }

@@ -10,7 +10,8 @@ static bool run_sbatch(Coordinator *coordinator, const JobArray *array, Error *e
     char *script = job_array_script(array);
     const char *const command[] = {script, coordinator->program, "worker", array->folder, NULL};
     Submission submission = {array->name, array->folder, array->task_count, command};
-    bool is_submitted = scheduler_submit(&coordinator->settings, &submission, coordinator_patience(coordinator), error);
+    bool is_submitted =
+        scheduler_submit(&coordinator->settings, &submission, coordinator_stop_check(coordinator), error);
     free(script);
     return is_submitted;
 }
@@ -32,7 +33,7 @@ static void give_up(Coordinator *coordinator, const Error *cause, const char *ad
 /* Slurm will take not even one task, and none of ours is there to end. An account must seem closed twice, since
  * another job may have ended just after sbatch was refused. */
 static void bear_full_queue(Coordinator *coordinator, const Error *cause) {
-    bool seems_closed = account_seems_closed(&coordinator->settings, cause, coordinator_patience(coordinator));
+    bool seems_closed = account_seems_closed(&coordinator->settings, cause, coordinator_stop_check(coordinator));
     coordinator->refusals = seems_closed ? coordinator->refusals + 1 : 0;
     if (coordinator->refusals > 1)
         give_up(coordinator, cause,
@@ -47,10 +48,10 @@ static void bear_full_queue(Coordinator *coordinator, const Error *cause) {
 /* Whether to try again at once. What is refused from the start is the user's to put right; what is refused later may
  * pass, as when a partition is closed for a while. */
 static bool bear_refusal(Coordinator *coordinator, size_t tasks, const Error *cause) {
-    Trouble trouble = scheduler_trouble(cause);
+    SlurmFault fault = scheduler_fault(cause);
     size_t queued = queued_tasks(coordinator);
-    bool is_full = trouble == TROUBLE_OWN_LIMIT || trouble == TROUBLE_SHARED_LIMIT;
-    if (is_full || (trouble == TROUBLE_POLICY && (tasks > 1 || queued))) {
+    bool is_full = fault == FAULT_OWN_LIMIT || fault == FAULT_SHARED_LIMIT;
+    if (is_full || (fault == FAULT_POLICY && (tasks > 1 || queued))) {
         quota_note_refused(&coordinator->quota, queued, tasks, clock_seconds());
         if (tasks == 1 && !queued)
             bear_full_queue(coordinator, cause);
@@ -59,7 +60,7 @@ static bool bear_refusal(Coordinator *coordinator, size_t tasks, const Error *ca
         return tasks > 1;
     }
     bool is_busy = coordinator_busy_tasks(coordinator);
-    if (trouble == TROUBLE_PASSING ||
+    if (fault == FAULT_TRANSIENT ||
         (coordinator->has_submitted && (is_busy || ++coordinator->refusals < MOST_REFUSALS)))
         warning("will try again: %s", cause->message);
     else

@@ -1,4 +1,5 @@
-/* Stepping along a space's axes, by value rather than by the order in which a list was typed. */
+/* Steps along a space's axes, by value rather than by the order in which a list was typed, and the pruning that they
+ * allow. */
 #pragma once
 
 #include "study/space/design.h"

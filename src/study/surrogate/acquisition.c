@@ -77,7 +77,7 @@ static void climb(AcquisitionSearch *search) {
     score_new_candidates(search);
 }
 
-/* A pick makes the others promise less, so a score is worked out again only when it comes to the top. */
+/* A pick can only lower the others' expected improvement, so a score is recomputed only when it comes to the top. */
 static void pick_greedily(AcquisitionSearch *search, const Design *const *designs, double *scores, size_t listed,
                           size_t count, Candidates *picks) {
     Posterior posterior = posterior_new(search->task->surrogate, designs, listed, has_uncertainty(search));
@@ -156,7 +156,7 @@ size_t *order_by_disagreement(const Surrogate *surrogate, const Candidates *cand
 }
 
 enum { MOST_MOVES_WITHOUT_GAIN = 6 };
-/* A move that promises a small loss may open the way to a gain. */
+/* A move with a small forecast loss is still tried, since it may make a later gain possible. */
 static const double LARGEST_DETOUR = 0.01;
 
 void path_propose(const Trial *good, Candidates *candidates) {
@@ -173,7 +173,7 @@ typedef struct {
     Scalarization scalarization;
     const Trial *best;
     Design design;
-    double worsening; /* as promised, from the best trial */
+    double worsening; /* as forecast, relative to the best trial */
 } BestMove;
 
 static void consider_moves_from(BestMove *best_move, const Trial *trial) {

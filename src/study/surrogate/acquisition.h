@@ -1,5 +1,5 @@
-/* Finds the untried designs that a surrogate thinks most of, in a space that may be too large to list: it scores a
- * sample and the neighbours of the best trials, and then climbs from the best of those. */
+/* Chooses the designs to evaluate next. `acquire` maximizes the acquisition function over a space that may be too large
+ * to list: it scores a sample and the neighbours of the best trials, and then hill-climbs from the best of those. */
 #pragma once
 
 #include "study/surrogate/candidates.h"
@@ -20,7 +20,7 @@ typedef struct {
     AcquisitionKind kind;
 } Acquisition;
 
-/* Adds up to `count` designs to the picks, best first; fewer if no more promise anything. */
+/* Adds up to `count` designs to the picks, best first; fewer if no more have a score above zero. */
 void acquire(const Acquisition *acquisition, size_t count, Candidates *picks);
 
 /* Where the networks of an ensemble disagree, another result teaches most. */
@@ -31,8 +31,9 @@ size_t *order_by_disagreement(const Surrogate *surrogate, const Candidates *cand
 
 /* What the critical path adds to a search by model. Trials that have none give no hints. */
 
-/* Adds the guided moves from a trial, for the model to judge. */
+/* Adds the guided moves from a trial as candidates, for the model to score. */
 void path_propose(const Trial *good, Candidates *candidates);
-/* The path knows the way uphill before a model does. So while there is one objective and the best trial is recent, this
- * picks the most promising untried move from it or a later one. There must be a trial. False if it picks none. */
+/* The critical path shows which parameter to change before a model has enough trials to. So while there is one
+ * objective and the best trial is recent, this picks the untried move, from that trial or a later one, with the best
+ * forecast. There must be a trial. False if it picks none. */
 bool path_pick_move(const Trials *trials, Candidates *picks);

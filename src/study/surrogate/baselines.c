@@ -162,7 +162,8 @@ static Regressor *fit_sample(const Baselines *baselines, const Design *const *de
     return model;
 }
 
-/* Only the sample teaches it, so that it never changes, and its error is that over the space. */
+/* The model of the screen is fitted to the fixed sample alone, so that it never changes, and its error is that over the
+ * space. */
 static BaselineFit fit_metric(const Baselines *baselines, const char *metric) {
     const Candidates *sample = &baselines->sample;
     const Design **designs = allocate(sample->all.count, sizeof(Design *));

@@ -68,7 +68,7 @@ TrialList top_trials(const TrialList *trials, size_t most) {
 
 /* How far the reference lies beyond the front, in the front's own extent. It sets the worth of stretching the ends. */
 static const double REFERENCE_MARGIN = 0.5;
-/* A young front is a point or two, so its extent is taken to be at least this part of all the trials'. */
+/* An early front has only a point or two, so its extent is taken to be at least this fraction of all the trials'. */
 static const double LEAST_EXTENT = 0.1;
 
 typedef struct {
@@ -107,7 +107,7 @@ static CostRange range_of(const TrialList *trials, size_t objective, Scale scale
     return range;
 }
 
-/* Gives the reference. */
+/* Gives the hypervolume's reference point. */
 static double choose_scale(Incumbents *incumbents, size_t objective, const TrialList *trials, const TrialList *front) {
     Scale *scale = &incumbents->scales[objective];
     *scale = (Scale){.unit = 1};

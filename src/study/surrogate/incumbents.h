@@ -13,9 +13,9 @@ TrialList front_of(const TrialList *trials);
 /* Up to `most` feasible trials: with one objective the best, and with more an even spread along the front. */
 TrialList top_trials(const TrialList *trials, size_t most);
 
-/* Where a search stands, and so what a design with given costs would add: to the best so far for one objective, or to
- * the hypervolume of the front for several. Costs that keep one sign are compared by their ratios. */
-
+/* The incumbents are the best costs so far. They tell what a design with given costs would add: to the best value for
+ * one objective, or to the hypervolume of the Pareto front for several. Costs that keep one sign are compared by their
+ * ratios. */
 typedef struct Incumbents Incumbents;
 
 /* Takes its scales from the trials, but holds none of them yet. */

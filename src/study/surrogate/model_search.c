@@ -82,7 +82,8 @@ const Surrogate *model_search_quick_model(ModelSearch *search) {
     return search->quick;
 }
 
-/* It starts from no earlier fit, so that `ask` comes to the same model from the study alone. */
+/* The model that is reported. Its fit starts from no earlier one, so that `ask` comes to the same model from the study
+ * alone. */
 static const Surrogate *checked_model(ModelSearch *search) {
     if (search->checked_trials != trial_count(search)) {
         fair_sample_catch_up(&search->fair, &search->exploration->trials);

@@ -30,9 +30,8 @@ typedef enum {
 
 Soundness trial_soundness(const Unknowns *unknowns, const Trial *trial);
 
-/* A design with supposed values for the predicted metrics, judged by the space's own objectives and constraints.
+/* A design with predicted metrics in place of measured ones, put through the space's own objectives and constraints.
  * Metrics that need no simulation are computed. */
-
 typedef struct {
     const Space *space;
     const Unknowns *unknowns;

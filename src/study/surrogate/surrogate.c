@@ -158,7 +158,8 @@ static const Regressor *usable_start(const Surrogate *surrogate, const Surrogate
     return earlier->model;
 }
 
-/* The best, where the search goes on, and then the fair ones, which outline the rest, and then the latest. */
+/* The trials of a quick fit: first the best, near which the search goes on; then the fair sample, which outlines the
+ * rest of the space; then the latest. */
 static void thin_out(TrialList *trials, const FairSample *fair) {
     TrialList kept = top_trials(trials, MOST_QUICK_ROWS / 2);
     Map is_kept = {0};
@@ -252,7 +253,7 @@ void surrogate_free(Surrogate *surrogate) {
     free(surrogate);
 }
 
-/* The two are taken to err independently. */
+/* The errors of the regressor and of the screen's baseline are taken to be independent. */
 static Prediction multiply(Prediction ratio, Prediction baseline) {
     double value = ratio.value * baseline.value;
     return (Prediction){

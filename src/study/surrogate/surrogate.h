@@ -11,7 +11,6 @@
  *
  * Designs that a search chose would bias the estimate. Defined this way, the fair ones need no record, and stay fair
  * whichever runs, methods or imports brought them into the study. */
-
 typedef struct {
     const Space *space;
     RandomOrder order;
@@ -30,8 +29,6 @@ void fair_sample_offer(FairSample *sample, Exploration *exploration, size_t coun
 static inline bool fair_sample_has(const FairSample *sample, const Design *design) {
     return map_get(&sample->members, design_hash(design));
 }
-
-/* What a study's results teach about the designs that it has not evaluated. */
 
 typedef struct {
     const Coding *coding;
@@ -54,7 +51,8 @@ typedef struct {
     const Names *wanted; /* more metrics; or NULL */
     uint64_t seed;
     size_t threads;
-    /* Only to steer a search: the fit has no error estimate, and a Gaussian process sees a bounded number of trials. */
+    /* A quick fit only chooses the next batch: it has no error estimate, and a Gaussian process sees a bounded number
+     * of trials. */
     bool is_quick;
     const Surrogate *earlier; /* to start from; or NULL */
 } SurrogateData;

@@ -10,7 +10,7 @@
 
 enum { MOST_TRAINING_TRIALS = 1000, MOST_PREDICTED = 1 << 15, MOST_CHANGES_OF_AN_AXIS = 64 };
 
-/* An interval costs the square of the lessons. This much takes about a second. */
+/* One prediction interval costs the square of the number of training trials. This much work takes about a second. */
 static const double INTERVAL_WORK = 2e9;
 
 Query *forecast_open(const char *path, const Names *metrics, size_t threads, Error *error) {
@@ -145,7 +145,7 @@ static void add_predictions(const Query *query, json_t *view) {
     candidates_free(&untried);
 }
 
-/* The regressor's rows are the lessons that are not broken, and its targets are shifted and scaled. */
+/* The regressor's rows are the training trials that are not broken, and its targets are shifted and scaled. */
 static json_t *list_held_out(const Query *query, size_t metric) {
     const Surrogate *surrogate = query->surrogate;
     size_t metrics = surrogate_metric_count(surrogate);

@@ -12,8 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* What a program that failed had to say. */
-
+/* How much of a failed program's output is searched for its error message, and how much is quoted. */
 enum { TAIL_BYTES = 1 << 15, LONGEST_LINE = 400 };
 
 static const char *const ALARMS[] = {"fatal", "panic", "error", "assert", "exception", "what():", "segmentation fault"};

@@ -93,7 +93,7 @@ static char *describe(const Measure *metric) {
     const Reading *reading = &metric->reading;
     if (!metric->file)
         return format_text("'%s'", metric->formula.text);
-    /* An unsaid dump is the last wherever it gives a result. */
+    /* Where the space names no dump, any result comes from the last one. */
     return format_text("'%s' in %s, dump %ld%s%s", reading->name, metric->file, reading->dump ?: LAST_DUMP,
                        reading->otherwise ? ", or " : "", reading->otherwise ? reading->otherwise : "");
 }

@@ -1,4 +1,4 @@
-/* What all of an outside simulator's designs share. */
+/* An outside simulator, as all of its designs share it: the recipe, the templates and the input files. */
 #pragma once
 
 #include "base/system/file_identity.h"
@@ -22,7 +22,6 @@ void external_close(ExternalSimulator *external);
 void external_list_facts(const ExternalSimulator *external, const Space *space, Facts *facts);
 
 /* The files that an outside simulator reads, as far as the space shows: its workloads, programs and scripts. */
-
 typedef struct {
     Names paths;
     ARRAY(FileStamp) stamps; /* of those that must not change */

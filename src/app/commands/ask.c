@@ -86,13 +86,6 @@ static const QuestionKind QUESTIONS[] = {
     {"curve", "curve KEY", 1, 1, false, ask_curve},
 };
 
-static bool read_percentage(const char *text, double *fraction, Error *error) {
-    char *end;
-    *fraction = strtod(text, &end) / 100;
-    return (end != text && strcmp(end, "%") == 0 && *fraction >= 0 && isfinite(*fraction)) ||
-           FAIL_USAGE(error, "'within' takes a percentage such as 10%%, not '%.200s'", text);
-}
-
 static const QuestionKind *find_question(const char *name, Error *error) {
     for (size_t i = 0; i < COUNT_OF(QUESTIONS); i++)
         if (strcmp(QUESTIONS[i].name, name) == 0)
@@ -113,7 +106,9 @@ static bool check_options(const QuestionKind *question, AskOptions *options, Err
     if (question->ask != ask_within)
         return true;
     assert(options->operands.items);
-    return read_percentage(options->operands.items[0], &options->fraction, error);
+    const char *text = options->operands.items[0];
+    return (parse_percentage(text, BARE_IS_REFUSED, &options->fraction) && isfinite(options->fraction)) ||
+           FAIL_USAGE(error, "'within' takes a percentage such as 10%%, not '%.200s'", text);
 }
 
 static Names names_of(const TextList *list, size_t first) {
@@ -158,35 +153,33 @@ static int ask(const char *path, const char *name, AskOptions *options) {
     return was_interrupted() ? EXIT_FAILED : EXIT_DONE;
 }
 
+static const Option OPTIONS[] = {
+    {"where", "CONSTRAINT", "One more constraint, such as 'peak_power_w <= 20'; repeatable",
+     INTO(AskOptions, constraints)},
+    {"maximize", "EXPRESSION", "An objective in place of the space's", INTO(AskOptions, maximize)},
+    {"minimize", "EXPRESSION", "The same", INTO(AskOptions, minimize)},
+    {"metric", "NAME", "One more metric to predict; repeatable", INTO(AskOptions, metrics)},
+    {"simulate", "N", "For best: recommended designs to simulate; 5, or 0 if that would run a command or plugin",
+     INTO(AskOptions, simulate)},
+    {"top", "N", "Designs to list; 10 by default, or with --csv all that are within", INTO(AskOptions, top)},
+    {"model", "KIND", "As for 'corecast fit'; by default the kind that the search used", INTO(AskOptions, model)},
+    {"seed", "N", "The one that drew the study's random designs; by default the last search's", INTO(AskOptions, seed)},
+    {"threads", "N", "Threads to learn on; one a core by default", INTO(AskOptions, threads)},
+    {"csv", NULL, "Print the designs as CSV", INTO(AskOptions, csv)},
+    {"json", NULL, "Print one JSON object", INTO(AskOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
     AskOptions given = {.simulate = NOT_GIVEN, .top = NOT_GIVEN, .seed = NOT_GIVEN};
-    const Option options[] = {
-        {"where", "CONSTRAINT", "One more constraint, such as 'peak_power_w <= 20'; repeatable",
-         .list = &given.constraints},
-        {"maximize", "EXPRESSION", "An objective in place of the space's", .text = &given.maximize},
-        {"minimize", "EXPRESSION", "The same", .text = &given.minimize},
-        {"metric", "NAME", "One more metric to predict; repeatable", .list = &given.metrics},
-        {"simulate", "N", "For best: recommended designs to simulate; 5, or 0 if that would run a command or plugin",
-         .count = &given.simulate},
-        {"top", "N", "Designs to list; 10 by default, or with --csv all that are within", .count = &given.top},
-        {"model", "KIND", "As for 'corecast fit'; by default the kind that the search used", .text = &given.model},
-        {"seed", "N", "The one that drew the study's random designs; by default the last search's",
-         .count = &given.seed},
-        {"threads", "N", "Threads to learn on; one a core by default", .count = &given.threads},
-        {"csv", NULL, "Print the designs as CSV", .flag = &given.csv},
-        {"json", NULL, "Print one JSON object", .flag = &given.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&ask_command, options, argc, argv);
+    Arguments arguments = read_arguments(&ask_command, &given, argc, argv);
     const TextList *operands = &arguments.operands;
     given.operands = names_of(operands, 2);
     int status = operands->count && !arguments.program
                      ? ask(operands->items[0], operands->count > 1 ? operands->items[1] : "effects", &given)
                      : report_usage(&ask_command, "give a study");
     names_free(&given.operands);
-    free(arguments.operands.items);
-    free(given.metrics.items);
-    free(given.constraints.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -195,5 +188,6 @@ const Command ask_command = {
     .synopsis = "STUDY [effects | design KEY=VALUE... | best | within 10% | curve KEY] [OPTION...]",
     .summary = "Answer questions on a whole space from a model of a study's results",
     .example = "corecast ask xz.study best --where 'peak_power_w <= 20'",
+    .options = OPTIONS,
     .run = run,
 };

@@ -49,10 +49,7 @@ static bool read_explore_setup(Setup *setup, const ExploreOptions *options, Erro
 }
 
 static bool read_temperature(const char *text, double *temperature, Error *error) {
-    char *end;
-    *temperature = strtod(text, &end);
-    *temperature /= *end == '%' ? 100 : 1;
-    return (!end[*end == '%'] && *temperature > 0 && isfinite(*temperature)) ||
+    return (parse_percentage(text, BARE_IS_FRACTION, temperature) && *temperature > 0 && isfinite(*temperature)) ||
            FAIL_USAGE(error, "--temperature: '%s' is not a number or a percentage above 0", text);
 }
 
@@ -120,41 +117,39 @@ static int explore(const char *path, const ExploreOptions *options) {
     return is_done ? EXIT_DONE : report_error(&error);
 }
 
+static const Option OPTIONS[] = {
+    {"workload", "FILE[:WEIGHT]", "A recording or trace, in place of the space's own; repeatable",
+     INTO(ExploreOptions, workloads)},
+    {"study", "FILE", "Keep every result here, and resume from it", INTO(ExploreOptions, study)},
+    {"method", "METHOD", "auto (the default), grid, random, or another that the manual lists",
+     INTO(ExploreOptions, method)},
+    {"budget", "N", "Stop at N designs, earlier runs' included; 1000 by default, no limit for grid",
+     INTO(ExploreOptions, budget)},
+    {"batch", "N", "Designs that a method that learns asks for at a time", INTO(ExploreOptions, batch)},
+    {"population", "N", "Of a genetic search", INTO(ExploreOptions, population)},
+    {"temperature", "T", "At which annealing starts", INTO(ExploreOptions, temperature)},
+    {"top", "N", "Designs to show for a single objective; 10 by default", INTO(ExploreOptions, top)},
+    SIMULATION_OPTIONS_IN(ExploreOptions, simulation),
+    {"sampling-error", "PERCENT", "Sampling's --error, which then is only the model's target",
+     INTO(ExploreOptions, sampling_error)},
+    {"critical-path", NULL, "Keep each design's cycles by cause, as critical_path.CAUSE",
+     INTO(ExploreOptions, critical_path)},
+    {"jobs", "N", "Outside commands to run at a time; as many as --threads by default", .letter = 'j',
+     INTO(ExploreOptions, jobs)},
+    {"runs", "FOLDER", "Where they leave their files; STUDY.runs by default", INTO(ExploreOptions, runs)},
+    {"retry-failed", NULL, "Evaluate the study's failed designs again", INTO(ExploreOptions, retries_failed)},
+    SLURM_OPTIONS_IN(ExploreOptions, slurm),
+    {"json", NULL, "Print one JSON object", INTO(ExploreOptions, json)},
+    {0},
+};
+
 static int run(int argc, char **argv) {
     ExploreOptions given = {DEFAULT_SIMULATION_OPTIONS, .method = "auto",  .budget = NO_BUDGET, .top = 10,
                             .population = NOT_GIVEN,    .batch = NOT_GIVEN};
-    const Option options[] = {
-        {"workload", "FILE[:WEIGHT]", "A recording or trace, in place of the space's own; repeatable",
-         .list = &given.workloads},
-        {"study", "FILE", "Keep every result here, and resume from it", .text = &given.study},
-        {"method", "METHOD", "auto (the default), grid, random, or another that the manual lists",
-         .text = &given.method},
-        {"budget", "N", "Stop at N designs, earlier runs' included; 1000 by default, no limit for grid",
-         .count = &given.budget},
-        {"batch", "N", "Designs that a method that learns asks for at a time", .count = &given.batch},
-        {"population", "N", "Of a genetic search", .count = &given.population},
-        {"temperature", "T", "At which annealing starts", .text = &given.temperature},
-        {"top", "N", "Designs to show for a single objective; 10 by default", .count = &given.top},
-        SIMULATION_OPTIONS(given.simulation),
-        {"sampling-error", "PERCENT", "Sampling's --error, which then is only the model's target",
-         .text = &given.sampling_error},
-        {"critical-path", NULL, "Keep each design's cycles by cause, as critical_path.CAUSE",
-         .flag = &given.critical_path},
-        {"jobs", "N", "Outside commands to run at a time; as many as --threads by default", .letter = 'j',
-         .count = &given.jobs},
-        {"runs", "FOLDER", "Where they leave their files; STUDY.runs by default", .text = &given.runs},
-        {"retry-failed", NULL, "Evaluate the study's failed designs again", .flag = &given.retries_failed},
-        SLURM_OPTIONS(given.slurm),
-        {"json", NULL, "Print one JSON object", .flag = &given.json},
-        {0},
-    };
-    Arguments arguments = parse_arguments(&explore_command, options, argc, argv);
+    Arguments arguments = read_arguments(&explore_command, &given, argc, argv);
     int status = arguments.operands.count == 1 && !arguments.program ? explore(arguments.operands.items[0], &given)
                                                                      : report_usage(&explore_command, "give one space");
-    free(arguments.operands.items);
-    free(given.workloads.items);
-    free(given.slurm.options.items);
-    free(given.simulation.settings.items);
+    arguments_free(&arguments);
     return status;
 }
 
@@ -163,5 +158,6 @@ const Command explore_command = {
     .synopsis = "SPACE.yaml [--workload FILE]... [--study FILE] [OPTION...]",
     .summary = "Simulate the designs of a space, and print the best",
     .example = "corecast explore space.yaml --workload xz.rec --study xz.study",
+    .options = OPTIONS,
     .run = run,
 };

@@ -16,8 +16,7 @@ void deliver_outcome(Coordinator *coordinator, Request *request, const Outcome *
     requests_move(&coordinator->requests, request, REQUEST_ANSWERED);
 }
 
-/* A failure that an earlier run left is not taken: that run may have stopped for it, and its cause been mended since.
- */
+/* Until a design succeeds, an earlier run's failures are dropped: their cause may have been mended since. */
 static bool is_stale(const Coordinator *coordinator, const JobArray *array, const Result *result) {
     return result->failure && array->is_adopted && !coordinator->pace.successes;
 }

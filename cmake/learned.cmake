@@ -1,13 +1,4 @@
-# The learned engine's products, for each width of vector. Unlike the regressors' kernels, they fuse multiply-adds.
-set(PRODUCTS ${PROJECT_SOURCE_DIR}/src/ml/products)
-set_property(SOURCE ${PRODUCTS}/portable.c ${PRODUCTS}/avx2.c ${PRODUCTS}/avx512.c
-    APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast)
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-    set_property(SOURCE ${PRODUCTS}/avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma)
-    set_property(SOURCE ${PRODUCTS}/avx512.c APPEND PROPERTY COMPILE_OPTIONS -mavx512bw -mavx512vl -mavx512vnni -mfma)
-endif()
-
-# Their plain loops are of unknown length, which -O2 leaves scalar.
+# The networks' plain loops are of unknown length, which -O2 leaves scalar.
 file(GLOB LOOP_SOURCES CONFIGURE_DEPENDS src/ml/deep/*.c src/machine/learned/features/context.c src/machine/learned/heads.c src/machine/learned/features/compact_features.c)
 set_property(SOURCE ${LOOP_SOURCES} APPEND PROPERTY COMPILE_OPTIONS -fno-math-errno -fno-trapping-math
     $<$<C_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)

@@ -1,7 +1,7 @@
-# So that the AVX-512 products are tested on any host. Their vectors never cross a call that is not inlined.
+# So that the AVX-512 kernels are tested on any host. Their vectors never cross a call that is not inlined.
 if(TARGET test_products)
     target_sources(test_products PRIVATE tests/tools/emulated_products.c)
-    set_source_files_properties(tests/tools/emulated_products.c PROPERTIES COMPILE_OPTIONS "-O1;-g0;-Wno-psabi;-fno-sanitize=all")
+    set_source_files_properties(tests/tools/emulated_products.c PROPERTIES COMPILE_OPTIONS "-O1;-ffp-contract=off;-g0;-Wno-psabi;-fno-sanitize=all")
 endif()
 
 # For bench/simulation/bench_learned.py, which compares with these two libraries.

@@ -2,7 +2,7 @@
  * time: ours, OpenBLAS's and oneDNN's. The libraries are held to one thread through the environment. */
 #include "base/math/random.h"
 #include "base/memory.h"
-#include "ml/products/products.h"
+#include "ml/kernels/kernels.h"
 #include "simulation/learning/training/learning.h"
 
 #include <cblas.h>
@@ -19,12 +19,12 @@ typedef struct {
 } Operands;
 
 static void ours(const Operands *s) {
-    host_products()->multiply(&(Product){plain_factor(s->left, s->depth), plain_factor(s->right, s->columns), s->result,
-                                         s->columns, s->rows, s->depth, s->columns, .adds = false});
+    host_kernels()->multiply_fused(&(Product){plain_factor(s->left, s->depth), plain_factor(s->right, s->columns),
+                                              s->result, s->columns, s->rows, s->depth, s->columns, .adds = false});
 }
 
 static void ours_fixed(const Operands *s) {
-    host_products()->multiply_fixed(&s->fixed);
+    host_fixed_kernels()->multiply_fixed(&s->fixed);
 }
 
 static void openblas(const Operands *s) {
@@ -81,7 +81,7 @@ int main(int argc, char **argv) {
                         (int16_t *)random_floats(&random, rows * columns), rows, depth, columns, 11, true}};
     double rates[COUNT_OF(KERNELS)] = {0};
     race(&shape, rates);
-    printf("{\"vectors\": \"%s\"", host_products()->name);
+    printf("{\"vectors\": \"%s\"", host_fixed_kernels()->name);
     for (size_t i = 0; i < COUNT_OF(KERNELS); i++)
         printf(", \"%s\": %.2f", KERNELS[i].name, rates[i]);
     puts("}");

@@ -127,18 +127,18 @@ TEST(opencl_agrees_with_the_processor) {
 
 TEST(adam_takes_the_steps_of_its_paper) {
     Adam adam = {0};
-    float parameter = 1;
+    float parameters[16] = {1};
     double mean = 0;
     double square = 0;
     double expected = 1;
     for (int step = 1; step <= 50; step++) {
-        float sum = (float)(4 * sin(step));
-        adam_step(&adam, &parameter, &sum, 1, 2, (AdamSettings){0.01F, 1.5F, 0.1F});
-        double slope = fmax(-1.5, fmin(1.5, sum / 2));
+        float sums[16] = {(float)(4 * sin(step))};
+        adam_step(&adam, parameters, sums, 16, 2, (AdamSettings){0.01F, 1.5F, 0.1F});
+        double slope = fmax(-1.5, fmin(1.5, sums[0] / 2));
         mean = 0.9 * mean + 0.1 * slope;
         square = 0.999 * square + 0.001 * slope * slope;
         expected -= 0.001 * expected + 0.01 * mean / (1 - pow(0.9, step)) / sqrt(square / (1 - pow(0.999, step)));
-        assert_true(fabs(parameter - expected) < 1e-5);
+        assert_true(fabs(parameters[0] - expected) < 1e-5);
     }
     free(adam.moments);
 }

@@ -1,4 +1,4 @@
-/* The Adam optimiser (Kingma and Ba). */
+/* Bias correction and gradient clipping around the kernels' Adam update. */
 #pragma once
 
 #include <stddef.h>
@@ -11,9 +11,10 @@ typedef struct {
 
 typedef struct {
     float rate;
-    float longest; /* a mean slope longer than this is cut to it first */
+    float longest; /* the mean gradient is first clipped to this norm */
     float decay;   /* each parameter shrinks by this part, times the rate */
 } AdamSettings;
 
-/* The slopes are sums over `examples`. */
-void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples, AdamSettings stride);
+/* The slopes are sums over `examples`. The count is a multiple of 16, as every net's is. */
+void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples,
+               AdamSettings settings);

@@ -1,32 +1,52 @@
+/* The fully connected layer. Its parameters are a row of weights for each input, and then a row of biases. */
 #include "base/system/host.h"
 #include "ml/deep/layer.h"
 
-static void forward(const Work *work) {
-    const Layer *layer = work->layer;
-    multiply_matrices((Product){plain_factor(work->input, layer->depth), plain_factor(work->parameters, layer->columns),
-                                work->output, .rows = work->examples * layer->rows, layer->depth, layer->columns,
-                                .bias = work->parameters + layer->depth * layer->columns, layer->rectifies});
+static void multiply(const Layer *layer, const Product *product) {
+    const Kernels *kernels = host_kernels();
+    (layer->is_reproducible ? kernels->multiply_unfused : kernels->multiply_fused)(product);
 }
 
-HOT_LOOP static void stop_where_zero(float *restrict slopes, const float *restrict outputs, size_t count) {
+static void forward(const Work *work) {
+    const Layer *layer = work->layer;
+    size_t rows = work->examples * layer->rows;
+    size_t columns = layer->columns;
+    multiply(layer, &(Product){plain_factor(work->input, layer->input_step), plain_factor(work->parameters, columns),
+                               work->output, columns, rows, layer->depth, columns,
+                               .bias = work->parameters + layer->depth * columns, layer->rectifies});
+    if (layer->has_tanh)
+        host_kernels()->tanh_forward(work->output, rows * columns);
+}
+
+HOT_LOOP static void relu_backward(float *restrict slopes, const float *restrict outputs, size_t count) {
     for (size_t i = 0; i < count; i++)
         slopes[i] = outputs[i] > 0 ? slopes[i] : 0;
 }
 
 static void backward(const Work *work) {
+    static const float ONE = 1;
     const Layer *layer = work->layer;
     size_t rows = work->examples * layer->rows;
+    size_t columns = layer->columns;
     if (layer->rectifies)
-        stop_where_zero(work->output_slopes, work->output, rows * layer->columns);
-    for (size_t row = 0; row < rows; row++)
-        add_floats(work->parameter_slopes + layer->depth * layer->columns, work->output_slopes + row * layer->columns,
-                   layer->columns);
-    Factor slopes = plain_factor(work->output_slopes, layer->columns);
-    multiply_matrices((Product){transposed_factor(work->input, layer->depth), slopes, work->parameter_slopes,
-                                .rows = layer->depth, rows, layer->columns, .adds = true});
+        relu_backward(work->output_slopes, work->output, rows * columns);
+    if (layer->has_tanh)
+        host_kernels()->tanh_backward(work->output_slopes, work->output, rows * columns);
+    Factor slopes = plain_factor(work->output_slopes, columns);
+    /* A bias is the weight of an input that is always 1. */
+    multiply(layer, &(Product){{&ONE, 0, 0},
+                               slopes,
+                               work->parameter_slopes + layer->depth * columns,
+                               columns,
+                               1,
+                               rows,
+                               columns,
+                               .adds = true});
+    multiply(layer, &(Product){transposed_factor(work->input, layer->input_step), slopes, work->parameter_slopes,
+                               columns, layer->depth, rows, columns, .adds = true});
     if (work->input_slopes)
-        multiply_matrices((Product){slopes, transposed_factor(work->parameters, layer->columns), work->input_slopes,
-                                    .rows = rows, layer->columns, layer->depth, .adds = true});
+        multiply(layer, &(Product){slopes, transposed_factor(work->parameters, columns), work->input_slopes,
+                                   layer->input_step, rows, layer->units, layer->depth, .adds = true});
 }
 
 const LayerCode DENSE_CODE = {forward, backward, NULL};

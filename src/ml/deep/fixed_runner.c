@@ -2,7 +2,7 @@
  * within 128; with WEIGHT_BITS, a sum holds those within 4,096. */
 #include "base/system/host.h"
 #include "ml/deep/runner.h"
-#include "ml/products/products.h"
+#include "ml/kernels/kernels.h"
 
 #include <math.h>
 
@@ -11,7 +11,7 @@ enum { WEIGHT_BITS = 11 };
 typedef struct {
     Runner runner;
     const Net *net;
-    const Products *products;
+    const Kernels *kernels;
     int16_t *inputs;
     FixedProduct layers[]; /* after the input */
 } FixedRunner;
@@ -55,7 +55,7 @@ static const int16_t *run(Runner *runner, const uint8_t *inputs, size_t examples
     widen(own->inputs, inputs, examples * layer_size(own->net->layers.items));
     for (size_t i = 0; i < count; i++) {
         own->layers[i].rows = examples * own->net->layers.items[i + 1].rows;
-        own->products->multiply_fixed(&own->layers[i]);
+        own->kernels->multiply_fixed(&own->layers[i]);
     }
     return own->layers[count - 1].result;
 }
@@ -77,7 +77,7 @@ Runner *fixed_runner_open(const Net *net, size_t most_examples) {
     FixedRunner *own = allocate(1, sizeof *own + net->layers.count * sizeof(FixedProduct));
     own->runner = (Runner){run, close_runner};
     own->net = net;
-    own->products = host_products();
+    own->kernels = host_fixed_kernels();
     own->inputs = allocate_aligned(most_examples * layer_size(net->layers.items), sizeof *own->inputs);
     const int16_t *input = own->inputs;
     for (size_t i = 1; i < net->layers.count; i++) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ml/deep/net.h"
-#include "ml/products/products.h"
+#include "ml/kernels/kernels.h"
 
 /* One layer on one batch. A slope is the loss's derivative by a value or parameter. */
 typedef struct {
@@ -10,8 +10,8 @@ typedef struct {
     size_t examples;
     const float *input, *other, *parameters;
     float *output;
-    float *notes; /* kept from the way forward for the way back */
-    /* The way back may spoil the output's slopes, and adds to the rest. The net's input has none. */
+    float *notes; /* what the forward pass saves for the backward pass */
+    /* The backward pass may overwrite the output's slopes, and adds to the rest. The net's input has none. */
     float *output_slopes, *input_slopes, *other_slopes, *parameter_slopes;
 } Work;
 
@@ -30,7 +30,7 @@ static const float FORGET_BIAS = 1;
 
 static inline void multiply_matrices(Product product) {
     product.result_step = product.result_step ? product.result_step : product.columns;
-    host_products()->multiply(&product);
+    host_kernels()->multiply_fused(&product);
 }
 
 void add_floats(float *restrict sums, const float *restrict more, size_t count);

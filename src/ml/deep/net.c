@@ -1,5 +1,7 @@
 #include "ml/deep/net.h"
 
+#include "ml/kernels/kernels.h"
+
 #include <math.h>
 
 static size_t append(Net *net, Layer layer, size_t parameters, size_t multiplications) {
@@ -17,8 +19,23 @@ size_t net_input(Net *net, size_t rows, size_t columns) {
 
 size_t net_dense(Net *net, size_t input, size_t span, size_t columns, bool rectifies) {
     const Layer *from = &net->layers.items[input];
-    Layer layer = {LAYER_DENSE, input, .rows = from->rows / span, columns, span * from->columns, rectifies};
+    Layer layer = {LAYER_DENSE,          input,     .rows = from->rows / span, columns,
+                   span * from->columns, rectifies, .units = columns,          .input_step = span * from->columns};
     return append(net, layer, (layer.depth + 1) * columns, layer.depth * layer_size(&layer));
+}
+
+size_t net_perceptron_layer(Net *net, size_t input, size_t units, bool has_tanh) {
+    const Layer *from = &net->layers.items[input];
+    Layer layer = {LAYER_DENSE,
+                   input,
+                   .rows = 1,
+                   .columns = round_up(units, COLUMN_GROUP),
+                   .depth = input ? from->units : from->columns,
+                   .units = units,
+                   .input_step = from->columns,
+                   .has_tanh = has_tanh,
+                   .is_reproducible = true};
+    return append(net, layer, (layer.depth + 1) * layer.columns, layer.depth * units);
 }
 
 size_t net_sum(Net *net, size_t input, size_t other) {

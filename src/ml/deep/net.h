@@ -1,5 +1,5 @@
-/* A deep network, as a list of layers. For one example, each layer gives a matrix: a row for each place in a sequence,
- * and a column for each channel. Layer 0 is the input and the last is the output. */
+/* A neural network, as a list of layers. For one example, each layer gives a matrix: a row for each place in a
+ * sequence, and a column for each channel. Layer 0 is the input and the last is the output. */
 #pragma once
 
 #include "base/math/random.h"
@@ -29,8 +29,12 @@ typedef struct {
     size_t rows, columns;
     size_t depth; /* the inputs behind each row of output */
     bool rectifies;
-    float gain;       /* on the weights that it starts with */
-    size_t parameter; /* its first: the weights, then any biases */
+    float gain;        /* on the weights that it starts with */
+    size_t parameter;  /* its first: the weights, then any biases */
+    size_t units;      /* of a dense layer: the columns in use; the rest are padding */
+    size_t input_step; /* of a dense layer: the depth, with the input's padding */
+    bool has_tanh;
+    bool is_reproducible; /* gives the same bits on every host */
 } Layer;
 
 typedef struct {
@@ -53,6 +57,9 @@ static inline const Layer *net_output(const Net *net) {
 size_t net_input(Net *net, size_t rows, size_t columns);
 size_t net_dense(Net *net, size_t input, size_t span, size_t columns, bool rectifies);
 size_t net_sum(Net *net, size_t input, size_t other);
+/* A reproducible dense layer of any number of units, after an input of one row or another such layer. Only a NetPass
+ * runs it; a Runner does not. */
+size_t net_perceptron_layer(Net *net, size_t input, size_t units, bool has_tanh);
 /* Any kind whose shape follows from its input's. */
 size_t net_add(Net *net, LayerKind kind, size_t input);
 

@@ -59,6 +59,14 @@ void net_pass_free(NetPass *pass) {
     free(pass);
 }
 
+void net_pass_switch(NetPass *pass, const Net *net) {
+    pass->net = net;
+    for (size_t i = 0; i < pass->count; i++) {
+        pass->works[i].layer = &net->layers.items[i];
+        pass->works[i].parameters = net->parameters + net->layers.items[i].parameter;
+    }
+}
+
 float *net_pass_input(NetPass *pass) {
     return pass->works[0].output;
 }

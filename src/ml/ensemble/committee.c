@@ -4,6 +4,9 @@
 #include "ml/saved.h"
 
 #include <math.h>
+#include <string.h>
+
+enum { MOST_HIDDEN_LAYERS = 2 };
 
 Committee *committee_new(const Examples *examples, bool uses_logs) {
     Committee *committee = allocate(1, sizeof *committee);
@@ -14,28 +17,84 @@ Committee *committee_new(const Examples *examples, bool uses_logs) {
     return committee;
 }
 
-Topology committee_topology(const Committee *committee, size_t hidden_layers, size_t units) {
-    Topology topology = {hidden_layers + 1, {committee->encoding.features.count, units, units}};
-    topology.sizes[topology.layers] = committee->target_count;
-    return topology;
+static Net zeroed_net(const Committee *committee, size_t hidden_layers, size_t units) {
+    Net net = {0};
+    size_t last = net_input(&net, 1, committee->encoding.features.count);
+    for (size_t i = 0; i < hidden_layers; i++)
+        last = net_perceptron_layer(&net, last, units, true);
+    net_perceptron_layer(&net, last, committee->target_count, false);
+    net.parameters = allocate_aligned(net.parameter_count, sizeof *net.parameters);
+    return net;
 }
 
-static void predict_batch(const Committee *committee, const float *inputs, size_t rows, Outputs outputs) {
+typedef struct {
+    float *value;
+    size_t fan_in;
+} NetWeight;
+
+typedef ARRAY(NetWeight) NetWeights;
+
+/* The parameters that are not padding, in the order of a model's file: for each layer the biases, then each input's
+ * weights. */
+static NetWeights list_weights(const Net *net) {
+    NetWeights weights = {0};
+    for (const Layer *layer = net->layers.items + 1; layer <= net_output(net); layer++) {
+        for (size_t i = 0; i <= layer->depth; i++) {
+            float *row = net->parameters + layer->parameter + (i ? i - 1 : layer->depth) * layer->columns;
+            for (size_t unit = 0; unit < layer->units; unit++)
+                *ARRAY_ADD(weights) = (NetWeight){row + unit, layer->depth};
+        }
+    }
+    return weights;
+}
+
+Net committee_net(const Committee *committee, size_t hidden_layers, size_t units, double scale, uint64_t seed) {
+    Net net = zeroed_net(committee, hidden_layers, units);
+    NetWeights weights = list_weights(&net);
+    Random random = {seed};
+    for (size_t i = 0; i < weights.count; i++)
+        *weights.items[i].value =
+            (float)(scale / sqrt((double)weights.items[i].fan_in) * (2 * random_unit(&random) - 1));
+    free(weights.items);
+    return net;
+}
+
+float *committee_inputs(const Committee *committee, const double *values, size_t rows) {
+    const Encoding *encoding = &committee->encoding;
+    size_t count = rows * encoding->features.count;
+    double *features = encode_rows(encoding, values, rows);
+    float *inputs = allocate(count, sizeof *inputs);
+    for (size_t i = 0; i < count; i++)
+        inputs[i] = (float)(2 * features[i] - 1);
+    free(features);
+    return inputs;
+}
+
+void committee_predict(const void *model, const double *values, size_t rows, Outputs outputs) {
+    const Committee *committee = model;
+    const Member *members = committee->members.items;
     size_t targets = committee->target_count;
-    double means[BATCH * TILE] = {0};
-    double squares[BATCH * TILE] = {0};
-    Activations activations;
-    for (size_t i = 0; i < rows * targets; i++)
-        outputs.values[i] = 0;
+    float *inputs = committee_inputs(committee, values, rows);
+    double *means = allocate(2 * rows * targets, sizeof *means);
+    double *squares = means + rows * targets;
+    memset(outputs.values, 0, rows * targets * sizeof *outputs.values);
+    NetPass *pass = NULL;
     for (size_t m = 0; m < committee->members.count; m++) {
-        const Member *member = &committee->members.items[m];
-        const float *results = network_forward(&member->topology, member->weights, inputs, &activations);
+        const Net *net = &members[m].net;
+        if (m && net->layers.count == members[m - 1].net.layers.count) {
+            net_pass_switch(pass, net);
+        } else {
+            net_pass_free(pass);
+            pass = net_pass_new(net, rows, false);
+            memcpy(net_pass_input(pass), inputs, rows * committee->encoding.features.count * sizeof *inputs);
+        }
+        const float *results = net_pass_forward(pass, rows);
         double weight = 1 / (double)(m + 1);
         for (size_t row = 0, i = 0; row < rows; row++) {
             for (size_t target = 0; target < targets; target++, i++) {
                 double value = target_from_scale(&committee->scales[target], results[row * TILE + target]);
                 double distance = value - means[i];
-                outputs.values[i] += member->share * value;
+                outputs.values[i] += members[m].share * value;
                 means[i] += weight * distance;
                 squares[i] += distance * (value - means[i]);
             }
@@ -43,40 +102,19 @@ static void predict_batch(const Committee *committee, const float *inputs, size_
     }
     for (size_t i = 0; outputs.spreads && i < rows * targets; i++)
         outputs.spreads[i] = sqrt(squares[i] / (double)committee->members.count);
-}
-
-void committee_predict(const void *model, const double *values, size_t rows, Outputs outputs) {
-    const Committee *committee = model;
-    const Topology *topology = &committee->members.items->topology;
-    float *inputs = network_inputs(topology, &committee->encoding, values, rows);
-    for (size_t first = 0; first < rows; first += BATCH) {
-        size_t offset = first * committee->target_count;
-        Outputs part = {outputs.values + offset, outputs.spreads ? outputs.spreads + offset : NULL};
-        predict_batch(committee, inputs + first * input_stride(topology), min_u64(rows - first, BATCH), part);
-    }
+    net_pass_free(pass);
+    free(means);
     free(inputs);
 }
 
-/* The weights that are not padding: for each layer the biases, then each input's, a unit at a time. */
-typedef ARRAY(size_t) Positions;
-
-static Positions live_weights(const Topology *topology) {
-    Positions positions = {0};
-    for (size_t layer = 0; layer < topology->layers; layer++)
-        for (size_t row = 0; row <= topology->sizes[layer]; row++)
-            for (size_t unit = 0; unit < topology->sizes[layer + 1]; unit++)
-                *ARRAY_ADD(positions) = layer_offset(topology, layer) + row * TILE + unit;
-    return positions;
-}
-
 static json_t *save_member(const Member *member) {
-    Positions positions = live_weights(&member->topology);
-    json_t *weights = json_array();
-    for (size_t i = 0; i < positions.count; i++)
-        json_array_append_new(weights, save_number(member->weights[positions.items[i]]));
-    free(positions.items);
-    return json_pack("{sisisfso}", "hidden_layers", (int)member->topology.layers - 1, "units",
-                     (int)member->topology.sizes[1], "share", member->share, "weights", weights);
+    NetWeights weights = list_weights(&member->net);
+    json_t *saved = json_array();
+    for (size_t i = 0; i < weights.count; i++)
+        json_array_append_new(saved, save_number(*weights.items[i].value));
+    free(weights.items);
+    return json_pack("{sisisfso}", "hidden_layers", (int)member->net.layers.count - 2, "units",
+                     (int)member->net.layers.items[1].units, "share", member->share, "weights", saved);
 }
 
 json_t *committee_save(const void *model) {
@@ -98,15 +136,14 @@ static bool load_member(Committee *committee, json_t *saved) {
             0 ||
         hidden_layers < 1 || hidden_layers > MOST_HIDDEN_LAYERS || units < 1 || units > TILE)
         return false;
-    member->topology = committee_topology(committee, (size_t)hidden_layers, (size_t)units);
-    member->weights = allocate_aligned(weight_count(&member->topology), sizeof *member->weights);
-    Positions positions = live_weights(&member->topology);
-    double *weights = load_numbers(saved, "weights", positions.count);
-    bool is_loaded = weights != NULL;
-    for (size_t i = 0; is_loaded && i < positions.count; i++)
-        member->weights[positions.items[i]] = (float)weights[i];
-    free(positions.items);
-    free(weights);
+    member->net = zeroed_net(committee, (size_t)hidden_layers, (size_t)units);
+    NetWeights weights = list_weights(&member->net);
+    double *numbers = load_numbers(saved, "weights", weights.count);
+    bool is_loaded = numbers != NULL;
+    for (size_t i = 0; is_loaded && i < weights.count; i++)
+        *weights.items[i].value = (float)numbers[i];
+    free(weights.items);
+    free(numbers);
     return is_loaded;
 }
 
@@ -131,7 +168,7 @@ void committee_free(void *model) {
     if (!committee)
         return;
     for (size_t i = 0; i < committee->members.count; i++)
-        free(committee->members.items[i].weights);
+        net_free(&committee->members.items[i].net);
     free(committee->members.items);
     encoding_free(&committee->encoding);
     free(committee);

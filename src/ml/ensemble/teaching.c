@@ -7,13 +7,13 @@
 #include <math.h>
 #include <string.h>
 
-enum { LEAST_COPIES = 16, STEPS_BETWEEN_CHECKS = 100, WARM_UP_STEPS = 100, USUAL_ROWS = 200 };
+static const double SQUARE_DECAY = 0.995;
+
+enum { BATCH = 16, LEAST_COPIES = 16, STEPS_BETWEEN_CHECKS = 100, WARM_UP_STEPS = 100, USUAL_ROWS = 200 };
 
 TrainingSet course_new(const Committee *committee, const Examples *examples) {
     size_t targets = examples->target_count;
-    Topology topology = committee_topology(committee, 1, 1);
-    TrainingSet course = {committee, examples,
-                          network_inputs(&topology, &committee->encoding, examples->values, examples->rows),
+    TrainingSet course = {committee, examples, committee_inputs(committee, examples->values, examples->rows),
                           allocate(examples->rows * targets, sizeof(float)), allocate(examples->rows, sizeof(double))};
     for (size_t target = 0; target < targets; target++) {
         const TargetScale *scale = &committee->scales[target];
@@ -61,33 +61,31 @@ static RowList replicate(const double *frequencies, size_t count) {
     return copies;
 }
 
-static const float *run_rows(const TrainingSet *course, const Member *member, const size_t *rows, size_t count,
-                             float *batch, Activations *activations) {
-    size_t stride = input_stride(&member->topology);
+static const float *run_rows(const TrainingSet *course, NetPass *pass, const size_t *rows, size_t count) {
+    size_t width = course->committee->encoding.features.count;
+    float *batch = net_pass_input(pass);
     for (size_t i = 0; i < count; i++)
-        for (size_t group = 0; group < stride; group += ROW_GROUP)
-            memcpy(batch + i * stride + group, course->inputs + rows[i] * stride + group, ROW_GROUP * sizeof *batch);
-    return network_forward(&member->topology, member->weights, batch, activations);
+        memcpy(batch + i * width, course->inputs + rows[i] * width, width * sizeof *batch);
+    return net_pass_forward(pass, count);
 }
 
-static void predict_rows(const TrainingSet *course, const Member *member, const RowList *rows, double *results) {
+static void predict_rows(const TrainingSet *course, NetPass *pass, const RowList *rows, double *results) {
     size_t targets = course->examples->target_count;
-    float *batch = allocate(BATCH * input_stride(&member->topology), sizeof *batch);
-    Activations activations;
     for (size_t first = 0; first < rows->count; first += BATCH) {
         size_t count = min_u64(rows->count - first, BATCH);
-        const float *outputs = run_rows(course, member, rows->items + first, count, batch, &activations);
+        const float *outputs = run_rows(course, pass, rows->items + first, count);
         for (size_t i = 0; i < count; i++)
             for (size_t target = 0; target < targets; target++)
                 results[rows->items[first + i] * targets + target] =
                     target_from_scale(&course->committee->scales[target], outputs[i * TILE + target]);
     }
-    free(batch);
 }
 
 void course_predict(const TrainingSet *course, const Member *member, const bool *marks, double *results) {
     RowList rows = marked_rows(marks, course->examples->rows);
-    predict_rows(course, member, &rows, results);
+    NetPass *pass = net_pass_new(&member->net, BATCH, false);
+    predict_rows(course, pass, &rows, results);
+    net_pass_free(pass);
     free(rows.items);
 }
 
@@ -99,9 +97,9 @@ typedef struct {
     size_t best_step;
 } Stopper;
 
-static void check_progress(Stopper *stopper, const TrainingSet *course, const Member *member, size_t step) {
+static void check_progress(Stopper *stopper, const TrainingSet *course, const Net *net, NetPass *pass, size_t step) {
     size_t targets = course->examples->target_count;
-    predict_rows(course, member, &stopper->rows, stopper->predictions);
+    predict_rows(course, pass, &stopper->rows, stopper->predictions);
     double error = 0;
     for (size_t i = 0; i < stopper->rows.count; i++) {
         for (size_t target = 0; target < targets; target++) {
@@ -114,64 +112,57 @@ static void check_progress(Stopper *stopper, const TrainingSet *course, const Me
     if (error <= stopper->best_error) {
         stopper->best_error = error;
         stopper->best_step = step;
-        memcpy(stopper->best_weights, member->weights, weight_count(&member->topology) * sizeof(float));
+        memcpy(stopper->best_weights, net->parameters, net->parameter_count * sizeof(float));
     }
 }
 
-typedef struct {
-    RowList copies;
-    Random random;
-    float *batch;
-    float *gradient;
-    AdamState adam;
-} GradientDescent;
-
-static void take_step(GradientDescent *descent, const TrainingSet *course, Member *member) {
+/* The gradient of half the squared error, summed over a batch that is drawn from the rows. */
+static const float *batch_gradient(const TrainingSet *course, NetPass *pass, const RowList *copies, Random *random) {
     size_t targets = course->examples->target_count;
-    assert(descent->copies.items);
+    assert(copies->items);
     size_t rows[BATCH];
     for (size_t i = 0; i < BATCH; i++)
-        rows[i] = descent->copies.items[random_below(&descent->random, descent->copies.count)];
-    Activations activations;
-    _Alignas(64) float misses[BATCH * TILE] = {0};
-    const float *outputs = run_rows(course, member, rows, BATCH, descent->batch, &activations);
+        rows[i] = copies->items[random_below(random, copies->count)];
+    const float *outputs = run_rows(course, pass, rows, BATCH);
+    float *errors = net_pass_output_slopes(pass);
     for (size_t i = 0; i < BATCH; i++)
         for (size_t target = 0; target < targets; target++)
-            misses[i * TILE + target] = outputs[i * TILE + target] - course->targets[rows[i] * targets + target];
-    network_backward(&member->topology, member->weights, descent->batch, &activations, misses, descent->gradient);
-    host_kernels()->descend(member->weights, descent->gradient, &descent->adam, weight_count(&member->topology));
+            errors[i * TILE + target] = outputs[i * TILE + target] - course->targets[rows[i] * targets + target];
+    return net_pass_backward(pass, BATCH);
 }
 
 Member teach(const TrainingSet *course, const Hyperparameters *recipe, const double *frequencies, const bool *stops,
              uint64_t seed) {
     size_t rows = course->examples->rows;
-    Member member = {.topology = committee_topology(course->committee, recipe->hidden_layers, recipe->units)};
-    member.weights = network_random_weights(&member.topology, recipe->first_size, seed);
-    size_t size = weight_count(&member.topology);
-    float *room = allocate_aligned(4 * size + BATCH * input_stride(&member.topology), sizeof *room);
-    GradientDescent descent = {replicate(frequencies, rows),
-                               {seed_for(seed, 0)},
-                               room + 4 * size,
-                               room,
-                               {.means = room + size, .squares = room + 2 * size}};
+    Net net = committee_net(course->committee, recipe->hidden_layers, recipe->units, recipe->first_size, seed);
+    size_t size = net.parameter_count;
+    NetPass *pass = net_pass_new(&net, BATCH, true);
+    float *moments = allocate_aligned(2 * size, sizeof *moments);
+    RowList copies = replicate(frequencies, rows);
+    Random random = {seed_for(seed, 0)};
     Stopper stopper = {marked_rows(stops, stops ? rows : 0),
-                       allocate(rows * course->examples->target_count, sizeof(double)), room + 3 * size, INFINITY, 0};
+                       allocate(rows * course->examples->target_count, sizeof(double)), allocate(size, sizeof(float)),
+                       INFINITY, 0};
     size_t steps = (size_t)((double)recipe->steps * sqrt(fmax((double)rows / USUAL_ROWS, 1)));
     size_t interval = max_u64(STEPS_BETWEEN_CHECKS, stopper.rows.count / 4);
     for (size_t step = 1; step <= steps; step++) {
         double rate =
             recipe->rate * (double)min_u64(step, WARM_UP_STEPS) / WARM_UP_STEPS * (1 - (double)step / (double)steps);
-        descent.adam.rate = (float)rate;
-        descent.adam.keep = (float)(1 - rate * recipe->decay * 100 / (double)rows);
-        take_step(&descent, course, &member);
+        /* The rate's warm-up takes the place of Adam's bias correction. */
+        AdamRule rule = {rate, SQUARE_DECAY, .weight_decay = rate * recipe->decay * 100 / (double)rows,
+                         .gradient_scale = 1};
+        host_kernels()->adam_update(net.parameters, moments, batch_gradient(course, pass, &copies, &random), size,
+                                    &rule);
         if (stopper.rows.count && (steps - step) % interval == 0)
-            check_progress(&stopper, course, &member, step);
+            check_progress(&stopper, course, &net, pass, step);
     }
     if (stopper.best_step)
-        memcpy(member.weights, stopper.best_weights, size * sizeof(float));
-    free(room);
-    free(descent.copies.items);
+        memcpy(net.parameters, stopper.best_weights, size * sizeof(float));
+    net_pass_free(pass);
+    free(moments);
+    free(copies.items);
     free(stopper.rows.items);
     free(stopper.predictions);
-    return member;
+    free(stopper.best_weights);
+    return (Member){.net = net};
 }

@@ -20,7 +20,7 @@ void course_free(TrainingSet *course);
 typedef struct {
     size_t hidden_layers;
     size_t units;
-    double first_size; /* of the weights, as network_random_weights takes it */
+    double first_size; /* of the weights, as committee_net takes it */
     size_t steps;      /* of one batch; more are taken for large tables */
     double rate;
     double decay; /* of the weights, for a hundred rows */

@@ -1,29 +1,12 @@
-/* The kernels, in vectors as wide as the including file's compiler flags allow. */
+/* The kernels, for any width of vector. The including file defines LANES, fused_multiply_add, add_pair_products and
+ * narrowed. */
 #pragma once
 
-#include "ml/kernels/kernels.h"
+#include "ml/kernels/products.h"
 
 #include <math.h>
-#include <stdint.h>
 
-#if defined __AVX512F__
-#define VECTOR_BYTES 64
-#elif defined __AVX2__
-#define VECTOR_BYTES 32
-#else
-#define VECTOR_BYTES 16
-#endif
-
-typedef double Doubles __attribute__((vector_size(VECTOR_BYTES), aligned(8), may_alias));
-typedef int64_t DoubleBits __attribute__((vector_size(VECTOR_BYTES)));
-typedef float KernelFloats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));
-typedef int32_t FloatBits __attribute__((vector_size(VECTOR_BYTES)));
-
-enum { DOUBLES = VECTOR_BYTES / sizeof(double), FLOATS = VECTOR_BYTES / sizeof(float) };
-
-#define DOUBLES_AT(address) (*(Doubles *)(address))
-#define FLOATS_AT(address) (*(KernelFloats *)(address))
-#define UNROLLED _Pragma("GCC unroll 16")
+enum { ROW_GROUP = 4 };
 
 static void subtract_products(Matrix result, Matrix left, Matrix right, size_t depth) {
     for (size_t column = 0; column < TILE; column += 2 * DOUBLES) {
@@ -62,7 +45,7 @@ static void add_squares(double *sums, const double *terms, size_t length) {
 }
 
 /* e to the minus x, for x from 0 to 700: a power of two times Taylor's series of what is left. */
-static inline Doubles decay(Doubles x) {
+static inline Doubles exp_of_minus(Doubles x) {
     static const double TERMS[] = {1. / 39916800, 1. / 3628800, 1. / 362880, 1. / 40320, 1. / 5040, 1. / 720,
                                    1. / 120,      1. / 24,      1. / 6,      1. / 2,     1,         1};
     const double rounder = 0x1.8p52;
@@ -98,66 +81,57 @@ static void matern(const double *point, Matrix others, size_t dimensions, size_t
         Doubles distance = {0};
         for (size_t lane = 0; lane < DOUBLES; lane++)
             distance[lane] = sqrt(square[lane]);
-        Doubles fall = decay(distance);
+        Doubles fall = exp_of_minus(distance);
         DOUBLES_AT(values + i) = (1 + distance + square * (1. / 3)) * fall;
         DOUBLES_AT(slopes + i) = (1 + distance) * fall * (-1. / 6);
     }
 }
 
-static void multiply(float *result, size_t rows, FloatView left, const float *right, size_t depth, const float *start) {
-    for (size_t row = 0; row < rows; row += ROW_GROUP) {
-        for (size_t column = 0; column < TILE; column += FLOATS) {
-            KernelFloats first = FLOATS_AT(start + column);
-            KernelFloats sums[ROW_GROUP] = {first, first, first, first};
-            const float *factors = left.values + row * left.row_step;
-            for (size_t k = 0; k < depth; k++, factors += left.column_step) {
-                UNROLLED for (size_t i = 0; i < ROW_GROUP; i++) {
-                    sums[i] += factors[i * left.row_step] * FLOATS_AT(right + k * TILE + column);
-                }
-            }
-            UNROLLED for (size_t i = 0; i < ROW_GROUP; i++) {
-                FLOATS_AT(result + (row + i) * TILE + column) = sums[i];
-            }
-        }
-    }
-}
-
-/* Lambert's continued fraction, cut off where it reaches 1. */
-static void squash(float *values, size_t length) {
-    const KernelFloats limit = (KernelFloats){0} + 4.97F;
-    for (size_t i = 0; i < length; i += FLOATS) {
-        KernelFloats x = FLOATS_AT(values + i);
-        FloatBits is_high = x > limit;
-        FloatBits is_low = x < -limit;
-        x = (KernelFloats)((is_high & (FloatBits)limit) | (is_low & (FloatBits)-limit) |
-                           (~(is_high | is_low) & (FloatBits)x));
-        KernelFloats s = x * x;
+/* Lambert's continued fraction for tanh, cut off where it reaches 1. */
+static void tanh_forward(float *values, size_t length) {
+    const Floats limit = (Floats){0} + 4.97F;
+    for (size_t i = 0; i < length; i += LANES) {
+        Floats x = FLOATS_AT(values + i);
+        Int32s is_high = x > limit;
+        Int32s is_low = x < -limit;
+        x = (Floats)((is_high & (Int32s)limit) | (is_low & (Int32s)-limit) | (~(is_high | is_low) & (Int32s)x));
+        Floats s = x * x;
         FLOATS_AT(values + i) =
             x * (135135 + s * (17325 + s * (378 + s))) / (135135 + s * (62370 + s * (3150 + s * 28)));
     }
 }
 
-static void unsquash(float *gradients, const float *squashed, size_t length) {
-    for (size_t i = 0; i < length; i += FLOATS)
-        FLOATS_AT(gradients + i) *= 1 - FLOATS_AT(squashed + i) * FLOATS_AT(squashed + i);
+static void tanh_backward(float *gradients, const float *outputs, size_t length) {
+    for (size_t i = 0; i < length; i += LANES)
+        FLOATS_AT(gradients + i) *= 1 - FLOATS_AT(outputs + i) * FLOATS_AT(outputs + i);
 }
 
-static void descend(float *weights, const float *gradients, const AdamState *adam, size_t length) {
-    const AdamState own = *adam;
-    /* Keeps the running means of a gradient that is zero from fading into slow subnormal numbers. */
+static void adam_update(float *parameters, float *moments, const float *gradients, size_t length,
+                        const AdamRule *rule) {
+    const float scale = rule->gradient_scale;
+    const float rate = (float)rule->rate;
+    const float kept = (float)(1 - rule->weight_decay);
+    const float old_mean = (float)ADAM_MEAN_DECAY;
+    const float new_mean = (float)(1 - ADAM_MEAN_DECAY);
+    const float old_square = (float)rule->square_decay;
+    const float new_square = (float)(1 - rule->square_decay);
+    /* Serves as the paper's epsilon, and keeps the moments of a zero gradient from becoming slow subnormal numbers. */
     const float tiny = 1e-18F;
-    for (size_t i = 0; i < length; i += FLOATS) {
-        KernelFloats gradient = FLOATS_AT(gradients + i);
-        KernelFloats mean = 0.9F * FLOATS_AT(own.means + i) + 0.1F * gradient + tiny;
-        KernelFloats square = 0.995F * FLOATS_AT(own.squares + i) + 0.005F * gradient * gradient + tiny;
-        KernelFloats size = {0};
-        for (size_t lane = 0; lane < FLOATS; lane++)
-            size[lane] = sqrtf(square[lane]);
-        FLOATS_AT(own.means + i) = mean;
-        FLOATS_AT(own.squares + i) = square;
-        FLOATS_AT(weights + i) = own.keep * FLOATS_AT(weights + i) - own.rate * mean / size;
+    for (size_t i = 0; i < length; i += LANES) {
+        Floats gradient = scale * FLOATS_AT(gradients + i);
+        Floats mean = old_mean * FLOATS_AT(moments + i) + new_mean * gradient + tiny;
+        Floats square = old_square * FLOATS_AT(moments + length + i) + new_square * gradient * gradient + tiny;
+        Floats root = {0};
+        for (size_t lane = 0; lane < LANES; lane++)
+            root[lane] = sqrtf(square[lane]);
+        FLOATS_AT(moments + i) = mean;
+        FLOATS_AT(moments + length + i) = square;
+        FLOATS_AT(parameters + i) = kept * FLOATS_AT(parameters + i) - rate * mean / root;
     }
 }
 
-#define KERNELS_OF_THIS_WIDTH \
-    { subtract_products, add_scaled, scale, add_squares, matern, multiply, squash, unsquash, descend }
+#define KERNELS_NAMED(name)                                                                               \
+    {                                                                                                     \
+        name, multiply_fused, multiply_unfused, multiply_fixed, tanh_forward, tanh_backward, adam_update, \
+            subtract_products, add_scaled, scale, add_squares, matern                                     \
+    }

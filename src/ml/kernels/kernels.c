@@ -4,11 +4,28 @@
 
 #include <stdatomic.h>
 
+static const Kernels *choose(void) {
+#ifdef __x86_64__
+    VectorLevel level = host_vectors();
+    if (level == VECTORS_AVX512)
+        return &AVX512_KERNELS;
+    if (level >= VECTORS_AVX2 && __builtin_cpu_supports("fma"))
+        return &AVX2_KERNELS;
+#endif
+    return &PORTABLE_KERNELS;
+}
+
 const Kernels *host_kernels(void) {
-    static const Kernels *const BY_LEVEL[] = {
-        [VECTORS_PORTABLE] = &PORTABLE_KERNELS, [VECTORS_AVX2] = &AVX2_KERNELS, [VECTORS_AVX512] = &AVX512_KERNELS};
     static const Kernels *_Atomic chosen;
     if (!chosen)
-        chosen = BY_LEVEL[host_vectors()];
+        chosen = choose();
     return chosen;
+}
+
+const Kernels *host_fixed_kernels(void) {
+#ifdef __x86_64__
+    if (host_kernels() == &AVX512_KERNELS && !__builtin_cpu_supports("avx512vnni"))
+        return &AVX2_KERNELS;
+#endif
+    return host_kernels();
 }

@@ -144,7 +144,7 @@ static Committee *fit_committees(const Training *training, Outputs held_out, siz
             if (task >= folds * committees)
                 *ARRAY_ADD(model->members) = fitting.members[task][round];
             else
-                free(fitting.members[task][round].weights);
+                net_free(&fitting.members[task][round].net);
         }
         free(fitting.predictions[task]);
     }

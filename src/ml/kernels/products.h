@@ -1,13 +1,12 @@
-/* The products, for any width of vector. The including file defines LANES, add_pair_products and narrowed.
+/* The networks' matrix products, as a part of body.h.
  *
  * Each keeps a tile of the result in registers for a whole run along the depth. The sizes of a tile are constants
  * once inlined, so its loops unroll. */
 #pragma once
 
 #include "base/numbers.h"
-#include "ml/products/products.h"
-
-#define UNROLLED _Pragma("GCC unroll 8")
+#include "ml/kernels/kernels.h"
+#include "ml/kernels/vectors.h"
 
 /* Twelve sums, two vectors of weights and a broadcast fill sixteen registers. Integers need one more for a product. */
 enum { TILE_ROWS = 6, FIXED_TILE_ROWS = LANES == 16 ? 8 : 4, TILE_VECTORS = 2 };
@@ -21,6 +20,7 @@ typedef struct {
     const float *values;
     size_t step;
     size_t column, from, depth;
+    bool fuses; /* a constant once inlined */
 } Panel;
 
 ALWAYS_INLINE Floats first_sums(const Product *product, const Panel *panel, const float *result, size_t offset) {
@@ -57,7 +57,12 @@ ALWAYS_INLINE void multiply_tile(const Product *product, const Panel *panel, siz
     for (size_t k = panel->depth; k; k--, from += left.column_step, right += panel->step) {
         UNROLLED for (int r = 0; r < rows; r++) {
             UNROLLED for (int v = 0; v < vectors; v++) {
-                sums[r][v] += from[r * left.row_step] * *(const Floats *)(right + v * LANES);
+                float factor = from[r * left.row_step];
+                Floats terms = *(const Floats *)(right + v * LANES);
+                if (panel->fuses)
+                    sums[r][v] = fused_multiply_add(factor, terms, sums[r][v]);
+                else
+                    sums[r][v] += factor * terms;
             }
         }
     }
@@ -91,9 +96,13 @@ ALWAYS_INLINE void multiply_columns(const Product *product, Panel panel, size_t 
     panel.values = (const float *)copy;
     panel.step = width;
     if (right.column_step != 1) {
-        for (size_t k = 0; k < panel.depth; k++)
-            for (size_t column = 0; column < width; column++)
+        size_t filled = product->columns > panel.column ? min_u64(width, product->columns - panel.column) : 0;
+        for (size_t k = 0; k < panel.depth; k++) {
+            for (int v = 0; v < vectors; v++)
+                copy[k * vectors + v] = (Floats){0};
+            for (size_t column = 0; column < filled; column++)
                 ((float *)copy)[k * width + column] = values[k * right.row_step + column * right.column_step];
+        }
     } else if (end - row > TILE_ROWS && right.row_step > CLOSE_ROWS) {
         for (size_t k = 0; k < panel.depth; k++)
             for (int v = 0; v < vectors; v++)
@@ -105,17 +114,26 @@ ALWAYS_INLINE void multiply_columns(const Product *product, Panel panel, size_t 
     multiply_panel(product, &panel, row, end, vectors);
 }
 
-static void multiply(const Product *product) {
+ALWAYS_INLINE void multiply(const Product *product, bool fuses) {
+    size_t columns = round_up(product->columns, COLUMN_GROUP);
     for (size_t row = 0; row < product->rows; row += BLOCK_ROWS) {
         size_t end = min_u64(row + BLOCK_ROWS, product->rows);
         for (size_t from = 0; from < product->depth; from += PANEL_DEPTH) {
-            Panel panel = {.from = from, .depth = min_u64(PANEL_DEPTH, product->depth - from)};
-            for (; panel.column + TILE_VECTORS * LANES <= product->columns; panel.column += TILE_VECTORS * LANES)
+            Panel panel = {.from = from, .depth = min_u64(PANEL_DEPTH, product->depth - from), .fuses = fuses};
+            for (; panel.column + TILE_VECTORS * LANES <= columns; panel.column += TILE_VECTORS * LANES)
                 multiply_columns(product, panel, row, end, TILE_VECTORS);
-            if (LANES == COLUMN_GROUP && panel.column < product->columns)
+            if (LANES == COLUMN_GROUP && panel.column < columns)
                 multiply_columns(product, panel, row, end, 1);
         }
     }
+}
+
+static void multiply_fused(const Product *product) {
+    multiply(product, true);
+}
+
+static void multiply_unfused(const Product *product) {
+    multiply(product, false);
 }
 
 ALWAYS_INLINE void multiply_fixed_tile(const FixedProduct *product, size_t row, size_t column, int rows, int vectors) {

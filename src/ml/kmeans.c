@@ -151,7 +151,7 @@ Clustering kmeans(const Points *points, size_t clusters, uint64_t seed) {
     return clustering;
 }
 
-/* The log-likelihood under spherical Gaussians of one variance, less a price for each parameter. */
+/* The log-likelihood under spherical Gaussians of one variance, less a penalty for each parameter. */
 static double bic(const Clustering *clustering, const Points *points, double least_spread) {
     double count = (double)points->count;
     double dimensions = (double)points->dimensions;

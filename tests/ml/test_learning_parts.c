@@ -3,7 +3,7 @@
 
 #include "base/math/random.h"
 #include "base/numbers.h"
-#include "ml/ensemble/teaching.h"
+#include "ml/ensemble/training.h"
 #include "ml/gp/evidence.h"
 #include "ml/gp/minimize.h"
 #include "ml/gp/process.h"
@@ -56,10 +56,10 @@ TEST(rows_are_presented_in_proportion_to_one_over_the_target) {
     Data data;
     make_data(&data, 1);
     Committee *committee = committee_new(&data.examples, false);
-    TrainingSet course = course_new(committee, &data.examples);
+    TrainingSet set = training_set_new(committee, &data.examples);
     for (size_t row = 1; row < ROWS; row++)
-        assert_near(course.frequencies[row] / course.frequencies[0], data.targets[0] / data.targets[row], 1e-12);
-    course_free(&course);
+        assert_near(set.frequencies[row] / set.frequencies[0], data.targets[0] / data.targets[row], 1e-12);
+    training_set_free(&set);
     committee_free(committee);
 }
 
@@ -96,18 +96,18 @@ static void check_evidence_gradient(double offset, double power) {
     for (size_t row = 0; row < ROWS; row++)
         scaled[row] = target_to_scale(&shape.scale, data.targets[row]);
     size_t count = hyperparameter_count(&shape);
-    double *point = hyperparameters_first_guess(&shape, 1);
+    double *point = hyperparameters_initial(&shape, 1);
     double *gradient = allocate(2 * count, sizeof *gradient);
     point[POWER_AT] = power;
     point[stretch_at(&shape, 1)] = 0.4;
     Evidence *evidence = evidence_new(&shape, features, scaled, ROWS);
-    evidence_against(evidence, point, gradient);
+    negative_log_posterior(evidence, point, gradient);
     for (size_t i = 0; i < count; i++) {
         const double step = 1e-5;
         point[i] += step;
-        double above = evidence_against(evidence, point, gradient + count);
+        double above = negative_log_posterior(evidence, point, gradient + count);
         point[i] -= 2 * step;
-        double below = evidence_against(evidence, point, gradient + count);
+        double below = negative_log_posterior(evidence, point, gradient + count);
         point[i] += step;
         assert_near(gradient[i], (above - below) / (2 * step), 1e-5);
     }
@@ -132,19 +132,19 @@ TEST(leaving_one_out_by_formula_is_as_fitting_without_it) {
     double means[ROWS];
     double variances[ROWS];
     double unused[2][ROWS];
-    GaussianProcess all = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS);
-    GaussianProcess others = process_new(&shape, hyperparameters_first_guess(&shape, 1), features, ROWS - 1);
+    GaussianProcess all = process_new(&shape, hyperparameters_initial(&shape, 1), features, ROWS);
+    GaussianProcess others = process_new(&shape, hyperparameters_initial(&shape, 1), features, ROWS - 1);
     process_condition(&all, data.targets, means, variances);
     process_condition(&others, data.targets, unused[0], unused[1]);
-    Places last = places_new(&shape, 1);
-    places_set(&last, &shape, all.hyperparameters, features + (ROWS - 1) * shape.encoding.features.count);
+    ScaledInputs last = scaled_inputs_new(&shape, 1);
+    scaled_inputs_set(&last, &shape, all.hyperparameters, features + (ROWS - 1) * shape.encoding.features.count);
     Matrix covariances = process_covariances(&others, &last);
     process_means(&others, covariances, &last, unused[0]);
     process_variances(&others, covariances, &last, unused[1]);
     assert_near(unused[0][0], means[ROWS - 1], 1e-9);
     assert_near(unused[1][0] + noise_variance(all.hyperparameters), variances[ROWS - 1], 1e-9);
     free(covariances.values);
-    places_free(&last);
+    scaled_inputs_free(&last);
     process_free(&all);
     process_free(&others);
     free(features);

@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 typedef struct {
-    float *moments; /* the mean of each parameter's slope, and then of its square; NULL before the first step */
+    float *moments; /* the mean of each parameter's gradient, and then of its square; NULL before the first step */
     uint64_t steps;
 } Adam;
 
@@ -15,6 +15,6 @@ typedef struct {
     float decay;   /* each parameter shrinks by this part, times the rate */
 } AdamSettings;
 
-/* The slopes are sums over `examples`. The count is a multiple of 16, as every net's is. */
-void adam_step(Adam *adam, float *parameters, const float *slopes, size_t count, size_t examples,
+/* The gradients are sums over `examples`. The count is a multiple of 16, as every net's is. */
+void adam_step(Adam *adam, float *parameters, const float *gradients, size_t count, size_t examples,
                AdamSettings settings);

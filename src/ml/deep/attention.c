@@ -1,5 +1,5 @@
-/* Scaled dot-product attention, in heads of HEAD_WIDTH channels. The rows are a multiple of COLUMN_GROUP. Its notes are
- * each head's weights, and room for the slopes of one. */
+/* Scaled dot-product attention, in heads of HEAD_WIDTH channels. The rows are a multiple of COLUMN_GROUP. Its saved are
+ * each head's weights, and room for the gradients of one. */
 #include "ml/deep/layer.h"
 
 #include <math.h>
@@ -15,7 +15,7 @@ typedef struct {
     float *weights, *spare;
 } Head;
 
-static size_t notes(const Layer *layer) {
+static size_t saved(const Layer *layer) {
     return (layer->columns / HEAD_WIDTH + 1) * layer->rows * layer->rows;
 }
 
@@ -23,7 +23,7 @@ static void for_each_head(const Work *work, void (*visit)(const Work *work, Head
     const Layer *layer = work->layer;
     size_t square = layer->rows * layer->rows;
     for (size_t example = 0; example < work->examples; example++) {
-        float *spare = work->notes + example * notes(layer);
+        float *spare = work->saved + example * saved(layer);
         for (size_t column = 0; column < layer->columns; column += HEAD_WIDTH) {
             size_t queries = 3 * example * layer_size(layer) + column;
             visit(work, (Head){layer->rows, 3 * layer->columns, queries, queries + layer->columns,
@@ -33,7 +33,7 @@ static void for_each_head(const Work *work, void (*visit)(const Work *work, Head
     }
 }
 
-static void soften(float *scores, size_t count) {
+static void softmax(float *scores, size_t count) {
     float most = scores[0];
     float sum = 0;
     for (size_t i = 1; i < count; i++)
@@ -49,36 +49,36 @@ static void head_forward(const Work *work, Head head) {
                                 transposed_factor(work->input + head.keys, head.step), head.weights, .rows = head.rows,
                                 HEAD_WIDTH, head.rows});
     for (size_t row = 0; row < head.rows; row++)
-        soften(head.weights + row * head.rows, head.rows);
+        softmax(head.weights + row * head.rows, head.rows);
     multiply_matrices((Product){plain_factor(head.weights, head.rows),
                                 plain_factor(work->input + head.values, head.step), work->output + head.output,
                                 work->layer->columns, .rows = head.rows, head.rows, HEAD_WIDTH});
 }
 
-static void soften_backward(float *slopes, const float *weights, size_t count) {
+static void softmax_backward(float *gradients, const float *weights, size_t count) {
     float mean = 0;
     for (size_t i = 0; i < count; i++)
-        mean += slopes[i] * weights[i];
+        mean += gradients[i] * weights[i];
     for (size_t i = 0; i < count; i++)
-        slopes[i] = SCALE * weights[i] * (slopes[i] - mean);
+        gradients[i] = SCALE * weights[i] * (gradients[i] - mean);
 }
 
-static void add_to_input_slopes(const Work *work, Head head, size_t part, Factor square, Factor channels) {
-    multiply_matrices((Product){square, channels, work->input_slopes + part, head.step, head.rows, head.rows,
+static void add_to_input_gradients(const Work *work, Head head, size_t part, Factor square, Factor channels) {
+    multiply_matrices((Product){square, channels, work->input_gradients + part, head.step, head.rows, head.rows,
                                 HEAD_WIDTH, .adds = true});
 }
 
 static void head_backward(const Work *work, Head head) {
-    Factor slopes = plain_factor(work->output_slopes + head.output, work->layer->columns);
-    add_to_input_slopes(work, head, head.values, transposed_factor(head.weights, head.rows), slopes);
-    multiply_matrices((Product){slopes, transposed_factor(work->input + head.values, head.step), head.spare,
+    Factor gradients = plain_factor(work->output_gradients + head.output, work->layer->columns);
+    add_to_input_gradients(work, head, head.values, transposed_factor(head.weights, head.rows), gradients);
+    multiply_matrices((Product){gradients, transposed_factor(work->input + head.values, head.step), head.spare,
                                 .rows = head.rows, HEAD_WIDTH, head.rows});
     for (size_t row = 0; row < head.rows; row++)
-        soften_backward(head.spare + row * head.rows, head.weights + row * head.rows, head.rows);
-    add_to_input_slopes(work, head, head.queries, plain_factor(head.spare, head.rows),
-                        plain_factor(work->input + head.keys, head.step));
-    add_to_input_slopes(work, head, head.keys, transposed_factor(head.spare, head.rows),
-                        plain_factor(work->input + head.queries, head.step));
+        softmax_backward(head.spare + row * head.rows, head.weights + row * head.rows, head.rows);
+    add_to_input_gradients(work, head, head.queries, plain_factor(head.spare, head.rows),
+                           plain_factor(work->input + head.keys, head.step));
+    add_to_input_gradients(work, head, head.keys, transposed_factor(head.spare, head.rows),
+                           plain_factor(work->input + head.queries, head.step));
 }
 
 static void forward(const Work *work) {
@@ -89,4 +89,4 @@ static void backward(const Work *work) {
     for_each_head(work, head_backward);
 }
 
-const LayerCode ATTENTION_CODE = {forward, backward, notes};
+const LayerFunctions ATTENTION_FUNCTIONS = {forward, backward, saved};

@@ -18,9 +18,9 @@ static void forward(const Work *work) {
         host_kernels()->tanh_forward(work->output, rows * columns);
 }
 
-HOT_LOOP static void relu_backward(float *restrict slopes, const float *restrict outputs, size_t count) {
+HOT_LOOP static void relu_backward(float *restrict gradients, const float *restrict outputs, size_t count) {
     for (size_t i = 0; i < count; i++)
-        slopes[i] = outputs[i] > 0 ? slopes[i] : 0;
+        gradients[i] = outputs[i] > 0 ? gradients[i] : 0;
 }
 
 static void backward(const Work *work) {
@@ -29,24 +29,24 @@ static void backward(const Work *work) {
     size_t rows = work->examples * layer->rows;
     size_t columns = layer->columns;
     if (layer->rectifies)
-        relu_backward(work->output_slopes, work->output, rows * columns);
+        relu_backward(work->output_gradients, work->output, rows * columns);
     if (layer->has_tanh)
-        host_kernels()->tanh_backward(work->output_slopes, work->output, rows * columns);
-    Factor slopes = plain_factor(work->output_slopes, columns);
+        host_kernels()->tanh_backward(work->output_gradients, work->output, rows * columns);
+    Factor gradients = plain_factor(work->output_gradients, columns);
     /* A bias is the weight of an input that is always 1. */
     multiply(layer, &(Product){{&ONE, 0, 0},
-                               slopes,
-                               work->parameter_slopes + layer->depth * columns,
+                               gradients,
+                               work->parameter_gradients + layer->depth * columns,
                                columns,
                                1,
                                rows,
                                columns,
                                .adds = true});
-    multiply(layer, &(Product){transposed_factor(work->input, layer->input_step), slopes, work->parameter_slopes,
+    multiply(layer, &(Product){transposed_factor(work->input, layer->input_step), gradients, work->parameter_gradients,
                                columns, layer->depth, rows, columns, .adds = true});
-    if (work->input_slopes)
-        multiply(layer, &(Product){slopes, transposed_factor(work->parameters, columns), work->input_slopes,
+    if (work->input_gradients)
+        multiply(layer, &(Product){gradients, transposed_factor(work->parameters, columns), work->input_gradients,
                                    layer->input_step, rows, layer->units, layer->depth, .adds = true});
 }
 
-const LayerCode DENSE_CODE = {forward, backward, NULL};
+const LayerFunctions DENSE_FUNCTIONS = {forward, backward, NULL};

@@ -23,8 +23,8 @@ static void sum_forward(const Work *work) {
 }
 
 static void sum_backward(const Work *work) {
-    add_floats(work->input_slopes, work->output_slopes, outputs(work));
-    add_floats(work->other_slopes, work->output_slopes, outputs(work));
+    add_floats(work->input_gradients, work->output_gradients, outputs(work));
+    add_floats(work->other_gradients, work->output_gradients, outputs(work));
 }
 
 static void position_forward(const Work *work) {
@@ -34,9 +34,9 @@ static void position_forward(const Work *work) {
 }
 
 static void position_backward(const Work *work) {
-    add_floats(work->input_slopes, work->output_slopes, outputs(work));
+    add_floats(work->input_gradients, work->output_gradients, outputs(work));
     for (size_t at = 0; at < outputs(work); at += layer_size(work->layer))
-        add_floats(work->parameter_slopes, work->output_slopes + at, layer_size(work->layer));
+        add_floats(work->parameter_gradients, work->output_gradients + at, layer_size(work->layer));
 }
 
 static void pool_forward(const Work *work) {
@@ -49,10 +49,10 @@ static void pool_forward(const Work *work) {
 static void pool_backward(const Work *work) {
     size_t columns = work->layer->columns;
     for (size_t i = 0; i < outputs(work); i++)
-        work->output_slopes[i] /= 2;
+        work->output_gradients[i] /= 2;
     for (size_t at = 0; at < outputs(work); at += columns) {
-        add_floats(work->input_slopes + 2 * at, work->output_slopes + at, columns);
-        add_floats(work->input_slopes + 2 * at + columns, work->output_slopes + at, columns);
+        add_floats(work->input_gradients + 2 * at, work->output_gradients + at, columns);
+        add_floats(work->input_gradients + 2 * at + columns, work->output_gradients + at, columns);
     }
 }
 
@@ -65,10 +65,11 @@ static void first_row_forward(const Work *work) {
 static void first_row_backward(const Work *work) {
     const Layer *layer = work->layer;
     for (size_t i = 0; i < work->examples; i++)
-        add_floats(work->input_slopes + i * layer->depth, work->output_slopes + i * layer->columns, layer->columns);
+        add_floats(work->input_gradients + i * layer->depth, work->output_gradients + i * layer->columns,
+                   layer->columns);
 }
 
-const LayerCode SUM_CODE = {sum_forward, sum_backward, NULL};
-const LayerCode POSITION_CODE = {position_forward, position_backward, NULL};
-const LayerCode POOL_CODE = {pool_forward, pool_backward, NULL};
-const LayerCode FIRST_ROW_CODE = {first_row_forward, first_row_backward, NULL};
+const LayerFunctions SUM_FUNCTIONS = {sum_forward, sum_backward, NULL};
+const LayerFunctions POSITION_FUNCTIONS = {position_forward, position_backward, NULL};
+const LayerFunctions POOL_FUNCTIONS = {pool_forward, pool_backward, NULL};
+const LayerFunctions FIRST_ROW_FUNCTIONS = {first_row_forward, first_row_backward, NULL};

@@ -1,4 +1,4 @@
-/* Layer normalisation. Its notes are each row's mean and the inverse of its deviation. */
+/* Layer normalisation. Its saved are each row's mean and the inverse of its deviation. */
 #include "ml/deep/layer.h"
 
 #include <math.h>
@@ -18,8 +18,8 @@ static void forward(const Work *work) {
         for (size_t i = 0; i < columns; i++)
             work->output[row * columns + i] =
                 (input[i] - mean) * inverse * work->parameters[i] + work->parameters[columns + i];
-        work->notes[2 * row] = mean;
-        work->notes[2 * row + 1] = inverse;
+        work->saved[2 * row] = mean;
+        work->saved[2 * row + 1] = inverse;
     }
 }
 
@@ -27,27 +27,27 @@ static void backward(const Work *work) {
     size_t columns = work->layer->columns;
     for (size_t row = 0; row < work->examples * work->layer->rows; row++) {
         const float *input = work->input + row * columns;
-        float *slopes = work->output_slopes + row * columns;
-        float mean = work->notes[2 * row];
-        float inverse = work->notes[2 * row + 1];
+        float *gradients = work->output_gradients + row * columns;
+        float mean = work->saved[2 * row];
+        float inverse = work->saved[2 * row + 1];
         float sum = 0;
         float along = 0;
         for (size_t i = 0; i < columns; i++) {
             float normal = (input[i] - mean) * inverse;
-            work->parameter_slopes[i] += slopes[i] * normal;
-            work->parameter_slopes[columns + i] += slopes[i];
-            slopes[i] *= work->parameters[i];
-            sum += slopes[i];
-            along += slopes[i] * normal;
+            work->parameter_gradients[i] += gradients[i] * normal;
+            work->parameter_gradients[columns + i] += gradients[i];
+            gradients[i] *= work->parameters[i];
+            sum += gradients[i];
+            along += gradients[i] * normal;
         }
         for (size_t i = 0; i < columns; i++)
-            work->input_slopes[row * columns + i] +=
-                inverse * (slopes[i] - (sum + (input[i] - mean) * inverse * along) / (float)columns);
+            work->input_gradients[row * columns + i] +=
+                inverse * (gradients[i] - (sum + (input[i] - mean) * inverse * along) / (float)columns);
     }
 }
 
-static size_t notes(const Layer *layer) {
+static size_t saved(const Layer *layer) {
     return 2 * layer->rows;
 }
 
-const LayerCode NORM_CODE = {forward, backward, notes};
+const LayerFunctions NORM_FUNCTIONS = {forward, backward, saved};

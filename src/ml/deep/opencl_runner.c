@@ -15,7 +15,7 @@ static const char *const KERNEL_NAMES[LAYER_KINDS] = {
 typedef struct {
     cl_kernel kernel;
     cl_mem output;
-    cl_mem notes;
+    cl_mem saved;
 } DeviceLayer;
 
 typedef struct {
@@ -47,14 +47,14 @@ static void prepare_layer(OpenClRunner *own, size_t index, size_t examples) {
     DeviceLayer *made = &own->layers[index];
     made->output = new_buffer(own, examples * layer_size(layer), NULL);
     if (layer->kind == LAYER_LSTM)
-        made->notes = new_buffer(own, examples * layer_size(layer), NULL);
+        made->saved = new_buffer(own, examples * layer_size(layer), NULL);
     if (layer->kind == LAYER_INPUT)
         return;
     cl_int status;
     made->kernel = own->cl->clCreateKernel(own->cl->program, KERNEL_NAMES[layer->kind], &status);
     note(own, status);
     cl_mem buffers[] = {own->layers[layer->input].output, own->layers[layer->other].output, own->parameters,
-                        made->output, made->notes};
+                        made->output, made->saved};
     cl_int numbers[] = {layer->parameter, layer->rows, layer->columns, layer->depth, layer->rectifies};
     for (cl_uint i = 0; !own->status && i < COUNT_OF(buffers); i++)
         note(own, own->cl->clSetKernelArg(made->kernel, i, sizeof(cl_mem), &buffers[i]));
@@ -115,7 +115,7 @@ static void close_runner(Runner *runner) {
         if (layer->kernel)
             own->cl->clReleaseKernel(layer->kernel);
         release(own->cl, layer->output);
-        release(own->cl, layer->notes);
+        release(own->cl, layer->saved);
     }
     release(own->cl, own->parameters);
     if (own->queue)

@@ -4,30 +4,30 @@
 
 #include <string.h>
 
-static const LayerCode *const CODE[LAYER_KINDS] = {
-    [LAYER_DENSE] = &DENSE_CODE,         [LAYER_SUM] = &SUM_CODE,
-    [LAYER_POSITION] = &POSITION_CODE,   [LAYER_POOL] = &POOL_CODE,
-    [LAYER_FIRST_ROW] = &FIRST_ROW_CODE, [LAYER_NORM] = &NORM_CODE,
-    [LAYER_LSTM] = &LSTM_CODE,           [LAYER_ATTENTION] = &ATTENTION_CODE,
+static const LayerFunctions *const FUNCTIONS[LAYER_KINDS] = {
+    [LAYER_DENSE] = &DENSE_FUNCTIONS,         [LAYER_SUM] = &SUM_FUNCTIONS,
+    [LAYER_POSITION] = &POSITION_FUNCTIONS,   [LAYER_POOL] = &POOL_FUNCTIONS,
+    [LAYER_FIRST_ROW] = &FIRST_ROW_FUNCTIONS, [LAYER_NORM] = &NORM_FUNCTIONS,
+    [LAYER_LSTM] = &LSTM_FUNCTIONS,           [LAYER_ATTENTION] = &ATTENTION_FUNCTIONS,
 };
 
 struct NetPass {
     size_t count;
     const Net *net;
-    float *parameter_slopes;
+    float *parameter_gradients;
     Work works[];
 };
 
 size_t layer_notes(const Layer *layer) {
-    const LayerCode *code = CODE[layer->kind];
-    return code && code->notes ? code->notes(layer) : 0;
+    const LayerFunctions *code = FUNCTIONS[layer->kind];
+    return code && code->saved ? code->saved(layer) : 0;
 }
 
-NetPass *net_pass_new(const Net *net, size_t most_examples, bool goes_back) {
+NetPass *net_pass_new(const Net *net, size_t most_examples, bool has_backward) {
     NetPass *pass = allocate(1, sizeof *pass + net->layers.count * sizeof(Work));
     pass->net = net;
     pass->count = net->layers.count;
-    pass->parameter_slopes = goes_back ? allocate_aligned(net->parameter_count, sizeof(float)) : NULL;
+    pass->parameter_gradients = has_backward ? allocate_aligned(net->parameter_count, sizeof(float)) : NULL;
     for (size_t i = 0; i < pass->count; i++) {
         const Layer *layer = &net->layers.items[i];
         size_t size = most_examples * layer_size(layer);
@@ -37,11 +37,11 @@ NetPass *net_pass_new(const Net *net, size_t most_examples, bool goes_back) {
             .other = pass->works[layer->other].output,
             .parameters = net->parameters + layer->parameter,
             .output = allocate_aligned(size, sizeof(float)),
-            .notes = layer_notes(layer) ? allocate_aligned(most_examples * layer_notes(layer), sizeof(float)) : NULL,
-            .output_slopes = goes_back && i ? allocate_aligned(size, sizeof(float)) : NULL,
-            .input_slopes = pass->works[layer->input].output_slopes,
-            .other_slopes = pass->works[layer->other].output_slopes,
-            .parameter_slopes = goes_back ? pass->parameter_slopes + layer->parameter : NULL,
+            .saved = layer_notes(layer) ? allocate_aligned(most_examples * layer_notes(layer), sizeof(float)) : NULL,
+            .output_gradients = has_backward && i ? allocate_aligned(size, sizeof(float)) : NULL,
+            .input_gradients = pass->works[layer->input].output_gradients,
+            .other_gradients = pass->works[layer->other].output_gradients,
+            .parameter_gradients = has_backward ? pass->parameter_gradients + layer->parameter : NULL,
         };
     }
     return pass;
@@ -52,10 +52,10 @@ void net_pass_free(NetPass *pass) {
         return;
     for (size_t i = 0; i < pass->count; i++) {
         free(pass->works[i].output);
-        free(pass->works[i].notes);
-        free(pass->works[i].output_slopes);
+        free(pass->works[i].saved);
+        free(pass->works[i].output_gradients);
     }
-    free(pass->parameter_slopes);
+    free(pass->parameter_gradients);
     free(pass);
 }
 
@@ -74,21 +74,21 @@ float *net_pass_input(NetPass *pass) {
 const float *net_pass_forward(NetPass *pass, size_t examples) {
     for (Work *work = pass->works + 1; work < pass->works + pass->count; work++) {
         work->examples = examples;
-        CODE[work->layer->kind]->forward(work);
+        FUNCTIONS[work->layer->kind]->forward(work);
     }
     return pass->works[pass->count - 1].output;
 }
 
 float *net_pass_output_slopes(NetPass *pass) {
-    return pass->works[pass->count - 1].output_slopes;
+    return pass->works[pass->count - 1].output_gradients;
 }
 
 float *net_pass_backward(NetPass *pass, size_t examples) {
     Work *last = &pass->works[pass->count - 1];
-    memset(pass->parameter_slopes, 0, pass->net->parameter_count * sizeof(float));
+    memset(pass->parameter_gradients, 0, pass->net->parameter_count * sizeof(float));
     for (Work *work = pass->works + 1; work < last; work++)
-        memset(work->output_slopes, 0, examples * layer_size(work->layer) * sizeof(float));
+        memset(work->output_gradients, 0, examples * layer_size(work->layer) * sizeof(float));
     for (Work *work = last; work > pass->works; work--)
-        CODE[work->layer->kind]->backward(work);
-    return pass->parameter_slopes;
+        FUNCTIONS[work->layer->kind]->backward(work);
+    return pass->parameter_gradients;
 }

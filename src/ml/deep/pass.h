@@ -5,7 +5,7 @@
 
 typedef struct NetPass NetPass;
 
-NetPass *net_pass_new(const Net *net, size_t most_examples, bool goes_back);
+NetPass *net_pass_new(const Net *net, size_t most_examples, bool has_backward);
 void net_pass_free(NetPass *pass);
 /* Runs another net from now on, on the same input. Its layers are of the same kinds, rows and columns. */
 void net_pass_switch(NetPass *pass, const Net *net);

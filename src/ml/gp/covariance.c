@@ -38,7 +38,7 @@ static Normal prior_of(const GpShape *shape, size_t index) {
 }
 
 /* Each term starts smaller and rougher than the last, and a little at random: terms that start alike stay alike. */
-double *hyperparameters_first_guess(const GpShape *shape, uint64_t seed) {
+double *hyperparameters_initial(const GpShape *shape, uint64_t seed) {
     double *guess = allocate(hyperparameter_count(shape), sizeof *guess);
     Random random = {seed};
     guess[NOISE_AT] = -2;
@@ -83,41 +83,42 @@ double feature_weight(const GpShape *shape, const double *hyperparameters, size_
     return exp(hyperparameters[scale_at(shape, term, input)] + hyperparameters[stretch_at(shape, feature)]);
 }
 
-Places places_new(const GpShape *shape, size_t count) {
-    Places places = {.count = count, .padded = round_up(count, TILE)};
+ScaledInputs scaled_inputs_new(const GpShape *shape, size_t count) {
+    ScaledInputs scaled_inputs = {.count = count, .padded = round_up(count, TILE)};
     for (size_t term = 0; term < TERMS; term++) {
-        places.rows[term] = matrix_new(places.padded, shape->dimensions + 1);
-        places.columns[term] = matrix_new(shape->dimensions, places.padded);
+        scaled_inputs.rows[term] = matrix_new(scaled_inputs.padded, shape->dimensions + 1);
+        scaled_inputs.columns[term] = matrix_new(shape->dimensions, scaled_inputs.padded);
     }
-    return places;
+    return scaled_inputs;
 }
 
-void places_set(Places *places, const GpShape *shape, const double *hyperparameters, const double *features) {
+void scaled_inputs_set(ScaledInputs *scaled_inputs, const GpShape *shape, const double *hyperparameters,
+                       const double *features) {
     size_t width = shape->encoding.features.count;
     for (size_t term = 0; term < TERMS; term++) {
-        Matrix columns = places->columns[term];
+        Matrix columns = scaled_inputs->columns[term];
         matrix_clear(columns, shape->dimensions);
         for (size_t feature = 0; feature < width; feature++) {
             double weight = feature_weight(shape, hyperparameters, term, feature);
             double *coordinates = matrix_row(columns, shape->dimension_of[feature]);
-            for (size_t i = 0; i < places->count; i++)
+            for (size_t i = 0; i < scaled_inputs->count; i++)
                 coordinates[i] += weight * features[i * width + feature];
         }
-        for (size_t i = 0; i < places->count; i++)
+        for (size_t i = 0; i < scaled_inputs->count; i++)
             for (size_t d = 0; d < shape->dimensions; d++)
-                matrix_row(places->rows[term], i)[d] = matrix_row(columns, d)[i];
+                matrix_row(scaled_inputs->rows[term], i)[d] = matrix_row(columns, d)[i];
     }
 }
 
-void places_free(Places *places) {
+void scaled_inputs_free(ScaledInputs *scaled_inputs) {
     for (size_t term = 0; term < TERMS; term++) {
-        free(places->rows[term].values);
-        free(places->columns[term].values);
+        free(scaled_inputs->rows[term].values);
+        free(scaled_inputs->columns[term].values);
     }
 }
 
-void covariance_row(const GpShape *shape, const double *hyperparameters, const Places *these, size_t index,
-                    const Places *others, size_t first, double *result, Matrix work) {
+void covariance_row(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these, size_t index,
+                    const ScaledInputs *others, size_t first, double *result, Matrix work) {
     const Kernels *kernels = host_kernels();
     size_t length = others->padded - first;
     for (size_t i = 0; i < length; i++)
@@ -129,31 +130,33 @@ void covariance_row(const GpShape *shape, const double *hyperparameters, const P
     }
 }
 
-bool covariance_factor(Matrix matrix, const Places *places, const double *hyperparameters) {
+bool covariance_factor(Matrix matrix, const ScaledInputs *scaled_inputs, const double *hyperparameters) {
     double noise = noise_variance(hyperparameters);
-    for (size_t row = 0; row < places->padded; row++) {
+    for (size_t row = 0; row < scaled_inputs->padded; row++) {
         double *cells = matrix_row(matrix, row);
-        for (size_t column = row < places->count ? places->count : 0; column < places->padded; column++)
+        for (size_t column = row < scaled_inputs->count ? scaled_inputs->count : 0; column < scaled_inputs->padded;
+             column++)
             cells[column] = 0;
-        cells[row] += row < places->count ? noise : 1;
+        cells[row] += row < scaled_inputs->count ? noise : 1;
     }
-    return matrix_factor(matrix, places->padded);
+    return matrix_factor(matrix, scaled_inputs->padded);
 }
 
-Bent bend(const GpShape *shape, const double *hyperparameters, double scaled) {
+Warped warp(const GpShape *shape, const double *hyperparameters, double scaled) {
     double power = hyperparameters[POWER_AT];
     double within = fmin(fmax(scaled, shape->scale.low), shape->scale.high);
     if (fabs(power) < 1e-7)
-        return (Bent){scaled, 1, within * within / 2};
+        return (Warped){scaled, 1, within * within / 2};
     double value = expm1(power * within) / power;
     double slope = 1 + power * value;
-    return (Bent){value + slope * (scaled - within), slope, (within * slope - value) / power};
+    return (Warped){value + slope * (scaled - within), slope, (within * slope - value) / power};
 }
 
-double unbend(const GpShape *shape, const double *hyperparameters, double bent) {
+double unwarp(const GpShape *shape, const double *hyperparameters, double warped) {
     double power = hyperparameters[POWER_AT];
     if (fabs(power) < 1e-7)
-        return bent;
-    double within = fmin(fmax(bent, expm1(power * shape->scale.low) / power), expm1(power * shape->scale.high) / power);
-    return log1p(power * within) / power + (bent - within) / (1 + power * within);
+        return warped;
+    double within =
+        fmin(fmax(warped, expm1(power * shape->scale.low) / power), expm1(power * shape->scale.high) / power);
+    return log1p(power * within) / power + (warped - within) / (1 + power * within);
 }

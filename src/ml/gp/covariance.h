@@ -2,7 +2,7 @@
  *
  * The covariance is a constant, plus noise, plus several Matern 5/2 terms, each with its own amplitude and its own
  * length scale for every input: a simulator's time is a sum of parts that each depend on a few parameters. The terms
- * share a stretching of each input, piece by piece, which learns where a resource stops mattering. The target is bent
+ * share a stretching of each input, piece by piece, which learns where a resource stops mattering. The target is warped
  * by a power (Box and Cox), which learns whether effects add up in it, in its logarithm or in its reciprocal. */
 #pragma once
 
@@ -44,7 +44,7 @@ static inline size_t hyperparameter_count(const GpShape *shape) {
 }
 
 /* To be freed. */
-double *hyperparameters_first_guess(const GpShape *shape, uint64_t seed);
+double *hyperparameters_initial(const GpShape *shape, uint64_t seed);
 /* Minus the logarithm of their prior, but for a constant. Adds to the gradient. */
 double hyperparameters_penalty(const GpShape *shape, const double *hyperparameters, double *gradient);
 
@@ -54,30 +54,31 @@ double noise_variance(const double *hyperparameters);
 double prior_variance(const double *hyperparameters);
 double feature_weight(const GpShape *shape, const double *hyperparameters, size_t term, size_t feature);
 
-/* Rows of features, placed so that each term is a function of plain distance. */
+/* Rows of features, scaled so that each term is a function of plain distance. */
 typedef struct {
     size_t count;
     size_t padded; /* to a whole tile */
     Matrix rows[TERMS];
     Matrix columns[TERMS]; /* the transpose */
-} Places;
+} ScaledInputs;
 
-Places places_new(const GpShape *shape, size_t count);
-void places_set(Places *places, const GpShape *shape, const double *hyperparameters, const double *features);
-void places_free(Places *places);
+ScaledInputs scaled_inputs_new(const GpShape *shape, size_t count);
+void scaled_inputs_set(ScaledInputs *scaled_inputs, const GpShape *shape, const double *hyperparameters,
+                       const double *features);
+void scaled_inputs_free(ScaledInputs *scaled_inputs);
 
 /* The covariance of one of `these` with those of `others` from `first` on, noise aside. `work` holds two rows. */
-void covariance_row(const GpShape *shape, const double *hyperparameters, const Places *these, size_t index,
-                    const Places *others, size_t first, double *result, Matrix work);
+void covariance_row(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these, size_t index,
+                    const ScaledInputs *others, size_t first, double *result, Matrix work);
 /* Adds the noise to a covariance matrix, makes its padding harmless, and factors it. */
-bool covariance_factor(Matrix matrix, const Places *places, const double *hyperparameters);
+bool covariance_factor(Matrix matrix, const ScaledInputs *scaled_inputs, const double *hyperparameters);
 
-/* The bent target, from the target's scale and back. Beyond the examples' range the bend goes straight on. */
+/* The warped target, from the target's scale and back. Beyond the examples' range the warp goes straight on. */
 typedef struct {
     double value;
     double slope;    /* by the scaled target */
     double by_power; /* the derivative, within the range */
-} Bent;
+} Warped;
 
-Bent bend(const GpShape *shape, const double *hyperparameters, double scaled);
-double unbend(const GpShape *shape, const double *hyperparameters, double bent);
+Warped warp(const GpShape *shape, const double *hyperparameters, double scaled);
+double unwarp(const GpShape *shape, const double *hyperparameters, double warped);

@@ -10,4 +10,4 @@ Evidence *evidence_new(const GpShape *shape, const double *features, const doubl
 void evidence_free(Evidence *evidence);
 
 /* An Objective: minus the logarithm of the marginal likelihood times the prior. */
-double evidence_against(void *evidence, const double *hyperparameters, double *gradient);
+double negative_log_posterior(void *evidence, const double *hyperparameters, double *gradient);

@@ -1,4 +1,4 @@
-/* A Gaussian process with given hyperparameters, which has seen some rows. Its numbers are bent targets. */
+/* A Gaussian process with given hyperparameters, which has seen some rows. Its numbers are warped targets. */
 #pragma once
 
 #include "ml/gp/covariance.h"
@@ -6,7 +6,7 @@
 typedef struct {
     const GpShape *shape;
     double *hyperparameters;
-    Places places;
+    ScaledInputs scaled_inputs;
     double *weights; /* of each row's covariance, in the mean */
     Matrix factor;   /* of the rows' covariance; needed only for variances */
 } GaussianProcess;
@@ -23,8 +23,9 @@ void process_condition(GaussianProcess *process, const double *targets, double *
                        double *left_out_variances);
 
 /* Each of the process's rows against each of the others. Free the values. */
-Matrix process_covariances(const GaussianProcess *process, const Places *others);
-/* Both results are as long as the padded places. The second turns the covariances into their part in the variances,
- * which leave out the noise. */
-void process_means(const GaussianProcess *process, Matrix covariances, const Places *others, double *means);
-void process_variances(const GaussianProcess *process, Matrix covariances, const Places *others, double *variances);
+Matrix process_covariances(const GaussianProcess *process, const ScaledInputs *others);
+/* Both results are as long as the padded scaled inputs. The second turns the covariances into their part in the
+ * variances, which leave out the noise. */
+void process_means(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others, double *means);
+void process_variances(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others,
+                       double *variances);

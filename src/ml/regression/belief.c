@@ -4,15 +4,13 @@
 
 #include "base/numbers.h"
 #include "base/system/parallel.h"
-#include "ml/regression/models/auto.h"
-#include "ml/regression/models/gp.h"
 #include "ml/regression/regressor_parts.h"
 
 #include <math.h>
 #include <string.h>
 
 typedef struct {
-    Places places;
+    ScaledInputs scaled_inputs;
     Matrix whitened; /* a row for each example, a column for each candidate */
 } CandidateBlock;
 
@@ -40,10 +38,10 @@ static bool fill_block(void *context, size_t index) {
     size_t first = index * PREDICTION_BLOCK;
     size_t rows = min_u64(belief->count - first, PREDICTION_BLOCK);
     double *features = encode_rows(encoding, belief->values + first * encoding->input_count, rows);
-    block->places = places_new(process->shape, rows);
-    places_set(&block->places, process->shape, process->hyperparameters, features);
-    block->whitened = process_covariances(process, &block->places);
-    process_variances(process, block->whitened, &block->places, belief->variances + first);
+    block->scaled_inputs = scaled_inputs_new(process->shape, rows);
+    scaled_inputs_set(&block->scaled_inputs, process->shape, process->hyperparameters, features);
+    block->whitened = process_covariances(process, &block->scaled_inputs);
+    process_variances(process, block->whitened, &block->scaled_inputs, belief->variances + first);
     free(features);
     return true;
 }
@@ -74,7 +72,7 @@ void belief_free(Belief *belief) {
     if (!belief)
         return;
     for (size_t i = 0; i < block_count(belief); i++) {
-        places_free(&belief->blocks[i].places);
+        scaled_inputs_free(&belief->blocks[i].scaled_inputs);
         free(belief->blocks[i].whitened.values);
     }
     for (size_t i = 0; i < belief->pending.count; i++)
@@ -104,10 +102,11 @@ static double *covariances_with(const Belief *belief, size_t candidate) {
     for (size_t i = 0; i < block_count(belief); i++) {
         const CandidateBlock *block = &belief->blocks[i];
         double *part = covariances + i * PREDICTION_BLOCK;
-        covariance_row(process->shape, process->hyperparameters, &own->places, column, &block->places, 0, part, work);
-        for (size_t row = 0; row < process->places.count; row++)
+        covariance_row(process->shape, process->hyperparameters, &own->scaled_inputs, column, &block->scaled_inputs, 0,
+                       part, work);
+        for (size_t row = 0; row < process->scaled_inputs.count; row++)
             kernels->add_scaled(part, matrix_row(block->whitened, row), -matrix_row(own->whitened, row)[column],
-                                block->places.padded);
+                                block->scaled_inputs.padded);
     }
     for (size_t i = 0; i < belief->pending.count; i++)
         kernels->add_scaled(covariances, belief->pending.items[i], -belief->pending.items[i][candidate],
@@ -130,10 +129,10 @@ void belief_add_pending(Belief *belief, size_t candidate) {
 double belief_to_scale(const Belief *belief, double target) {
     const GaussianProcess *process = belief->process;
     double scaled = target_to_scale(&process->shape->scale, target);
-    return bend(process->shape, process->hyperparameters, scaled).value;
+    return warp(process->shape, process->hyperparameters, scaled).value;
 }
 
 double belief_from_scale(const Belief *belief, double scaled) {
     const GaussianProcess *process = belief->process;
-    return target_from_scale(&process->shape->scale, unbend(process->shape, process->hyperparameters, scaled));
+    return target_from_scale(&process->shape->scale, unwarp(process->shape, process->hyperparameters, scaled));
 }

@@ -86,8 +86,9 @@ static void find_pairs(Effects *effects, const Draws *draws, const Results *resu
             predict_mixed(draws, one, other, PAIR_DRAWS, both);
             double sum = 0;
             for (size_t i = 0; i < PAIR_DRAWS; i++) {
-                double twist = both[i] - results->swapped[one][i] - results->swapped[other][i] + results->first[i];
-                sum += twist * twist / 4;
+                double interaction =
+                    both[i] - results->swapped[one][i] - results->swapped[other][i] + results->first[i];
+                sum += interaction * interaction / 4;
             }
             effects->pairs[one * draws->inputs + other] = sum / PAIR_DRAWS / variance;
             effects->pairs[other * draws->inputs + one] = sum / PAIR_DRAWS / variance;

@@ -4,8 +4,6 @@
 #include "base/numbers.h"
 #include "base/system/parallel.h"
 #include "ml/kernels/kernels.h"
-#include "ml/regression/models/auto.h"
-
 #include <math.h>
 #include <string.h>
 

@@ -3,7 +3,7 @@
  * the power here is 1, since a square soon leaves all the weight on a few rows. */
 #include "base/numbers.h"
 #include "base/system/parallel.h"
-#include "ml/ensemble/teaching.h"
+#include "ml/ensemble/training.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -17,7 +17,7 @@ static const size_t UNITS[] = {8, 6};
 
 /* Each task boosts one committee on all rows but one fold's; the last "fold" is empty, and gives the model. */
 typedef struct {
-    TrainingSet course;
+    TrainingSet set;
     size_t committees;
     size_t folds;
     uint64_t seed;
@@ -32,21 +32,21 @@ typedef struct {
     double *errors;       /* absolute and relative, of the latest network */
 } WeightedRows;
 
-static Member teach_round(const BoostingWork *fitting, const WeightedRows *sample, size_t units, size_t round,
+static Member train_round(const BoostingWork *fitting, const WeightedRows *sample, size_t units, size_t round,
                           uint64_t seed) {
-    size_t rows = fitting->course.examples->rows;
+    size_t rows = fitting->set.examples->rows;
     double *frequencies = allocate(rows, sizeof *frequencies);
-    bool *stops = allocate(rows, sizeof *stops);
+    bool *validates = allocate(rows, sizeof *validates);
     for (size_t i = 0; i < sample->count; i++) {
         size_t row = sample->rows[i];
-        stops[row] = fold_of(i, ROUNDS, seed) == round;
-        frequencies[row] = stops[row] ? 0 : sample->distribution[i] * fitting->course.frequencies[row];
+        validates[row] = fold_of(i, ROUNDS, seed) == round;
+        frequencies[row] = validates[row] ? 0 : sample->distribution[i] * fitting->set.frequencies[row];
     }
-    Hyperparameters recipe = {
-        .hidden_layers = 2, .units = units, .first_size = 0.3, .steps = 6000, .rate = 0.02, .decay = 0.02};
-    Member member = teach(&fitting->course, &recipe, frequencies, stops, seed_for(seed, round));
+    Hyperparameters hyperparameters = {
+        .hidden_layers = 2, .units = units, .initial_scale = 0.3, .steps = 6000, .rate = 0.02, .decay = 0.02};
+    Member member = train_member(&fitting->set, &hyperparameters, frequencies, validates, seed_for(seed, round));
     free(frequencies);
-    free(stops);
+    free(validates);
     return member;
 }
 
@@ -78,7 +78,7 @@ static double reweigh(WeightedRows *sample, double threshold) {
 }
 
 static WeightedRows sample_without(const BoostingWork *fitting, size_t fold) {
-    size_t rows = fitting->course.examples->rows;
+    size_t rows = fitting->set.examples->rows;
     WeightedRows sample = {0, allocate(rows, sizeof(size_t)), allocate(rows, sizeof(double)),
                            allocate(rows, sizeof(double))};
     for (size_t row = 0; row < rows; row++)
@@ -91,7 +91,7 @@ static WeightedRows sample_without(const BoostingWork *fitting, size_t fold) {
 
 static bool boost(void *context, size_t task) {
     const BoostingWork *fitting = context;
-    const Examples *examples = fitting->course.examples;
+    const Examples *examples = fitting->set.examples;
     size_t committee = task % fitting->committees;
     WeightedRows sample = sample_without(fitting, task / fitting->committees);
     Member *members = fitting->members[task];
@@ -100,8 +100,8 @@ static bool boost(void *context, size_t task) {
     double threshold = 0;
     double votes = 0;
     for (size_t round = 0; round < ROUNDS; round++) {
-        members[round] = teach_round(fitting, &sample, UNITS[committee], round, seed_for(fitting->seed, committee));
-        course_predict(&fitting->course, &members[round], NULL, latest);
+        members[round] = train_round(fitting, &sample, UNITS[committee], round, seed_for(fitting->seed, committee));
+        training_set_predict(&fitting->set, &members[round], NULL, latest);
         for (size_t i = 0; i < sample.count; i++)
             sample.errors[i] = fabs(latest[sample.rows[i]] / examples->targets[sample.rows[i]] - 1);
         threshold = round ? threshold : find_threshold(&sample);
@@ -127,7 +127,7 @@ static Committee *fit_committees(const Training *training, Outputs held_out, siz
     Committee *model = committee_new(&training->examples, false);
     size_t folds = training->is_quick ? 0 : min_u64(FOLDS, rows);
     size_t tasks = (folds + 1) * committees;
-    BoostingWork fitting = {course_new(model, &training->examples),
+    BoostingWork fitting = {training_set_new(model, &training->examples),
                             committees,
                             folds,
                             training->seed,
@@ -150,7 +150,7 @@ static Committee *fit_committees(const Training *training, Outputs held_out, siz
     }
     free(fitting.members);
     free(fitting.predictions);
-    course_free(&fitting.course);
+    training_set_free(&fitting.set);
     return model;
 }
 

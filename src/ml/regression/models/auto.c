@@ -1,17 +1,14 @@
 /* A blend of models that err in different ways, in the shares that predict held-out rows best. */
-#include "ml/regression/models/auto.h"
-
 #include "base/numbers.h"
 #include "ml/model.h"
-#include "ml/regression/models/gp.h"
-
+#include "ml/regression/regressor_parts.h"
 #include <math.h>
 #include <string.h>
 
 /* The first also gives the spread. */
 static const ModelType *const PARTS[] = {&GP_MODEL, &DEEP_MODEL, &TREES_MODEL, &LINEAR_MODEL};
 
-/* Shares are coarse, since finer ones would fit the held-out rows' luck. */
+/* Shares are coarse, since finer ones would fit the held-out rows' noise. */
 enum { PART_COUNT = COUNT_OF(PARTS), PORTIONS = 10 };
 
 typedef struct {

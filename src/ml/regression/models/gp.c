@@ -1,14 +1,13 @@
 /* The mean of several Gaussian processes. All see every row, but each has its hyperparameters tuned without one fold.
  * So a row left out of its own fold's process has had no say in its prediction: with so many hyperparameters, plain
  * leave-one-out would flatter the model. */
-#include "ml/regression/models/gp.h"
-
 #include "base/math/random.h"
 #include "base/numbers.h"
 #include "base/system/parallel.h"
 #include "ml/gp/evidence.h"
 #include "ml/gp/minimize.h"
 #include "ml/model.h"
+#include "ml/regression/regressor_parts.h"
 #include "ml/saved.h"
 
 #include <math.h>
@@ -48,37 +47,37 @@ const GaussianProcess *gp_first_process(const void *model) {
     return ((const Gp *)model)->processes;
 }
 
-static double target_of(const GaussianProcess *process, double bent) {
-    return target_from_scale(&process->shape->scale, unbend(process->shape, process->hyperparameters, bent));
+static double target_of(const GaussianProcess *process, double warped) {
+    return target_from_scale(&process->shape->scale, unwarp(process->shape, process->hyperparameters, warped));
 }
 
 static double spread_of(const GaussianProcess *process, double target, double variance) {
     const GpShape *shape = process->shape;
-    Bent bent = bend(shape, process->hyperparameters, target_to_scale(&shape->scale, target));
-    return sqrt(variance) / bent.slope * target_slope(&shape->scale, target);
+    Warped warped = warp(shape, process->hyperparameters, target_to_scale(&shape->scale, target));
+    return sqrt(variance) / warped.slope * target_slope(&shape->scale, target);
 }
 
 static void predict(const void *model, const double *values, size_t rows, Outputs outputs) {
     const Gp *gp = model;
     double *features = encode_rows(&gp->shape.encoding, values, rows);
-    Places places = places_new(&gp->shape, rows);
+    ScaledInputs scaled_inputs = scaled_inputs_new(&gp->shape, rows);
     double means[PREDICTION_BLOCK];
     double variances[PREDICTION_BLOCK] = {0};
     memset(outputs.values, 0, rows * sizeof *outputs.values);
     for (const GaussianProcess *process = gp->processes; process < gp->processes + gp->count; process++) {
-        places_set(&places, &gp->shape, process->hyperparameters, features);
-        Matrix covariances = process_covariances(process, &places);
-        process_means(process, covariances, &places, means);
+        scaled_inputs_set(&scaled_inputs, &gp->shape, process->hyperparameters, features);
+        Matrix covariances = process_covariances(process, &scaled_inputs);
+        process_means(process, covariances, &scaled_inputs, means);
         for (size_t i = 0; i < rows; i++)
             outputs.values[i] += target_of(process, means[i]) / (double)gp->count;
         if (outputs.spreads && process == gp->processes)
-            process_variances(process, covariances, &places, variances);
+            process_variances(process, covariances, &scaled_inputs, variances);
         free(covariances.values);
     }
     double noise = noise_variance(gp->processes->hyperparameters);
     for (size_t i = 0; outputs.spreads && i < rows; i++)
         outputs.spreads[i] = spread_of(gp->processes, outputs.values[i], variances[i] + noise);
-    places_free(&places);
+    scaled_inputs_free(&scaled_inputs);
     free(features);
 }
 
@@ -88,7 +87,7 @@ static bool is_held_out(const GpWork *fitting, size_t row, size_t fold) {
 
 static double *starting_point(const GpWork *fitting, size_t fold) {
     const GpShape *shape = &fitting->gp->shape;
-    double *start = hyperparameters_first_guess(shape, seed_for(fitting->training->seed, fold));
+    double *start = hyperparameters_initial(shape, seed_for(fitting->training->seed, fold));
     if (fitting->earlier) {
         /* New rows can cut an input into more stretches. */
         bool is_alike = hyperparameter_count(&fitting->earlier->shape) == hyperparameter_count(shape);
@@ -115,7 +114,7 @@ static double *tune(const GpWork *fitting, size_t fold) {
         targets[rows++] = fitting->targets[row];
     }
     Evidence *evidence = evidence_new(&gp->shape, features, targets, rows);
-    minimize(evidence_against, evidence, hyperparameters, hyperparameter_count(&gp->shape), fitting->evaluations,
+    minimize(negative_log_posterior, evidence, hyperparameters, hyperparameter_count(&gp->shape), fitting->evaluations,
              NEGLIGIBLE_GAIN);
     evidence_free(evidence);
     free(features);

@@ -14,22 +14,22 @@ typedef struct {
     double *frequencies;
 } TrainingSet;
 
-TrainingSet course_new(const Committee *committee, const Examples *examples);
-void course_free(TrainingSet *course);
+TrainingSet training_set_new(const Committee *committee, const Examples *examples);
+void training_set_free(TrainingSet *set);
 
 typedef struct {
     size_t hidden_layers;
     size_t units;
-    double first_size; /* of the weights, as committee_net takes it */
-    size_t steps;      /* of one batch; more are taken for large tables */
+    double initial_scale; /* of the weights, as committee_net takes it */
+    size_t steps;         /* of one batch; more are taken for large tables */
     double rate;
     double decay; /* of the weights, for a hundred rows */
 } Hyperparameters;
 
-/* Presents each row as often as `frequencies` says, 0 being never. If any rows are marked in `stops`, which may be
+/* Presents each row as often as `frequencies` says, 0 being never. If any rows are marked in `validates`, which may be
  * NULL, the weights kept are those with the least percentage error on them. */
-Member teach(const TrainingSet *course, const Hyperparameters *recipe, const double *frequencies, const bool *stops,
-             uint64_t seed);
+Member train_member(const TrainingSet *set, const Hyperparameters *hyperparameters, const double *frequencies,
+                    const bool *validates, uint64_t seed);
 
 /* Predicts the rows that are marked, or all if `marks` is NULL, into their places in a list laid out as targets are. */
-void course_predict(const TrainingSet *course, const Member *member, const bool *marks, double *results);
+void training_set_predict(const TrainingSet *set, const Member *member, const bool *marks, double *results);

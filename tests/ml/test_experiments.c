@@ -143,7 +143,9 @@ TEST(gains_in_hypervolume_match_counted_cells) {
         assert_true(error_of_gains(2, seed) == 0);
         error_along_rays += error_of_gains(3, seed) / 20;
     }
-    assert_true(error_along_rays < 0.15);
+    /* Over 2,000 seeds, one seed's error has a mean of 0.067 and a standard deviation of 0.030. The bound is four
+     * standard errors above that mean. */
+    assert_true(error_along_rays < 0.067 + 4 * 0.030 / sqrt(20));
 }
 
 int main(void) {

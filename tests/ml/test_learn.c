@@ -5,6 +5,7 @@
 #include "ml/kmeans.h"
 #include "ml/ridge.h"
 
+#include <gsl/gsl_errno.h>
 #include <math.h>
 
 enum { ROWS = 200, COLUMNS = 8 };
@@ -74,6 +75,28 @@ TEST(held_out_misses_are_those_of_fitting_without_the_row) {
     assert_float_equal(misses[0], held_out, 1e-6);
 }
 
+static void hosts_handler(const char *reason, const char *file, int line, int status) {
+    fail_msg("%s:%d: %s (%d)", file, line, reason, status);
+}
+
+TEST(a_singular_regression_fits_the_mean_and_leaves_gsls_handler_alone) {
+    /* Two equal columns, beside whose squares the penalties are lost in rounding. */
+    double values[] = {1024, 1024, -1024, -1024, 1024, 1024, -1024, -1024};
+    Points points = {values, (double[]){1, 1, 1, 1}, 4, 2};
+    gsl_error_handler_t *const handlers[] = {NULL, hosts_handler};
+    for (size_t i = 0; i < 2; i++) {
+        double slopes[2];
+        double misses[4];
+        gsl_set_error_handler(handlers[i]);
+        Ridge *ridge = ridge_new(&points, (double[]){1e-30, 1e-30});
+        ridge_fit(ridge, (double[]){6, 1, 2, 3}, slopes, misses);
+        ridge_free(ridge);
+        assert_true(gsl_set_error_handler(NULL) == handlers[i]);
+        assert_true(slopes[0] == 0 && slopes[1] == 0);
+        assert_true(fabs(misses[0] - (6 - 2)) < 1e-12);
+    }
+}
+
 TEST(margins_match_the_tables_of_t) {
     assert_float_equal(student_margin(4, 10, 0.95), 2 * 2.228, 1e-3);
     assert_float_equal(student_margin(1, INFINITY, 0.99), 2.576, 1e-3);
@@ -85,6 +108,7 @@ int main(void) {
         cmocka_unit_test(kmeans_leaves_each_point_at_its_nearest_centre),
         cmocka_unit_test(bic_finds_the_number_of_blobs),
         cmocka_unit_test(held_out_misses_are_those_of_fitting_without_the_row),
+        cmocka_unit_test(a_singular_regression_fits_the_mean_and_leaves_gsls_handler_alone),
         cmocka_unit_test(margins_match_the_tables_of_t),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,7 +1,7 @@
 /* Loads and stores whose cycles can be worked out on paper. kernel.h gives the latencies. */
 #include "kernel.h"
 
-#include "machine/timing/out_of_order/squashed_accesses.h"
+#include "machine/timing/out_of_order/store_sets.h"
 
 enum { KIB = 1024, ENDLESS = 1 << 30 };
 

@@ -50,7 +50,7 @@ ALWAYS_INLINE Slot fetch_block(FrontEnd *front, MemorySystem *memory, uint16_t i
 ALWAYS_INLINE Slot start_rare_group(FrontEnd *front, MemorySystem *memory, uint16_t index, unsigned flags, Slot last,
                                     Room room, Trail *trail) {
     bool needs_block = (flags & OUTCOME_NEW_BLOCK) || front->buffer_is_lost;
-    Slot fetch = front_end_start_group(front, flags, last, room, trail);
+    Slot fetch = FRONT_END_START_GROUP(front, flags, last, room, trail);
     fetch = held_until(fetch, first_slot(front->resume + (needs_block ? wait_for_block(front) : 0)),
                        REASON(trail, fetch), front->resume_edge);
     front->buffer_is_lost = false;

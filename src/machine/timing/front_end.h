@@ -3,7 +3,7 @@
 #pragma once
 
 #include "machine/timing/load_store.h"
-#include "machine/timing/stage.h"
+#include "machine/timing/times.h"
 
 enum { GROUP_KINDS = (OUTCOME_AFTER_TAKEN | OUTCOME_NEW_BLOCK) + 1 };
 
@@ -28,19 +28,24 @@ typedef struct {
 
 void front_end_init(FrontEnd *front, const Config *config);
 
-/* Each gives the slot of a group's first µop. `last` is that of the µop before. The second serves groups that have any
- * of OUTCOME_RARE_FETCH. */
-ALWAYS_INLINE Slot front_end_start_group(FrontEnd *front, unsigned flags, Slot last, Room room, Trail *trail) {
+ALWAYS_INLINE Times group_start(Times last, Times step, Times gap, Times room, Node room_maker, unsigned flags,
+                                Trail *trail) {
     Edge *reason = REASON(trail, fetch);
-    Edge gap = edge_from(previous_node(trail, AT_FETCH),
-                         flags & OUTCOME_AFTER_TAKEN ? CAUSE_TAKEN_BRANCHES : CAUSE_FETCH_BLOCKS);
-    front->groups++;
+    Edge gap_edge = edge_from(previous_node(trail, AT_FETCH),
+                              flags & OUTCOME_AFTER_TAKEN ? CAUSE_TAKEN_BRANCHES : CAUSE_FETCH_BLOCKS);
     /* A reason that is set already tells why `last` is later than the µop before. */
-    Slot fetch = held_until(last + front->step, slot_floor(last) + front->gaps[flags % GROUP_KINDS], reason,
-                            reason && *reason ? *reason : gap);
-    return held_until(fetch, slot_floor(room.slot), reason, edge_from(room.uop + AT_DISPATCH, CAUSE_FETCH_QUEUE));
+    Times fetch =
+        wait_until(plus(last, step), plus(floors_of(last), gap), reason, reason && *reason ? *reason : gap_edge);
+    return wait_until(fetch, floors_of(room), reason, edge_from(room_maker + AT_DISPATCH, CAUSE_FETCH_QUEUE));
 }
 
+/* Gives the slot of a group's first µop, where `last` is that of the µop before. It is a macro so that it also takes
+ * the lanes' front end and room, which have the same members as vectors. */
+#define FRONT_END_START_GROUP(front, flags, last, room, trail)                                              \
+    ((front)->groups++, group_start(last, (front)->step, load_times(&(front)->gaps[(flags) % GROUP_KINDS]), \
+                                    (room).slot, (room).uop, flags, trail))
+
+/* The same for a group that has any of OUTCOME_RARE_FETCH. */
 Slot front_end_start_rare_group(FrontEnd *front, MemorySystem *memory, uint16_t index, unsigned flags, Slot last,
                                 Room room);
 

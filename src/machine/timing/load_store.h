@@ -148,6 +148,16 @@ ALWAYS_INLINE void note_write(LoadStore *queues, Trail *trail, Node address, Cyc
     };
 }
 
+/* What waits for a store that the cache accepts at `sent` and has written at `done`. */
+typedef struct {
+    Cycle next_write, leaves_queue, forwards_until;
+} WriteTimes;
+
+ALWAYS_INLINE WriteTimes write_times(const LoadStore *queues, Cycle sent, Cycle done) {
+    return (WriteTimes){queues->is_ordered ? done : sent, queues->holds_entry ? done : sent,
+                        queues->forwards_until_written ? done : sent};
+}
+
 ALWAYS_INLINE void queue_store(LoadStore *queues, StoreTimes times, Cycle next_write, Cycle drained) {
     uint32_t position = queues->store_count++;
     queues->next_write = next_write;
@@ -173,7 +183,7 @@ ALWAYS_INLINE void write_store(LoadStore *queues, MemorySystem *memory, uint16_t
     }
     if (trail)
         note_write(queues, trail, address, sent, done);
-    times.forwards_until = queues->forwards_until_written ? done : sent;
-    queue_store(queues, times, queues->is_ordered ? done : sent,
-                later(queues->drained, queues->holds_entry ? done : sent));
+    WriteTimes write = write_times(queues, sent, done);
+    times.forwards_until = write.forwards_until;
+    queue_store(queues, times, write.next_write, later(queues->drained, write.leaves_queue));
 }

@@ -37,7 +37,7 @@ ALWAYS_INLINE void fetch(InOrderCore *core, uint16_t index, unsigned flags, Trai
     if (flags & OUTCOME_RARE_FETCH)
         core->fetch = front_end_start_rare_group(front, core->memory, index, flags, core->fetch, room);
     else if (flags & OUTCOME_FETCH)
-        core->fetch = front_end_start_group(front, flags, core->fetch, room, trail);
+        core->fetch = FRONT_END_START_GROUP(front, flags, core->fetch, room, trail);
     else
         core->fetch += front->step;
     if (flags & OUTCOME_TRAP)

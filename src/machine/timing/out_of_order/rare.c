@@ -1,7 +1,7 @@
-/* What the out-of-order core does seldom: recovering from wrong guesses, missing, running short of registers, and
- * tidying up between batches. */
-#include "machine/timing/out_of_order/squashed_accesses.h"
+/* The steps of pipeline.h that few µops take, kept out of its loop: recovering from a misprediction or a memory-order
+ * violation, missing in a cache, running short of registers, and serializing. Also the work between batches. */
 #include "machine/timing/out_of_order/state.h"
+#include "machine/timing/out_of_order/store_sets.h"
 #include "machine/timing/out_of_order/wrong_path.h"
 
 #include <string.h>
@@ -71,7 +71,7 @@ void core_fetch_rarely(Core *core, uint16_t index, unsigned flags, Room room) {
         if (core->front.arrival)
             hold_dispatch(latest, front_end_deliver_arrived(&core->front), core->front.arrival_edge, trail);
     } else {
-        latest->fetch = front_end_start_group(&core->front, flags, latest->fetch, room, trail);
+        latest->fetch = FRONT_END_START_GROUP(&core->front, flags, latest->fetch, room, trail);
     }
     if (flags & OUTCOME_TRAP)
         latest->fetch = front_end_trap(&core->front, latest->fetch, &core->accesses, slot_cycle(latest->commit),

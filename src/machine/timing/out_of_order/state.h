@@ -1,8 +1,6 @@
-/* The state of the out-of-order core, shared by its hot loop (out_of_order_rules.h) and what that loop seldom needs
- * (out_of_order_rare.c). */
+/* The state of one out-of-order core. pipeline.h says what a µop does to it. */
 #pragma once
 
-#include "machine/timing/column.h"
 #include "machine/timing/core.h"
 #include "machine/timing/front_end.h"
 #include "machine/timing/issue_queue.h"
@@ -71,6 +69,14 @@ typedef struct {
     Edge *branch_edges;
 } Core;
 
+/* The µop in flight. */
+typedef struct {
+    const Uop *uop;
+    const UopHistory *outcome;
+    bool is_usual; /* core->is_usual, as a constant that the compiler can fold */
+    Trail *trail;  /* or a constant NULL */
+} Flight;
+
 ALWAYS_INLINE const RobEntry *entry_back(const RobEntry *entry, ptrdiff_t bytes) {
     return (const RobEntry *)((const char *)entry + bytes);
 }
@@ -81,9 +87,10 @@ ALWAYS_INLINE void hold_dispatch(Latest *latest, Slot slot, Edge edge, Trail *tr
 
 enum { RATE_CYCLES = 256, NOT_WALKED = -1 };
 
+/* Whether the design has none of the rarer features. Its loop is then compiled without the tests for them. */
 bool is_usual_core(const CoreConfig *config);
 
-/* All of these work on core->latest. */
+/* The rest are in rare.c, and work on core->latest. */
 void core_begin_batch(Core *core, const UopBatch *batch, const BatchHistory *history);
 void core_end_batch(Core *core);
 /* Fetches any µop, and holds dispatch for it if it starts a group. It is needed for any of OUTCOME_RARE_FETCH. */
@@ -106,13 +113,3 @@ Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTime
 Cycle core_serialize(Core *core, const Uop *uop);
 /* Makes later loads and stores wait. */
 void core_raise_barrier(Core *core, Cycle time, Node node);
-
-/* The functions of CoreModel that only a chip uses, in out_of_order_shared.c. */
-void core_hold(void *state, Cycle time, PathCause cause);
-Cycle core_finished(const void *state);
-Ports *core_ports(void *state);
-Holding core_holding(void *state, Queue queue, Cycle time);
-int64_t core_waiting(void *state, Cycle time);
-
-void *core_create(const Config *config, MemorySystem *memory);
-void core_destroy(void *state);

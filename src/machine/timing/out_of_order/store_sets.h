@@ -5,6 +5,8 @@
 
 #include "design/config.h"
 #include "machine/timing/cycle.h"
+#include "machine/timing/load_store.h"
+#include "machine/timing/ports.h"
 
 typedef struct {
     uint32_t *set_of;  /* by instruction address; 0 for none */
@@ -28,3 +30,33 @@ ALWAYS_INLINE uint32_t store_sets_index(const StoreSets *sets, uint64_t pc) {
 ALWAYS_INLINE uint32_t store_sets_find(const StoreSets *sets, uint64_t pc) {
     return sets->set_of[store_sets_index(sets, pc)];
 }
+
+/* When the stores that a load is predicted to depend on have their addresses. */
+ALWAYS_INLINE Cycle store_sets_ready(const StoreSets *sets, uint64_t pc) {
+    return sets->store_done[store_sets_find(sets, pc)];
+}
+
+/* What the loads and stores that a squash throws away do to the store sets, as in gem5. */
+
+/* A set's table entry names only its latest store. If that is squashed, the set's older ones hold nothing back. */
+void forget_squashed_stores(StoreSets *sets, const Uop *from, size_t count);
+
+/* The core, as it is when a load has been dispatched that will pass a store. */
+typedef struct {
+    const UopBatch *batch;
+    const Uop *load;
+    const LoadStore *accesses;
+    const OpTiming *ops;
+    StridedTimes ready;
+    bool has_stamps; /* in `ready` */
+    uint64_t granule;
+    Cycle start;       /* the load's earliest issue, by its dispatch */
+    Cycle found;       /* when that store has its address */
+    int64_t uops;      /* that come in until then, at an even rate */
+    int64_t most_uops; /* that the ROB has room for */
+    int64_t queue_size;
+} Violation;
+
+/* Later loads run on until the squash, and may pass other stores. Each store that finds its address by then blames the
+ * oldest load that passed it, unless that is squashed already. So one replay can teach several pairs, and join sets. */
+void squash_after_violation(StoreSets *sets, const Violation *violation);

@@ -5,7 +5,6 @@
  * address depends on nothing that either arm writes. Loads that only a wrong path makes are not modelled. */
 #pragma once
 
-#include "machine/timing/column.h"
 #include "machine/timing/memory/memory_system.h"
 #include "machine/timing/ports.h"
 

@@ -1,167 +1,495 @@
-/* A LaneModel's functions. Each file that includes this is compiled for another width of vector. */
+/* How pipeline.h reads and writes the structures of a core in each lane of a vector; one_core.h has the same functions
+ * for one core. The stages, the registers and the queues that are freed in order are here, as vectors. All else stays
+ * in each lane's own Core. Only a source file that defines IN_LANES can use it. */
 #pragma once
 
-#include "machine/timing/out_of_order/lanes/lane_copies.h"
-#include "machine/timing/out_of_order/lanes/lane_issue.h"
+#include "machine/timing/out_of_order/state.h"
 
-#include "machine/timing/out_of_order/rules.h"
+#include <string.h>
 
-static void copy_parameters(Cores *cores, size_t lane, const Core *core) {
-    AT(cores->dispatch_step, lane) = core->dispatch_step;
-    AT(cores->commit_step, lane) = core->commit_step;
-    AT(cores->release_delay, lane) = core->release_delay;
-    AT(cores->issue_delay, lane) = core->issue_delay;
-    AT(cores->commit_delay, lane) = core->commit_delay;
-    AT(cores->front.step, lane) = core->front.step;
-    for (size_t kind = 0; kind < GROUP_KINDS; kind++)
-        AT(cores->front.gaps[kind], lane) = core->front.gaps[kind];
-    for (OpClass op = 0; op < OP_COUNT; op++) {
-        AT(cores->latency[op], lane) = core->ports.ops[op].latency;
-        cores->needs[op].needs[lane] = core->ports.ops[op].needs;
-        cores->needs[op].stops[lane] = core->ports.ops[op].stops;
-        cores->is_pipelined[op] = core->plain_ops[op] && (!lane || cores->is_pipelined[op]);
-    }
-    lane_ring_size(&cores->dispatched, lane, core->config.fetch_queue);
-    lane_ring_size(&cores->freed, lane, core->config.rob);
-    lane_ring_size(&cores->loads, lane, core->config.lq);
+/* ---- Queues that are freed in order ----
+ * There is a row of times for each user of a queue, and each lane looks back by its own size. The rows lie in order in
+ * an array that slides, so that looking back needs no wrapping. */
+
+/* The least that are added between slides, and the most that may be written ahead of the latest. */
+enum { ROWS_A_SLIDE = 256, ROWS_AHEAD = 64 };
+
+typedef struct {
+    Times *latest;
+    const Times *end;
+    Times *rows;
+    size_t depth;          /* the largest size */
+    ptrdiff_t back[LANES]; /* each size, as an offset in bytes */
+} LaneRing;
+
+/* It starts zeroed, and takes each lane's size before it is opened. */
+static inline void lane_ring_size(LaneRing *ring, size_t lane, Setting size) {
+    ring->back[lane] = -size * (ptrdiff_t)sizeof(Times);
+    ring->depth = max_u64(ring->depth, size);
 }
 
-static void copy_access_parameters(Cores *cores, size_t lane, const Core *core) {
-    const LoadStore *accesses = &core->accesses;
-    AT(cores->hit_latency, lane) = accesses->hit_latency;
-    AT(cores->holds_accesses, lane) = -core->holds_accesses;
-    AT(cores->splits_stores, lane) = -core->splits_stores;
-    AT(cores->writes.store_delay, lane) = accesses->store_delay;
-    AT(cores->writes.release_delay, lane) = accesses->release_delay;
-    AT(cores->writes.is_ordered, lane) = -accesses->is_ordered;
-    AT(cores->writes.holds_entry, lane) = -accesses->holds_entry;
-    AT(cores->writes.forwards_until_written, lane) = -accesses->forwards_until_written;
-    cores->hits_can_wait |= accesses->hits_block || core->memory->lookup_ticks;
-    lane_ring_size(&cores->stores, lane, core->config.sq);
+static inline void lane_ring_open(LaneRing *ring) {
+    size_t rows = ring->depth + max_u64(2 * ring->depth, ROWS_A_SLIDE);
+    ring->rows = allocate_aligned(rows + ROWS_AHEAD, sizeof(Times));
+    ring->latest = ring->rows + ring->depth;
+    ring->end = ring->rows + rows;
 }
 
-static void point_at_rings(Cores *cores, size_t lane, const Core *core) {
-    AT(cores->ports.start, lane) = (Cycle)(core ? core->ports.cycles : &cores->no_word);
-    AT(cores->ports.mask, lane) = core ? core->ports.mask : 0;
-    AT(cores->blank_from, lane) = core ? core->ports.blank_from : INT64_MAX;
-    for (size_t kind = 0; kind < COUNT_OF(cores->queues); kind++) {
-        LaneQueues *queues = &cores->queues[kind];
-        queues->of[lane] = core ? core->queue_of[kind ? OP_FP_ADD : OP_ALU] : &cores->no_queue;
-        AT(queues->leaving.start, lane) = (Cycle)(core ? queues->of[lane]->leaving : &cores->no_count);
-        AT(queues->leaving.mask, lane) = queues->of[lane]->mask;
-    }
-}
-
-/* A core may have fewer to spare as the workload names more of them. */
-static void size_registers(Cores *cores, size_t lane) {
-    const Core *core = cores->cores[lane];
-    if (!core->limits_registers && core->is_usual)
+/* What was written ahead is lost. */
+ALWAYS_INLINE void lane_ring_advance(LaneRing *ring, size_t rows) {
+    ring->latest += rows;
+    if (LIKELY(ring->latest < ring->end))
         return;
-    cores->limits_registers = true;
-    AT(cores->limited, lane) = -1;
-    lane_ring_size(&cores->registers[0].freed, lane, (uint16_t)core->spare_registers);
-    lane_ring_size(&cores->registers[1].freed, lane, core->spare_registers >> VECTOR_COUNT_SHIFT);
+    memmove(ring->rows, ring->latest - ring->depth, (ring->depth + 1) * sizeof(Times));
+    ring->latest = ring->rows + ring->depth;
 }
 
-#define EACH_RING(cores)                                                                                        \
-    {                                                                                                           \
-        &(cores)->dispatched, &(cores)->freed, &(cores)->loads, &(cores)->stores, &(cores)->registers[0].freed, \
-            &(cores)->registers[1].freed                                                                        \
-    }
+ALWAYS_INLINE const Times *lane_ring_row(const LaneRing *ring, const Times *from, size_t lane) {
+    return (const Times *)((const char *)from + ring->back[lane]);
+}
 
-static void *create(void *const given[], size_t count) {
-    Cores *cores = allocate_aligned(1, sizeof *cores);
-    cores->count = count;
+/* What the user of a row waits for. */
+ALWAYS_INLINE Times lane_ring_wait(const LaneRing *ring, const Times *from) {
+    Times found;
+    EACH_PART(part) {
+        Vector vector = {0};
+#pragma GCC unroll 8
+        for (int lane = part * PART_LANES; lane < (part + 1) * PART_LANES; lane++)
+            vector[lane % PART_LANES] = AT(*lane_ring_row(ring, from, lane), lane);
+        found.parts[part] = vector;
+    }
+    return found;
+}
+
+/* Repeats the latest time of one lane, as if so many more users had come in that lane alone. */
+static inline void lane_ring_repeat(LaneRing *ring, size_t lane, int64_t users) {
+    int64_t size = -ring->back[lane] / (ptrdiff_t)sizeof(Times);
+    for (int64_t back = size; users && back > 0; back--)
+        AT(ring->latest[-back], lane) = AT(ring->latest[-later(back - users, 0)], lane);
+}
+
+/* ---- The cores ---- */
+
+typedef struct {
+    Times fetch, dispatch, commit;
+} Position;
+
+typedef struct {
+    Times slot;
+    Node uop;
+} Rooms;
+
+/* A row for each register that was taken, with the time at which its ROB entry is freed. A lane's size is the number
+ * that it can spare. */
+typedef struct {
+    LaneRing freed;
+    size_t unsettled; /* taken by the latest entry, which have no rows yet */
+    bool was_taken;   /* by the entry before */
+} LaneRegisters;
+
+/* A ring of coming cycles in each lane's Core. */
+typedef struct {
+    Times start; /* its address */
+    Times mask;
+} CycleRings;
+
+typedef struct {
+    CycleRings leaving;
+    IssueQueue *of[LANES];
+} LaneQueues;
+
+typedef struct {
+    uint64_t needs[LANES], stops[LANES];
+} LaneNeeds;
+
+/* Copies of what each core's LoadStore has. */
+typedef struct {
+    Times next, drained;
+    Times store_delay, release_delay;
+    Times to_next, to_leaving, to_forwarding_end; /* the write_times of a hit, counted from when it is sent */
+} LaneWrites;
+
+enum { SET_FILTER = 1024 };
+
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one for a group, and its fields go by use. */
+typedef struct {
+    Position latest;
+    Times dispatch_step, commit_step, release_delay, issue_delay, commit_delay;
+    Times hit_latency;
+    Times holds_accesses, splits_stores; /* a switch is a mask, with all ones for true */
+    Times limited;                       /* whether its registers can run out */
+    struct {
+        Times step, to_dispatch, gaps[GROUP_KINDS];
+        uint64_t groups;
+    } front;
+    LaneRing dispatched, freed, loads, stores; /* the fetch queue, the ROB, and the load and store queues */
+    LaneRegisters registers[2];
+    bool limits_registers, is_usual;
+    bool is_pipelined[OP_COUNT]; /* in every lane, and needing nothing but a unit */
+    uint32_t load_count;
+    size_t count;
+    Core *cores[LANES];
+    const UopHistory *own_outcomes[LANES];
+    const UopHistory *outcomes; /* with every flag that any lane has, and the nearest of their stores and fills */
+
+    /* Copies of what the cores have. `blank_from` may lag, and `is_in_set` may be true of an access that is in none. */
+    CycleRings ports;
+    LaneQueues queues[2]; /* for the other µops, and for floating point */
+    LaneWrites writes;
+    Times blank_from, fills_done, barrier, setless_ready;
+    uint32_t closed_fills[LANES], most_open_fills;
+    bool hits_can_wait; /* for other than a fill, in some lane */
+    uint64_t replays[LANES];
+    bool is_in_set[SET_FILTER];
+
+    /* What a lane without a core books in. */
+    IssueQueue no_queue;
+    uint64_t no_word;
+    uint16_t no_count;
+
+    LaneNeeds needs[OP_COUNT];
+    Times latency[OP_COUNT];
+    Times ready[REG_COUNT];
+    UopHistory merged[BATCH_UOPS];
+} Cores;
+
+/* EACH_LANE visits the lanes that have a core. ALL_LANES visits all eight, and is unrolled. */
+#define EACH_LANE(cores, lane) for (size_t lane = 0; (lane) < (cores)->count; (lane)++)
+#define ALL_LANES(lane) _Pragma("GCC unroll 8") for (size_t lane = 0; (lane) < LANES; (lane)++)
+
+ALWAYS_INLINE Core *core_in(Cores *cores, size_t lane) {
+    return cores->cores[lane];
+}
+
+ALWAYS_INLINE const UopHistory *outcome_in(const Cores *cores, const UopHistory *outcome, size_t lane) {
+    return cores->own_outcomes[lane] + (outcome - cores->outcomes);
+}
+
+ALWAYS_INLINE void hand_over(Core *core, const Position *latest, size_t lane) {
+    core->latest.fetch = AT(latest->fetch, lane);
+    core->latest.dispatch = AT(latest->dispatch, lane);
+    core->latest.commit = AT(latest->commit, lane);
+}
+
+ALWAYS_INLINE void take_back(const Core *core, Position *latest, size_t lane) {
+    AT(latest->fetch, lane) = core->latest.fetch;
+    AT(latest->dispatch, lane) = core->latest.dispatch;
+    AT(latest->commit, lane) = core->latest.commit;
+}
+
+ALWAYS_INLINE bool is_plain(const Cores *cores, OpClass op) {
+    return cores->is_pipelined[op];
+}
+
+ALWAYS_INLINE Times latency_of(const Cores *cores, OpClass op) {
+    return load_times(&cores->latency[op]);
+}
+
+ALWAYS_INLINE Times hit_latency_of(const Cores *cores) {
+    return load_times(&cores->hit_latency);
+}
+
+ALWAYS_INLINE Times ready_at(const Cores *cores, uint8_t reg) {
+    return load_times(&cores->ready[reg]);
+}
+
+ALWAYS_INLINE void set_ready(Cores *cores, const Uop *uop, Times times, UNUSED const Trail *trail) {
+    store_times(&cores->ready[uop->targets[0]], times);
+    store_times(&cores->ready[uop->targets[1]], times);
+    store_times(&cores->ready[REG_NONE], (Times){0});
+}
+
+ALWAYS_INLINE StridedTimes ready_column(const Cores *cores, size_t lane) {
+    return (StridedTimes){&AT(cores->ready[0], lane), sizeof(Times)};
+}
+
+ALWAYS_INLINE Rooms fetch_queue_room(const Cores *cores, UNUSED const Position *latest) {
+    return (Rooms){lane_ring_wait(&cores->dispatched, cores->dispatched.latest), 0};
+}
+
+ALWAYS_INLINE Room fetch_room_in(const Cores *cores, UNUSED const Position *latest, size_t lane) {
+    return (Room){AT(*lane_ring_row(&cores->dispatched, cores->dispatched.latest, lane), lane), 0};
+}
+
+/* The first row is written whether or not it is needed, which spares a branch. */
+ALWAYS_INLINE void write_unsettled(LaneRegisters *file, const Times *freed) {
+    store_times(&file->freed.latest[1], load_times(freed));
+    for (size_t i = 2; UNLIKELY(i <= file->unsettled); i++)
+        store_times(&file->freed.latest[i], load_times(freed));
+}
+
+ALWAYS_INLINE void settle(LaneRegisters *file, const Times *freed) {
+    write_unsettled(file, freed);
+    lane_ring_advance(&file->freed, file->unsettled);
+    file->was_taken = file->unsettled;
+    file->unsettled = 0;
+}
+
+ALWAYS_INLINE void open_entry(Cores *cores, UNUSED Position *latest, bool limits_registers) {
+    for (size_t kind = 0; limits_registers && kind < COUNT_OF(cores->registers); kind++)
+        settle(&cores->registers[kind], cores->freed.latest);
+    lane_ring_advance(&cores->dispatched, 1);
+    lane_ring_advance(&cores->freed, 1);
+}
+
+ALWAYS_INLINE Times rob_room(const Cores *cores, UNUSED const Position *latest) {
+    return lane_ring_wait(&cores->freed, cores->freed.latest);
+}
+
+ALWAYS_INLINE void close_entry(Cores *cores, const Position *latest, Times freed) {
+    store_times(cores->dispatched.latest, load_times(&latest->dispatch));
+    store_times(cores->freed.latest, freed);
+}
+
+ALWAYS_INLINE StridedTimes freed_column(const Cores *cores, UNUSED const Position *latest, size_t lane) {
+    return (StridedTimes){&AT(*cores->freed.latest, lane), sizeof(Times)};
+}
+
+static inline void keep_places(Cores *cores, size_t lane, Slot freed, int64_t uops) {
+    AT(*cores->freed.latest, lane) = freed;
+    lane_ring_repeat(&cores->freed, lane, uops);
+    lane_ring_repeat(&cores->dispatched, lane, uops);
+}
+
+/* An entry that takes more than can be spared waits only for the one before. */
+ALWAYS_INLINE Times register_room(Cores *cores, LaneRegisters *file) {
+    if (UNLIKELY(file->unsettled > UOP_TARGETS))
+        write_unsettled(file, cores->freed.latest - 1);
+    return masked(lane_ring_wait(&file->freed, file->freed.latest + file->unsettled), cores->limited);
+}
+
+ALWAYS_INLINE void rename_registers(Cores *cores, Position *latest, const Uop *uop, UNUSED const Trail *trail) {
+    LaneRegisters *integer = &cores->registers[0];
+    LaneRegisters *vector = &cores->registers[1];
+    integer->unsettled += uop->int_writes;
+    vector->unsettled += uop->vector_writes;
+    latest->dispatch = latest_of(latest->dispatch, register_room(cores, integer));
+    if (vector->unsettled | vector->was_taken)
+        latest->dispatch = latest_of(latest->dispatch, register_room(cores, vector));
+}
+
+ALWAYS_INLINE Times load_queue_room(const Cores *cores) {
+    return lane_ring_wait(&cores->loads, cores->loads.latest);
+}
+
+ALWAYS_INLINE Times store_queue_room(const Cores *cores) {
+    return lane_ring_wait(&cores->stores, cores->stores.latest);
+}
+
+/* Of a load that has just committed. The cores count loads too, to age their store sets. */
+ALWAYS_INLINE void leave_load_queue(Cores *cores, UNUSED const Position *latest, UNUSED const Trail *trail) {
+    store_times(cores->loads.latest, load_times(cores->freed.latest));
+    lane_ring_advance(&cores->loads, 1);
+    cores->load_count++;
+}
+
+/* These have something to say only with a trail, which lanes never have. */
+ALWAYS_INLINE Edge rob_edge(UNUSED const Cores *cores, UNUSED const Position *latest) {
+    return 0;
+}
+
+ALWAYS_INLINE void name_entry(UNUSED const Position *latest, UNUSED Node uop) {
+}
+
+/* ---- Bringing the vectors' copies up to date, after code for one core has worked on the lanes ---- */
+
+static inline void note_store_sets(Cores *cores, size_t lane) {
+    const StoreSets *sets = &cores->cores[lane]->sets;
+    for (size_t i = 0; i < max_u64(sets->mask + 1, SET_FILTER); i++)
+        cores->is_in_set[i % SET_FILTER] |= sets->set_of[i & sets->mask] != 0;
+    cores->replays[lane] = cores->cores[lane]->replays;
+}
+
+/* How many of the data cache's latest fills an access may yet have to wait for. None comes before its dispatch. */
+ALWAYS_INLINE uint32_t count_open_fills(Cores *cores, size_t lane) {
+    const FillLog *log = &cores->cores[lane]->memory->caches[LEVEL_L1D].log;
+    Cycle now = slot_cycle(AT(cores->latest.dispatch, lane));
+    uint32_t open = min_u64(log->count - cores->closed_fills[lane], FILL_WINDOW - 1);
+    while (open && log->fills[(log->count - open) % FILL_WINDOW].done <= now)
+        open--;
+    cores->closed_fills[lane] = log->count - open;
+    AT(cores->fills_done, lane) = log->all_done;
+    return open;
+}
+
+/* After anything that may have gone to memory. */
+static inline void note_fills(Cores *cores) {
+    uint32_t most = cores->hits_can_wait ? UINT32_MAX : 0;
     EACH_LANE(cores, lane) {
-        cores->cores[lane] = given[lane];
-        copy_parameters(cores, lane, given[lane]);
-        copy_access_parameters(cores, lane, given[lane]);
-        size_registers(cores, lane);
+        most = max_u64(most, count_open_fills(cores, lane));
     }
-    for (size_t lane = 0; lane < LANES; lane++)
-        point_at_rings(cores, lane, cores->cores[lane]);
-    note_fetches(cores, &(UopHistory){.flags = OUTCOME_FETCH_EVENTS});
-    cores->is_usual = ((const Core *)given[0])->is_usual;
-    LaneRing *rings[] = EACH_RING(cores);
-    for (size_t i = 0; i < COUNT_OF(rings); i++)
-        lane_ring_open(rings[i]);
-    return cores;
+    cores->most_open_fills = most;
 }
 
-static void destroy(void *state) {
-    Cores *cores = state;
-    LaneRing *rings[] = EACH_RING(cores);
-    for (size_t i = 0; i < COUNT_OF(rings); i++)
-        free(rings[i]->rows);
-    free(cores);
+static inline void note_barriers(Cores *cores) {
+    EACH_LANE(cores, lane) {
+        AT(cores->barrier, lane) = cores->cores[lane]->barrier;
+        AT(cores->setless_ready, lane) = cores->cores[lane]->sets.store_done[0];
+    }
 }
 
-/* Of two distances back, where zero is none. */
-ALWAYS_INLINE uint16_t nearer(uint16_t a, uint16_t b) {
-    return (uint16_t)(a - 1) < (uint16_t)(b - 1) ? a : b;
+static inline void note_fetches(Cores *cores, const UopHistory *outcome) {
+    EACH_LANE(cores, lane) {
+        AT(cores->front.to_dispatch, lane) = cores->cores[lane]->front.to_dispatch;
+    }
+    if (outcome->flags & OUTCOME_FETCH_EVENTS)
+        note_fills(cores);
 }
 
-/* Where the lanes differ on how a fetch group starts, it counts as a rare one, which each lane starts by itself. */
-static void merge_outcomes(Cores *cores, size_t count) {
-    const UopHistory *first = cores->outcomes = cores->own_outcomes[0];
-    for (size_t lane = 1; lane < cores->count; lane++) {
-        const UopHistory *own = cores->own_outcomes[lane];
-        if (own == cores->own_outcomes[lane - 1])
-            continue;
-        const UopHistory *so_far = cores->outcomes;
-        for (size_t i = 0; i < count; i++) {
-            unsigned differs = (own[i].flags ^ first[i].flags) & OUTCOME_FETCH ? OUTCOME_AFTER_REDIRECT : 0;
-            cores->merged[i] = (UopHistory){
-                .flags = so_far[i].flags | own[i].flags | differs,
-                .fill_age = nearer(so_far[i].fill_age, own[i].fill_age),
-                .alias_store = nearer(so_far[i].alias_store, own[i].alias_store),
-            };
+ALWAYS_INLINE void note_loads(Cores *cores, const UopHistory *outcome) {
+    if (outcome->flags & OUTCOME_DATA_EVENTS)
+        note_fills(cores);
+    if (outcome->alias_store)
+        EACH_LANE(cores, lane) {
+            if (UNLIKELY(cores->replays[lane] != cores->cores[lane]->replays))
+                note_store_sets(cores, lane);
         }
-        cores->outcomes = cores->merged;
-    }
 }
 
-ALWAYS_INLINE void run_uops(Cores *cores, const UopBatch *batch, bool is_usual, bool limits_registers) {
-    Flight flight = {batch->uops, cores->outcomes, .is_usual = is_usual};
-    for (const Uop *end = batch->uops + batch->count; flight.uop < end; flight.uop++, flight.outcome++)
-        run_uop(cores, &cores->latest, flight, limits_registers);
-}
-
-/* Apart, so that each has the host's registers to itself. */
-__attribute__((noinline)) static void run_any(Cores *cores, const UopBatch *batch) {
-    run_uops(cores, batch, false, true);
-}
-
-__attribute__((noinline)) static void run_usual(Cores *cores, const UopBatch *batch) {
-    run_uops(cores, batch, true, cores->limits_registers);
-}
-
-static void run(void *state, const UopBatch *batch, const BatchHistory *const histories[]) {
-    Cores *cores = state;
+ALWAYS_INLINE void note_stores(Cores *cores, const Uop *uop, const UopHistory *outcome) {
     EACH_LANE(cores, lane) {
-        core_begin_batch(cores->cores[lane], batch, histories[lane]);
-        take_back(cores->cores[lane], &cores->latest, lane);
-        size_registers(cores, lane);
-        cores->own_outcomes[lane] = histories[lane]->outcomes;
+        const LoadStore *accesses = &cores->cores[lane]->accesses;
+        AT(cores->writes.next, lane) = accesses->next_write;
+        AT(cores->writes.drained, lane) = accesses->drained;
+        AT(*cores->stores.latest, lane) = accesses->drained + accesses->release_delay;
     }
-    merge_outcomes(cores, batch->count);
-    cores->no_queue.free = INT32_MAX;
-    (cores->is_usual ? run_usual : run_any)(cores, batch);
-    bool are_sets_cleared = false;
-    EACH_LANE(cores, lane) {
-        Core *core = cores->cores[lane];
-        uint32_t cleared_at = core->sets.cleared_at;
+    lane_ring_advance(&cores->stores, 1);
+    if (outcome->flags & OUTCOME_DATA_EVENTS)
+        note_fills(cores);
+    if (uop->flags & UOP_ATOMIC)
+        note_barriers(cores);
+}
+
+/* ---- Issue queues, ports and memory ----
+ * These stay in each lane's Core, and vectors work out where to look in them. */
+
+/* Makes the compiler go through memory, which takes fewer instructions than picking lanes out of registers. */
+#define THROUGH_MEMORY(spread) __asm__("" : "+m"(spread))
+
+ALWAYS_INLINE Times times_of(const Spread *from) {
+    Times times;
+    EACH_PART(part) {
+        memcpy(&times.parts[part], &from->of[part * PART_LANES], sizeof(Vector));
+    }
+    return times;
+}
+
+/* Where each lane's ring has the entry for its time. */
+ALWAYS_INLINE Times addresses_in(const CycleRings *rings, Times time, int entry_shift) {
+    EACH_PART(part) {
+        time.parts[part] = rings->start.parts[part] + ((time.parts[part] & rings->mask.parts[part]) << entry_shift);
+    }
+    return time;
+}
+
+ALWAYS_INLINE const LaneQueues *queues_for(const Cores *cores, Flight flight, OpClass op) {
+    return &cores->queues[!flight.is_usual && op >= OP_FP_ADD && op <= OP_SIMD_FP_DIV];
+}
+
+__attribute__((noinline)) static Cycle book_slowly(Cores *cores, size_t lane, OpClass op, Cycle time) {
+    Core *core = cores->cores[lane];
+    if (!ports_book_quickly(&core->ports, &core->ports.ops[op], &time)) {
         hand_over(core, &cores->latest, lane);
-        core->front.groups += cores->front.groups;
-        core->accesses.load_count = cores->load_count;
-        core_end_batch(core);
-        are_sets_cleared |= core->sets.cleared_at != cleared_at;
+        time = core_book_slowly(core, &core->ports.ops[op], time);
+        take_back(core, &cores->latest, lane);
     }
-    cores->front.groups = 0;
-    if (!are_sets_cleared)
-        return;
-    memset(cores->is_in_set, 0, sizeof cores->is_in_set);
+    AT(cores->blank_from, lane) = core->ports.blank_from;
+    return time;
+}
+
+/* A lane whose cycle is not wiped yet is shown a full word. */
+ALWAYS_INLINE Times book_in_lanes(Cores *cores, OpClass op, Times earliest) {
+    static const uint64_t FULL_WORD = UINT64_MAX;
+    Times addresses = addresses_in(&cores->ports, earliest, 3);
+    EACH_PART(part) {
+        addresses.parts[part] = choose(earliest.parts[part] < cores->blank_from.parts[part], addresses.parts[part],
+                                       (Vector){0} + (Cycle)&FULL_WORD);
+    }
+    Spread words;
+    Spread time;
+    spread(&words, addresses);
+    spread(&time, earliest);
+    THROUGH_MEMORY(words);
+    THROUGH_MEMORY(time);
+    const LaneNeeds *needs = &cores->needs[op];
+    __asm__("" : "+r"(needs)); /* or GCC works it out again for each lane */
+    ALL_LANES(lane) {
+        uint64_t *word = (uint64_t *)words.of[lane];
+        if (LIKELY(!(*word & needs->stops[lane]))) {
+            *word += needs->needs[lane];
+            continue;
+        }
+        Ports *ports = &cores->cores[lane]->ports;
+        Cycle free = time.of[lane] + 1;
+        bool is_booked = word != &FULL_WORD && ports_book_quickly(ports, &ports->ops[op], &free);
+        time.of[lane] = LIKELY(is_booked) ? free : book_slowly(cores, lane, op, time.of[lane]);
+        THROUGH_MEMORY(time);
+    }
+    return times_of(&time);
+}
+
+ALWAYS_INLINE IssueQueue *issue_queue_in(const Cores *cores, Flight flight, OpClass op, size_t lane) {
+    return queues_for(cores, flight, op)->of[lane];
+}
+
+ALWAYS_INLINE void count_departure(Cores *cores, Flight flight, OpClass op, Times left) {
+    Spread counts;
+    spread(&counts, addresses_in(&queues_for(cores, flight, op)->leaving, left, 1));
+    THROUGH_MEMORY(counts);
+    ALL_LANES(lane) {
+        ++*(uint16_t *)counts.of[lane];
+    }
+}
+
+ALWAYS_INLINE bool may_be_in_set(const Cores *cores, const Uop *uop) {
+    return cores->is_in_set[(uop->pc >> 2) % SET_FILTER];
+}
+
+ALWAYS_INLINE Times predicted_stores_ready(Cores *cores, const Uop *load) {
+    if (LIKELY(!may_be_in_set(cores, load)))
+        return load_times(&cores->setless_ready);
+    Spread ready = {0};
     EACH_LANE(cores, lane) {
-        note_store_sets(cores, lane);
+        ready.of[lane] = store_sets_ready(&cores->cores[lane]->sets, load->pc);
     }
+    return gather(&ready);
+}
+
+/* Whether an access at those times finds its line there in every lane. An age of zero comes out as the oldest. */
+ALWAYS_INLINE bool all_hit_quietly(const Cores *cores, const UopHistory *outcome, Times time) {
+    if (outcome->flags & OUTCOME_DATA_EVENTS)
+        return false;
+    return (uint16_t)(outcome->fill_age - 1) >= cores->most_open_fills || !any_before(time, cores->fills_done);
+}
+
+ALWAYS_INLINE bool is_quiet_load(const Cores *cores, const UopHistory *outcome, Times issued) {
+    return (uint16_t)(outcome->alias_store - 1) >= cores->stores.depth && all_hit_quietly(cores, outcome, issued);
+}
+
+/* False if, in every lane, only a barrier orders the store and its address needs no translating. */
+ALWAYS_INLINE bool store_needs_each_lane(const Cores *cores, Flight flight) {
+    return !flight.is_usual || (flight.uop->flags & UOP_ATOMIC) || (flight.outcome->flags & OUTCOME_DATA_EVENTS) ||
+           may_be_in_set(cores, flight.uop);
+}
+
+/* A short cut through write_store, for a store that hits at once in every lane. On false, it has done nothing. */
+ALWAYS_INLINE bool drain_in_lanes(Cores *cores, const Position *latest, Flight flight, Times address, Times data) {
+    LaneWrites *writes = &cores->writes;
+    Times sent = latest_of(plus(cycles_of(latest->commit), writes->store_delay), writes->next);
+    if ((flight.uop->flags & UOP_ATOMIC) || !all_hit_quietly(cores, flight.outcome, sent))
+        return false;
+    store_times(&writes->next, plus(sent, writes->to_next));
+    store_times(&writes->drained, latest_of(writes->drained, plus(sent, writes->to_leaving)));
+    store_times(cores->stores.latest, plus(writes->drained, writes->release_delay));
+    Spread times[3];
+    spread(&times[0], address);
+    spread(&times[1], data);
+    spread(&times[2], plus(sent, writes->to_forwarding_end));
+    THROUGH_MEMORY(times);
+    EACH_LANE(cores, lane) {
+        StoreTimes own = {flight.uop->pc, times[0].of[lane], times[1].of[lane], times[2].of[lane]};
+        queue_store(&cores->cores[lane]->accesses, own, AT(writes->next, lane), AT(writes->drained, lane));
+    }
+    lane_ring_advance(&cores->stores, 1);
+    return true;
 }

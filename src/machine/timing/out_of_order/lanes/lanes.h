@@ -3,9 +3,10 @@
 #pragma once
 
 #include "machine/timing/core.h"
+#include "machine/timing/times.h"
 
 /* With fewer, the cores are quicker one after another. */
-enum { LANES = 8, LEAST_LANES = 3 };
+enum { LEAST_LANES = 3 };
 
 /* Whether two resolved designs can be in one set of lanes. Some cannot even with themselves. */
 bool lanes_can_hold(const Config *first, const Config *second);

@@ -1,11 +1,41 @@
-/* A cycle or a slot for each lane. They are 64 bits, as in a single core, so the arithmetic is the same to the last bit
- * and code for one core can work on any lane. */
+/* `Times` is a cycle or a slot of each core that is being timed, so that a rule is written once for one core and for
+ * many. It is one number, unless the source file has defined IN_LANES before its includes. Then it is a vector with a
+ * core in each lane. Lanes are 64 bits wide too, so their arithmetic is the same to the last bit, and code for one core
+ * can work on any lane. */
 #pragma once
 
-#include "machine/timing/out_of_order/lanes/lanes.h"
+#include "machine/timing/critical_path/trail.h"
 #include "machine/timing/stage.h"
 
 #include <string.h>
+
+#define UNUSED __attribute__((unused))
+
+enum { LANES = 8 };
+
+#ifndef IN_LANES
+
+typedef Cycle Times;
+
+typedef struct {
+    Cycle of[1];
+} Spread;
+
+#define AT(times, lane) (times)
+#define load_times(from) (*(from))
+#define spread(to, time) ((to)->of[0] = (time))
+#define gather(from) ((from)->of[0])
+#define plus(a, b) ((a) + (b))
+#define latest_of later
+#define wait_until held_until
+#define ready_cycles ready_cycle
+#define pick(where, then, otherwise) ((where) ? (then) : (otherwise))
+#define next_cycles(cycles) ((cycles) + 1)
+#define first_slots first_slot
+#define cycles_of slot_cycle
+#define floors_of slot_floor
+
+#else
 
 /* GCC keeps a vector in registers only if it is no wider than they are, so the lanes go in parts of that width. */
 #if defined __AVX512F__
@@ -29,7 +59,7 @@ typedef struct {
 #define EACH_PART(part) _Pragma("GCC unroll 4") for (int part = 0; (part) < PARTS; (part)++)
 
 /* The compiler copies a struct in pieces narrower than the vectors, and reading those back stalls the host. */
-ALWAYS_INLINE Times get(const Times *from) {
+ALWAYS_INLINE Times load_times(const Times *from) {
     Times times;
     EACH_PART(part) {
         times.parts[part] = from->parts[part];
@@ -37,7 +67,7 @@ ALWAYS_INLINE Times get(const Times *from) {
     return times;
 }
 
-ALWAYS_INLINE void put(Times *to, Times times) {
+ALWAYS_INLINE void store_times(Times *to, Times times) {
     EACH_PART(part) {
         to->parts[part] = times.parts[part];
     }
@@ -54,7 +84,7 @@ ALWAYS_INLINE void spread(Spread *to, Times times) {
     }
 }
 
-/* For the same reason, each number has to come through a register. */
+/* Each number has to come through a register, or reading the vector back stalls the host. */
 ALWAYS_INLINE Times gather(const Spread *from) {
     Times times;
     EACH_PART(part) {
@@ -144,3 +174,12 @@ ALWAYS_INLINE Times floors_of(Times slots) {
     }
     return slots;
 }
+
+/* These two are held_until and ready_cycle. Lanes never record a dependence graph. */
+ALWAYS_INLINE Times wait_until(Times times, Times constraint, UNUSED const Edge *reason, UNUSED Edge edge) {
+    return latest_of(times, constraint);
+}
+
+#define ready_cycles(times, trail) (times)
+
+#endif

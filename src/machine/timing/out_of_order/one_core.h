@@ -1,34 +1,18 @@
-/* What out_of_order_rules.h asks for, with one core. */
+/* How pipeline.h reads and writes the structures of one core. lanes/lane_cores.h has the same functions for a core in
+ * each lane of a vector. A function named for a queue's `room` gives the time from which that queue has a free entry.
+ */
 #pragma once
 
 #include "machine/timing/out_of_order/state.h"
 
 #include <string.h>
 
-#define UNUSED __attribute__((unused))
-
-typedef Cycle Times;
 typedef Latest Position;
 typedef Core Cores;
+typedef Room Rooms;
 
-#define AT(times, lane) (times)
-#define EACH_LANE(cores, lane) for (size_t lane = 0; (lane) < 1; (lane)++)
-
-typedef struct {
-    Cycle of[1];
-} Spread;
-
-#define spread(to, time) ((to)->of[0] = (time))
-#define gather(from) ((from)->of[0])
-#define plus(a, b) ((a) + (b))
-#define latest_of later
-#define held held_until
-#define await_operands await_operand
-#define only(time) (time)
-#define pick(where, then, otherwise) ((where) ? (then) : (otherwise))
-#define first_slots first_slot
-#define cycles_of slot_cycle
-#define floors_of slot_floor
+#define ALL_LANES(lane) for (size_t lane = 0; (lane) < 1; (lane)++)
+#define EACH_LANE(cores, lane) ALL_LANES(lane)
 
 ALWAYS_INLINE Core *core_in(Core *core, UNUSED size_t lane) {
     return core;
@@ -75,8 +59,8 @@ ALWAYS_INLINE Room fetch_room_in(const Core *core, const Latest *latest, UNUSED 
     return (Room){entry->dispatch, entry->uop};
 }
 
-ALWAYS_INLINE Slot start_group(Core *core, const Latest *latest, unsigned flags, Trail *trail) {
-    return front_end_start_group(&core->front, flags, latest->fetch, fetch_room_in(core, latest, 0), trail);
+ALWAYS_INLINE Room fetch_queue_room(const Core *core, const Latest *latest) {
+    return fetch_room_in(core, latest, 0);
 }
 
 ALWAYS_INLINE void open_entry(UNUSED const Core *core, Latest *latest, UNUSED bool limits_registers) {
@@ -109,7 +93,7 @@ ALWAYS_INLINE void keep_places(Core *core, UNUSED size_t lane, Slot freed, int64
 }
 
 /* Registers can run out only if the whole ROB's worth of µops takes more than there are, which one test tells. */
-ALWAYS_INLINE void take_registers(Core *core, Latest *latest, const Uop *uop, const Trail *trail) {
+ALWAYS_INLINE void rename_registers(Core *core, Latest *latest, const Uop *uop, const Trail *trail) {
     RegisterCounts taken;
     memcpy(&taken, &uop->int_writes, sizeof taken);
     core->registers += taken;
@@ -130,22 +114,30 @@ ALWAYS_INLINE void leave_load_queue(Core *core, const Latest *latest, const Trai
     free_load(&core->accesses, latest->entry->freed, AT_COMMIT, trail);
 }
 
-#include "machine/timing/out_of_order/execute.h"
-
-ALWAYS_INLINE Cycle issue_all(Core *core, Latest *latest, Flight flight, OpClass op, Cycle ready) {
-    return issue((Lane){core, latest, 0, flight}, op, ready, true);
+ALWAYS_INLINE Cycle store_queue_room(const Core *core) {
+    return ring_wait(&core->accesses.stores, core->accesses.store_count);
 }
 
-ALWAYS_INLINE void leave_all(Core *core, Flight flight, OpClass op, Cycle issued, Cycle left) {
-    leave_queue(queue_for(core, flight, op), issued, left, flight.trail);
+ALWAYS_INLINE IssueQueue *issue_queue_in(Core *core, Flight flight, OpClass op, UNUSED size_t lane) {
+    return flight.is_usual ? &core->queues[0] : core->queue_of[op];
 }
 
-#define all_stores_ready stores_ready
-#define all_load_quietly loads_quietly
+ALWAYS_INLINE void count_departure(Core *core, Flight flight, OpClass op, Cycle left) {
+    issue_queue_leave(issue_queue_in(core, flight, op, 0), left);
+}
 
-/* One core has no use for the lanes' short cuts and copies. */
-#define execute_all_stores(...) false
-#define finish_all_stores(...) false
+ALWAYS_INLINE Cycle predicted_stores_ready(const Core *core, const Uop *load) {
+    return store_sets_ready(&core->sets, load->pc);
+}
+
+/* Whether a load meets no queued store, and is a hit that nothing can hold up. */
+ALWAYS_INLINE bool is_quiet_load(const Core *core, const UopHistory *outcome, Cycle issued) {
+    return !may_be_queued(&core->accesses, outcome->alias_store) && is_quiet_hit(core->memory, outcome, issued);
+}
+
+/* One core has no use for the lanes' short cuts, nor any copies to bring up to date. */
+#define store_needs_each_lane(...) true
+#define drain_in_lanes(...) false
 #define note_fetches(...) (void)0
 #define note_loads(...) (void)0
 #define note_stores(...) (void)0

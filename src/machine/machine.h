@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/metrics.h"
-#include "machine/cost/energy.h"
+#include "machine/cost/cost.h"
 #include "machine/history/history.h"
 #include "machine/history/shared/directory.h"
 #include "machine/timing/core.h"

@@ -3,7 +3,7 @@
 
 #include "base/metrics.h"
 #include "machine/timing/critical_path/critical_path.h"
-#include "simulation/groups/design_list.h"
+#include "simulation/groups/grouping.h"
 #include "simulation/groups/history_cache.h"
 #include "workload/workload.h"
 

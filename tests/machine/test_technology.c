@@ -2,7 +2,7 @@
 #include "design/circuits/arrays.h"
 #include "kernel.h"
 #include "machine/cost/cost.h"
-#include "machine/cost/predictor_size.h"
+#include "machine/cost/inventory.h"
 
 static StaticCost cost_of(const char *settings) {
     char *all = format_text("branch.predictor=tage itlb.entries=64 dtlb.entries=64 %s", settings);

@@ -1,6 +1,7 @@
 /* The structures of a chip: how many of each there are, and what one costs. */
 #pragma once
 
+#include "design/branch_config.h"
 #include "design/chip.h"
 #include "design/circuits/node.h"
 
@@ -46,3 +47,13 @@ double beats_of_line(const CacheConfig *cache);
 
 /* The delay that an "auto" latency would follow. NaN if it has none, or the user's table has no row for it. */
 double structure_delay_ns(const Inventory *inventory, Structure structure, const Config *resolved);
+
+/* The storage of a direction predictor. */
+
+typedef struct {
+    Setting tables; /* all read for each prediction */
+    Setting bits;
+} PredictorSize;
+
+/* Zero for the perfect predictor, and for a user's unless branch.entries is given. */
+PredictorSize predictor_size(const BranchConfig *config);

@@ -4,8 +4,8 @@
 #pragma once
 
 #include "machine/machine.h"
-#include "simulation/groups/design_list.h"
-#include "simulation/groups/history_replay.h"
+#include "simulation/groups/grouping.h"
+#include "simulation/groups/history_cache.h"
 
 /* µops, with what the histories made of them. Starts zeroed, and can serve any group. */
 typedef struct {
@@ -25,7 +25,7 @@ typedef enum { GROUP_COLD, GROUP_WARMED } GroupStart;
 DesignGroup *group_new(const DesignList *designs, Isa isa, GroupStart start, Error *error);
 void group_free(DesignGroup *group);
 
-/* Before the first batch. True if the shelf has all of its histories, which then need no warming. */
+/* Before the first batch. True if the history cache has all of its histories, which then need no warming. */
 bool group_load_histories(DesignGroup *group, ReplayPosition place);
 /* After the last, if all went well. */
 void group_keep_histories(DesignGroup *group);

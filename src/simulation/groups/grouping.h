@@ -2,8 +2,20 @@
 #pragma once
 
 #include "base/memory.h"
+#include "design/config.h"
 #include "machine/history/history_key.h"
-#include "simulation/groups/design_list.h"
+
+enum { MOST_GROUP_DESIGNS = 32, MOST_GROUP_HISTORIES = 8 };
+
+/* The designs of a group. They are resolved, have the same core.cracking, and are within those limits. group_plan finds such lists. */
+typedef struct {
+    const Config *items[MOST_GROUP_DESIGNS];
+    size_t count;
+} DesignList;
+
+static inline DesignList only_design(const Config *design) {
+    return (DesignList){{design}, 1};
+}
 
 typedef struct {
     size_t design; /* the caller's number for it */

@@ -1,6 +1,7 @@
 #include "simulation/groups/history_cache.h"
 
 #include <pthread.h>
+#include <string.h>
 
 /* So that searching them stays cheap beside simulating. */
 enum { MOST_CACHED_HISTORIES = 4096 };
@@ -98,4 +99,67 @@ void history_cache_keep(HistoryCache *shelf, CachedHistory *tape) {
         cached_history_free(tape);
     }
     pthread_mutex_unlock(&shelf->lock);
+}
+
+enum { RECORDINGS_A_CACHE = 3 }; /* a group may take at most a third of the cache */
+
+void history_replay_load(HistoryReplay *replay, HistoryCache *shelf, const CachedHistoryKey labels[], size_t count) {
+    *replay = (HistoryReplay){.mode = REPLAY_PLAYING, .shelf = shelf};
+    while (replay->count < count && (replay->tapes[replay->count] = history_cache_borrow(shelf, labels[replay->count])))
+        replay->count++;
+    if (replay->count == count)
+        return;
+    history_replay_unload(replay, false);
+    *replay = (HistoryReplay){.mode = REPLAY_RECORDING, .shelf = shelf, .count = count};
+    for (size_t i = 0; i < count; i++) {
+        replay->tapes[i] = allocate(1, sizeof(CachedHistory));
+        replay->tapes[i]->label = labels[i];
+    }
+}
+
+void history_replay_unload(HistoryReplay *replay, bool is_whole) {
+    for (size_t i = 0; i < replay->count; i++) {
+        if (replay->mode == REPLAY_PLAYING)
+            history_cache_return(replay->shelf, replay->tapes[i]);
+        else if (is_whole)
+            history_cache_keep(replay->shelf, replay->tapes[i]);
+        else
+            cached_history_free(replay->tapes[i]);
+    }
+    *replay = (HistoryReplay){0};
+}
+
+static void put(CachedHistory *tape, const void *data, size_t size) {
+    ARRAY_RESERVE(tape->bytes, tape->bytes.count + size);
+    memcpy(tape->bytes.items + tape->bytes.count, data, size);
+    tape->bytes.count += size;
+}
+
+void history_replay_record(HistoryReplay *replay, size_t index, uint32_t uops, const BatchHistory *batch,
+                           const HistoryCounts *counts) {
+    CachedHistory *own = replay->tapes[index];
+    put(own, counts, sizeof *counts);
+    put(own, batch->outcomes, (uops + 1) * sizeof(UopHistory));
+    put(own, &batch->events.count, sizeof batch->events.count);
+    put(own, batch->events.items, batch->events.count * sizeof(MemoryEvent));
+    put(own, &batch->misprediction_count, sizeof batch->misprediction_count);
+    put(own, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
+    if (own->bytes.count * replay->count > history_cache_size(replay->shelf) / RECORDINGS_A_CACHE)
+        history_replay_unload(replay, false);
+}
+
+static void take(HistoryReplay *replay, size_t index, void *data, size_t size) {
+    memcpy(data, replay->tapes[index]->bytes.items + replay->positions[index], size);
+    replay->positions[index] += size;
+}
+
+void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch,
+                         HistoryCounts *counts) {
+    take(replay, index, counts, sizeof *counts);
+    take(replay, index, batch->outcomes, (uops + 1) * sizeof(UopHistory));
+    take(replay, index, &batch->events.count, sizeof batch->events.count);
+    ARRAY_RESERVE(batch->events, batch->events.count);
+    take(replay, index, batch->events.items, batch->events.count * sizeof(MemoryEvent));
+    take(replay, index, &batch->misprediction_count, sizeof batch->misprediction_count);
+    take(replay, index, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
 }

@@ -1,21 +1,23 @@
 /* What history passes made of stretches of workloads, kept within a limit of memory, so that a search's later designs
- * with the same caches and predictor need only be timed. Any thread may use a shelf. */
+ * with the same caches and predictor need only be timed. Any thread may use the cache. */
 #pragma once
 
 #include "base/memory.h"
+#include "machine/history/history.h"
+#include "simulation/groups/grouping.h"
 
 #include <stdbool.h>
 #include <stdint.h>
 
 typedef struct {
     uint64_t history, stretch;
-    int64_t store_queue; /* a tape also serves any smaller one */
+    int64_t store_queue; /* its size; an entry also serves any smaller queue */
 } CachedHistoryKey;
 
 typedef struct {
     CachedHistoryKey label;
     ARRAY(uint8_t) bytes;
-    /* The shelf's. */
+    /* Only the cache touches these. */
     size_t borrowers;
     uint64_t last_use;
 } CachedHistory;
@@ -36,5 +38,25 @@ uint64_t history_cache_size(const HistoryCache *shelf);
 /* NULL if it has none that serves. */
 CachedHistory *history_cache_borrow(HistoryCache *shelf, CachedHistoryKey label);
 void history_cache_return(HistoryCache *shelf, CachedHistory *tape);
-/* Takes a new tape, and frees it if there is no room. */
+/* Takes over a new entry, and frees it if there is no room. */
 void history_cache_keep(HistoryCache *shelf, CachedHistory *tape);
+
+/* Plays a group's histories back from the cache if it has them all, and else records them for it. */
+
+/* Starts zeroed, and so idle. */
+typedef struct {
+    enum { REPLAY_IDLE, REPLAY_PLAYING, REPLAY_RECORDING } mode;
+    HistoryCache *shelf;
+    CachedHistory *tapes[MOST_GROUP_HISTORIES];
+    size_t positions[MOST_GROUP_HISTORIES];
+    size_t count;
+} HistoryReplay;
+
+void history_replay_load(HistoryReplay *replay, HistoryCache *shelf, const CachedHistoryKey labels[], size_t count);
+/* What was recorded is kept only if it is whole. */
+void history_replay_unload(HistoryReplay *replay, bool is_whole);
+
+/* One batch of so many µops. Recording ends by itself when the entries grow too long to be worth keeping. */
+void history_replay_record(HistoryReplay *replay, size_t index, uint32_t uops, const BatchHistory *batch,
+                           const HistoryCounts *counts);
+void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch, HistoryCounts *counts);

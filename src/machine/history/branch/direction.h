@@ -2,9 +2,23 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/memory.h"
 #include "design/branch_config.h"
 #include "machine/history/branch/branches.h"
-#include "machine/history/branch/learnt.h"
+
+/* The tables in which predictors keep what they have learnt, so that it can be handed to a new one of the same design.
+ * Histories and what waits for training are left out. */
+
+typedef struct {
+    void *memory;
+    size_t bytes;
+} LearntTable;
+
+typedef ARRAY(LearntTable) LearntTables;
+
+static inline void learnt_add(LearntTables *tables, void *memory, size_t bytes) {
+    *ARRAY_ADD(*tables) = (LearntTable){memory, bytes};
+}
 
 /* Where in a predictor's state its global history is, of which each hardware thread has its own. */
 typedef struct {

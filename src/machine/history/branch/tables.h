@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "design/branch_config.h"
-#include "machine/history/branch/learnt.h"
+#include "machine/history/branch/direction.h"
 
 /* The key's place in a table of any size. */
 static inline uint32_t table_slot(uint64_t key, uint32_t size) {

@@ -8,7 +8,6 @@
 #include "base/text/text_file.h"
 #include "machine/history/plugin/compiler.h"
 #include "machine/history/plugin/guard.h"
-#include "machine/history/plugin/headers.h"
 
 #include <dlfcn.h>
 #include <errno.h>

@@ -12,7 +12,7 @@ typedef struct {
 } CreateHook;
 
 /* `source` is an absolute path. `name`, which must last, is how a crash while loading refers to it. Gives a handle for
- * dlsym, and the hash of headers.h. Any number of processes may do this at once. */
+ * dlsym, and what hash_headers_and_options gives. Any number of processes may do this at once. */
 void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error);
 /* The source with all that it includes, as one text that names no other file. To be freed. */
 char *library_preprocess(const char *source, Error *error);

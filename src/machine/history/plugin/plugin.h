@@ -21,3 +21,8 @@ Plugin *plugin_load(const char *path, Error *error);
 void *plugin_table(const Plugin *plugin, const char *symbol, Error *error);
 /* Checks that one of a table's functions is set. */
 bool plugin_has(const Plugin *plugin, bool is_set, const char *function, Error *error);
+
+/* A user's replacement policy or prefetcher, behind a table that guards each call and checks each answer. */
+
+const CorecastReplacement *plugin_replacement(const char *path, Error *error);
+const CorecastPrefetcher *plugin_prefetcher(const char *path, Error *error);

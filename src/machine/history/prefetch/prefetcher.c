@@ -1,7 +1,7 @@
 #include "machine/history/prefetch/prefetcher.h"
 
 #include "design/config.h"
-#include "machine/history/plugin/cache_plugins.h"
+#include "machine/history/plugin/plugin.h"
 
 #include <string.h>
 

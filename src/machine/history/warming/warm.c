@@ -1,6 +1,130 @@
 #include "machine/history/warming/warm.h"
 
+#include "machine/history/tlb/page_table.h"
+#include "workload/checkpoints/line_stack.h"
+
 #include <string.h>
+
+/* Rebuilds a cache whose policy is not LRU, by playing the recently used lines through it, oldest first. Such a policy
+ * keeps some old lines and drops some new ones, so it has to see many more lines than the cache holds. */
+
+enum {
+    DEPTH = 8, /* in cachefuls: a checkpoint's pieces repeat many lines, and deeper changes nothing */
+    LINES_AHEAD = 16,
+};
+
+static size_t slot_count(const Cache *cache) {
+    return (size_t)cache->tags.sets * cache->tags.ways;
+}
+
+/* How many lines are worth playing: none under LRU. */
+static size_t policy_lines_wanted(const Cache *cache) {
+    return cache->policy ? DEPTH * slot_count(cache) : 0;
+}
+
+/* A list shows only a line's last use. One that was reused before then is played as a miss and a hit. */
+static CacheLine *replay_line(Cache *cache, UsedLine used, unsigned reach) {
+    CorecastAccess access = {
+        .address = (uint64_t)used.number << cache->line_shift,
+        .kind = used.state & LINE_IS_CODE ? CORECAST_FETCH : CORECAST_LOAD,
+    };
+    int32_t slot = cache_find(cache, access.address);
+    bool was_hit = slot != NO_SLOT || line_was_reused_within(used.state, reach);
+    if (slot == NO_SLOT)
+        slot = (int32_t)(cache_place(cache, &access).line - cache->lines);
+    access.hit = true;
+    if (was_hit)
+        cache_touch(cache, slot, &access);
+    return &cache->lines[slot];
+}
+
+static void have_host_fetch(const Cache *cache, UsedLine used) {
+    size_t first = (size_t)tag_array_set(&cache->tags, used.number) * cache->tags.ways;
+    __builtin_prefetch(&cache->tags.tags[first], 1);
+    __builtin_prefetch(&cache->lines[first], 1);
+}
+
+/* Replaces what the cache holds. `reach` is the cache's, as line_reach gives it. */
+static void policy_replay(Cache *cache, const UsedLines *lines, unsigned reach, bool can_be_dirty) {
+    CacheCounts counts = cache->counts;
+    memset(cache->tags.tags, TAG_EMPTY, slot_count(cache) * sizeof *cache->tags.tags);
+    for (size_t i = lines->count; i-- > 0;) {
+        if (i >= LINES_AHEAD)
+            have_host_fetch(cache, lines->items[i - LINES_AHEAD]);
+        UsedLine used = lines->items[i];
+        replay_line(cache, used, reach)->is_dirty = can_be_dirty && line_written_distance(used.state) <= reach;
+    }
+    cache->counts = counts;
+}
+
+/* A checkpoint lists only the lines that the program used, but a prefetcher has run ahead of them, often long before.
+ * This guesses how far, by showing a new one each run of neighbouring lines that the last cache holds. */
+
+enum { MOST_SHOWN = 32 }; /* lines at the end of a run */
+
+/* Neighbouring lines of one page. */
+typedef struct {
+    uint64_t start;
+    uint64_t end;
+    bool is_code;
+} LineRun;
+
+typedef struct {
+    const Hierarchy *hierarchy;
+    void *prefetchers[CACHE_LEVELS]; /* each a state of its own, so that the design's learn nothing from the guess */
+    Addresses *addresses;
+} PrefetchReplay;
+
+static void show_run(const PrefetchReplay *guess, Level level, LineRun run) {
+    const Cache *cache = &guess->hierarchy->caches[level];
+    uint64_t line = UINT64_C(1) << cache->line_shift;
+    uint64_t furthest = run.end - 1;
+    CorecastAccess access = {.pc = run.start, .kind = run.is_code ? CORECAST_FETCH : CORECAST_LOAD};
+    access.address = run.end - min_u64(run.end - run.start, MOST_SHOWN * line);
+    for (; access.address < run.end; access.address += line) {
+        uint64_t asked[CORECAST_MAX_PREFETCHES];
+        size_t count = cache->prefetcher->observe(guess->prefetchers[level], &access, asked);
+        for (size_t i = 0; i < count; i++)
+            if (asked[i] > furthest && !((asked[i] ^ run.start) >> guess->hierarchy->page_shift))
+                *ARRAY_ADD(*guess->addresses) = furthest = asked[i];
+    }
+}
+
+/* Unless the line is not the first of a run, is alone, or the run leaves nothing of its page ahead. */
+static void show_run_from(const PrefetchReplay *guess, const Cache *last, uint64_t address, bool is_code) {
+    uint64_t line = UINT64_C(1) << last->line_shift;
+    uint64_t in_page = (UINT64_C(1) << guess->hierarchy->page_shift) - 1;
+    if (address >> PHYSICAL_BITS || (address & in_page && cache_find(last, address - line) != NO_SLOT))
+        return;
+    LineRun run = {address, address + line, is_code};
+    while (run.end & in_page && cache_find(last, run.end) != NO_SLOT)
+        run.end += line;
+    if (run.end == address + line || !(run.end & in_page))
+        return;
+    for (Level level = is_code ? LEVEL_L1I : LEVEL_L1D; level != LEVEL_MEMORY; level = guess->hierarchy->below[level])
+        if (guess->hierarchy->caches[level].prefetcher)
+            show_run(guess, level, run);
+}
+
+/* Appends what the hierarchy's prefetchers ask for beyond the runs. `states` has each slot's, as in a line list. */
+static void guess_prefetches(const Hierarchy *hierarchy, const Cache *last, const uint8_t *states, Addresses *addresses) {
+    PrefetchReplay guess = {hierarchy, .addresses = addresses};
+    bool has_any = false;
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
+        const Cache *cache = &hierarchy->caches[level];
+        guess.prefetchers[level] = cache->prefetcher ? cache->prefetcher->create(&cache->shape) : NULL;
+        has_any |= cache->prefetcher != NULL;
+    }
+    for (size_t slot = 0; has_any && slot < (size_t)last->tags.sets * last->tags.ways; slot++)
+        if (last->tags.tags[slot] != TAG_EMPTY)
+            show_run_from(&guess, last, (uint64_t)(last->tags.tags[slot] - 1) << last->line_shift,
+                          states[slot] & LINE_IS_CODE);
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
+        if (hierarchy->caches[level].prefetcher)
+            hierarchy->caches[level].prefetcher->destroy(guess.prefetchers[level]);
+}
+
+/* Filling the tag arrays from a checkpoint. */
 
 enum {
     LINE_BYTES = 1 << LINE_SHIFT,

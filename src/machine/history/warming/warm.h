@@ -6,9 +6,23 @@
 #pragma once
 
 #include "machine/history/access_pass.h"
-#include "machine/history/warming/policy.h"
-#include "machine/history/warming/prefetches.h"
+#include "machine/history/cache/cache.h"
+#include "machine/history/cache/hierarchy.h"
 #include "workload/checkpoints/line_list.h"
+
+
+typedef struct {
+    uint32_t number; /* physical, in the cache's own lines */
+    uint8_t state;   /* as in a line list */
+} UsedLine;
+
+/* The most recent first. */
+typedef ARRAY(UsedLine) UsedLines;
+
+
+
+typedef ARRAY(uint64_t) Addresses;
+
 
 /* One tag array that is being filled. Sets fill from their last way down, so the ways are in order of age, and a policy
  * that cannot choose takes the oldest. */

@@ -178,35 +178,35 @@ TEST(a_plan_has_each_design_once_and_keeps_the_limits_of_a_group) {
     free(ends.items);
 }
 
-static void shelve(HistoryCache *shelf, CachedHistoryKey label, size_t bytes) {
-    CachedHistory *tape = allocate(1, sizeof *tape);
-    tape->label = label;
-    ARRAY_RESERVE(tape->bytes, bytes);
-    tape->bytes.count = bytes;
-    history_cache_keep(shelf, tape);
+static void add_entry(HistoryCache *cache, CachedHistoryKey key, size_t bytes) {
+    CachedHistory *entry = allocate(1, sizeof *entry);
+    entry->key = key;
+    ARRAY_RESERVE(entry->bytes, bytes);
+    entry->bytes.count = bytes;
+    history_cache_keep(cache, entry);
 }
 
-static bool is_cached(HistoryCache *shelf, CachedHistoryKey label) {
-    CachedHistory *tape = history_cache_borrow(shelf, label);
-    if (tape)
-        history_cache_return(shelf, tape);
-    return tape;
+static bool is_cached(HistoryCache *cache, CachedHistoryKey key) {
+    CachedHistory *entry = history_cache_borrow(cache, key);
+    if (entry)
+        history_cache_return(cache, entry);
+    return entry;
 }
 
-TEST(a_full_shelf_drops_the_oldest_tape_of_another_history_that_nobody_has) {
-    HistoryCache *shelf = history_cache_new(300);
+TEST(a_full_cache_drops_the_oldest_entry_of_another_history_that_is_not_borrowed) {
+    HistoryCache *cache = history_cache_new(300);
     for (uint64_t stretch = 0; stretch < 4; stretch++)
-        shelve(shelf, (CachedHistoryKey){1, stretch, 32}, 100);
-    assert_false(is_cached(shelf, (CachedHistoryKey){1, 3, 32}));
-    assert_false(is_cached(shelf, (CachedHistoryKey){1, 0, 33}));
-    CachedHistory *borrowed = history_cache_borrow(shelf, (CachedHistoryKey){1, 0, 16});
+        add_entry(cache, (CachedHistoryKey){1, stretch, 32}, 100);
+    assert_false(is_cached(cache, (CachedHistoryKey){1, 3, 32}));
+    assert_false(is_cached(cache, (CachedHistoryKey){1, 0, 33}));
+    CachedHistory *borrowed = history_cache_borrow(cache, (CachedHistoryKey){1, 0, 16});
     assert_non_null(borrowed);
-    assert_true(is_cached(shelf, (CachedHistoryKey){1, 2, 32}) && is_cached(shelf, (CachedHistoryKey){1, 1, 32}));
-    shelve(shelf, (CachedHistoryKey){2, 0, 32}, 100);
-    assert_false(is_cached(shelf, (CachedHistoryKey){1, 2, 32}));
-    assert_true(is_cached(shelf, (CachedHistoryKey){1, 1, 32}) && is_cached(shelf, (CachedHistoryKey){2, 0, 32}));
-    history_cache_return(shelf, borrowed);
-    history_cache_free(shelf);
+    assert_true(is_cached(cache, (CachedHistoryKey){1, 2, 32}) && is_cached(cache, (CachedHistoryKey){1, 1, 32}));
+    add_entry(cache, (CachedHistoryKey){2, 0, 32}, 100);
+    assert_false(is_cached(cache, (CachedHistoryKey){1, 2, 32}));
+    assert_true(is_cached(cache, (CachedHistoryKey){1, 1, 32}) && is_cached(cache, (CachedHistoryKey){2, 0, 32}));
+    history_cache_return(cache, borrowed);
+    history_cache_free(cache);
 }
 
 int main(void) {
@@ -214,7 +214,7 @@ int main(void) {
         cmocka_unit_test(a_group_gives_each_design_the_counts_of_a_machine_of_its_own),
         cmocka_unit_test(designs_that_differ_only_below_the_first_levels_share_those_and_keep_their_counts),
         cmocka_unit_test(a_plan_has_each_design_once_and_keeps_the_limits_of_a_group),
-        cmocka_unit_test(a_full_shelf_drops_the_oldest_tape_of_another_history_that_nobody_has),
+        cmocka_unit_test(a_full_cache_drops_the_oldest_entry_of_another_history_that_is_not_borrowed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,7 +20,7 @@ KEYS = ["core.width", "core.sq", "l1d.size", "branch.predictor"]
 
 @pytest.fixture(scope="module")
 def recordings(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("fleets")
+    folder = tmp_path_factory.mktemp("groups")
     (folder / "text").write_bytes((ROOT / "docs/reference/parameters.md").read_bytes())
     for name, option in {"whole.rec": "--whole", "thinned.rec": "--whole-up-to=1"}.items():
         corecast("record", option, "-o", folder / name, "--", "gzip", "-c", folder / "text", text=False)

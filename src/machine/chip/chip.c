@@ -12,7 +12,7 @@ enum { QUANTUM_A_CORE = 32 };
 enum { CHECKED_WHEN_CALM = 512, CHECKED_WHEN_DISTURBED = 32 };
 
 typedef struct {
-    Strand strand; /* first, so that a turn leads to its context */
+    ThreadPipeline pipeline; /* first, so that a turn leads to its context */
     UopBatch batch;
     Machine *machine;
     MachineParts parts;
@@ -105,7 +105,7 @@ static void join_chip(Chip *chip, HardwareThread *context, unsigned number) {
     interconnect_attach(chip->interconnect, parts->memory, number, chip->first_built ? chip->first_built->memory : NULL,
                         core->first_built ? core->first_built->memory : NULL);
     directory_add_core(chip->directory, number, &history_accesses(parts->history)->caches);
-    smt_attach(&core->smt, &context->strand);
+    smt_attach(&core->smt, &context->pipeline);
     chip->first_built = chip->first_built ?: parts;
     chip->cores_built += !core->first_built;
     core->first_built = core->first_built ?: parts;
@@ -125,7 +125,7 @@ static bool build_context(Chip *chip, size_t number, Isa isa, Error *error) {
     context->machine = machine;
     context->parts = machine_parts(machine);
     context->number = number;
-    context->strand = (Strand){context->parts.model, context->parts.core, &context->batch, .clock = FIRST_CYCLE};
+    context->pipeline = (ThreadPipeline){context->parts.model, context->parts.core, &context->batch, .clock = FIRST_CYCLE};
     join_chip(chip, context, chip->core_of[number]);
     return true;
 }
@@ -137,12 +137,12 @@ static void update_clock(Chip *chip, unsigned core) {
 bool chip_start(Chip *chip, size_t context, Isa isa, Error *error) {
     if (!chip->contexts[context] && !build_context(chip, context, isa, error))
         return false;
-    smt_start(&chip->cores[chip->core_of[context]].smt, &chip->contexts[context]->strand);
+    smt_start(&chip->cores[chip->core_of[context]].smt, &chip->contexts[context]->pipeline);
     return true;
 }
 
 void chip_stop(Chip *chip, size_t context) {
-    smt_stop(&chip->cores[chip->core_of[context]].smt, &chip->contexts[context]->strand);
+    smt_stop(&chip->cores[chip->core_of[context]].smt, &chip->contexts[context]->pipeline);
     update_clock(chip, chip->core_of[context]);
 }
 
@@ -155,16 +155,16 @@ void chip_begin_batch(Chip *chip, size_t number, Cycle not_before, bool may_shar
     commons_lend(&chip->commons, context->parts.history);
     machine_begin_batch(context->machine, &context->batch);
     commons_take_back(&chip->commons, context->parts.history);
-    context->strand.next = 0;
+    context->pipeline.next = 0;
     context->checked = 0;
     context->may_share = may_share && chip->core_count > 1;
-    strand_hold(&context->strand, not_before, CAUSE_WAITING);
+    pipeline_hold(&context->pipeline, not_before, CAUSE_WAITING);
     update_clock(chip, chip->core_of[number]);
 }
 
 /* By the history of its next µop. */
 static bool hits_in_own_caches(const HardwareThread *context, Level shared) {
-    for (const MemoryEvent *event = context->parts.memory->next; event->uop == context->strand.next; event++)
+    for (const MemoryEvent *event = context->parts.memory->next; event->uop == context->pipeline.next; event++)
         if (event->kind == EVENT_DEMAND && event->side == SIDE_DATA && event->found >= shared)
             return false;
     return true;
@@ -184,24 +184,24 @@ static void disturb(Chip *chip, unsigned number, Cycle time) {
 
 /* For the context's next µop. A load whose line is invalid cannot take its data from the store queue. */
 static void ask_directory(Chip *chip, HardwareThread *context) {
-    const Strand *strand = &context->strand;
-    Transaction transaction = directory_access(chip->directory, chip->running, &context->batch.uops[strand->next],
+    const ThreadPipeline *pipeline = &context->pipeline;
+    Transaction transaction = directory_access(chip->directory, chip->running, &context->batch.uops[pipeline->next],
                                                hits_in_own_caches(context, chip->commons.level));
     if (!transaction.asks_directory)
         return;
-    context->parts.batch_history->outcomes[strand->next].flags |= OUTCOME_DATA_EVENTS | OUTCOME_PARTIAL_STORE;
+    context->parts.batch_history->outcomes[pipeline->next].flags |= OUTCOME_DATA_EVENTS | OUTCOME_PARTIAL_STORE;
     interconnect_expect(context->parts.memory, transaction);
     for (uint64_t cores = transaction.others | UINT64_C(1) << chip->running; cores; cores &= cores - 1)
-        disturb(chip, __builtin_ctzll(cores), strand->clock);
-    chip->quantum_end = earlier(chip->quantum_end, strand->clock + SHORT_QUANTUM);
+        disturb(chip, __builtin_ctzll(cores), pipeline->clock);
+    chip->quantum_end = earlier(chip->quantum_end, pipeline->clock + SHORT_QUANTUM);
 }
 
 /* Gives how far the context may go before it must come here again. */
 static uint32_t keep_coherent(Chip *chip, HardwareThread *context) {
-    uint32_t next = context->strand.next;
+    uint32_t next = context->pipeline.next;
     if (context->checked > next)
         return context->checked;
-    bool is_calm = context->strand.clock >= chip->cores[chip->running].disturbed_until;
+    bool is_calm = context->pipeline.clock >= chip->cores[chip->running].disturbed_until;
     uint32_t end = min_u64(next + (is_calm ? CHECKED_WHEN_CALM : CHECKED_WHEN_DISTURBED), context->batch.count);
     const Uop *uops = context->batch.uops;
     end = directory_pass(chip->directory, chip->running, uops + next, uops + end) - uops;
@@ -212,15 +212,15 @@ static uint32_t keep_coherent(Chip *chip, HardwareThread *context) {
 }
 
 static void take_turn(Chip *chip, HardwareThread *context, const DispatchTurn *turn) {
-    Strand *strand = &context->strand;
+    ThreadPipeline *pipeline = &context->pipeline;
     do {
         uint32_t end = context->may_share ? min_u64(keep_coherent(chip, context), turn->end) : turn->end;
         Reached reached =
-            strand->model->advance(strand->core, strand->next, end, earlier(turn->stop, chip->quantum_end));
-        strand->next = reached.next;
-        strand->clock = reached.clock;
-    } while (strand->next < turn->end && (strand->clock < earlier(turn->stop, chip->quantum_end) ||
-                                          context->batch.uops[strand->next].flags & UOP_FUSED));
+            pipeline->model->advance(pipeline->core, pipeline->next, end, earlier(turn->stop, chip->quantum_end));
+        pipeline->next = reached.next;
+        pipeline->clock = reached.clock;
+    } while (pipeline->next < turn->end && (pipeline->clock < earlier(turn->stop, chip->quantum_end) ||
+                                          context->batch.uops[pipeline->next].flags & UOP_FUSED));
 }
 
 /* Gives false if no core is running. */
@@ -241,11 +241,11 @@ static bool start_quantum(Chip *chip) {
 size_t chip_run(Chip *chip) {
     do {
         Smt *smt = &chip->cores[chip->running].smt;
-        for (DispatchTurn turn; (turn = smt_give_turn(smt, chip->quantum_end)).strand;) {
-            HardwareThread *context = (HardwareThread *)turn.strand;
+        for (DispatchTurn turn; (turn = smt_give_turn(smt, chip->quantum_end)).pipeline;) {
+            HardwareThread *context = (HardwareThread *)turn.pipeline;
             take_turn(chip, context, &turn);
             smt_end_turn(smt, &turn);
-            if (context->strand.next == context->batch.count) {
+            if (context->pipeline.next == context->batch.count) {
                 machine_end_batch(context->machine, &context->batch);
                 return context->number;
             }
@@ -255,9 +255,9 @@ size_t chip_run(Chip *chip) {
 }
 
 ContextTimes chip_times(const Chip *chip, size_t context) {
-    const Strand *strand = &chip->contexts[context]->strand;
-    return (ContextTimes){strand->clock, FIRST_CYCLE + strand->model->counts(strand->core).cycles,
-                          strand->model->finished(strand->core)};
+    const ThreadPipeline *pipeline = &chip->contexts[context]->pipeline;
+    return (ContextTimes){pipeline->clock, FIRST_CYCLE + pipeline->model->counts(pipeline->core).cycles,
+                          pipeline->model->finished(pipeline->core)};
 }
 
 ContextTimes chip_latest_times(const Chip *chip) {

@@ -48,14 +48,14 @@ void smt_free(Smt *smt) {
     free(smt->ports.cycles);
 }
 
-void smt_attach(Smt *smt, const Strand *strand) {
+void smt_attach(Smt *smt, const ThreadPipeline *pipeline) {
     if (smt->ports.cycles)
-        ports_share(strand->model->ports(strand->core), &smt->ports);
+        ports_share(pipeline->model->ports(pipeline->core), &smt->ports);
 }
 
-static Cycle recount(const Smt *smt, Strand *strand, Queue queue) {
-    Holding holding = strand->model->holding(strand->core, queue, slot_cycle(smt->slot));
-    strand->held[queue] = (int16_t)earlier(holding.entries, INT16_MAX / MOST_SMT);
+static Cycle recount(const Smt *smt, ThreadPipeline *pipeline, Queue queue) {
+    Holding holding = pipeline->model->holding(pipeline->core, queue, slot_cycle(smt->slot));
+    pipeline->held[queue] = (int16_t)earlier(holding.entries, INT16_MAX / MOST_SMT);
     return holding.next_free;
 }
 
@@ -82,22 +82,22 @@ static void divide_queues(Smt *smt) {
     smt->first = 0;
 }
 
-void smt_start(Smt *smt, Strand *strand) {
-    smt->running[smt->count++] = strand;
-    strand->stall = CAUSE_SIBLINGS;
+void smt_start(Smt *smt, ThreadPipeline *pipeline) {
+    smt->running[smt->count++] = pipeline;
+    pipeline->stall = CAUSE_SIBLINGS;
     divide_queues(smt);
 }
 
-void smt_stop(Smt *smt, const Strand *strand) {
+void smt_stop(Smt *smt, const ThreadPipeline *pipeline) {
     size_t place = 0;
-    while (smt->running[place] != strand)
+    while (smt->running[place] != pipeline)
         place++;
     smt->running[place] = smt->running[--smt->count];
     divide_queues(smt);
 }
 
-static Cycle ready_at(const Strand *strand) {
-    return later(strand->clock, strand->stalled_until);
+static Cycle ready_at(const ThreadPipeline *pipeline) {
+    return later(pipeline->clock, pipeline->stalled_until);
 }
 
 Cycle smt_clock(const Smt *smt) {
@@ -107,7 +107,7 @@ Cycle smt_clock(const Smt *smt) {
     return later(clock, slot_cycle(smt->slot));
 }
 
-/* Gives the place of one of the strands that are ready. */
+/* Gives the place of one of the pipelines that are ready. */
 static size_t choose(const Smt *smt) {
     Cycle now = slot_cycle(smt->slot);
     size_t ready[MOST_SMT] = {0};
@@ -120,8 +120,8 @@ static size_t choose(const Smt *smt) {
     size_t chosen = 0;
     int64_t fewest = INT64_MAX;
     for (size_t i = 0; i < count; i++) {
-        const Strand *strand = smt->running[ready[i]];
-        int64_t waiting = strand->model->waiting(strand->core, now);
+        const ThreadPipeline *pipeline = smt->running[ready[i]];
+        int64_t waiting = pipeline->model->waiting(pipeline->core, now);
         chosen = waiting < fewest ? ready[i] : chosen;
         fewest = earlier(fewest, waiting);
     }
@@ -142,47 +142,47 @@ ALWAYS_INLINE bool is_any(Entries lanes) {
     return halves[0] | halves[1];
 }
 
-/* All ones for each queue in which the strand lacks room for `more`, besides what it has `taken` in this turn. A thread
+/* All ones for each queue in which the pipeline lacks room for `more`, besides what it has `taken` in this turn. A thread
  * that holds nothing of a queue always gets in, so that none starves. */
-ALWAYS_INLINE Entries shortages(const Smt *smt, const Strand *strand, Entries taken, Entries more) {
-    Entries used = strand->held;
+ALWAYS_INLINE Entries shortages(const Smt *smt, const ThreadPipeline *pipeline, Entries taken, Entries more) {
+    Entries used = pipeline->held;
     for (size_t i = 0; smt->shares_queues && i < smt->count; i++)
-        if (smt->running[i] != strand)
+        if (smt->running[i] != pipeline)
             used += smt->running[i]->held;
-    return (used + taken + more > smt->limit) & (more > 0) & (strand->held + taken > 0);
+    return (used + taken + more > smt->limit) & (more > 0) & (pipeline->held + taken > 0);
 }
 
-/* Counts the full queues again. If one still is full, stalls the strand until an entry is freed, and gives false. */
-static bool find_room(const Smt *smt, Strand *strand, Entries taken, Entries more) {
-    Entries suspects = shortages(smt, strand, taken, more);
+/* Counts the full queues again. If one still is full, stalls the pipeline until an entry is freed, and gives false. */
+static bool find_room(const Smt *smt, ThreadPipeline *pipeline, Entries taken, Entries more) {
+    Entries suspects = shortages(smt, pipeline, taken, more);
     for (Queue queue = 0; queue < QUEUE_COUNT; queue++) {
         if (!suspects[queue])
             continue;
         Cycle next_free = INT64_MAX;
         for (size_t i = 0; i < smt->count; i++)
-            if (smt->shares_queues || smt->running[i] == strand)
+            if (smt->shares_queues || smt->running[i] == pipeline)
                 next_free = earlier(next_free, recount(smt, smt->running[i], queue));
-        if (!shortages(smt, strand, taken, more)[queue])
+        if (!shortages(smt, pipeline, taken, more)[queue])
             continue;
-        strand->stalled_until = next_free == INT64_MAX ? 0 : next_free;
-        strand->stall = QUEUE_CAUSES[queue];
+        pipeline->stalled_until = next_free == INT64_MAX ? 0 : next_free;
+        pipeline->stall = QUEUE_CAUSES[queue];
         return false;
     }
     return true;
 }
 
 /* Gives the end of the µops for which there are slots and room. Fused ones go together. */
-static uint32_t admit(const Smt *smt, Strand *strand) {
-    const Uop *uops = strand->batch->uops;
-    uint32_t end = strand->next;
+static uint32_t admit(const Smt *smt, ThreadPipeline *pipeline) {
+    const Uop *uops = pipeline->batch->uops;
+    uint32_t end = pipeline->next;
     Entries taken = {0};
-    for (uint32_t slots = 0; slots < smt->width && end < strand->batch->count; slots++) {
+    for (uint32_t slots = 0; slots < smt->width && end < pipeline->batch->count; slots++) {
         uint32_t next = end;
         Entries more = {0};
         do
             more += needs_of(smt, &uops[next++]);
-        while (next < strand->batch->count && uops[next].flags & UOP_FUSED);
-        if (is_any(shortages(smt, strand, taken, more)) && !find_room(smt, strand, taken, more))
+        while (next < pipeline->batch->count && uops[next].flags & UOP_FUSED);
+        if (is_any(shortages(smt, pipeline, taken, more)) && !find_room(smt, pipeline, taken, more))
             break;
         taken += more;
         end = next;
@@ -194,34 +194,34 @@ DispatchTurn smt_give_turn(Smt *smt, Cycle before) {
     for (Cycle now; (now = smt_clock(smt)) < before;) {
         smt->slot = later(smt->slot, first_slot(now));
         if (smt->count == 1) {
-            Strand *alone = smt->running[0];
-            strand_hold(alone, now, CAUSE_SIBLINGS);
+            ThreadPipeline *alone = smt->running[0];
+            pipeline_hold(alone, now, CAUSE_SIBLINGS);
             return (DispatchTurn){alone, alone->next, alone->batch->count, before};
         }
         size_t place = choose(smt);
-        Strand *strand = smt->running[place];
-        PathCause cause = strand->stall;
-        strand->stall = CAUSE_SIBLINGS;
-        uint32_t end = admit(smt, strand);
-        if (end == strand->next)
+        ThreadPipeline *pipeline = smt->running[place];
+        PathCause cause = pipeline->stall;
+        pipeline->stall = CAUSE_SIBLINGS;
+        uint32_t end = admit(smt, pipeline);
+        if (end == pipeline->next)
             continue;
-        strand_hold(strand, now, cause);
+        pipeline_hold(pipeline, now, cause);
         smt->first = place + 1 < smt->count ? place + 1 : 0;
-        return (DispatchTurn){strand, strand->next, end, now + 1};
+        return (DispatchTurn){pipeline, pipeline->next, end, now + 1};
     }
     return (DispatchTurn){0};
 }
 
 void smt_end_turn(Smt *smt, const DispatchTurn *turn) {
-    Strand *strand = turn->strand;
+    ThreadPipeline *pipeline = turn->pipeline;
     if (smt->count == 1)
         return;
-    for (const Uop *uop = strand->batch->uops + turn->start; uop < strand->batch->uops + strand->next; uop++) {
-        strand->held += needs_of(smt, uop);
+    for (const Uop *uop = pipeline->batch->uops + turn->start; uop < pipeline->batch->uops + pipeline->next; uop++) {
+        pipeline->held += needs_of(smt, uop);
         smt->slot += uop->flags & UOP_FUSED ? 0 : smt->step;
     }
-    if (strand->next < turn->end) {
-        strand->stalled_until = 0;
-        strand->stall = CAUSE_SIBLINGS;
+    if (pipeline->next < turn->end) {
+        pipeline->stalled_until = 0;
+        pipeline->stall = CAUSE_SIBLINGS;
     }
 }

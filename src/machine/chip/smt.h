@@ -20,17 +20,17 @@ typedef struct {
     Entries held;        /* at most: it is counted again only when room runs out */
     Cycle stalled_until; /* for want of room */
     PathCause stall;
-} Strand;
+} ThreadPipeline;
 
 /* Keeps its next µop from being dispatched before `time`. */
-static inline void strand_hold(Strand *strand, Cycle time, PathCause cause) {
-    if (time > strand->clock)
-        strand->model->hold(strand->core, time, cause);
-    strand->clock = later(strand->clock, time);
+static inline void pipeline_hold(ThreadPipeline *pipeline, Cycle time, PathCause cause) {
+    if (time > pipeline->clock)
+        pipeline->model->hold(pipeline->core, time, cause);
+    pipeline->clock = later(pipeline->clock, time);
 }
 
 typedef struct {
-    Strand *running[MOST_SMT];
+    ThreadPipeline *running[MOST_SMT];
     size_t count;
     size_t first; /* in the round */
     Slot slot;    /* the next that is free */
@@ -46,23 +46,23 @@ typedef struct {
 
 void smt_init(Smt *smt, const Config *config);
 void smt_free(Smt *smt);
-/* Once for each strand, before it runs. */
-void smt_attach(Smt *smt, const Strand *strand);
+/* Once for each pipeline, before it runs. */
+void smt_attach(Smt *smt, const ThreadPipeline *pipeline);
 
-void smt_start(Smt *smt, Strand *strand);
-void smt_stop(Smt *smt, const Strand *strand);
+void smt_start(Smt *smt, ThreadPipeline *pipeline);
+void smt_stop(Smt *smt, const ThreadPipeline *pipeline);
 
 /* When its next µop can be dispatched, at the earliest; INT64_MAX if no thread is running. */
 Cycle smt_clock(const Smt *smt);
 
-/* The strand may dispatch the µops before `end`, while its clock is before `stop`. */
+/* The pipeline may dispatch the µops before `end`, while its clock is before `stop`. */
 typedef struct {
-    Strand *strand; /* NULL if none can go before the cycle that was asked for */
+    ThreadPipeline *pipeline; /* NULL if none can go before the cycle that was asked for */
     uint32_t start;
     uint32_t end;
     Cycle stop;
 } DispatchTurn;
 
-/* Every running strand has µops left in its batch. */
+/* Every running pipeline has µops left in its batch. */
 DispatchTurn smt_give_turn(Smt *smt, Cycle before);
 void smt_end_turn(Smt *smt, const DispatchTurn *turn);

@@ -30,7 +30,7 @@ typedef struct {
 } Reached;
 
 typedef struct {
-    /* The core borrows the memory system, and writes in its trail if it has one. */
+    /* The core borrows the memory system, and writes in its graph if it has one. */
     void *(*create)(const Config *config, MemorySystem *memory);
     void (*destroy)(void *core);
     void (*run)(void *core, const UopBatch *batch, const BatchHistory *history);

@@ -4,7 +4,7 @@
  * can work on any lane. */
 #pragma once
 
-#include "machine/timing/critical_path/trail.h"
+#include "machine/timing/critical_path/dependence_graph.h"
 #include "machine/timing/stage.h"
 
 #include <string.h>
@@ -180,6 +180,6 @@ ALWAYS_INLINE Times wait_until(Times times, Times constraint, UNUSED const Edge 
     return latest_of(times, constraint);
 }
 
-#define ready_cycles(times, trail) (times)
+#define ready_cycles(times, graph) (times)
 
 #endif

@@ -151,15 +151,15 @@ void group_free(DesignGroup *group) {
 }
 
 bool group_load_histories(DesignGroup *group, ReplayPosition place) {
-    if (!place.shelf)
+    if (!place.cache)
         return false;
-    CachedHistoryKey labels[MOST_GROUP_HISTORIES];
+    CachedHistoryKey keys[MOST_GROUP_HISTORIES];
     for (size_t i = 0; i < group->history_count; i++) {
         const Config *design = group->histories[i].design;
         uint64_t hash = hash_mix(group->history_hashes[i] + design->core.cracking);
-        labels[i] = (CachedHistoryKey){hash, place.stretch, design->core.sq};
+        keys[i] = (CachedHistoryKey){hash, place.stretch, design->core.sq};
     }
-    history_replay_load(&group->replay, place.shelf, labels, group->history_count);
+    history_replay_load(&group->replay, place.cache, keys, group->history_count);
     return group->replay.mode == REPLAY_PLAYING;
 }
 

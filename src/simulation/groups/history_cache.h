@@ -15,44 +15,44 @@ typedef struct {
 } CachedHistoryKey;
 
 typedef struct {
-    CachedHistoryKey label;
+    CachedHistoryKey key;
     ARRAY(uint8_t) bytes;
     /* Only the cache touches these. */
     size_t borrowers;
     uint64_t last_use;
 } CachedHistory;
 
-void cached_history_free(CachedHistory *tape);
+void cached_history_free(CachedHistory *entry);
 
 typedef struct HistoryCache HistoryCache;
 
 typedef struct {
-    HistoryCache *shelf; /* NULL to keep nothing */
+    HistoryCache *cache; /* NULL to keep nothing */
     uint64_t stretch;    /* the same only for the same µops, in the same batches, after the same warming */
 } ReplayPosition;
 
 HistoryCache *history_cache_new(uint64_t most_bytes);
-void history_cache_free(HistoryCache *shelf);
-uint64_t history_cache_size(const HistoryCache *shelf);
+void history_cache_free(HistoryCache *cache);
+uint64_t history_cache_size(const HistoryCache *cache);
 
 /* NULL if it has none that serves. */
-CachedHistory *history_cache_borrow(HistoryCache *shelf, CachedHistoryKey label);
-void history_cache_return(HistoryCache *shelf, CachedHistory *tape);
+CachedHistory *history_cache_borrow(HistoryCache *cache, CachedHistoryKey key);
+void history_cache_return(HistoryCache *cache, CachedHistory *entry);
 /* Takes over a new entry, and frees it if there is no room. */
-void history_cache_keep(HistoryCache *shelf, CachedHistory *tape);
+void history_cache_keep(HistoryCache *cache, CachedHistory *entry);
 
 /* Plays a group's histories back from the cache if it has them all, and else records them for it. */
 
 /* Starts zeroed, and so idle. */
 typedef struct {
     enum { REPLAY_IDLE, REPLAY_PLAYING, REPLAY_RECORDING } mode;
-    HistoryCache *shelf;
-    CachedHistory *tapes[MOST_GROUP_HISTORIES];
+    HistoryCache *cache;
+    CachedHistory *entries[MOST_GROUP_HISTORIES];
     size_t positions[MOST_GROUP_HISTORIES];
     size_t count;
 } HistoryReplay;
 
-void history_replay_load(HistoryReplay *replay, HistoryCache *shelf, const CachedHistoryKey labels[], size_t count);
+void history_replay_load(HistoryReplay *replay, HistoryCache *cache, const CachedHistoryKey keys[], size_t count);
 /* What was recorded is kept only if it is whole. */
 void history_replay_unload(HistoryReplay *replay, bool is_whole);
 

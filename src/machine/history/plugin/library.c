@@ -58,36 +58,36 @@ static bool write_text(const char *path, const char *text, Error *error) {
 }
 
 /* Without a cache, the plugin is compiled afresh in the temporary folder. */
-static bool workshop_open(BuildFolder *shop, Error *error) {
-    shop->cache = cache_folder("plugins");
-    shop->folder = shop->cache ? make_private_folder(shop->cache) : NULL;
-    if (!shop->folder) {
-        free(shop->cache);
-        shop->cache = NULL;
+static bool build_folder_open(BuildFolder *build, Error *error) {
+    build->cache = cache_folder("plugins");
+    build->folder = build->cache ? make_private_folder(build->cache) : NULL;
+    if (!build->folder) {
+        free(build->cache);
+        build->cache = NULL;
         const char *temporary = temporary_root();
-        shop->folder = make_private_folder(temporary);
-        if (!shop->folder)
+        build->folder = make_private_folder(temporary);
+        if (!build->folder)
             return FAIL(error, "cannot make a folder in %s to compile in: %s", temporary, strerror(errno));
     }
-    shop->header_folder = format_text("%s/corecast", shop->folder);
-    shop->header = format_text("%s/component.h", shop->header_folder);
-    shop->hooks = format_text("%s/hooks.c", shop->folder);
-    shop->preprocessed = format_text("%s/plugin.i", shop->folder);
-    shop->log = format_text("%s/log", shop->folder);
-    shop->library = format_text("%s/plugin.so", shop->folder);
-    mkdir(shop->header_folder, 0700);
-    return write_text(shop->header, COMPONENT_HEADER, error) && write_text(shop->hooks, HOOKS, error);
+    build->header_folder = format_text("%s/corecast", build->folder);
+    build->header = format_text("%s/component.h", build->header_folder);
+    build->hooks = format_text("%s/hooks.c", build->folder);
+    build->preprocessed = format_text("%s/plugin.i", build->folder);
+    build->log = format_text("%s/log", build->folder);
+    build->library = format_text("%s/plugin.so", build->folder);
+    mkdir(build->header_folder, 0700);
+    return write_text(build->header, COMPONENT_HEADER, error) && write_text(build->hooks, HOOKS, error);
 }
 
-static void workshop_close(BuildFolder *shop) {
-    char *paths[] = {shop->header, shop->header_folder, shop->hooks, shop->preprocessed,
-                     shop->log,    shop->library,       shop->folder};
+static void build_folder_close(BuildFolder *build) {
+    char *paths[] = {build->header, build->header_folder, build->hooks, build->preprocessed,
+                     build->log,    build->library,       build->folder};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         if (paths[i])
             remove(paths[i]);
         free(paths[i]);
     }
-    free(shop->cache);
+    free(build->cache);
 }
 
 static uint64_t hash_text(const char *text, uint64_t seed) {
@@ -95,13 +95,13 @@ static uint64_t hash_text(const char *text, uint64_t seed) {
 }
 
 /* Lines that only say where the text came from are left out, since they name the private folder. */
-static bool hash_source(const BuildFolder *shop, const char *source, uint64_t *key, Error *error) {
+static bool hash_source(const BuildFolder *build, const char *source, uint64_t *key, Error *error) {
     struct utsname host;
     uname(&host);
     const char *const recipe[] = {source, host.machine, compiler_name(), HOOKS, CODE_FLAGS, LIBRARY_FLAGS};
     for (size_t i = 0; i < COUNT_OF(recipe); i++)
         *key = hash_text(recipe[i], *key);
-    FILE *file = fopen(shop->preprocessed, "re");
+    FILE *file = fopen(build->preprocessed, "re");
     if (!file)
         return FAIL(error, "%s wrote no output", compiler_name());
     char *line = NULL;
@@ -112,7 +112,7 @@ static bool hash_source(const BuildFolder *shop, const char *source, uint64_t *k
     free(line);
     bool is_whole = !ferror(file);
     fclose(file);
-    return is_whole || FAIL(error, "cannot read %s", shop->preprocessed);
+    return is_whole || FAIL(error, "cannot read %s", build->preprocessed);
 }
 
 static void *load(const char *library, const char *name) {
@@ -142,49 +142,49 @@ static bool is_sealed(const char *cached) {
     return has_end && memcmp(end, SEAL, sizeof end) == 0;
 }
 
-static void *compile_and_load(const BuildFolder *shop, const char *cached, const char *name, Error *error) {
+static void *compile_and_load(const BuildFolder *build, const char *cached, const char *name, Error *error) {
     const char *const arguments[] = {
-        CODE_FLAGS,  LIBRARY_FLAGS, "-I",          shop->folder, shop->preprocessed,
-        shop->hooks, "-o",          shop->library, "-lm",        NULL,
+        CODE_FLAGS,  LIBRARY_FLAGS, "-I",          build->folder, build->preprocessed,
+        build->hooks, "-o",          build->library, "-lm",        NULL,
     };
-    if (!compiler_run(arguments, shop->log, error))
+    if (!compiler_run(arguments, build->log, error))
         return NULL;
-    void *handle = load(cached && publish(shop->library, cached) ? cached : shop->library, name);
+    void *handle = load(cached && publish(build->library, cached) ? cached : build->library, name);
     if (!handle)
         error_set(error, "cannot be loaded: %s", dlerror());
     return handle;
 }
 
-static void *find_or_compile(const BuildFolder *shop, const char *source, const char *name, uint64_t *headers_hash,
+static void *find_or_compile(const BuildFolder *build, const char *source, const char *name, uint64_t *headers_hash,
                              Error *error) {
-    const char *const arguments[] = {CODE_FLAGS, "-E",   "-I", shop->folder,       "-x",
-                                     "c",        source, "-o", shop->preprocessed, NULL};
+    const char *const arguments[] = {CODE_FLAGS, "-E",   "-I", build->folder,       "-x",
+                                     "c",        source, "-o", build->preprocessed, NULL};
     uint64_t key = 0;
-    if (!compiler_run(arguments, shop->log, error) || !hash_source(shop, source, &key, error) ||
-        !hash_headers_and_options(shop->preprocessed, shop->folder, headers_hash, error))
+    if (!compiler_run(arguments, build->log, error) || !hash_source(build, source, &key, error) ||
+        !hash_headers_and_options(build->preprocessed, build->folder, headers_hash, error))
         return NULL;
-    char *cached = shop->cache ? format_text("%s/%016" PRIx64 ".so", shop->cache, key) : NULL;
+    char *cached = build->cache ? format_text("%s/%016" PRIx64 ".so", build->cache, key) : NULL;
     void *handle = cached && is_sealed(cached) ? load(cached, name) : NULL;
     if (!handle)
-        handle = compile_and_load(shop, cached, name, error);
+        handle = compile_and_load(build, cached, name, error);
     free(cached);
     return handle;
 }
 
 void *library_open(const char *source, const char *name, uint64_t *headers_hash, Error *error) {
-    BuildFolder shop = {0};
-    void *handle = workshop_open(&shop, error) ? find_or_compile(&shop, source, name, headers_hash, error) : NULL;
-    workshop_close(&shop);
+    BuildFolder build = {0};
+    void *handle = build_folder_open(&build, error) ? find_or_compile(&build, source, name, headers_hash, error) : NULL;
+    build_folder_close(&build);
     return handle;
 }
 
 char *library_preprocess(const char *source, Error *error) {
-    BuildFolder shop = {0};
-    bool is_open = workshop_open(&shop, error);
-    const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", shop.folder, "-x", "c", source, "-o",
-                                     shop.preprocessed, NULL};
-    bool is_made = is_open && compiler_run(arguments, shop.log, error);
-    char *text = is_made ? text_file_read(shop.preprocessed, MOST_SOURCE_BYTES, error) : NULL;
-    workshop_close(&shop);
+    BuildFolder build = {0};
+    bool is_open = build_folder_open(&build, error);
+    const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", build.folder, "-x", "c", source, "-o",
+                                     build.preprocessed, NULL};
+    bool is_made = is_open && compiler_run(arguments, build.log, error);
+    char *text = is_made ? text_file_read(build.preprocessed, MOST_SOURCE_BYTES, error) : NULL;
+    build_folder_close(&build);
     return text;
 }

@@ -9,8 +9,8 @@
 enum { LEAST_STRETCH = 2 * BATCH_UOPS, LEAST_OVERLAP = 512, OVERLAP_IN_ROBS = 3, LOOK_BACK = 256 };
 
 struct CriticalPath {
-    Trail trail;
-    Footprint *footprints; /* the first is a blank, before the oldest */
+    DependenceGraph graph;
+    UopNodes *uop_nodes; /* the first is a blank, before the oldest */
     uint64_t *pcs;
     ptrdiff_t overlap, kept, stretch;
     size_t old_waypoints; /* those from before the last walk */
@@ -27,9 +27,9 @@ CriticalPath *critical_path_new(const Config *config) {
     path->stretch = later(LEAST_STRETCH, path->overlap);
     path->kept = path->overlap + LOOK_BACK;
     size_t capacity = path->kept + path->stretch + BATCH_UOPS + 2;
-    path->footprints = allocate_aligned(capacity, sizeof *path->footprints);
+    path->uop_nodes = allocate_aligned(capacity, sizeof *path->uop_nodes);
     path->pcs = allocate(capacity, sizeof *path->pcs);
-    path->trail.step = path->footprints;
+    path->graph.step = path->uop_nodes;
     path->charged = FIRST_CYCLE;
     return path;
 }
@@ -37,14 +37,14 @@ CriticalPath *critical_path_new(const Config *config) {
 void critical_path_free(CriticalPath *path) {
     if (!path)
         return;
-    free(path->trail.waypoints.items);
-    free(path->footprints);
+    free(path->graph.waypoints.items);
+    free(path->uop_nodes);
     free(path->pcs);
     free(path);
 }
 
-Trail *critical_path_trail(CriticalPath *path) {
-    return &path->trail;
+DependenceGraph *critical_path_trail(CriticalPath *path) {
+    return &path->graph;
 }
 
 void critical_path_watch(CriticalPath *path, const PathWatcher *watcher) {
@@ -59,8 +59,8 @@ static void charge_until(CriticalPath *path, Cycle until, Cycle end) {
     if (until <= path->charged)
         return;
     PathSpan span = {
-        .trail = &path->trail,
-        .oldest = path->footprints + 1,
+        .graph = &path->graph,
+        .oldest = path->uop_nodes + 1,
         .pcs = path->pcs + 1,
         .rules = &path->rules,
         .watcher = path->watcher.charge ? &path->watcher : NULL,
@@ -73,22 +73,22 @@ static void charge_until(CriticalPath *path, Cycle until, Cycle end) {
 }
 
 static void forget_what_is_charged(CriticalPath *path) {
-    Trail *trail = &path->trail;
-    ptrdiff_t dropped = trail->step - path->footprints - path->kept;
-    memmove(path->footprints + 1, path->footprints + 1 + dropped, (path->kept + 1) * sizeof *path->footprints);
+    DependenceGraph *graph = &path->graph;
+    ptrdiff_t dropped = graph->step - path->uop_nodes - path->kept;
+    memmove(path->uop_nodes + 1, path->uop_nodes + 1 + dropped, (path->kept + 1) * sizeof *path->uop_nodes);
     if (path->watcher.charge)
         memmove(path->pcs + 1, path->pcs + 1 + dropped, path->kept * sizeof *path->pcs);
-    trail->step -= dropped;
+    graph->step -= dropped;
     if (path->old_waypoints) {
-        Waypoint *waypoints = trail->waypoints.items;
-        trail->waypoints.count -= path->old_waypoints;
-        memmove(waypoints, waypoints + path->old_waypoints, trail->waypoints.count * sizeof *waypoints);
+        Waypoint *waypoints = graph->waypoints.items;
+        graph->waypoints.count -= path->old_waypoints;
+        memmove(waypoints, waypoints + path->old_waypoints, graph->waypoints.count * sizeof *waypoints);
     }
-    path->old_waypoints = trail->waypoints.count;
+    path->old_waypoints = graph->waypoints.count;
 }
 
 static void show_batch(const CriticalPath *path, const UopBatch *batch, Cycle end) {
-    const Footprint *first = path->trail.step + 1 - batch->count;
+    const UopNodes *first = path->graph.step + 1 - batch->count;
     for (uint32_t i = 0; i < batch->count; i++) {
         Cycle times[AT_COMMIT + 1];
         for (NodeKind kind = AT_FETCH; kind <= AT_COMMIT; kind++)
@@ -99,14 +99,14 @@ static void show_batch(const CriticalPath *path, const UopBatch *batch, Cycle en
 
 void critical_path_add(CriticalPath *path, const UopBatch *batch, Cycle cycles) {
     Cycle end = FIRST_CYCLE + cycles;
-    ptrdiff_t held = path->trail.step - path->footprints;
+    ptrdiff_t held = path->graph.step - path->uop_nodes;
     for (uint32_t i = 0; path->watcher.charge && i < batch->count; i++)
         path->pcs[held + 1 - batch->count + i] = batch->uops[i].pc;
     if (path->watcher.show)
         show_batch(path, batch, end);
     if (held < path->kept + path->stretch)
         return;
-    Cycle until = cycle_before(end, path->trail.step[-path->overlap].times[AT_COMMIT]);
+    Cycle until = cycle_before(end, path->graph.step[-path->overlap].times[AT_COMMIT]);
     charge_until(path, earlier(until, end), end);
     forget_what_is_charged(path);
 }

@@ -1,13 +1,13 @@
 /* The critical path: the longest way through the dependence graph of a run (Fields; Navada, Choudhary and Rotenberg).
  *
- * A core notes the winning edge of each node in a trail. Every few batches the path is walked back from the latest
- * commit, and the trail is dropped. The end of such a walk is a guess, since the run's true path may leave these µops
+ * A core notes the winning edge of each node in its graph. Every few batches the path is walked back from the latest
+ * commit, and the recorded nodes are dropped. The end of such a walk is a guess, since the run's true path may leave these µops
  * anywhere; but ways back soon meet, so its last stretch is left for the next walk to charge. Each walk charges a span
  * of time, edge by edge, and the spans tile the run: so the causes sum to its cycles exactly. */
 #pragma once
 
 #include "design/config.h"
-#include "machine/timing/critical_path/trail.h"
+#include "machine/timing/critical_path/dependence_graph.h"
 #include "workload/workload.h"
 
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct CriticalPath CriticalPath;
 CriticalPath *critical_path_new(const Config *config);
 void critical_path_free(CriticalPath *path);
 /* For one core and its memory system to write in. */
-Trail *critical_path_trail(CriticalPath *path);
+DependenceGraph *critical_path_trail(CriticalPath *path);
 /* From now on. NULL for none. */
 void critical_path_watch(CriticalPath *path, const PathWatcher *watcher);
 

@@ -37,11 +37,11 @@ typedef struct {
     Cycle queue_claim; /* the most that it may still take */
     Cycle queue_since; /* when its entry was taken */
     PathCause port;
-    const Footprint *port_waiter;
+    const UopNodes *port_waiter;
     Cycle port_since; /* when that µop was ready */
 } Charges;
 
-ALWAYS_INLINE void add_cycles(Charges *charges, PathCause cause, Cycle cycles, const Footprint *uop) {
+ALWAYS_INLINE void add_cycles(Charges *charges, PathCause cause, Cycle cycles, const UopNodes *uop) {
     charges->cycles[cause] += cycles;
     if (charges->watcher && cycles)
         charges->watcher->charge(charges->watcher->context, charges->span->pcs[uop - charges->span->oldest], cause,
@@ -57,7 +57,7 @@ ALWAYS_INLINE Cycle go_back_to(Charges *charges, Cycle time) {
 }
 
 /* For an edge that comes from that µop, at that time. */
-ALWAYS_INLINE void charge_edge(Charges *charges, PathCause cause, Cycle time, const Footprint *uop) {
+ALWAYS_INLINE void charge_edge(Charges *charges, PathCause cause, Cycle time, const UopNodes *uop) {
     bool is_latency = CAUSE_BIT(cause) & (CORE_LATENCIES | MISS_LATENCIES);
     if (charges->time > charges->port_since && is_latency)
         add_cycles(charges, charges->port, go_back_to(charges, later(time, charges->port_since)), charges->port_waiter);
@@ -70,7 +70,7 @@ ALWAYS_INLINE void charge_edge(Charges *charges, PathCause cause, Cycle time, co
     add_cycles(charges, cause, go_back_to(charges, time), uop);
 }
 
-ALWAYS_INLINE void charge_refill(Charges *charges, PathCause cause, const Footprint *uop) {
+ALWAYS_INLINE void charge_refill(Charges *charges, PathCause cause, const UopNodes *uop) {
     add_cycles(charges, cause, charges->refill, uop);
     charges->refill = 0;
 }

@@ -1,4 +1,4 @@
-/* One walk back along the winning edges of a trail. */
+/* One walk back along the winning edges of a graph. */
 #pragma once
 
 #include "machine/timing/critical_path/critical_path.h"
@@ -18,8 +18,8 @@ typedef struct {
 PathRules path_rules(const Config *config);
 
 typedef struct {
-    const Trail *trail;
-    const Footprint *oldest; /* of the trail's footprints */
+    const DependenceGraph *graph;
+    const UopNodes *oldest; /* µop that the graph still has */
     const uint64_t *pcs;     /* beside them; needed only for a watcher */
     const PathRules *rules;
     const PathWatcher *watcher; /* NULL, or one that has `charge` */

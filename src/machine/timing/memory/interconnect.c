@@ -139,8 +139,8 @@ Cycle interconnect_transact(MemorySystem *memory, Cycle time) {
     Calendar *mshrs = memory->caches[LEVEL_L1D].mshrs;
     memory->has_transaction = false;
     Cycle start = transaction->is_hit ? calendar_first_free(mshrs, time) : later(time, memory->accepted);
-    trail_wait(memory->trail, time, start, CAUSE_L1D_MSHRS);
-    trail_turn(memory->trail, start, CAUSE_COHERENCE);
+    graph_wait(memory->trail, time, start, CAUSE_L1D_MSHRS);
+    graph_turn(memory->trail, start, CAUSE_COHERENCE);
     Cycle done = serve(memory, transaction, reach_directory(memory, transaction, start));
     if (transaction->is_hit)
         done = calendar_book(mshrs, start, done - start, memory->now);

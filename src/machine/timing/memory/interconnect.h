@@ -18,5 +18,5 @@ Cycle interconnect_enter_bank(const MemorySystem *memory, uint64_t address, Cycl
 
 /* Makes the thread's next data access a transaction with the directory. */
 void interconnect_expect(MemorySystem *memory, Transaction transaction);
-/* Gives when that ends, for an access that reaches the data cache at `time`. It goes on from the trail's tip. */
+/* Gives when that ends, for an access that reaches the data cache at `time`. It goes on from the graph's tip. */
 Cycle interconnect_transact(MemorySystem *memory, Cycle time);

@@ -79,9 +79,9 @@ void memory_system_free(MemorySystem *memory) {
     memory->model->destroy(memory->own.model_state);
 }
 
-ALWAYS_INLINE void log_fill(FillLog *log, Cycle start, Cycle done, const Trail *trail) {
-    if (trail)
-        log->ends[log->count % FILL_WINDOW] = trail->tip;
+ALWAYS_INLINE void log_fill(FillLog *log, Cycle start, Cycle done, const DependenceGraph *graph) {
+    if (graph)
+        log->ends[log->count % FILL_WINDOW] = graph->tip;
     log->all_done = later(log->all_done, done);
     log->fills[log->count++ % FILL_WINDOW] = (Fill){start, done};
     log->fills[log->count % FILL_WINDOW] = (Fill){0}; /* what an age of zero finds */
@@ -104,50 +104,50 @@ static PathCause last_level_missed(const MemorySystem *memory, const MemoryEvent
 
 /* The reads of a page walk stay the TLB's. */
 ALWAYS_INLINE Cycle read_memory(MemorySystem *memory, const MemoryEvent *event, unsigned bytes, Cycle time,
-                                Trail *trail) {
+                                DependenceGraph *graph) {
     MemoryRequest request = {event->address, bytes, time, .now = memory->now};
     Cycle arrival = memory->model->read(memory->model_state, &request);
     if (event->kind != EVENT_WALK_STEP)
-        trail_turn(trail, time, CAUSE_MEMORY_LATENCY);
-    if (trail)
-        trail_queue(trail, request.queued, request.served, CAUSE_MEMORY_BANDWIDTH);
+        graph_turn(graph, time, CAUSE_MEMORY_LATENCY);
+    if (graph)
+        graph_queue(graph, request.queued, request.served, CAUSE_MEMORY_BANDWIDTH);
     return arrival;
 }
 
 static Cycle read_line_plainly(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time);
-static Cycle read_line_with_trail(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time);
+static Cycle read_line_with_graph(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time);
 
 /* Gives when the level has the word that was asked for, which crosses each bus first. */
-ALWAYS_INLINE Cycle read_line(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, Trail *trail) {
-    return trail ? read_line_with_trail(memory, event, level, time) : read_line_plainly(memory, event, level, time);
+ALWAYS_INLINE Cycle read_line(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, DependenceGraph *graph) {
+    return graph ? read_line_with_graph(memory, event, level, time) : read_line_plainly(memory, event, level, time);
 }
 
-ALWAYS_INLINE Cycle time_read(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, Trail *trail) {
+ALWAYS_INLINE Cycle time_read(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, DependenceGraph *graph) {
     CacheTiming *cache = &memory->caches[level];
     if (level == event->found)
-        return await_fill(&cache->log, event->age, time, time + cache->latency, trail);
+        return await_fill(&cache->log, event->age, time, time + cache->latency, graph);
     Cycle start = calendar_first_free(cache->mshrs, time);
-    trail_wait(trail, time, start, CAUSE_L1I_MSHRS + level);
+    graph_wait(graph, time, start, CAUSE_L1I_MSHRS + level);
     if (event->kind == EVENT_DEMAND && level == event->first)
-        accept_access(memory, start, trail);
-    if (trail && level == event->first && event->kind != EVENT_WALK_STEP)
-        trail_turn(trail, start + cache->latency, last_level_missed(memory, event));
+        accept_access(memory, start, graph);
+    if (graph && level == event->first && event->kind != EVENT_WALK_STEP)
+        graph_turn(graph, start + cache->latency, last_level_missed(memory, event));
     Bus *bus = &memory->buses[cache->below];
     Cycle sent = start + cache->latency + bus->config.latency;
     if (UNLIKELY(cache->below == memory->banked_level)) {
         Cycle taken = interconnect_enter_bank(memory, event->address, sent);
-        trail_wait(trail, sent, taken, CAUSE_CACHE_BANDWIDTH);
+        graph_wait(graph, sent, taken, CAUSE_CACHE_BANDWIDTH);
         sent = taken;
     }
-    Cycle found = cache->below == LEVEL_MEMORY ? read_memory(memory, event, cache->line, sent, trail)
-                                               : read_line(memory, event, cache->below, sent, trail);
+    Cycle found = cache->below == LEVEL_MEMORY ? read_memory(memory, event, cache->line, sent, graph)
+                                               : read_line(memory, event, cache->below, sent, graph);
     Cycle crossed = cross_bus(memory, bus->upward, found, cache->bus_ticks);
-    if (trail)
-        trail_queue(trail, found, crossed, bandwidth_cause(cache->below));
+    if (graph)
+        graph_queue(graph, found, crossed, bandwidth_cause(cache->below));
     Cycle arrival = cache->can_run_out ? calendar_book(cache->mshrs, start, crossed - start, memory->now) : crossed;
-    trail_wait(trail, crossed, arrival, CAUSE_L1I_MSHRS + level);
+    graph_wait(graph, crossed, arrival, CAUSE_L1I_MSHRS + level);
     Cycle done = arrival + cache->fill_latency;
-    log_fill(&cache->log, start, done + cache->tail, trail);
+    log_fill(&cache->log, start, done + cache->tail, graph);
     return done;
 }
 
@@ -155,7 +155,7 @@ static Cycle read_line_plainly(MemorySystem *memory, const MemoryEvent *event, L
     return time_read(memory, event, level, time, NULL);
 }
 
-static Cycle read_line_with_trail(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time) {
+static Cycle read_line_with_graph(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time) {
     return time_read(memory, event, level, time, memory->trail);
 }
 
@@ -194,26 +194,26 @@ Cycle memory_idle_latency(const MemorySystem *memory, const MemoryEvent *event) 
 
 /* From a TLB miss to its fill. */
 static Cycle time_tlb_miss(MemorySystem *memory, Cycle time) {
-    Trail *trail = memory->trail;
+    DependenceGraph *graph = memory->trail;
     const MemoryEvent *miss = memory->next++;
-    trail_turn(trail, time, CAUSE_ITLB_MISSES + miss->side);
+    graph_turn(graph, time, CAUSE_ITLB_MISSES + miss->side);
     Cycle start = time + memory->tlb_miss_latency[miss->side];
     if (!miss->found)
         start = calendar_first_free(memory->walkers, start);
     Cycle done = start;
     for (const MemoryEvent *event; (event = memory->next++)->kind != EVENT_TLB_FILL;) {
         if (event->kind == EVENT_WALK_STEP) {
-            done = read_line(memory, event, event->first, done, trail);
-            trail_turn(trail, done, CAUSE_ITLB_MISSES + miss->side);
+            done = read_line(memory, event, event->first, done, graph);
+            graph_turn(graph, done, CAUSE_ITLB_MISSES + miss->side);
         } else if (event->kind == EVENT_PAGE_FAULT) {
-            trail_wait(trail, done, done + memory->fault_latency, CAUSE_PAGE_FAULTS);
+            graph_wait(graph, done, done + memory->fault_latency, CAUSE_PAGE_FAULTS);
             done += memory->fault_latency;
         } else {
             write_into(memory, event, done);
         }
     }
     done = calendar_book(memory->walkers, start, done - start, memory->now);
-    log_fill(&memory->translations[miss->side], time, done, trail);
+    log_fill(&memory->translations[miss->side], time, done, graph);
     return done;
 }
 
@@ -231,7 +231,7 @@ static Cycle time_translation(MemorySystem *memory, Side side, Cycle time) {
         time = time_tlb_miss(memory, time);
     else
         time = await_fill(&memory->translations[side], memory->next++->age, time, time, memory->trail);
-    trail_turn(memory->trail, time, side == SIDE_FETCH ? CAUSE_L1I_MISSES : CAUSE_L1D_LATENCY);
+    graph_turn(memory->trail, time, side == SIDE_FETCH ? CAUSE_L1I_MISSES : CAUSE_L1D_LATENCY);
     return time;
 }
 
@@ -245,35 +245,35 @@ Cycle memory_translate(MemorySystem *memory, uint16_t uop, Side side, Cycle time
     return translate(memory, uop, side, time);
 }
 
-/* Each read branches off from the trail's tip, which ends as that of the last demand to finish. */
-ALWAYS_INLINE Cycle time_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time, Trail *trail) {
+/* Each read branches off from the graph's tip, which ends as that of the last demand to finish. */
+ALWAYS_INLINE Cycle time_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time, DependenceGraph *graph) {
     Cycle done = time + memory->caches[side].latency;
     Cycle filled = time;
-    Edge last = trail_tip(trail);
-    accept_access(memory, time, trail);
+    Edge last = graph_tip(graph);
+    accept_access(memory, time, graph);
     while (time = translate(memory, uop, side, time), has_event(memory, uop, side)) {
         const MemoryEvent *event = memory->next++;
         if (event->kind == EVENT_WRITE_BACK) {
             write_into(memory, event, filled);
         } else if (event->kind == EVENT_WRITE_THROUGH) {
             Cycle taken = write_into(memory, event, time);
-            trail_wait(trail, time, taken, bandwidth_cause(event->found));
+            graph_wait(graph, time, taken, bandwidth_cause(event->found));
             time = taken;
-            accept_access(memory, time, trail);
-            done = held_until(done, time, &last, trail_tip(trail));
+            accept_access(memory, time, graph);
+            done = held_until(done, time, &last, graph_tip(graph));
         } else {
-            Edge stem = trail_tip(trail);
-            filled = read_line(memory, event, event->first, reach_level(memory, side, event->first, time), trail);
+            Edge stem = graph_tip(graph);
+            filled = read_line(memory, event, event->first, reach_level(memory, side, event->first, time), graph);
             if (event->kind == EVENT_DEMAND)
-                done = held_until(done, filled, &last, trail_tip(trail));
-            trail_follow(trail, stem);
+                done = held_until(done, filled, &last, graph_tip(graph));
+            graph_follow(graph, stem);
         }
     }
     if (UNLIKELY(memory->has_transaction) && side == SIDE_DATA) {
         Cycle granted = interconnect_transact(memory, time);
-        done = held_until(done, granted, &last, trail_tip(trail));
+        done = held_until(done, granted, &last, graph_tip(graph));
     }
-    trail_follow(trail, last);
+    graph_follow(graph, last);
     return done;
 }
 
@@ -281,6 +281,6 @@ Cycle memory_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time) {
     return time_access(memory, uop, side, time, NULL);
 }
 
-Cycle memory_access_with_trail(MemorySystem *memory, uint16_t uop, Side side, Cycle time) {
+Cycle memory_access_with_graph(MemorySystem *memory, uint16_t uop, Side side, Cycle time) {
     return time_access(memory, uop, side, time, memory->trail);
 }

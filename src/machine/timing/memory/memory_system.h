@@ -2,7 +2,7 @@
 #pragma once
 
 #include "machine/history/outcome.h"
-#include "machine/timing/critical_path/trail.h"
+#include "machine/timing/critical_path/dependence_graph.h"
 #include "machine/timing/memory/calendar.h"
 #include "machine/timing/memory/main_memory.h"
 
@@ -16,7 +16,7 @@ typedef struct {
     Fill fills[FILL_WINDOW];
     uint32_t count;
     Cycle all_done;
-    Edge ends[FILL_WINDOW]; /* with a trail, the last edge of each */
+    Edge ends[FILL_WINDOW]; /* with a dependence graph, the last edge of each */
 } FillLog;
 
 /* The bus between a level and the one above. */
@@ -63,7 +63,7 @@ typedef struct {
     Cycle tlb_miss_latency[SIDE_COUNT];
     Cycle fault_latency;
     Cycle memory_latency;
-    Trail *trail; /* NULL, or where its core and it explain their times. An access goes on from the tip */
+    DependenceGraph *trail; /* NULL, or where its core and it explain their times. An access goes on from the tip */
     Cycle lag;    /* of `now` behind fetch */
     /* These are zero unless it is part of a chip. */
     Interconnect *interconnect;
@@ -93,16 +93,16 @@ void memory_fetch_wrong_path(MemorySystem *memory, uint16_t uop, Cycle time);
 Cycle memory_translate(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
 /* Times the rest of the µop's events on that side, and gives the cycle when its own access is done. */
 Cycle memory_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
-Cycle memory_access_with_trail(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
+Cycle memory_access_with_graph(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
 
-ALWAYS_INLINE Cycle access_memory(MemorySystem *memory, uint16_t uop, Side side, Cycle time, const Trail *trail) {
-    return trail ? memory_access_with_trail(memory, uop, side, time) : memory_access(memory, uop, side, time);
+ALWAYS_INLINE Cycle access_memory(MemorySystem *memory, uint16_t uop, Side side, Cycle time, const DependenceGraph *graph) {
+    return graph ? memory_access_with_graph(memory, uop, side, time) : memory_access(memory, uop, side, time);
 }
 
-ALWAYS_INLINE void accept_access(MemorySystem *memory, Cycle time, Trail *trail) {
+ALWAYS_INLINE void accept_access(MemorySystem *memory, Cycle time, DependenceGraph *graph) {
     memory->accepted = time;
-    if (trail)
-        trail->accepted = trail->tip;
+    if (graph)
+        graph->accepted = graph->tip;
 }
 
 /* When a line of that age is there for an access at `time`. One that comes before the fill began, though later in
@@ -113,14 +113,14 @@ ALWAYS_INLINE Cycle fill_done(const FillLog *log, uint16_t age, Cycle time) {
 }
 
 /* When an access at `time` is done that would be at `ready`, were its line there. */
-ALWAYS_INLINE Cycle await_fill(const FillLog *log, uint16_t age, Cycle time, Cycle ready, Trail *trail) {
+ALWAYS_INLINE Cycle await_fill(const FillLog *log, uint16_t age, Cycle time, Cycle ready, DependenceGraph *graph) {
     Cycle filled = fill_done(log, age, time);
-    if (trail && filled > ready) {
+    if (graph && filled > ready) {
         size_t at = (log->count - age) % FILL_WINDOW;
         if (log->fills[at].start > time)
-            trail_turn(trail, ready, edge_cause(log->ends[at]));
+            graph_turn(graph, ready, edge_cause(log->ends[at]));
         else
-            trail_follow(trail, log->ends[at]);
+            graph_follow(graph, log->ends[at]);
     }
     return later(ready, filled);
 }

@@ -46,8 +46,8 @@ ALWAYS_INLINE Cycle ready_at(const Core *core, uint8_t reg) {
     return core->ready.of[reg];
 }
 
-ALWAYS_INLINE void set_ready(Core *core, const Uop *uop, Cycle time, const Trail *trail) {
-    set_targets_ready(&core->ready, uop, time, trail);
+ALWAYS_INLINE void set_ready(Core *core, const Uop *uop, Cycle time, const DependenceGraph *graph) {
+    set_targets_ready(&core->ready, uop, time, graph);
 }
 
 ALWAYS_INLINE StridedTimes ready_column(const Core *core, UNUSED size_t lane) {
@@ -93,7 +93,7 @@ ALWAYS_INLINE void keep_places(Core *core, UNUSED size_t lane, Slot freed, int64
 }
 
 /* Registers can run out only if the whole ROB's worth of µops takes more than there are, which one test tells. */
-ALWAYS_INLINE void rename_registers(Core *core, Latest *latest, const Uop *uop, const Trail *trail) {
+ALWAYS_INLINE void rename_registers(Core *core, Latest *latest, const Uop *uop, const DependenceGraph *graph) {
     RegisterCounts taken;
     memcpy(&taken, &uop->int_writes, sizeof taken);
     core->registers += taken;
@@ -102,7 +102,7 @@ ALWAYS_INLINE void rename_registers(Core *core, Latest *latest, const Uop *uop, 
     if (LIKELY(!((core->spare_registers - in_flight) & REGISTER_SIGNS)))
         return;
     core->latest = *latest;
-    (trail ? core_wait_for_registers_with_trail : core_wait_for_registers)(core);
+    (graph ? core_wait_for_registers_with_graph : core_wait_for_registers)(core);
     *latest = core->latest;
 }
 
@@ -110,8 +110,8 @@ ALWAYS_INLINE Slot load_queue_room(const Core *core) {
     return ring_wait(&core->accesses.loads, core->accesses.load_count);
 }
 
-ALWAYS_INLINE void leave_load_queue(Core *core, const Latest *latest, const Trail *trail) {
-    free_load(&core->accesses, latest->entry->freed, AT_COMMIT, trail);
+ALWAYS_INLINE void leave_load_queue(Core *core, const Latest *latest, const DependenceGraph *graph) {
+    free_load(&core->accesses, latest->entry->freed, AT_COMMIT, graph);
 }
 
 ALWAYS_INLINE Cycle store_queue_room(const Core *core) {

@@ -93,12 +93,12 @@ typedef struct {
 } Slice;
 
 /* Without a slice, the whole batch. */
-ALWAYS_INLINE void run_uops(Core *core, Slice *slice, bool is_usual, bool limits_registers, Trail *trail) {
+ALWAYS_INLINE void run_uops(Core *core, Slice *slice, bool is_usual, bool limits_registers, DependenceGraph *graph) {
     Latest latest = core->latest;
     uint32_t first = slice ? slice->next : 0;
     Slot stop = slice ? slice->stop : 0;
     const Uop *end = core->batch->uops + (slice ? slice->end : core->batch->count);
-    Flight flight = {core->batch->uops + first, core->history->outcomes + first, is_usual, trail};
+    Flight flight = {core->batch->uops + first, core->history->outcomes + first, is_usual, graph};
     for (; flight.uop < end; flight.uop++, flight.outcome++) {
         if (slice && UNLIKELY(latest.dispatch >= stop) && !(flight.uop->flags & UOP_FUSED))
             break;
@@ -122,22 +122,22 @@ HOT_LOOP static void run_usual_with_registers_to_spare(Core *core) {
     run_uops(core, NULL, true, false, NULL);
 }
 
-HOT_LOOP __attribute__((nonnull)) static void run_any_with_trail(Core *core, Trail *trail) {
-    run_uops(core, NULL, false, true, trail);
+HOT_LOOP __attribute__((nonnull)) static void run_any_with_graph(Core *core, DependenceGraph *graph) {
+    run_uops(core, NULL, false, true, graph);
 }
 
-HOT_LOOP __attribute__((nonnull)) static void run_usual_with_trail(Core *core, Trail *trail) {
+HOT_LOOP __attribute__((nonnull)) static void run_usual_with_graph(Core *core, DependenceGraph *graph) {
     if (core->limits_registers)
-        run_uops(core, NULL, true, true, trail);
+        run_uops(core, NULL, true, true, graph);
     else
-        run_uops(core, NULL, true, false, trail);
+        run_uops(core, NULL, true, false, graph);
 }
 
 static void run(void *state, const UopBatch *batch, const BatchHistory *history) {
     Core *core = state;
     core_begin_batch(core, batch, history);
     if (core->memory->trail)
-        (core->is_usual ? run_usual_with_trail : run_any_with_trail)(core, core->memory->trail);
+        (core->is_usual ? run_usual_with_graph : run_any_with_graph)(core, core->memory->trail);
     else if (!core->is_usual)
         run_any(core);
     else if (core->limits_registers)
@@ -158,8 +158,8 @@ HOT_LOOP __attribute__((nonnull)) static void run_usual_slice(Core *core, Slice 
         run_uops(core, slice, true, false, NULL);
 }
 
-__attribute__((nonnull)) static void run_slice_with_trail(Core *core, Slice *slice, Trail *trail) {
-    run_uops(core, slice, false, true, trail);
+__attribute__((nonnull)) static void run_slice_with_graph(Core *core, Slice *slice, DependenceGraph *graph) {
+    run_uops(core, slice, false, true, graph);
 }
 
 static void begin(void *state, const UopBatch *batch, const BatchHistory *history) {
@@ -170,7 +170,7 @@ static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
     Core *core = state;
     Slice slice = {next, end, later(first_slot(stop) - core->dispatch_step, core->latest.dispatch + 1)};
     if (core->memory->trail)
-        run_slice_with_trail(core, &slice, core->memory->trail);
+        run_slice_with_graph(core, &slice, core->memory->trail);
     else
         (core->is_usual ? run_usual_slice : run_any_slice)(core, &slice);
     if (slice.next == core->batch->count)
@@ -211,16 +211,16 @@ static Edge edge_into_hold(const Core *core, Cycle time, PathCause cause) {
 static void core_hold(void *state, Cycle time, PathCause cause) {
     Core *core = state;
     Latest *latest = &core->latest;
-    Trail *trail = core->memory->trail;
+    DependenceGraph *graph = core->memory->trail;
     Edge edge = 0;
-    if (trail)
+    if (graph)
         edge = cause == CAUSE_WAITING && slot_cycle(latest->commit) <= time
-                   ? edge_from(own_node(trail, AT_COMMIT), cause)
+                   ? edge_from(own_node(graph, AT_COMMIT), cause)
                    : edge_into_hold(core, time, cause);
     latest->dispatch =
-        held_until(latest->dispatch, first_slot(time) - core->dispatch_step, NEXT_REASON(trail, dispatch), edge);
+        held_until(latest->dispatch, first_slot(time) - core->dispatch_step, NEXT_REASON(graph, dispatch), edge);
     if (cause == CAUSE_WAITING)
-        latest->fetch = front_end_idle(&core->front, latest->fetch, time, edge, trail);
+        latest->fetch = front_end_idle(&core->front, latest->fetch, time, edge, graph);
 }
 
 static Cycle core_finished(const void *state) {

@@ -9,7 +9,7 @@
  *
  * This file is compiled for one core, and for a core in each lane of a vector (times.h). To follow one core, read
  * `Times` as a cycle or a slot (stage.h), `Cores` as a Core, and EACH_LANE as a block that runs once. What few µops
- * need is in the core_ functions of rare.c. Whatever mentions `trail`, an Edge or a reason only records why a time is
+ * need is in the core_ functions of rare.c. Whatever mentions `graph`, an Edge or a reason only records why a time is
  * what it is, for the critical path, and changes no time. */
 #pragma once
 
@@ -56,12 +56,12 @@ ALWAYS_INLINE uint16_t index_in_batch(Lane lane) {
 }
 
 /* Dispatch is in order, so stalling this µop until a slot stalls all later ones too. */
-ALWAYS_INLINE void stall_dispatch(Position *latest, Times slots, Edge edge, Trail *trail) {
-    latest->dispatch = wait_until(latest->dispatch, slots, REASON(trail, dispatch), edge);
+ALWAYS_INLINE void stall_dispatch(Position *latest, Times slots, Edge edge, DependenceGraph *graph) {
+    latest->dispatch = wait_until(latest->dispatch, slots, REASON(graph, dispatch), edge);
 }
 
 ALWAYS_INLINE void stall_own_dispatch(Lane lane, Slot slot, Edge edge) {
-    OWN(lane, dispatch) = held_until(OWN(lane, dispatch), slot, REASON(lane.flight.trail, dispatch), edge);
+    OWN(lane, dispatch) = held_until(OWN(lane, dispatch), slot, REASON(lane.flight.graph, dispatch), edge);
 }
 
 /* ---- Fetch and dispatch ----
@@ -91,14 +91,14 @@ ALWAYS_INLINE void fetch_and_dispatch(Cores *cores, Position *latest, Flight fli
         latest->fetch = plus(latest->fetch, cores->front.step);
     } else if (LIKELY(!(flags & OUTCOME_RARE_FETCH))) {
         Rooms room = fetch_queue_room(cores, latest);
-        latest->fetch = FRONT_END_START_GROUP(&cores->front, flags, latest->fetch, room, flight.trail);
+        latest->fetch = FRONT_END_START_GROUP(&cores->front, flags, latest->fetch, room, flight.graph);
     } else {
         SELDOM(cores, latest, start_rare_group(cores, flight.outcome));
         starts_group = false;
     }
     if (starts_group || !flight.is_usual)
-        stall_dispatch(latest, plus(floors_of(latest->fetch), cores->front.to_dispatch), FROM_FETCH, flight.trail);
-    stall_dispatch(latest, rob_room(cores, latest), rob_edge(cores, latest), flight.trail);
+        stall_dispatch(latest, plus(floors_of(latest->fetch), cores->front.to_dispatch), FROM_FETCH, flight.graph);
+    stall_dispatch(latest, rob_room(cores, latest), rob_edge(cores, latest), flight.graph);
 }
 
 /* ---- Registers ----
@@ -111,10 +111,10 @@ ALWAYS_INLINE Times pair_ready(const Cores *cores, const uint8_t *sources) {
 }
 
 /* Takes an entry of that table, notes it as the last operand, and gives its cycle. */
-ALWAYS_INLINE Times await_operand(Times operand, Trail *trail) {
-    if (trail)
-        trail->step->operand = AT(operand, 0);
-    return ready_cycles(operand, trail);
+ALWAYS_INLINE Times await_operand(Times operand, DependenceGraph *graph) {
+    if (graph)
+        graph->step->operand = AT(operand, 0);
+    return ready_cycles(operand, graph);
 }
 
 ALWAYS_INLINE Times operands_ready(const Cores *cores, Flight flight) {
@@ -123,7 +123,7 @@ ALWAYS_INLINE Times operands_ready(const Cores *cores, Flight flight) {
     Times ready = pair_ready(cores, flight.uop->sources);
     if (UNLIKELY(more))
         ready = latest_of(ready, pair_ready(cores, flight.uop->sources + 2));
-    return await_operand(ready, flight.trail);
+    return await_operand(ready, flight.graph);
 }
 
 /* ---- Issue ----
@@ -152,8 +152,8 @@ ALWAYS_INLINE Cycle book(Lane lane, OpClass op, Cycle earliest, bool is_pipeline
     Cycle time = earliest;
     if (UNLIKELY((!is_pipelined && timing->occupancy > 1) || !ports_book_quickly(&core->ports, timing, &time)))
         RARELY(lane, time = core_book_slowly(core, timing, time));
-    if (lane.flight.trail && UNLIKELY(time > earliest)) {
-        Reasons *reasons = &lane.flight.trail->step->reasons;
+    if (lane.flight.graph && UNLIKELY(time > earliest)) {
+        Reasons *reasons = &lane.flight.graph->step->reasons;
         reasons->issue = ports_blame(&core->ports, op, time) + 1;
         reasons->waited = earlier(time - earliest, UINT8_MAX);
     }
@@ -172,18 +172,18 @@ ALWAYS_INLINE Times issue(Cores *cores, Position *latest, Flight flight, OpClass
 
 ALWAYS_INLINE void leave_issue_queue(Cores *cores, Flight flight, OpClass op, Times issued, Times left) {
     count_departure(cores, flight, op, left);
-    if (flight.trail) {
-        flight.trail->step->times[AT_ISSUE] = AT(issued, 0);
-        flight.trail->step->left = AT(left, 0);
+    if (flight.graph) {
+        flight.graph->step->times[AT_ISSUE] = AT(issued, 0);
+        flight.graph->step->left = AT(left, 0);
     }
 }
 
 /* For a load or store that issued just when something other than its operands let it. */
-ALWAYS_INLINE void blame_issue(Trail *trail, Cycle time, Edge edge) {
-    if (ready_cycle(trail->step->operand, trail) == time)
+ALWAYS_INLINE void blame_issue(DependenceGraph *graph, Cycle time, Edge edge) {
+    if (ready_cycle(graph->step->operand, graph) == time)
         return;
-    trail->step->operand = stamp_of(time, edge_node(edge));
-    trail->step->reasons.issue = edge_cause(edge) + 1;
+    graph->step->operand = stamp_of(time, edge_node(edge));
+    graph->step->reasons.issue = edge_cause(edge) + 1;
 }
 
 /* ---- Commit ----
@@ -192,11 +192,11 @@ ALWAYS_INLINE void blame_issue(Trail *trail, Cycle time, Edge edge) {
 ALWAYS_INLINE void commit(Cores *cores, Position *latest, Flight flight, Times complete) {
     latest->commit = latest_of(latest->commit, first_slots(plus(complete, cores->commit_delay)));
     close_entry(cores, latest, plus(floors_of(latest->commit), cores->release_delay));
-    set_ready(cores, flight.uop, complete, flight.trail);
-    if (!flight.trail)
+    set_ready(cores, flight.uop, complete, flight.graph);
+    if (!flight.graph)
         return;
-    name_entry(latest, flight.trail->uop);
-    Moment *times = flight.trail->step->times;
+    name_entry(latest, flight.graph->uop);
+    Moment *times = flight.graph->step->times;
     times[AT_FETCH] = slot_cycle(AT(latest->fetch, 0));
     times[AT_DISPATCH] = slot_cycle(AT(latest->dispatch, 0));
     times[AT_COMPLETE] = AT(complete, 0);
@@ -238,16 +238,16 @@ ALWAYS_INLINE void enter_branch_queue(Lane lane) {
     if (core->config.branches)
         stall_own_dispatch(
             lane, ring_wait(branches, core->branch_count),
-            lane.flight.trail ? core->branch_edges[(core->branch_count - branches->size) & branches->mask] : 0);
+            lane.flight.graph ? core->branch_edges[(core->branch_count - branches->size) & branches->mask] : 0);
 }
 
 ALWAYS_INLINE void leave_branch_queue(Lane lane, Cycle resolved) {
     Core *core = lane.core;
     if (!core->config.branches)
         return;
-    if (lane.flight.trail)
+    if (lane.flight.graph)
         core->branch_edges[core->branch_count & core->branches.mask] =
-            edge_from(own_node(lane.flight.trail, AT_COMPLETE), CAUSE_BRANCH_LIMIT);
+            edge_from(own_node(lane.flight.graph, AT_COMPLETE), CAUSE_BRANCH_LIMIT);
     ring_put(&core->branches, core->branch_count++, first_slot(resolved + core->config.release_delay));
 }
 
@@ -289,7 +289,7 @@ ALWAYS_INLINE void run_branch(Cores *cores, Position *latest, Flight flight) {
 ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued, StridedTimes ready) {
     Core *core = lane.core;
     const UopHistory *outcome = lane.flight.outcome;
-    Trail *trail = lane.flight.trail;
+    DependenceGraph *graph = lane.flight.graph;
     Cycle to_cache = core->ports.ops[OP_LOAD].latency;
     if (may_be_queued(&core->accesses, outcome->alias_store)) {
         const StoreTimes *store = earlier_store(&core->accesses, outcome->alias_store);
@@ -297,8 +297,8 @@ ALWAYS_INLINE Cycle complete_load(Lane lane, Cycle *issued, StridedTimes ready) 
             RARELY(lane, *issued = core_replay_load(core, lane.flight.uop, *issued, store, ready));
     }
     if (UNLIKELY(outcome->flags & OUTCOME_DATA_EVENTS))
-        return (trail ? core_time_miss_with_trail : core_time_miss)(core, outcome, OWN(lane, fetch), *issued);
-    return load_data(&core->accesses, core->memory, 0, outcome, *issued + to_cache, trail);
+        return (graph ? core_time_miss_with_graph : core_time_miss)(core, outcome, OWN(lane, fetch), *issued);
+    return load_data(&core->accesses, core->memory, 0, outcome, *issued + to_cache, graph);
 }
 
 ALWAYS_INLINE Times complete_loads(Cores *cores, Position *latest, Flight flight, Times *issued) {
@@ -310,20 +310,20 @@ ALWAYS_INLINE Times complete_loads(Cores *cores, Position *latest, Flight flight
         Lane lane = lane_of(cores, latest, flight, number);
         complete.of[number] = complete_load(lane, &time.of[number], ready_column(cores, number));
     }
-    complete_along_tip(flight.trail);
+    complete_along_tip(flight.graph);
     note_loads(cores, flight.outcome);
     *issued = gather(&time);
     return gather(&complete);
 }
 
 ALWAYS_INLINE void blame_store_set(const Core *core, Flight flight, Cycle issued) {
-    if (flight.trail && UNLIKELY(issued == store_sets_ready(&core->sets, flight.uop->pc)))
-        blame_issue(flight.trail, issued, core->set_edges[store_sets_find(&core->sets, flight.uop->pc)]);
+    if (flight.graph && UNLIKELY(issued == store_sets_ready(&core->sets, flight.uop->pc)))
+        blame_issue(flight.graph, issued, core->set_edges[store_sets_find(&core->sets, flight.uop->pc)]);
 }
 
 ALWAYS_INLINE void run_load(Cores *cores, Position *latest, Flight flight) {
-    stall_dispatch(latest, load_queue_room(cores), load_queue_edge(&core_in(cores, 0)->accesses, flight.trail),
-                   flight.trail);
+    stall_dispatch(latest, load_queue_room(cores), load_queue_edge(&core_in(cores, 0)->accesses, flight.graph),
+                   flight.graph);
     Times ready = latest_of(operands_ready(cores, flight), predicted_stores_ready(cores, flight.uop));
     Times issued = issue(cores, latest, flight, OP_LOAD, ready);
     blame_store_set(core_in(cores, 0), flight, AT(issued, 0));
@@ -332,7 +332,7 @@ ALWAYS_INLINE void run_load(Cores *cores, Position *latest, Flight flight) {
         complete = complete_loads(cores, latest, flight, &issued);
     leave_issue_queue(cores, flight, OP_LOAD, issued, pick(cores->holds_accesses, complete, issued));
     commit(cores, latest, flight, complete);
-    leave_load_queue(cores, latest, flight.trail);
+    leave_load_queue(cores, latest, flight.graph);
 }
 
 /* ---- Stores ----
@@ -343,13 +343,13 @@ ALWAYS_INLINE void run_load(Cores *cores, Position *latest, Flight flight) {
  * all before it to finish. */
 ALWAYS_INLINE Cycle store_ordered(Lane lane, uint32_t set, Edge *edge) {
     const Core *core = lane.core;
-    Trail *trail = lane.flight.trail;
+    DependenceGraph *graph = lane.flight.graph;
     Cycle ordered = set ? core->sets.store_done[set] : core->barrier;
-    *edge = !trail ? 0 : set ? core->set_edges[set] : core->barrier_edge;
+    *edge = !graph ? 0 : set ? core->set_edges[set] : core->barrier_edge;
     if (LIKELY(!(lane.flight.uop->flags & UOP_ATOMIC)))
         return ordered;
     Node node;
-    Cycle drained = all_drained(&core->accesses, slot_cycle(OWN(lane, commit)), &node, trail);
+    Cycle drained = all_drained(&core->accesses, slot_cycle(OWN(lane, commit)), &node, graph);
     return held_until(ordered, drained, edge, edge_from(node, CAUSE_SERIALIZING));
 }
 
@@ -357,28 +357,28 @@ ALWAYS_INLINE Cycle store_ordered(Lane lane, uint32_t set, Edge *edge) {
  * until then. */
 ALWAYS_INLINE Cycle resolve_store_address(Lane lane, uint32_t set, Cycle address) {
     Core *core = lane.core;
-    Trail *trail = lane.flight.trail;
-    trail_follow(trail, edge_from(own_node(trail, AT_ISSUE), CAUSE_DEPENDENCES));
+    DependenceGraph *graph = lane.flight.graph;
+    graph_follow(graph, edge_from(own_node(graph, AT_ISSUE), CAUSE_DEPENDENCES));
     if (UNLIKELY(lane.flight.outcome->flags & OUTCOME_DATA_EVENTS)) {
         memory_advance(core->memory, slot_cycle(OWN(lane, fetch)));
         address = memory_translate(core->memory, index_in_batch(lane), SIDE_DATA, address);
     }
     if (set || (!lane.flight.is_usual && core->config.disambiguation == DISAMBIGUATION_WAIT)) {
         core->sets.store_done[set] =
-            held_until(core->sets.store_done[set], address, trail ? &core->set_edges[set] : NULL,
-                       edge_from(edge_node(trail_tip(trail)), CAUSE_MEMORY_ORDER));
+            held_until(core->sets.store_done[set], address, graph ? &core->set_edges[set] : NULL,
+                       edge_from(edge_node(graph_tip(graph)), CAUSE_MEMORY_ORDER));
         core->sets.all_done = later(core->sets.all_done, address);
     }
-    complete_along_tip(trail);
+    complete_along_tip(graph);
     return address;
 }
 
 /* Takes an entry of the store queue, and gives the issue cycle. `known` is set to when that entry has the address. */
 ALWAYS_INLINE Times issue_store(Cores *cores, Position *latest, Flight flight, Times operand, Times *known) {
-    Trail *trail = flight.trail;
+    DependenceGraph *graph = flight.graph;
     bool needs_each_lane = store_needs_each_lane(cores, flight);
-    stall_dispatch(latest, first_slots(store_queue_room(cores)), store_queue_edge(&core_in(cores, 0)->accesses, trail),
-                   trail);
+    stall_dispatch(latest, first_slots(store_queue_room(cores)), store_queue_edge(&core_in(cores, 0)->accesses, graph),
+                   graph);
     Times ordered = load_times(&cores->barrier);
     Edge edge = 0;
     Spread sets = {0};
@@ -391,9 +391,9 @@ ALWAYS_INLINE Times issue_store(Cores *cores, Position *latest, Flight flight, T
         }
         ordered = gather(&time);
     }
-    Times issued = issue(cores, latest, flight, OP_STORE, latest_of(await_operand(operand, trail), ordered));
-    if (trail && UNLIKELY(AT(issued, 0) == AT(ordered, 0)))
-        blame_issue(trail, AT(issued, 0), edge);
+    Times issued = issue(cores, latest, flight, OP_STORE, latest_of(await_operand(operand, graph), ordered));
+    if (graph && UNLIKELY(AT(issued, 0) == AT(ordered, 0)))
+        blame_issue(graph, AT(issued, 0), edge);
     *known = plus(issued, latency_of(cores, OP_STORE));
     if (needs_each_lane) {
         spread(&time, *known);
@@ -407,7 +407,7 @@ ALWAYS_INLINE Times issue_store(Cores *cores, Position *latest, Flight flight, T
 }
 
 /* On some cores no store completes before the one ahead of it. */
-ALWAYS_INLINE Times complete_in_order(Cores *cores, Times complete, Trail *trail) {
+ALWAYS_INLINE Times complete_in_order(Cores *cores, Times complete, DependenceGraph *graph) {
     Spread time;
     spread(&time, complete);
     EACH_LANE(cores, number) {
@@ -416,8 +416,8 @@ ALWAYS_INLINE Times complete_in_order(Cores *cores, Times complete, Trail *trail
             continue;
         const StoreTimes *before = earlier_store(&core->accesses, 1);
         time.of[number] =
-            held_until(time.of[number], before->data_known, REASON(trail, complete),
-                       trail ? edge_from(nodes_of_store(&core->accesses, before)->data, CAUSE_MEMORY_ORDER) : 0);
+            held_until(time.of[number], before->data_known, REASON(graph, complete),
+                       graph ? edge_from(nodes_of_store(&core->accesses, before)->data, CAUSE_MEMORY_ORDER) : 0);
     }
     return gather(&time);
 }
@@ -429,23 +429,23 @@ ALWAYS_INLINE void drain_store(Lane lane, Cycle address, Cycle data) {
     LoadStore *accesses = &core->accesses;
     uint16_t index = UNLIKELY(flight.outcome->flags & OUTCOME_DATA_EVENTS) ? index_in_batch(lane) : 0;
     write_store(accesses, core->memory, index, flight.outcome, (StoreTimes){flight.uop->pc, address, data, 0},
-                slot_cycle(OWN(lane, commit)), own_node(flight.trail, AT_COMMIT), flight.trail);
+                slot_cycle(OWN(lane, commit)), own_node(flight.graph, AT_COMMIT), flight.graph);
     if (UNLIKELY(flight.uop->flags & UOP_ATOMIC))
         core_raise_barrier(core, accesses->drained, accesses->drained_node);
 }
 
 ALWAYS_INLINE void run_store(Cores *cores, Position *latest, Flight flight) {
-    Trail *trail = flight.trail;
+    DependenceGraph *graph = flight.graph;
     Times address = pair_ready(cores, flight.uop->sources);
     Times data = pair_ready(cores, flight.uop->sources + UOP_STORE_DATA);
     Times known;
     Times issued =
         issue_store(cores, latest, flight, pick(cores->splits_stores, address, latest_of(address, data)), &known);
-    Times data_ready = ready_cycles(data, trail);
+    Times data_ready = ready_cycles(data, graph);
     Times complete =
-        wait_until(known, next_cycles(data_ready), REASON(trail, complete), edge_from(AT(data, 0), CAUSE_DEPENDENCES));
+        wait_until(known, next_cycles(data_ready), REASON(graph, complete), edge_from(AT(data, 0), CAUSE_DEPENDENCES));
     if (!flight.is_usual) {
-        complete = complete_in_order(cores, complete, trail);
+        complete = complete_in_order(cores, complete, graph);
         note_barriers(cores);
     }
     leave_issue_queue(cores, flight, OP_STORE, issued,
@@ -471,11 +471,11 @@ ALWAYS_INLINE void run_store(Cores *cores, Position *latest, Flight flight) {
 ALWAYS_INLINE void follow_refetch(Lane lane) {
     const Core *core = lane.core;
     Slot before = front_end_deliver(&core->front, OWN(lane, fetch) + core->front.step) - core->dispatch_step;
-    OWN(lane, dispatch) = held_until(OWN(lane, dispatch), before, NEXT_REASON(lane.flight.trail, dispatch), FROM_FETCH);
+    OWN(lane, dispatch) = held_until(OWN(lane, dispatch), before, NEXT_REASON(lane.flight.graph, dispatch), FROM_FETCH);
 }
 
 ALWAYS_INLINE void run_unitless(Cores *cores, Position *latest, Flight flight) {
-    Trail *trail = flight.trail;
+    DependenceGraph *graph = flight.graph;
     Cycle fetched = slot_cycle(AT(latest->fetch, 0));
     Times complete = cycles_of(latest->dispatch);
     if (flight.uop->op != OP_NOP) {
@@ -486,10 +486,10 @@ ALWAYS_INLINE void run_unitless(Cores *cores, Position *latest, Flight flight) {
         note_barriers(cores);
     }
     commit(cores, latest, flight, complete);
-    if (trail) {
-        trail->step->times[AT_FETCH] = fetched;
-        trail->step->times[AT_ISSUE] = slot_cycle(AT(latest->dispatch, 0));
-        trail->step->operand = 0;
+    if (graph) {
+        graph->step->times[AT_FETCH] = fetched;
+        graph->step->times[AT_ISSUE] = slot_cycle(AT(latest->dispatch, 0));
+        graph->step->operand = 0;
     }
     if (flight.uop->op == OP_SYSTEM)
         EACH_LANE(cores, number) {
@@ -510,18 +510,18 @@ __attribute__((noinline)) static void run_rare(Cores *cores, const Uop *uop) {
     time_rare(cores, (Flight){.uop = uop});
 }
 
-__attribute__((noinline)) static void run_rare_with_trail(Cores *cores, const Uop *uop) {
-    time_rare(cores, (Flight){.uop = uop, .trail = core_in(cores, 0)->memory->trail});
+__attribute__((noinline)) static void run_rare_with_graph(Cores *cores, const Uop *uop) {
+    time_rare(cores, (Flight){.uop = uop, .graph = core_in(cores, 0)->memory->trail});
 }
 
 /* A fused µop shares the slots and the ROB entry of the one before it, but issues by itself. */
 ALWAYS_INLINE void run_uop(Cores *cores, Position *latest, Flight flight, bool limits_registers) {
     OpClass op = flight.uop->op;
-    trail_advance(flight.trail, op);
+    graph_advance(flight.graph, op);
     if (LIKELY(!(flight.uop->flags & UOP_FUSED)))
         fetch_and_dispatch(cores, latest, flight, limits_registers);
     if (limits_registers)
-        rename_registers(cores, latest, flight.uop, flight.trail);
+        rename_registers(cores, latest, flight.uop, flight.graph);
     if (LIKELY(is_plain(cores, op)))
         run_plain(cores, latest, flight, op);
     else if (op == OP_LOAD)
@@ -531,5 +531,5 @@ ALWAYS_INLINE void run_uop(Cores *cores, Position *latest, Flight flight, bool l
     else if (op == OP_STORE)
         run_store(cores, latest, flight);
     else
-        SELDOM(cores, latest, (flight.trail ? run_rare_with_trail : run_rare)(cores, flight.uop));
+        SELDOM(cores, latest, (flight.graph ? run_rare_with_graph : run_rare)(cores, flight.uop));
 }

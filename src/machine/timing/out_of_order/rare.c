@@ -61,7 +61,7 @@ void core_end_batch(Core *core) {
 
 void core_fetch_rarely(Core *core, uint16_t index, unsigned flags, Room room) {
     Latest *latest = &core->latest;
-    Trail *trail = core->memory->trail;
+    DependenceGraph *graph = core->memory->trail;
     if (!(flags & OUTCOME_FETCH)) {
         latest->fetch += core->front.step;
         return;
@@ -69,14 +69,14 @@ void core_fetch_rarely(Core *core, uint16_t index, unsigned flags, Room room) {
     if (flags & OUTCOME_RARE_FETCH) {
         latest->fetch = front_end_start_rare_group(&core->front, core->memory, index, flags, latest->fetch, room);
         if (core->front.arrival)
-            hold_dispatch(latest, front_end_deliver_arrived(&core->front), core->front.arrival_edge, trail);
+            hold_dispatch(latest, front_end_deliver_arrived(&core->front), core->front.arrival_edge, graph);
     } else {
-        latest->fetch = FRONT_END_START_GROUP(&core->front, flags, latest->fetch, room, trail);
+        latest->fetch = FRONT_END_START_GROUP(&core->front, flags, latest->fetch, room, graph);
     }
     if (flags & OUTCOME_TRAP)
         latest->fetch = front_end_trap(&core->front, latest->fetch, &core->accesses, slot_cycle(latest->commit),
-                                       core->ports.ops[OP_SYSTEM].latency, trail);
-    hold_dispatch(latest, front_end_deliver(&core->front, latest->fetch), FROM_FETCH, trail);
+                                       core->ports.ops[OP_SYSTEM].latency, graph);
+    hold_dispatch(latest, front_end_deliver(&core->front, latest->fetch), FROM_FETCH, graph);
 }
 
 /* Which kind would be short, were the entry before the holder the latest one freed. */
@@ -85,7 +85,7 @@ static PathCause short_registers(const Core *core, const RobEntry *holder) {
     return left & REGISTER_SIGNS & UINT16_MAX ? CAUSE_INT_REGISTERS : CAUSE_FP_REGISTERS;
 }
 
-ALWAYS_INLINE void wait_for_registers(Core *core, Trail *trail) {
+ALWAYS_INLINE void wait_for_registers(Core *core, DependenceGraph *graph) {
     Latest *latest = &core->latest;
     const RobEntry *holder = latest->entry - core->config.rob;
     if (core->register_holder > holder)
@@ -93,8 +93,8 @@ ALWAYS_INLINE void wait_for_registers(Core *core, Trail *trail) {
     while (holder + 1 < latest->entry && (core->spare_registers + holder->registers - core->registers) & REGISTER_SIGNS)
         holder++;
     core->register_holder = holder;
-    if (trail && holder->freed > latest->dispatch)
-        trail->step->reasons.dispatch = edge_from(holder->uop + AT_COMMIT, short_registers(core, holder));
+    if (graph && holder->freed > latest->dispatch)
+        graph->step->reasons.dispatch = edge_from(holder->uop + AT_COMMIT, short_registers(core, holder));
     latest->dispatch = later(latest->dispatch, holder->freed);
 }
 
@@ -102,17 +102,17 @@ void core_wait_for_registers(Core *core) {
     wait_for_registers(core, NULL);
 }
 
-void core_wait_for_registers_with_trail(Core *core) {
+void core_wait_for_registers_with_graph(Core *core) {
     wait_for_registers(core, core->memory->trail);
 }
 
 Cycle core_book_slowly(Core *core, const OpTiming *op, Cycle ready) {
     Cycle time = ports_book(&core->ports, op, ready);
     Latest *latest = &core->latest;
-    Trail *trail = core->memory->trail;
+    DependenceGraph *graph = core->memory->trail;
     /* The horizon is no part of the design, so the path goes on from what held the µop itself. */
     hold_dispatch(latest, first_slot(core->ports.blank_from - core->horizon),
-                  edge_from(own_node(trail, AT_ISSUE), CAUSE_DEPENDENCES), trail);
+                  edge_from(own_node(graph, AT_ISSUE), CAUSE_DEPENDENCES), graph);
     for (size_t i = 0; i < COUNT_OF(core->queues); i++)
         if (slot_cycle(latest->dispatch) - core->queues[i].collected > core->horizon / 2)
             issue_queue_collect_through(&core->queues[i], slot_cycle(latest->dispatch) - core->queues[i].release_delay);
@@ -183,9 +183,9 @@ static void forget_wrong_path_stores(Core *core, const Misprediction *branch, in
 
 int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTimes ready) {
     const Misprediction *branch = core->misprediction++;
-    Trail *trail = core->memory->trail;
+    DependenceGraph *graph = core->memory->trail;
     if (branch->redirect == REDIRECT_DECODE) {
-        front_end_redirect_from_decode(&core->front, core->latest.fetch, trail);
+        front_end_redirect_from_decode(&core->front, core->latest.fetch, graph);
         return NOT_WALKED;
     }
     int64_t room = free_places(core, freed, resolved);
@@ -193,33 +193,33 @@ int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTime
     core->squashed += uops;
     if (core->config.wrong_path)
         start_misses_early(core, branch, resolved, room, ready);
-    Slot refetch = front_end_redirect(&core->front, resolved, trail);
+    Slot refetch = front_end_redirect(&core->front, resolved, graph);
     if (core->sets.all_done > slot_cycle(refetch))
         forget_wrong_path_stores(core, branch, uops);
     if (!core->config.squash_width)
         return NOT_WALKED;
-    walk_rob(core, resolved, refetch, uops, NEXT_REASON(trail, dispatch), core->front.resume_edge);
-    if (trail && trail->step->times[AT_COMMIT] != (Moment)slot_cycle(core->latest.commit)) {
-        trail->step->times[AT_COMMIT] = slot_cycle(core->latest.commit);
-        trail->step->reasons.commit = CAUSE_MISPREDICTS + 1;
+    walk_rob(core, resolved, refetch, uops, NEXT_REASON(graph, dispatch), core->front.resume_edge);
+    if (graph && graph->step->times[AT_COMMIT] != (Moment)slot_cycle(core->latest.commit)) {
+        graph->step->times[AT_COMMIT] = slot_cycle(core->latest.commit);
+        graph->step->reasons.commit = CAUSE_MISPREDICTS + 1;
     }
     return uops;
 }
 
 /* A load that misses may have been started already, by a wrong path. */
-ALWAYS_INLINE Cycle time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued, Trail *trail) {
+ALWAYS_INLINE Cycle time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued, DependenceGraph *graph) {
     uint16_t index = outcome - core->history->outcomes;
     Cycle early = core->early_issue[index];
     Cycle to_cache = core->ports.ops[OP_LOAD].latency;
     core->early_issue[index] = 0;
     memory_advance(core->memory, slot_cycle(fetched));
     if (!early || may_be_queued(&core->accesses, outcome->source_store))
-        return load_data(&core->accesses, core->memory, index, outcome, issued + to_cache, trail);
-    start_access(trail);
-    Cycle done = access_cache(&core->accesses, core->memory, index, outcome, earlier(early, issued) + to_cache, trail);
+        return load_data(&core->accesses, core->memory, index, outcome, issued + to_cache, graph);
+    start_access(graph);
+    Cycle done = access_cache(&core->accesses, core->memory, index, outcome, earlier(early, issued) + to_cache, graph);
     Cycle hit = issued + to_cache + core->accesses.hit_latency;
     if (hit >= done)
-        start_access(trail);
+        start_access(graph);
     return later(done, hit);
 }
 
@@ -227,7 +227,7 @@ Cycle core_time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle 
     return time_miss(core, outcome, fetched, issued, NULL);
 }
 
-Cycle core_time_miss_with_trail(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued) {
+Cycle core_time_miss_with_graph(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued) {
     return time_miss(core, outcome, fetched, issued, core->memory->trail);
 }
 
@@ -254,19 +254,19 @@ Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTime
     if (core->config.disambiguation != DISAMBIGUATION_STORE_SETS)
         return issue;
     Latest *latest = &core->latest;
-    Trail *trail = core->memory->trail;
-    Edge edge = trail ? edge_from(nodes_of_store(&core->accesses, store)->address, CAUSE_MEMORY_ORDER) : 0;
+    DependenceGraph *graph = core->memory->trail;
+    Edge edge = graph ? edge_from(nodes_of_store(&core->accesses, store)->address, CAUSE_MEMORY_ORDER) : 0;
     core->replays++;
     teach_store_sets(core, load, store, ready);
     Slot refetch = front_end_refetch(&core->front, store->address_known);
     if (core->config.squash_width)
         walk_rob(core, store->address_known, refetch,
-                 earlier(wrong_path_uops(core, NULL, store->address_known), core->config.rob), REASON(trail, dispatch),
+                 earlier(wrong_path_uops(core, NULL, store->address_known), core->config.rob), REASON(graph, dispatch),
                  edge);
-    latest->fetch = held_until(latest->fetch, refetch, REASON(trail, fetch), edge);
-    hold_dispatch(latest, front_end_deliver(&core->front, latest->fetch), FROM_FETCH, trail);
-    if (trail)
-        trail->step->reasons.issue = 0;
+    latest->fetch = held_until(latest->fetch, refetch, REASON(graph, fetch), edge);
+    hold_dispatch(latest, front_end_deliver(&core->front, latest->fetch), FROM_FETCH, graph);
+    if (graph)
+        graph->step->reasons.issue = 0;
     return core_book_slowly(core, &core->ports.ops[OP_LOAD], slot_cycle(latest->dispatch) + core->issue_delay);
 }
 
@@ -280,20 +280,20 @@ void core_raise_barrier(Core *core, Cycle time, Node node) {
  */
 Cycle core_serialize(Core *core, const Uop *uop) {
     Latest *latest = &core->latest;
-    Trail *trail = core->memory->trail;
+    DependenceGraph *graph = core->memory->trail;
     Node node;
-    Cycle drained = all_drained(&core->accesses, slot_cycle(latest->commit), &node, trail);
+    Cycle drained = all_drained(&core->accesses, slot_cycle(latest->commit), &node, graph);
     if (uop->flags & UOP_DRAIN_ONLY) {
         hold_dispatch(latest, first_slot(drained + core->config.release_delay), edge_from(node, CAUSE_SERIALIZING),
-                      trail);
+                      graph);
         return slot_cycle(latest->dispatch) + core->issue_delay + 1;
     }
     Cycle start =
-        held_until(drained, slot_cycle(latest->dispatch) + core->issue_delay, &node, own_node(trail, AT_DISPATCH));
+        held_until(drained, slot_cycle(latest->dispatch) + core->issue_delay, &node, own_node(graph, AT_DISPATCH));
     Cycle complete = start + core->ports.ops[uop->op].latency;
-    complete_after_drain(trail, node);
-    core_raise_barrier(core, complete, own_node(trail, AT_COMPLETE));
+    complete_after_drain(graph, node);
+    core_raise_barrier(core, complete, own_node(graph, AT_COMPLETE));
     if (uop->op == OP_SYSTEM)
-        latest->fetch = front_end_restart(&core->front, latest->fetch, complete + core->commit_delay, trail);
+        latest->fetch = front_end_restart(&core->front, latest->fetch, complete + core->commit_delay, graph);
     return complete;
 }

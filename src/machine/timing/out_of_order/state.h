@@ -20,7 +20,7 @@ typedef struct {
     Slot dispatch;
     Slot freed;               /* from when another µop can be dispatched into its place */
     RegisterCounts registers; /* taken up to and including it */
-    Node uop;                 /* with a trail, its last µop */
+    Node uop;                 /* with a dependence graph, its last µop */
 } RobEntry;
 
 /* Where the latest µop is, which the hot loop keeps in the host's registers. */
@@ -63,7 +63,7 @@ typedef struct {
     const OpTiming *plain_ops[OP_COUNT]; /* of those that only need a pipelined unit; else NULL */
     IssueQueue *queue_of[OP_COUNT];
     Cycle early_issue[BATCH_UOPS]; /* of loads, on a wrong path */
-    /* Only with a trail; each beside the times that it explains. */
+    /* Only with a dependence graph; each beside the times that it explains. */
     Edge barrier_edge;
     Edge *set_edges;
     Edge *branch_edges;
@@ -74,15 +74,15 @@ typedef struct {
     const Uop *uop;
     const UopHistory *outcome;
     bool is_usual; /* core->is_usual, as a constant that the compiler can fold */
-    Trail *trail;  /* or a constant NULL */
+    DependenceGraph *graph;  /* or a constant NULL */
 } Flight;
 
 ALWAYS_INLINE const RobEntry *entry_back(const RobEntry *entry, ptrdiff_t bytes) {
     return (const RobEntry *)((const char *)entry + bytes);
 }
 
-ALWAYS_INLINE void hold_dispatch(Latest *latest, Slot slot, Edge edge, Trail *trail) {
-    latest->dispatch = held_until(latest->dispatch, slot, REASON(trail, dispatch), edge);
+ALWAYS_INLINE void hold_dispatch(Latest *latest, Slot slot, Edge edge, DependenceGraph *graph) {
+    latest->dispatch = held_until(latest->dispatch, slot, REASON(graph, dispatch), edge);
 }
 
 enum { RATE_CYCLES = 256, NOT_WALKED = -1 };
@@ -96,7 +96,7 @@ void core_end_batch(Core *core);
 /* Fetches any µop, and holds dispatch for it if it starts a group. It is needed for any of OUTCOME_RARE_FETCH. */
 void core_fetch_rarely(Core *core, uint16_t index, unsigned flags, Room room);
 void core_wait_for_registers(Core *core);
-void core_wait_for_registers_with_trail(Core *core);
+void core_wait_for_registers_with_graph(Core *core);
 /* Books a µop that ports_book_quickly cannot. */
 Cycle core_book_slowly(Core *core, const OpTiming *op, Cycle ready);
 /* After a branch that fetch got wrong has committed. `freed` is at its ROB entry, and `ready` at the first register.
@@ -106,7 +106,7 @@ int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTime
 void core_keep_places(Core *core, Slot freed, int64_t uops);
 /* When a load with events has its data. */
 Cycle core_time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued);
-Cycle core_time_miss_with_trail(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued);
+Cycle core_time_miss_with_graph(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued);
 /* For a load that issued before a store that it depends on, or seems to. Gives its new issue cycle. */
 Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTimes *store, StridedTimes ready);
 /* For an OP_FENCE or OP_SYSTEM. Gives when it completes. */

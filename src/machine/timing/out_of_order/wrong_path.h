@@ -38,7 +38,7 @@ Detour find_detour(const UopBatch *batch, uint32_t branch, uint64_t wrong_pc);
 /* The first µop of the latest run of that instruction before the branch, or the branch itself if there is none. */
 uint32_t find_earlier(const Uop *uops, uint32_t branch, uint64_t pc);
 
-/* With a trail, the column has stamps. */
+/* With a dependence graph, the column has stamps. */
 void copy_ready_cycles(ReadyTimes *cycles, StridedTimes ready, bool has_stamps);
 
 /* For each such load, lowers `early[its index]`, where zero means never, to the cycle in which it issues. */

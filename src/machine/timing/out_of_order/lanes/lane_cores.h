@@ -193,7 +193,7 @@ ALWAYS_INLINE Times ready_at(const Cores *cores, uint8_t reg) {
     return load_times(&cores->ready[reg]);
 }
 
-ALWAYS_INLINE void set_ready(Cores *cores, const Uop *uop, Times times, UNUSED const Trail *trail) {
+ALWAYS_INLINE void set_ready(Cores *cores, const Uop *uop, Times times, UNUSED const DependenceGraph *graph) {
     store_times(&cores->ready[uop->targets[0]], times);
     store_times(&cores->ready[uop->targets[1]], times);
     store_times(&cores->ready[REG_NONE], (Times){0});
@@ -258,7 +258,7 @@ ALWAYS_INLINE Times register_room(Cores *cores, LaneRegisters *file) {
     return masked(lane_ring_wait(&file->freed, file->freed.latest + file->unsettled), cores->limited);
 }
 
-ALWAYS_INLINE void rename_registers(Cores *cores, Position *latest, const Uop *uop, UNUSED const Trail *trail) {
+ALWAYS_INLINE void rename_registers(Cores *cores, Position *latest, const Uop *uop, UNUSED const DependenceGraph *graph) {
     LaneRegisters *integer = &cores->registers[0];
     LaneRegisters *vector = &cores->registers[1];
     integer->unsettled += uop->int_writes;
@@ -277,13 +277,13 @@ ALWAYS_INLINE Times store_queue_room(const Cores *cores) {
 }
 
 /* Of a load that has just committed. The cores count loads too, to age their store sets. */
-ALWAYS_INLINE void leave_load_queue(Cores *cores, UNUSED const Position *latest, UNUSED const Trail *trail) {
+ALWAYS_INLINE void leave_load_queue(Cores *cores, UNUSED const Position *latest, UNUSED const DependenceGraph *graph) {
     store_times(cores->loads.latest, load_times(cores->freed.latest));
     lane_ring_advance(&cores->loads, 1);
     cores->load_count++;
 }
 
-/* These have something to say only with a trail, which lanes never have. */
+/* These have something to say only with a dependence graph, which lanes never have. */
 ALWAYS_INLINE Edge rob_edge(UNUSED const Cores *cores, UNUSED const Position *latest) {
     return 0;
 }

@@ -1,7 +1,7 @@
-/* What a core leaves behind for the critical path: for each node of the dependence graph, its time and the edge that
- * decided it. Every µop has a footprint with five nodes. What is rare, such as a stage of a miss, is a waypoint.
+/* The dependence graph that a core records for the critical path. Each node keeps its time and only the edge that
+ * decided it. Every µop has five nodes. Any further node, such as a stage of a miss, is called a waypoint.
  *
- * Functions that take a trail do nothing with NULL. The hot loops pass that as a constant, so it costs them nothing. */
+ * Functions that take a graph do nothing with NULL. The hot loops pass that as a constant, so it costs them nothing. */
 #pragma once
 
 #include "design/cause.h"
@@ -55,7 +55,7 @@ typedef struct {
     Moment times[AT_COMMIT + 1];
     Moment left;   /* its issue queue */
     Stamp operand; /* the last to be ready */
-} Footprint;
+} UopNodes;
 
 typedef struct {
     Moment time;
@@ -64,7 +64,7 @@ typedef struct {
 } Waypoint;
 
 typedef struct {
-    Footprint *step; /* of the µop being timed. The next one's reasons may be set too */
+    UopNodes *step; /* of the µop being timed. The next one's reasons may be set too */
     Node uop;        /* its number; add a NodeKind */
     Edge tip;        /* along which time is passing, in an access that is being timed */
     Edge accepted;   /* the tip when the first level of cache took the access */
@@ -72,23 +72,23 @@ typedef struct {
     Node queued[2];  /* the latest transfers that had to wait: between caches, and to memory */
     Cycle queued_until[2];
     ARRAY(Waypoint) waypoints;
-} Trail;
+} DependenceGraph;
 
 /* Of the µop being timed, and of the one before. */
-ALWAYS_INLINE Node own_node(const Trail *trail, NodeKind kind) {
-    return trail ? trail->uop + kind : 0;
+ALWAYS_INLINE Node own_node(const DependenceGraph *graph, NodeKind kind) {
+    return graph ? graph->uop + kind : 0;
 }
 
-ALWAYS_INLINE Node previous_node(const Trail *trail, NodeKind kind) {
-    return own_node(trail, kind) - NODE_STEP;
+ALWAYS_INLINE Node previous_node(const DependenceGraph *graph, NodeKind kind) {
+    return own_node(graph, kind) - NODE_STEP;
 }
 
 /* Moves on to a µop. */
-ALWAYS_INLINE void trail_advance(Trail *trail, OpClass op) {
-    if (!trail)
+ALWAYS_INLINE void graph_advance(DependenceGraph *graph, OpClass op) {
+    if (!graph)
         return;
-    Footprint *step = ++trail->step;
-    trail->uop += NODE_STEP;
+    UopNodes *step = ++graph->step;
+    graph->uop += NODE_STEP;
     step[1].reasons = (Reasons){0};
     step->reasons.op = op;
 }
@@ -96,70 +96,70 @@ ALWAYS_INLINE void trail_advance(Trail *trail, OpClass op) {
 /* The edge through the front end, into dispatch. It needs no node. */
 #define FROM_FETCH edge_from(AT_FETCH, CAUSE_PIPELINE)
 
-/* The maximum, which notes the edge if the constraint wins. `reason` is NULL without a trail. */
+/* The maximum, which notes the edge if the constraint wins. `reason` is NULL without a dependence graph. */
 ALWAYS_INLINE Cycle held_until(Cycle time, Cycle constraint, Edge *reason, Edge edge) {
     if (reason)
         *reason = constraint > time ? edge : *reason;
     return later(time, constraint);
 }
 
-#define REASON(trail, node) ((trail) ? &(trail)->step->reasons.node : NULL)
-#define NEXT_REASON(trail, node) ((trail) ? &(trail)->step[1].reasons.node : NULL)
+#define REASON(graph, node) ((graph) ? &(graph)->step->reasons.node : NULL)
+#define NEXT_REASON(graph, node) ((graph) ? &(graph)->step[1].reasons.node : NULL)
 
 /* Gives a node for the end of an edge. */
-Node trail_add_waypoint(Trail *trail, Edge edge, Cycle time);
+Node graph_add_waypoint(DependenceGraph *graph, Edge edge, Cycle time);
 
-ALWAYS_INLINE Edge trail_tip(const Trail *trail) {
-    return trail ? trail->tip : 0;
+ALWAYS_INLINE Edge graph_tip(const DependenceGraph *graph) {
+    return graph ? graph->tip : 0;
 }
 
-ALWAYS_INLINE void trail_follow(Trail *trail, Edge edge) {
-    if (trail)
-        trail->tip = edge;
+ALWAYS_INLINE void graph_follow(DependenceGraph *graph, Edge edge) {
+    if (graph)
+        graph->tip = edge;
 }
 
-ALWAYS_INLINE void complete_along_tip(Trail *trail) {
-    if (trail)
-        trail->step->reasons.complete = trail->tip;
+ALWAYS_INLINE void complete_along_tip(DependenceGraph *graph) {
+    if (graph)
+        graph->step->reasons.complete = graph->tip;
 }
 
 /* For a fence or system µop, which starts at that node. */
-ALWAYS_INLINE void complete_after_drain(Trail *trail, Node node) {
-    if (trail)
-        trail->step->reasons.complete = edge_from(node, CAUSE_SERIALIZING);
+ALWAYS_INLINE void complete_after_drain(DependenceGraph *graph, Node node) {
+    if (graph)
+        graph->step->reasons.complete = edge_from(node, CAUSE_SERIALIZING);
 }
 
 /* From `time` on, the access takes its time for another cause. */
-ALWAYS_INLINE void trail_turn(Trail *trail, Cycle time, PathCause cause) {
-    if (trail && edge_cause(trail->tip) != cause)
-        trail->tip = edge_from(trail_add_waypoint(trail, trail->tip, time), cause);
+ALWAYS_INLINE void graph_turn(DependenceGraph *graph, Cycle time, PathCause cause) {
+    if (graph && edge_cause(graph->tip) != cause)
+        graph->tip = edge_from(graph_add_waypoint(graph, graph->tip, time), cause);
 }
 
 /* The same for a while. */
-ALWAYS_INLINE void trail_wait(Trail *trail, Cycle from, Cycle until, PathCause cause) {
-    if (!trail || until <= from)
+ALWAYS_INLINE void graph_wait(DependenceGraph *graph, Cycle from, Cycle until, PathCause cause) {
+    if (!graph || until <= from)
         return;
-    PathCause before = edge_cause(trail->tip);
-    trail_turn(trail, from, cause);
-    trail_turn(trail, until, before);
+    PathCause before = edge_cause(graph->tip);
+    graph_turn(graph, from, cause);
+    graph_turn(graph, until, before);
 }
 
 /* A wait for a link, whose cause is CAUSE_CACHE_BANDWIDTH or CAUSE_MEMORY_BANDWIDTH. Where it is behind another
  * transfer that waited, the edge comes from that one: so a link that is never idle is the whole path. */
-void trail_queue(Trail *trail, Cycle from, Cycle until, PathCause cause);
+void graph_queue(DependenceGraph *graph, Cycle from, Cycle until, PathCause cause);
 
-/* When each register's value is there. With a trail these are stamps. */
+/* When each register's value is there. With a dependence graph these are stamps. */
 typedef struct {
     Cycle of[REG_COUNT];
 } ReadyTimes;
 
-ALWAYS_INLINE void set_targets_ready(ReadyTimes *ready, const Uop *uop, Cycle time, const Trail *trail) {
-    Cycle value = trail ? stamp_of(time, own_node(trail, AT_COMPLETE)) : time;
+ALWAYS_INLINE void set_targets_ready(ReadyTimes *ready, const Uop *uop, Cycle time, const DependenceGraph *graph) {
+    Cycle value = graph ? stamp_of(time, own_node(graph, AT_COMPLETE)) : time;
     ready->of[uop->targets[0]] = value;
     ready->of[uop->targets[1]] = value;
     ready->of[REG_NONE] = 0;
 }
 
-ALWAYS_INLINE Cycle ready_cycle(Cycle value, const Trail *trail) {
-    return trail ? value >> NODE_BITS : value;
+ALWAYS_INLINE Cycle ready_cycle(Cycle value, const DependenceGraph *graph) {
+    return graph ? value >> NODE_BITS : value;
 }

@@ -125,7 +125,8 @@ static bool build_context(Chip *chip, size_t number, Isa isa, Error *error) {
     context->machine = machine;
     context->parts = machine_parts(machine);
     context->number = number;
-    context->pipeline = (ThreadPipeline){context->parts.model, context->parts.core, &context->batch, .clock = FIRST_CYCLE};
+    context->pipeline =
+        (ThreadPipeline){context->parts.model, context->parts.core, &context->batch, .clock = FIRST_CYCLE};
     join_chip(chip, context, chip->core_of[number]);
     return true;
 }
@@ -220,7 +221,7 @@ static void take_turn(Chip *chip, HardwareThread *context, const DispatchTurn *t
         pipeline->next = reached.next;
         pipeline->clock = reached.clock;
     } while (pipeline->next < turn->end && (pipeline->clock < earlier(turn->stop, chip->quantum_end) ||
-                                          context->batch.uops[pipeline->next].flags & UOP_FUSED));
+                                            context->batch.uops[pipeline->next].flags & UOP_FUSED));
 }
 
 /* Gives false if no core is running. */

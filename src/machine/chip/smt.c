@@ -142,8 +142,8 @@ ALWAYS_INLINE bool is_any(Entries lanes) {
     return halves[0] | halves[1];
 }
 
-/* All ones for each queue in which the pipeline lacks room for `more`, besides what it has `taken` in this turn. A thread
- * that holds nothing of a queue always gets in, so that none starves. */
+/* All ones for each queue in which the pipeline lacks room for `more`, besides what it has `taken` in this turn. A
+ * thread that holds nothing of a queue always gets in, so that none starves. */
 ALWAYS_INLINE Entries shortages(const Smt *smt, const ThreadPipeline *pipeline, Entries taken, Entries more) {
     Entries used = pipeline->held;
     for (size_t i = 0; smt->shares_queues && i < smt->count; i++)

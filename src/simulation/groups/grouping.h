@@ -7,7 +7,8 @@
 
 enum { MOST_GROUP_DESIGNS = 32, MOST_GROUP_HISTORIES = 8 };
 
-/* The designs of a group. They are resolved, have the same core.cracking, and are within those limits. group_plan finds such lists. */
+/* The designs of a group. They are resolved, have the same core.cracking, and are within those limits. group_plan finds
+ * such lists. */
 typedef struct {
     const Config *items[MOST_GROUP_DESIGNS];
     size_t count;

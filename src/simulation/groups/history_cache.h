@@ -59,4 +59,5 @@ void history_replay_unload(HistoryReplay *replay, bool is_whole);
 /* One batch of so many µops. Recording ends by itself when the entries grow too long to be worth keeping. */
 void history_replay_record(HistoryReplay *replay, size_t index, uint32_t uops, const BatchHistory *batch,
                            const HistoryCounts *counts);
-void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch, HistoryCounts *counts);
+void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch,
+                         HistoryCounts *counts);

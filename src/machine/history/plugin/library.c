@@ -144,8 +144,8 @@ static bool is_sealed(const char *cached) {
 
 static void *compile_and_load(const BuildFolder *build, const char *cached, const char *name, Error *error) {
     const char *const arguments[] = {
-        CODE_FLAGS,  LIBRARY_FLAGS, "-I",          build->folder, build->preprocessed,
-        build->hooks, "-o",          build->library, "-lm",        NULL,
+        CODE_FLAGS,   LIBRARY_FLAGS, "-I",           build->folder, build->preprocessed,
+        build->hooks, "-o",          build->library, "-lm",         NULL,
     };
     if (!compiler_run(arguments, build->log, error))
         return NULL;
@@ -181,7 +181,7 @@ void *library_open(const char *source, const char *name, uint64_t *headers_hash,
 char *library_preprocess(const char *source, Error *error) {
     BuildFolder build = {0};
     bool is_open = build_folder_open(&build, error);
-    const char *const arguments[] = {CODE_FLAGS,        "-E", "-P", "-I", build.folder, "-x", "c", source, "-o",
+    const char *const arguments[] = {CODE_FLAGS,         "-E", "-P", "-I", build.folder, "-x", "c", source, "-o",
                                      build.preprocessed, NULL};
     bool is_made = is_open && compiler_run(arguments, build.log, error);
     char *text = is_made ? text_file_read(build.preprocessed, MOST_SOURCE_BYTES, error) : NULL;

@@ -11,7 +11,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t loading_lock = PTHREAD_MUTEX_INITIALIZER;
 static Plugin *loaded;
 
 static bool open_library(Plugin *plugin, Error *error) {
@@ -67,9 +67,9 @@ static Plugin *add_name(const char *path, const char *name, Error *error) {
 
 Plugin *plugin_load(const char *path, Error *error) {
     char *name = absolute_path(path);
-    pthread_mutex_lock(&lock);
+    pthread_mutex_lock(&loading_lock);
     Plugin *plugin = find_by_name(name) ?: add_name(path, name, error);
-    pthread_mutex_unlock(&lock);
+    pthread_mutex_unlock(&loading_lock);
     free(name);
     return plugin;
 }

@@ -107,7 +107,8 @@ static void show_run_from(const PrefetchReplay *guess, const Cache *last, uint64
 }
 
 /* Appends what the hierarchy's prefetchers ask for beyond the runs. `states` has each slot's, as in a line list. */
-static void guess_prefetches(const Hierarchy *hierarchy, const Cache *last, const uint8_t *states, Addresses *addresses) {
+static void guess_prefetches(const Hierarchy *hierarchy, const Cache *last, const uint8_t *states,
+                             Addresses *addresses) {
     PrefetchReplay guess = {hierarchy, .addresses = addresses};
     bool has_any = false;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {

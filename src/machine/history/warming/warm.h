@@ -10,7 +10,6 @@
 #include "machine/history/cache/hierarchy.h"
 #include "workload/checkpoints/line_list.h"
 
-
 typedef struct {
     uint32_t number; /* physical, in the cache's own lines */
     uint8_t state;   /* as in a line list */
@@ -19,10 +18,7 @@ typedef struct {
 /* The most recent first. */
 typedef ARRAY(UsedLine) UsedLines;
 
-
-
 typedef ARRAY(uint64_t) Addresses;
-
 
 /* One tag array that is being filled. Sets fill from their last way down, so the ways are in order of age, and a policy
  * that cannot choose takes the oldest. */

@@ -1,9 +1,9 @@
 /* The critical path: the longest way through the dependence graph of a run (Fields; Navada, Choudhary and Rotenberg).
  *
  * A core notes the winning edge of each node in its graph. Every few batches the path is walked back from the latest
- * commit, and the recorded nodes are dropped. The end of such a walk is a guess, since the run's true path may leave these µops
- * anywhere; but ways back soon meet, so its last stretch is left for the next walk to charge. Each walk charges a span
- * of time, edge by edge, and the spans tile the run: so the causes sum to its cycles exactly. */
+ * commit, and the recorded nodes are dropped. The end of such a walk is a guess, since the run's true path may leave
+ * these µops anywhere; but ways back soon meet, so its last stretch is left for the next walk to charge. Each walk
+ * charges a span of time, edge by edge, and the spans tile the run: so the causes sum to its cycles exactly. */
 #pragma once
 
 #include "design/config.h"

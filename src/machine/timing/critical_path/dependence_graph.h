@@ -65,11 +65,11 @@ typedef struct {
 
 typedef struct {
     UopNodes *step; /* of the µop being timed. The next one's reasons may be set too */
-    Node uop;        /* its number; add a NodeKind */
-    Edge tip;        /* along which time is passing, in an access that is being timed */
-    Edge accepted;   /* the tip when the first level of cache took the access */
-    Node waypoint;   /* the latest */
-    Node queued[2];  /* the latest transfers that had to wait: between caches, and to memory */
+    Node uop;       /* its number; add a NodeKind */
+    Edge tip;       /* along which time is passing, in an access that is being timed */
+    Edge accepted;  /* the tip when the first level of cache took the access */
+    Node waypoint;  /* the latest */
+    Node queued[2]; /* the latest transfers that had to wait: between caches, and to memory */
     Cycle queued_until[2];
     ARRAY(Waypoint) waypoints;
 } DependenceGraph;

@@ -20,7 +20,7 @@ PathRules path_rules(const Config *config);
 typedef struct {
     const DependenceGraph *graph;
     const UopNodes *oldest; /* µop that the graph still has */
-    const uint64_t *pcs;     /* beside them; needed only for a watcher */
+    const uint64_t *pcs;    /* beside them; needed only for a watcher */
     const PathRules *rules;
     const PathWatcher *watcher; /* NULL, or one that has `charge` */
     Cycle end;                  /* the latest commit */

@@ -96,7 +96,8 @@ ALWAYS_INLINE Cycle finish(InOrderCore *core, const Uop *uop, uint16_t index, co
     return time;
 }
 
-ALWAYS_INLINE void run_uop(InOrderCore *core, const Uop *uop, uint16_t index, const UopHistory *outcome, DependenceGraph *graph) {
+ALWAYS_INLINE void run_uop(InOrderCore *core, const Uop *uop, uint16_t index, const UopHistory *outcome,
+                           DependenceGraph *graph) {
     const OpTiming *op = &core->ports.ops[uop->op];
     graph_advance(graph, uop->op);
     if (!(uop->flags & UOP_FUSED))
@@ -124,7 +125,8 @@ ALWAYS_INLINE void run_uop(InOrderCore *core, const Uop *uop, uint16_t index, co
     times[AT_COMMIT] = core->finished + core->commit_delay;
 }
 
-ALWAYS_INLINE void run_uops(InOrderCore *core, const UopBatch *batch, const BatchHistory *history, DependenceGraph *graph) {
+ALWAYS_INLINE void run_uops(InOrderCore *core, const UopBatch *batch, const BatchHistory *history,
+                            DependenceGraph *graph) {
     for (uint32_t i = 0; i < batch->count; i++)
         run_uop(core, &batch->uops[i], i, &history->outcomes[i], graph);
 }

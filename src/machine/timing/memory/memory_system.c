@@ -118,11 +118,13 @@ static Cycle read_line_plainly(MemorySystem *memory, const MemoryEvent *event, L
 static Cycle read_line_with_graph(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time);
 
 /* Gives when the level has the word that was asked for, which crosses each bus first. */
-ALWAYS_INLINE Cycle read_line(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, DependenceGraph *graph) {
+ALWAYS_INLINE Cycle read_line(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time,
+                              DependenceGraph *graph) {
     return graph ? read_line_with_graph(memory, event, level, time) : read_line_plainly(memory, event, level, time);
 }
 
-ALWAYS_INLINE Cycle time_read(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time, DependenceGraph *graph) {
+ALWAYS_INLINE Cycle time_read(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time,
+                              DependenceGraph *graph) {
     CacheTiming *cache = &memory->caches[level];
     if (level == event->found)
         return await_fill(&cache->log, event->age, time, time + cache->latency, graph);

@@ -64,7 +64,7 @@ typedef struct {
     Cycle fault_latency;
     Cycle memory_latency;
     DependenceGraph *trail; /* NULL, or where its core and it explain their times. An access goes on from the tip */
-    Cycle lag;    /* of `now` behind fetch */
+    Cycle lag;              /* of `now` behind fetch */
     /* These are zero unless it is part of a chip. */
     Interconnect *interconnect;
     unsigned core;
@@ -95,7 +95,8 @@ Cycle memory_translate(MemorySystem *memory, uint16_t uop, Side side, Cycle time
 Cycle memory_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
 Cycle memory_access_with_graph(MemorySystem *memory, uint16_t uop, Side side, Cycle time);
 
-ALWAYS_INLINE Cycle access_memory(MemorySystem *memory, uint16_t uop, Side side, Cycle time, const DependenceGraph *graph) {
+ALWAYS_INLINE Cycle access_memory(MemorySystem *memory, uint16_t uop, Side side, Cycle time,
+                                  const DependenceGraph *graph) {
     return graph ? memory_access_with_graph(memory, uop, side, time) : memory_access(memory, uop, side, time);
 }
 

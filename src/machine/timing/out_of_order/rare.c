@@ -207,7 +207,8 @@ int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTime
 }
 
 /* A load that misses may have been started already, by a wrong path. */
-ALWAYS_INLINE Cycle time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued, DependenceGraph *graph) {
+ALWAYS_INLINE Cycle time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued,
+                              DependenceGraph *graph) {
     uint16_t index = outcome - core->history->outcomes;
     Cycle early = core->early_issue[index];
     Cycle to_cache = core->ports.ops[OP_LOAD].latency;

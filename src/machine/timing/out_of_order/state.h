@@ -73,8 +73,8 @@ typedef struct {
 typedef struct {
     const Uop *uop;
     const UopHistory *outcome;
-    bool is_usual; /* core->is_usual, as a constant that the compiler can fold */
-    DependenceGraph *graph;  /* or a constant NULL */
+    bool is_usual;          /* core->is_usual, as a constant that the compiler can fold */
+    DependenceGraph *graph; /* or a constant NULL */
 } Flight;
 
 ALWAYS_INLINE const RobEntry *entry_back(const RobEntry *entry, ptrdiff_t bytes) {

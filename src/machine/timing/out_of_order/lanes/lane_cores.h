@@ -258,7 +258,8 @@ ALWAYS_INLINE Times register_room(Cores *cores, LaneRegisters *file) {
     return masked(lane_ring_wait(&file->freed, file->freed.latest + file->unsettled), cores->limited);
 }
 
-ALWAYS_INLINE void rename_registers(Cores *cores, Position *latest, const Uop *uop, UNUSED const DependenceGraph *graph) {
+ALWAYS_INLINE void rename_registers(Cores *cores, Position *latest, const Uop *uop,
+                                    UNUSED const DependenceGraph *graph) {
     LaneRegisters *integer = &cores->registers[0];
     LaneRegisters *vector = &cores->registers[1];
     integer->unsettled += uop->int_writes;

@@ -9,7 +9,7 @@ install(DIRECTORY include/corecast DESTINATION include)
 install(FILES ${PROJECT_BINARY_DIR}/corecast.1.gz DESTINATION share/man/man1)
 install(FILES packaging/corecast.bash DESTINATION share/bash-completion/completions RENAME corecast)
 install(FILES packaging/corecast.fish DESTINATION share/fish/vendor_completions.d)
-install(FILES README.md CHANGELOG.md DESTINATION share/doc/corecast)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md DESTINATION share/doc/corecast)
 install(FILES LICENSE DESTINATION share/doc/corecast RENAME copyright)
 # The workbench's page embeds D3, whose licence must go with it.
 install(FILES /usr/share/doc/node-d3/copyright DESTINATION share/doc/corecast RENAME copyright.d3 OPTIONAL)

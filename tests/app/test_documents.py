@@ -13,7 +13,7 @@ from harness import CORECAST, ROOT, corecast
 
 from bench.support.gem5_config import config_ini
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These install things, or never end.
 NOT_RUN = re.compile(r"\b(make|sudo|git|cd|export PATH|corecast serve)\b|--watch")
 
@@ -83,6 +83,19 @@ def test_every_link_leads_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_path_that_a_page_names_exists(page):
+    """NAME in a path stands for any name, as * does."""
+    paths = re.findall(r"(?<![\w/.-])(?:src|tests|bench)/[\w./*-]*", page.read_text())
+    assert [path for path in paths if not any(ROOT.glob(path.rstrip("./").replace("NAME", "*")))] == []
+
+
+def test_every_function_that_the_tour_of_the_code_names_is_in_the_file_beside_it():
+    pairs = re.findall(r"`(\w+)\(\)`\s+in\s+`(src/\S+)`", (ROOT / "CONTRIBUTING.md").read_text())
+    assert len(pairs) >= 10
+    assert [(name, path) for name, path in pairs if not re.search(rf"\b{name}\(", (ROOT / path).read_text())] == []
 
 
 def test_the_readme_lists_every_page():

@@ -12,8 +12,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the structures here a
 
 enum {
     WHOLE_VERSION = 1,
-    COARSE_THINNED_VERSION = 2, /* it knows only every other size of cache */
-    THINNED_VERSION = 3,
+    THINNED_VERSION = 3, /* version 2 was never released */
     MAX_INSTRUCTION_BYTES = 16,
     MAX_INSTRUCTION_ACCESSES = 64,
     MAX_BLOCK_INSTRUCTIONS = 512,

@@ -27,7 +27,7 @@ static void pack(const char *kind, Sample sample) {
     size_t body = min_u64(header + 1, sample.size);
     FILE *file = fopen(PACKED, "we");
     assert(file);
-    fprintf(file, "corecast %s 1\n", kind);
+    fprintf(file, "corecast %s 2\n", kind);
     write_frame(file, sample.bytes, header);
     write_frame(file, sample.bytes + body, sample.size - body);
     fclose(file);
@@ -70,7 +70,7 @@ void fuzz_lesson(Sample sample) {
 void fuzz_container(Sample sample) {
     Container container;
     Error error;
-    if (container_read(sample.path, (ContainerFormat){"model", 1}, &container, &error))
+    if (container_read(sample.path, (ContainerFormat){"model", 2}, &container, &error))
         container_free(&container);
 }
 

@@ -129,7 +129,7 @@ def seeds():
         "trace": traces(),
         "instruction": [bytes.fromhex(text) for text in ("f0ff83c0000000", "c5fe6f4380", "200440f9", "83b58500")],
         "program": [Path("/bin/true").read_bytes()[:1024], "#!/bin/sh -e\n"],
-        "container": [b"corecast model 1\n" + zstd(b"{}") + zstd(bytes(8))],
+        "container": [b"corecast model 2\n" + zstd(b"{}") + zstd(bytes(8))],
         "timing_model": timing_models(),
         "lesson": lessons(),
         "gem5_trace": [gem5_trace()],

@@ -177,7 +177,6 @@ TEST(the_papers_latencies_move_the_queues) {
 }
 
 TEST(latencies_from_bounds_move_the_queues) {
-    run_context(COUNT_FROM_BOUNDS);
     run_context(COUNT_WITH_DISPATCH);
 }
 

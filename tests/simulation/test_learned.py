@@ -72,7 +72,7 @@ def test_live_samples_with_it(tmp_path):
     program = compile_program(ROOT / "tests" / "programs" / "live" / "phases.c", tmp_path / "phases")
     corecast("record", "--whole-up-to", "1", "-o", tmp_path / "a.rec", "--", program, "20", "1", "0")
     words = ["live", tmp_path / "a.rec", "--json", "--samples", "4"]
-    engines = (LEARNED, (), (*LEARNED, "--model", DATA / "version-1-network.model"))
+    engines = (LEARNED, (), (*LEARNED, "--model", DATA / "version-2-network.model"))
     learned, analytic, other = (json.loads(corecast(*words, *more).stdout.splitlines()[-1]) for more in engines)
     assert learned["done"] and learned["samples"] == analytic["samples"] > 0
     assert learned["cpi"] == pytest.approx(analytic["cpi"], rel=0.15)
@@ -195,36 +195,35 @@ def test_files_of_version_2_still_open():
     assert [program["teacher_cpi"], program["cpi"]] == pytest.approx([5.255, 4.53], rel=0.01)
 
 
-def test_a_network_of_version_1_trains_on(tmp_path):
-    shutil.copy(DATA / "version-1-network.model", tmp_path / "m")
-    before = corecast_json("assess", DATA / "version-1.lesson", "--model", tmp_path / "m")
-    corecast("learn", DATA / "version-1.lesson", "-o", tmp_path / "m", "--resume", "--examples", "20k")
-    after = corecast_json("assess", DATA / "version-1.lesson", "--model", tmp_path / "m")
-    assert after["multiplications"] == before["multiplications"] and after["error"] < 0.05
-    assert after["examples"] > before["examples"]
+def test_a_correction_of_version_2_still_opens():
+    result = corecast_json("assess", DATA / "version-2.lesson", "--model", DATA / "version-2-correction.model")
+    assert (result["network"], result["teacher"]) == ("correction", "gem5")
+    program = result["programs"][0]
+    assert program["cpi"] / program["analytic_cpi"] == pytest.approx(5.2 / 6.704, rel=0.01)
 
 
-def test_files_of_version_1_still_open():
-    lesson = DATA / "version-1.lesson"
-    for model, kind in (("version-1-network.model", "compact"), ("version-1-correction.model", "correction")):
-        result = corecast_json("assess", lesson, "--model", DATA / model)
-        assert (result["network"], result["teacher"]) == (kind, "gem5")
-        assert result["programs"][0]["instructions"] == 24_999 and result["error"] < 0.05
+def test_a_network_of_version_2_trains_on(tmp_path):
+    lesson, model = DATA / "version-2.lesson", shutil.copy(DATA / "version-2-network.model", tmp_path / "m")
+    before = corecast_json("assess", lesson, "--model", model)
+    corecast("learn", lesson, "-o", model, "--resume", "--examples", "20k")
+    after = corecast_json("assess", lesson, "--model", model)
+    assert after["multiplications"] == before["multiplications"] and after["examples"] > before["examples"]
+    assert after["error"] < before["error"]
 
 
-@pytest.mark.parametrize("name", ["version-1.lesson", "version-1-network.model"])
-def test_damaged_files_are_refused(name, traces, tmp_path):
+@pytest.mark.parametrize("name", ["version-2.lesson", "version-2-network.model"])
+def test_damaged_files_and_other_versions_are_refused(name, traces, tmp_path):
     whole = (DATA / name).read_bytes()
     middle = len(whole) - 100
     flipped = whole[:middle] + bytes([whole[middle] ^ 4]) + whole[middle + 1 :]
-    later = whole.replace(b" 1\n", b" 9\n", 1)
+    earlier, later = (whole.replace(b" 2\n", version, 1) for version in (b" 1\n", b" 9\n"))
+    messages = {earlier: "version is 1, which only builds before the first release", later: "version is 9"}
     words = (
         ["assess", tmp_path / name] if "lesson" in name else ["run", traces[0], *LEARNED, "--model", tmp_path / name]
     )
-    for content in (whole[:-1], whole[:40], whole + b"\n", flipped, later):
+    for content in (whole[:-1], whole[:40], whole + b"\n", flipped, earlier, later):
         (tmp_path / name).write_bytes(content)
-        message = "version is 9" if content is later else "damaged or cut short"
-        assert message in corecast(*words, status=1).stderr
+        assert messages.get(content, "damaged or cut short") in corecast(*words, status=1).stderr
 
 
 @pytest.mark.parametrize(

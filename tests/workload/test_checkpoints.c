@@ -256,12 +256,12 @@ TEST(once_samples_are_fixed_each_design_is_paired_with_the_one_that_fixed_them) 
     simulation_close(simulation);
 }
 
-/* Each is of a small loop over a table. */
-static void check_kept_recording(const char *name, uint64_t instructions) {
-    char *path = test_file_path(name);
+/* The recording is of a small loop over a table. */
+TEST(the_released_thinned_version_still_opens_and_notices_damage) {
+    char *path = test_file_path("data/version-3.rec");
     Opened opened = open_all(path);
     Config config = design((const char *[]){NULL});
-    assert_int_equal(opened.list->instructions, instructions);
+    assert_int_equal(opened.list->instructions, 300007);
     const float *misses = opened.list->segments[0].features.signals + SIGNAL_REUSE;
     for (size_t size = 1; size < REUSE_SIZES; size++)
         assert_true(misses[size] > 0 && misses[size] <= misses[size - 1]);
@@ -280,13 +280,12 @@ static void check_kept_recording(const char *name, uint64_t instructions) {
         assert_false(is_sound_workload(damaged, &error));
         file.items[at] ^= 3;
     }
+    file.items[offsetof(FileHeader, version)] = 2;
+    write_whole_file(damaged, file.items, file.count);
+    assert_false(is_sound_workload(damaged, &error));
+    assert_contains(error.message, "version 2, which no release of corecast wrote; record it again");
     free(file.items);
     free(path);
-}
-
-TEST(every_thinned_version_still_opens_and_notices_damage) {
-    check_kept_recording("data/version-2.rec", 289616);
-    check_kept_recording("data/version-3.rec", 300007);
 }
 
 int main(void) {
@@ -299,7 +298,7 @@ int main(void) {
         cmocka_unit_test(pages_are_listed_in_the_order_of_their_first_touch),
         cmocka_unit_test(a_sample_does_not_depend_on_those_before),
         cmocka_unit_test(once_samples_are_fixed_each_design_is_paired_with_the_one_that_fixed_them),
-        cmocka_unit_test(every_thinned_version_still_opens_and_notices_damage),
+        cmocka_unit_test(the_released_thinned_version_still_opens_and_notices_damage),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }

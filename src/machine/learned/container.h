@@ -12,7 +12,6 @@ typedef struct {
     uint8_t *body;
     size_t body_size;
     uint64_t fingerprint;
-    unsigned version;
 } Container;
 
 typedef struct {

@@ -9,7 +9,6 @@ EMBED_FILE(SHIPPED_MODEL, "models/default.model");
 
 /* It goes up whenever a feature, a bound or a network changes its meaning. */
 static const ContainerFormat MODEL_FORMAT = {"model", 2};
-static const ContainerFormat FIRST_FORMAT = {"model", 1};
 enum { MOST_STORED_SIZE = 1 << 16 };
 
 static json_t *known_number(double value) {
@@ -60,8 +59,7 @@ bool model_save(const Model *model, const char *path, Error *error) {
     if (is_unfinished)
         memcpy(body + count, model->adam.moments, 2 * count * sizeof *body);
     json_t *header = header_of(model, is_unfinished ? model->adam.steps : 0);
-    ContainerFormat format = model->network == &FIRST_COMPACT_NETWORK ? FIRST_FORMAT : MODEL_FORMAT;
-    bool is_saved = container_write(path, format, header, body, floats * sizeof *body, error);
+    bool is_saved = container_write(path, MODEL_FORMAT, header, body, floats * sizeof *body, error);
     json_decref(header);
     free(body);
     return is_saved;
@@ -112,8 +110,6 @@ static Model *model_of(const Container *container, Error *error) {
     }
     bool is_correction = strcmp(kind, "correction") == 0;
     const Network *network = is_correction ? NULL : network_find(kind, error);
-    if (network == NETWORKS && container->version == FIRST_FORMAT.version)
-        network = &FIRST_COMPACT_NETWORK;
     NetSizes sizes = {count_in(header, "width"), count_in(header, "depth"), count_in(header, "slots")};
     bool is_regression = json_is_true(json_object_get(header, "regression"));
     Model *model = is_correction || network ? model_new(network, sizes, is_regression, 0, error) : NULL;

@@ -75,8 +75,6 @@ const Network NETWORKS[] = {
     {0},
 };
 
-const Network FIRST_COMPACT_NETWORK = {"compact", &FIRST_COMPACT_FEATURES, {64, 3, 1}, 0, build_dense};
-
 const Network *network_find(const char *name, Error *error) {
     char known[128] = "";
     for (const Network *network = NETWORKS; network->name; network++) {

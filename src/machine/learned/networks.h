@@ -19,8 +19,6 @@ typedef struct {
 
 /* Ends in a zeroed one. The first is the default. */
 extern const Network NETWORKS[];
-/* What `compact` names in a model of version 1. */
-extern const Network FIRST_COMPACT_NETWORK;
 
 const Network *network_find(const char *name, Error *error);
 /* Adds the layers, but no parameters. Errors name the option at fault. */

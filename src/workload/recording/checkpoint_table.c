@@ -1,12 +1,8 @@
 #include "workload/recording/checkpoint_table.h"
 
 #include "base/memory.h"
-#include "workload/format.h"
 
 #include <math.h>
-
-/* The older version has every other size of cache, and then a zero. */
-enum { COARSE_FEATURE_BYTES = (CODE_DIMENSIONS + SIGNAL_REUSE + (REUSE_SIZES + 1) / 2 + 1) * sizeof(float) };
 
 void checkpoint_table_allocate(CheckpointTable *table) {
     table->checkpoints = allocate(table->summary.checkpoints, sizeof *table->checkpoints);
@@ -62,35 +58,18 @@ static bool checkpoints_stand_for_run(const CheckpointTable *table) {
     return end == table->summary.instructions;
 }
 
-/* Each size that was not counted is put halfway between its neighbours. */
-static void refine(Features *features) {
-    float *misses = features->signals + SIGNAL_REUSE;
-    for (size_t size = REUSE_SIZES; size-- > 0;)
-        misses[size] = (misses[size / 2] + misses[(size + 1) / 2]) / 2;
-}
-
-/* Of an item that ends in its features. */
-static void load_item(Cursor *content, void *item, Features *features, size_t missing_bytes) {
-    cursor_copy(content, item, (size_t)((char *)(features + 1) - (char *)item) - missing_bytes);
-    if (missing_bytes)
-        refine(features);
-}
-
-bool checkpoint_table_load(CheckpointTable *table, Cursor content, uint32_t version) {
+bool checkpoint_table_load(CheckpointTable *table, Cursor content) {
     const CheckpointSummary *summary = &table->summary;
     if (table->checkpoints || !cursor_copy(&content, &table->summary, sizeof *summary))
         return false;
-    size_t missing = version == COARSE_THINNED_VERSION ? sizeof(Features) - COARSE_FEATURE_BYTES : 0;
-    size_t size = summary->checkpoints * (sizeof(Checkpoint) - missing + sizeof(CheckpointSource)) +
-                  summary->segments * (sizeof(Segment) - missing) + summary->pages * sizeof(uint64_t);
+    size_t size = summary->checkpoints * (sizeof(Checkpoint) + sizeof(CheckpointSource)) +
+                  summary->segments * sizeof(Segment) + summary->pages * sizeof(uint64_t);
     if (size != content.left || !summary->checkpoints || !summary->unit)
         return false;
     checkpoint_table_allocate(table);
-    for (size_t i = 0; i < summary->checkpoints; i++)
-        load_item(&content, &table->checkpoints[i], &table->checkpoints[i].features, missing);
+    cursor_copy(&content, table->checkpoints, summary->checkpoints * sizeof *table->checkpoints);
     cursor_copy(&content, table->sources, summary->checkpoints * sizeof *table->sources);
-    for (size_t i = 0; i < summary->segments; i++)
-        load_item(&content, &table->segments[i], &table->segments[i].features, missing);
+    cursor_copy(&content, table->segments, summary->segments * sizeof *table->segments);
     cursor_copy(&content, table->pages, summary->pages * sizeof *table->pages);
     return segments_cover_run(table) && checkpoints_stand_for_run(table);
 }

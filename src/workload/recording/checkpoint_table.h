@@ -58,5 +58,5 @@ void checkpoint_table_allocate(CheckpointTable *table);
 /* Replaces the content. */
 void checkpoint_table_store(const CheckpointTable *table, Bytes *content);
 /* Fails if it is not well formed. Free the table either way. */
-bool checkpoint_table_load(CheckpointTable *table, Cursor content, uint32_t version);
+bool checkpoint_table_load(CheckpointTable *table, Cursor content);
 void checkpoint_table_free(CheckpointTable *table);

@@ -16,8 +16,10 @@ bool is_recording(int descriptor) {
 static bool read_file_header(int descriptor, FileHeader *header, Error *error) {
     if (pread(descriptor, header, sizeof *header, 0) != sizeof *header)
         return FAIL(error, "the recording is cut short in its first %zu bytes", sizeof *header);
-    if (header->version < WHOLE_VERSION || header->version > THINNED_VERSION)
+    if (header->version > THINNED_VERSION)
         return FAIL(error, "the recording has format version %u: " NEEDS_NEWER, header->version);
+    if (header->version != WHOLE_VERSION && header->version != THINNED_VERSION)
+        return FAIL(error, "the recording has format version %u, which no release of corecast wrote; record it again", header->version);
     if (header->isa == ISA_UNKNOWN || header->isa > ISA_RISCV64)
         return FAIL(error, "the recording is of instruction set number %u: " NEEDS_NEWER, header->isa);
     return true;
@@ -34,7 +36,7 @@ static bool load_content(Recording *recording, SectionType type, Cursor content)
     if (type == SECTION_SHAPES)
         return code_load_shapes(&recording->code, content);
     if (type == SECTION_CHECKPOINTS)
-        return checkpoint_table_load(&recording->table, content, recording->version);
+        return checkpoint_table_load(&recording->table, content);
     if (type == SECTION_MAPPINGS)
         return mappings_load(&recording->mappings, content);
     return load_summary(&recording->summary, content);
@@ -186,7 +188,6 @@ bool recording_open(Recording *recording, int descriptor, WorkloadInfo *info, Er
     FileHeader header;
     if (!read_file_header(descriptor, &header, error))
         return false;
-    recording->version = header.version;
     recording->is_thinned = header.version != WHOLE_VERSION;
     if (!read_headers(recording, section_first_checksum(&header), &info->fingerprint, error) ||
         !read_contents(recording, error))

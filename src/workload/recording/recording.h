@@ -9,7 +9,6 @@
 
 typedef struct {
     int descriptor; /* borrowed */
-    uint32_t version;
     Isa isa;
     Code code;
     Sections chunks;   /* in the order that they take turns, their threads numbered from 1 without gaps */

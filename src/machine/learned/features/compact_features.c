@@ -42,7 +42,7 @@ static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAM
 /* clang-format on */
 
 enum { NEARS = sizeof(Near) / sizeof(int32_t), FARS = sizeof(Far) / sizeof(int32_t) };
-enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8, FIRST_COLUMNS = 128 };
+enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8 };
 enum { COLUMNS = sizeof(FeatureBytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
 enum { WHOLE_NEARS = 16, WHOLE_FARS = 64 };
 _Static_assert(COLUMNS == 144, "a whole number of vectors");
@@ -259,13 +259,6 @@ static void write_features(const Context *context, const Step *step, const Bound
     write_all(context, step, bounds, features);
 }
 
-static void write_first_features(const Context *context, const Step *step, const Bounds *bounds, size_t slots,
-                                 uint8_t *features) {
-    uint8_t all[COLUMNS];
-    write_features(context, step, bounds, slots, all);
-    memcpy(features, all, FIRST_COLUMNS);
-}
-
 static const char *name_of(size_t input) {
     size_t row = 0;
     while (input >= NAMES[row].count)
@@ -274,4 +267,3 @@ static const char *name_of(size_t input) {
 }
 
 const FeatureSet COMPACT_FEATURES = {COLUMNS, COUNT_WITH_DISPATCH, 15, write_features, name_of};
-const FeatureSet FIRST_COMPACT_FEATURES = {FIRST_COLUMNS, COUNT_FROM_BOUNDS, 15, write_first_features, name_of};

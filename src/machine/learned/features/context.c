@@ -232,10 +232,9 @@ Latencies latencies_of(const Context *context, const Step *step, const Bounds *b
                        TeacherTimes times) {
     Latencies latencies = {0};
     TeacherTimes from = {context_entry(context, 1)->fetch, times.fetch, times.fetch, 0};
-    if (counting != COUNT_AS_IN_PAPER)
+    if (counting == COUNT_WITH_DISPATCH) {
         from = (TeacherTimes){bounds->fetch, later(bounds->start, window_bound(context, bounds, times.fetch)),
                               write_bound(context, &step->uop, times.done), 0};
-    if (counting == COUNT_WITH_DISPATCH) {
         latencies.of[LATENCY_DISPATCH] = latency_between(window_bound(context, bounds, times.fetch), times.dispatch);
         latencies.of[AWAITED] = awaited_by(context, step, bounds, times.done);
         from.done = execution_start(bounds, later(from.done, times.dispatch), latencies);
@@ -254,10 +253,8 @@ TeacherTimes times_of(const Context *context, const Step *step, const Bounds *bo
     /* No teacher's processor queue was ever longer. */
     times.fetch = later(times.fetch, context_entry(context, context->sizes.capacity)->retire);
     times.dispatch = window_bound(context, bounds, times.fetch) + latencies.of[LATENCY_DISPATCH];
-    Cycle start = later(bounds->start, times.dispatch);
-    if (counting == COUNT_WITH_DISPATCH)
-        start = execution_start(bounds, start, latencies);
-    times.done = (from_bounds ? start : times.fetch) + latencies.of[LATENCY_EXECUTION];
+    Cycle start = from_bounds ? execution_start(bounds, later(bounds->start, times.dispatch), latencies) : times.fetch;
+    times.done = start + latencies.of[LATENCY_EXECUTION];
     times.written = times.done;
     if (step->uop.op == OP_STORE)
         times.written =

@@ -156,8 +156,8 @@ static inline Bounds context_bounds(const Context *context, const Step *step) {
 void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, TeacherTimes times);
 
 /* The paper counts a µop's fetch from the one before, and its execution and store from its fetch. Counted from the
- * bounds instead, they leave out the waits that need no learning. */
-typedef enum { COUNT_AS_IN_PAPER, COUNT_FROM_BOUNDS, COUNT_WITH_DISPATCH } Counting;
+ * bounds instead, as COUNT_WITH_DISPATCH does, they leave out the waits that need no learning. */
+typedef enum { COUNT_AS_IN_PAPER, COUNT_WITH_DISPATCH } Counting;
 
 /* What a network predicts: the paper's latencies, and with COUNT_WITH_DISPATCH two more answers. */
 typedef enum {

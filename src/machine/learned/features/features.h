@@ -17,8 +17,8 @@ typedef struct {
 } FeatureSet;
 
 /* The paper's has a row for the µop, and then one for each of its context, the latest first. The compact set has one
- * row, with a few of the context picked by their role. Models of version 1 see only the first of those. */
-extern const FeatureSet PAPER_FEATURES, COMPACT_FEATURES, FIRST_COMPACT_FEATURES;
+ * row, with a few of the context picked by their role. */
+extern const FeatureSet PAPER_FEATURES, COMPACT_FEATURES;
 
 enum { MOST_LOOK_BACK = 1024 };
 

@@ -17,7 +17,7 @@ typedef struct {
     Uop uop;
     uint16_t fetch, done, written;
     uint16_t turn : 2;
-    uint16_t dispatch : 14; /* 0 in version 1 */
+    uint16_t dispatch : 14; /* 0 if that is not known */
 } TimedUop;
 
 typedef struct {

@@ -150,7 +150,8 @@ static void run_context(Counting counting) {
     for (size_t at = 0; at < STEPS; at++) {
         const Step *step = &record->steps[at];
         record->steps[at] = random_step(&random, at);
-        Bounds bounds = context_bounds(&context, step);
+        Bounds bounds;
+        context_bound(&context, step, &bounds);
         assert_int_equal(bounds.window, naive_room(record, at));
         assert_int_equal(bounds.unit, naive_unit(record, at, bounds.start));
         assert_int_equal(bounds.ready, naive_ready(record, at));

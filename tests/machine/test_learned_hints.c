@@ -1,8 +1,7 @@
 /* What the learned engine works out of the steps ahead and behind, on programs small enough to follow by hand. */
 #include "kernel.h"
 
-#include "machine/learned/features/early_misses.h"
-#include "machine/learned/features/set_guesser.h"
+#include "machine/learned/features/hints.h"
 
 enum { BASE = 1, FLAG = 2, OTHER = 3, RESOLVED = 200, MISS = 100 };
 
@@ -32,8 +31,14 @@ static Step miss_of(uint64_t pc, OpClass op, uint8_t base, uint64_t address) {
     return step;
 }
 
+static Bounds bounds_of(const Context *context, const Step *step) {
+    Bounds bounds;
+    context_bound(context, step, &bounds);
+    return bounds;
+}
+
 static Bounds enter(Context *context, const Step *step, size_t ahead, Cycle done, Cycle written) {
-    Bounds bounds = context_bounds(context, step);
+    Bounds bounds = bounds_of(context, step);
     context_enter(context, step, ahead, &bounds, (TeacherTimes){0, done, written, 0});
     return bounds;
 }
@@ -74,7 +79,7 @@ TEST(a_miss_waits_only_for_the_mshrs_that_are_held_when_it_is_ready) {
         for (uint32_t i = 0; i < SIZES.mshrs; i++)
             enter(&context, &older, 0, ready + MISS, ready + MISS);
         Step younger = miss_of(8, OP_LOAD, OTHER, 64);
-        Bounds bounds = context_bounds(&context, &younger);
+        Bounds bounds = bounds_of(&context, &younger);
         assert_int_equal(bounds.start, waits ? ready + MISS : bounds.window);
         context_free(&context);
     }
@@ -89,9 +94,9 @@ TEST(a_load_may_have_to_fetch_the_line_that_a_store_missed_on) {
     load.uop.address = 8;
     Bounds bounds = enter(&context, &load, 0, MISS / 2, MISS / 2);
     assert_int_equal(bounds.owed, bounds.start + MISS);
-    assert_int_equal(context_bounds(&context, &load).owed, MISS / 2);
+    assert_int_equal(bounds_of(&context, &load).owed, MISS / 2);
     load.uop.address = 64;
-    assert_int_equal(context_bounds(&context, &load).owed, 0);
+    assert_int_equal(bounds_of(&context, &load).owed, 0);
     context_free(&context);
 }
 
@@ -106,7 +111,7 @@ static bool shares_set(bool is_late) {
         steps[i + 2] = step_of(8, OP_LOAD, 0, OTHER);
         steps[i + 2].outcome.alias_store = 1;
     }
-    SetGuesser *guesser = set_guesser_new(&config);
+    SetGuesser *guesser = set_guesser_new(&config, sizes_of(&config, 0, 0));
     guess_sets(guesser, steps, STEPS);
     set_guesser_free(guesser);
     assert_int_equal(steps[2].set, 0);

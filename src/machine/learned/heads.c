@@ -47,6 +47,11 @@ static void make_noise(void) {
     }
 }
 
+void heads_prepare(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_noise);
+}
+
 ALWAYS_INLINE int32_t best_class(int32_t classes, const int16_t *head, const int16_t *added) {
     /* The class rides in the low bits, so that the loop becomes one maximum of vectors. */
     int32_t best = INT32_MIN;
@@ -75,8 +80,6 @@ HOT_LOOP static void read_heads(Heads heads, const int16_t *outputs, unsigned qu
 }
 
 void read_latencies(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance, Latencies *latencies) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, make_noise);
     read_heads(heads, outputs, questions, chance, latencies);
 }
 

@@ -18,6 +18,9 @@ typedef struct {
     bool draws; /* a class by chance, rather than the likeliest */
 } Heads;
 
+/* Makes the table of noise that drawing needs. model_new calls it. */
+void heads_prepare(void);
+
 /* In integers, so that every host gives the same. See questions_of; `chance` is random bits. */
 void read_latencies(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance, Latencies *latencies);
 

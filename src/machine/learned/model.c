@@ -26,6 +26,7 @@ Model *model_new(const Network *network, NetSizes sizes, bool is_regression, uin
     model->pedigree = (Pedigree){.teacher_rate = NAN, .validation_error = NAN};
     if (!network)
         return model;
+    heads_prepare();
     /* The paper takes the likeliest class. Drawing keeps the stalls that come only some of the time. */
     model->heads =
         (Heads){is_regression ? 1 : network->features->classes, network->features->counting != COUNT_AS_IN_PAPER};

@@ -1,8 +1,7 @@
 /* A core that is a network. It gathers µops until it has enough sub-traces for a batch, or is asked for its cycles. */
 #include "machine/learned/cores.h"
 #include "machine/learned/engine.h"
-#include "machine/learned/features/early_misses.h"
-#include "machine/learned/features/set_guesser.h"
+#include "machine/learned/features/hints.h"
 #include "machine/learned/subtraces.h"
 
 enum { GATHERED_STEPS = 1 << 18 };
@@ -24,7 +23,7 @@ static void *create(const Config *config, MemorySystem *memory) {
     core->model = config->engine->model;
     core->batching = config->engine->batching;
     core->sizes = model_sizes(core->model, config);
-    core->guesser = set_guesser_new(config);
+    core->guesser = set_guesser_new(config, core->sizes);
     return core;
 }
 
@@ -70,10 +69,7 @@ static void run(void *state, const UopBatch *batch, const BatchHistory *history)
     if (core->steps.count - core->timed + batch->count > max_u64(GATHERED_STEPS, core->batching.length))
         time_gathered(core);
     ARRAY_RESERVE(core->steps, core->steps.count + batch->count);
-    Step *steps = core->steps.items + core->steps.count;
-    describe_steps(batch, history, steps);
-    find_detours(batch, steps);
-    guess_sets(core->guesser, steps, batch->count);
+    prepare_steps(core->guesser, batch, history, NULL, core->steps.items + core->steps.count);
     core->steps.count += batch->count;
 }
 

@@ -2,7 +2,7 @@
  * stretches side by side, one µop of each in every batch. */
 #pragma once
 
-#include "machine/learned/batching.h"
+#include "machine/learned/engine.h"
 #include "machine/learned/model.h"
 
 typedef struct {

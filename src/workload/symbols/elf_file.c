@@ -1,13 +1,157 @@
 #include "workload/symbols/elf_file.h"
 
 #include "base/memory.h"
-#include "workload/symbols/debug_file.h"
-#include "workload/symbols/source_lines.h"
+#include "base/numbers.h"
+#include "base/text/text_file.h"
 
 #include <dlfcn.h>
 #include <elfutils/libdwfl.h>
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
+
+/* Finds the file that holds a stripped program's symbols and lines, in the places where binutils and GDB look. libdw's
+ * own search is not used, because it asks the servers in DEBUGINFOD_URLS. */
+
+
+
+
+
+
+
+#define SYSTEM_FOLDER "/usr/lib/debug"
+
+/* The folders that may have a .build-id folder for this program, as libdw's debuginfo_path. To be freed. */
+static char *debug_file_folders(const char *program) {
+    char *beside = path_beside(program, ".");
+    char *working = getcwd(NULL, 0);
+    const char *here = working ? working : beside;
+    char *folders = format_text(SYSTEM_FOLDER ":%s:%s/.debug:%s:%s/.debug", beside, beside, here, here);
+    free(working);
+    free(beside);
+    return folders;
+}
+
+static bool has_checksum(int descriptor, GElf_Word checksum) {
+    struct stat status;
+    if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
+        return false;
+    uint8_t buffer[1 << 16];
+    uLong sum = 0;
+    ssize_t count;
+    for (off_t at = 0; (count = pread(descriptor, buffer, sizeof buffer, at)) > 0; at += count)
+        sum = crc32(sum, buffer, count);
+    return sum == checksum;
+}
+
+static int open_linked(const char *program, const char *link, GElf_Word checksum, char **found) {
+    /* What comes before the program's folder, and what after it. */
+    static const char *const PLACES[][2] = {{"", ""}, {"", ".debug/"}, {SYSTEM_FOLDER, ""}};
+    char *folder = path_beside(program, "");
+    int descriptor = -1;
+    for (size_t i = 0; descriptor < 0 && i < COUNT_OF(PLACES); i++) {
+        char *path = format_text("%s%s%s%s", PLACES[i][0], folder, PLACES[i][1], link);
+        int candidate = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+        if (candidate >= 0 && has_checksum(candidate, checksum)) {
+            descriptor = candidate;
+            *found = path;
+            continue;
+        }
+        if (candidate >= 0)
+            close(candidate);
+        free(path);
+    }
+    free(folder);
+    return descriptor;
+}
+
+/* libdw's find_debuginfo callback: by build id, and then by the name and checksum in .gnu_debuglink. */
+static int debug_file_find(Dwfl_Module *module, void **data, const char *name, Dwarf_Addr base, const char *program,
+                    const char *link, GElf_Word checksum, char **found) {
+    int descriptor = dwfl_build_id_find_debuginfo(module, data, name, base, program, link, checksum, found);
+    return descriptor < 0 && program && link ? open_linked(program, link, checksum, found) : descriptor;
+}
+
+/* From an address to its line of source. The compilation unit is found by the ranges that each one states, since
+ * libdw's own search needs .debug_aranges, which Clang leaves out. */
+
+
+typedef struct SourceLines SourceLines;
+
+
+
+
+
+typedef struct {
+    Dwarf_Addr start, end;
+    Dwarf_Die unit;
+} UnitRange;
+
+struct SourceLines {
+    Dwfl_Module *module;
+    bool is_read;
+    Dwarf_Addr bias;         /* from the debugging file's addresses to the program's */
+    ARRAY(UnitRange) ranges; /* by start */
+};
+
+/* Reads nothing until a line is asked for. */
+static SourceLines *source_lines_open(Dwfl_Module *module) {
+    SourceLines *lines = allocate(1, sizeof *lines);
+    lines->module = module;
+    return lines;
+}
+
+static void source_lines_close(SourceLines *lines) {
+    if (lines)
+        free(lines->ranges.items);
+    free(lines);
+}
+
+static int by_start(const void *first, const void *second) {
+    const UnitRange *a = first;
+    const UnitRange *b = second;
+    return (a->start > b->start) - (a->start < b->start);
+}
+
+static int against_range(const void *address, const void *element) {
+    Dwarf_Addr wanted = *(const Dwarf_Addr *)address;
+    const UnitRange *range = element;
+    return (wanted >= range->end) - (wanted < range->start);
+}
+
+static void read_ranges(SourceLines *lines) {
+    lines->is_read = true;
+    Dwarf *dwarf = dwfl_module_getdwarf(lines->module, &lines->bias);
+    UnitRange range;
+    for (Dwarf_CU *unit = NULL; dwarf && dwarf_get_units(dwarf, unit, &unit, NULL, NULL, &range.unit, NULL) == 0;) {
+        Dwarf_Addr base;
+        /* Code that the linker discarded is left at address 0, where it would overlap code that is there. */
+        for (ptrdiff_t at = 0; (at = dwarf_ranges(&range.unit, at, &base, &range.start, &range.end)) > 0;)
+            if (range.start && range.start < range.end)
+                *ARRAY_ADD(lines->ranges) = range;
+    }
+    if (lines->ranges.count)
+        qsort(lines->ranges.items, lines->ranges.count, sizeof range, by_start);
+}
+
+/* "FILE:LINE", to be freed; or NULL. */
+static char *source_lines_find(SourceLines *lines, uint64_t address) {
+    if (!lines->is_read)
+        read_ranges(lines);
+    if (!lines->ranges.count)
+        return NULL;
+    Dwarf_Addr wanted = address - lines->bias;
+    UnitRange *range = bsearch(&wanted, lines->ranges.items, lines->ranges.count, sizeof *range, against_range);
+    Dwarf_Line *line = range ? dwarf_getsrc_die(&range->unit, wanted) : NULL;
+    int number = 0;
+    const char *source = line && dwarf_lineno(line, &number) == 0 ? dwarf_linesrc(line, NULL, NULL) : NULL;
+    return source && number ? format_text("%s:%d", source, number) : NULL;
+}
+
+
+
 
 struct ElfFile {
     Dwfl_Callbacks callbacks;

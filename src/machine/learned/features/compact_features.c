@@ -158,9 +158,7 @@ ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bou
     const Sizes *sizes = &context->sizes;
     const InFlight *last = context_entry(context, 1);
     Cycle from = bounds->window - ROOM_AHEAD;
-    Cycle accesses = uop->op == OP_LOAD    ? recent_time(&context->loads, sizes->lq)
-                     : uop->op == OP_STORE ? recent_time(&context->written, sizes->sq)
-                                           : 0;
+    Cycle accesses = access_queue_room(context, uop);
     return (Rooms){
         .queues = {recent_time(&context->slots, sizes->rob) - from, context->waiting.times[0] - from, accesses - from,
                    register_room(context) - from},

@@ -1,7 +1,7 @@
 #include "machine/learned/features/context.h"
 
 #include "base/system/host.h"
-#include "machine/learned/features/early_misses.h"
+#include "machine/learned/features/hints.h"
 #include "machine/timing/memory/memory_system.h"
 #include "machine/timing/ports.h"
 
@@ -156,9 +156,7 @@ ALWAYS_INLINE Cycle window_room(const Context *context, const Uop *uop) {
     room = later(room, context_entry(context, 1)->window);
     if (!(uop->flags & UOP_FUSED))
         room = later(room, recent_time(&context->dispatches, sizes->dispatch_width) + 1);
-    Cycle load = uop->op == OP_LOAD ? recent_time(&context->loads, sizes->lq) : 0;
-    Cycle store = uop->op == OP_STORE ? recent_time(&context->written, sizes->sq) : 0;
-    return later(room, later(load, store));
+    return later(room, access_queue_room(context, uop));
 }
 
 ALWAYS_INLINE void bound_load(const Context *context, const Step *step, Bounds *bounds) {
@@ -182,7 +180,7 @@ void context_bound(const Context *context, const Step *step, Bounds *restrict bo
     Cycle window = window_room(context, uop);
     Cycle ready = 0;
     for (size_t i = 0; i < UOP_SOURCES; i++)
-        ready = later(ready, context->ready[uop->sources[i]]);
+        ready = later(ready, context->ready.of[uop->sources[i]]);
     *bounds = (Bounds){fetch, window, ready, .start = later(later(fetch + sizes->depth, window), ready)};
     if (UNLIKELY(step->set) && is_access(uop))
         bounds->awaits[AWAIT_SET] = context->set_done[step->set % SETS];
@@ -330,8 +328,7 @@ ALWAYS_INLINE void enter_tallies(Context *context, const Uop *uop, Cycle start, 
         context->divide_start = start;
         context->divide_done = done;
     }
-    context->ready[uop->targets[0]] = context->ready[uop->targets[1]] = done;
-    context->ready[REG_NONE] = 0;
+    set_targets_ready(&context->ready, uop, done, NULL);
     if (uop->op >= OP_FENCE)
         context->serial_done = done;
     if (uop->op == OP_NOP)

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "machine/learned/features/step.h"
+#include "machine/timing/critical_path/trail.h"
 #include "machine/timing/cycle.h"
 
 /* What a teacher says of a µop. Only a store is written; for others that is when they are done. */
@@ -129,7 +130,7 @@ typedef struct {
     Cycle op_done[OP_COUNT][2];     /* of the latest two of each class */
     Cycle divide_start, divide_done;
     Step last;
-    Cycle ready[REG_COUNT];
+    ReadyTimes ready;
     Crowd crowds[CROWDS];
     Arrival fills[FILLS];
     Owed owed[FILLS];
@@ -144,13 +145,14 @@ ALWAYS_INLINE const InFlight *context_entry(const Context *context, uint32_t bac
     return &context->entries[(context->count - back) & context->mask];
 }
 
-void context_bound(const Context *context, const Step *step, Bounds *bounds);
-
-static inline Bounds context_bounds(const Context *context, const Step *step) {
-    Bounds bounds;
-    context_bound(context, step, &bounds);
-    return bounds;
+/* When the load or store queue has room for the µop; 0 if it needs neither. */
+ALWAYS_INLINE Cycle access_queue_room(const Context *context, const Uop *uop) {
+    Cycle load = uop->op == OP_LOAD ? recent_time(&context->loads, context->sizes.lq) : 0;
+    Cycle store = uop->op == OP_STORE ? recent_time(&context->written, context->sizes.sq) : 0;
+    return later(load, store);
 }
+
+void context_bound(const Context *context, const Step *step, Bounds *bounds);
 
 /* `ahead` more steps follow that one in memory. */
 void context_enter(Context *context, const Step *step, size_t ahead, const Bounds *bounds, TeacherTimes times);

@@ -33,20 +33,23 @@ void latency_caps_raise(LatencyCaps *ceilings, const Step *step, ExplainedWait e
     }
 }
 
+/* The kind whose cap is trimmed. Of execution it is that of loads: other µops have no miss to be mistaken about. */
+static size_t trimmed_kind(LatencyKind latency) {
+    return latency == LATENCY_EXECUTION ? OP_LOAD : 0;
+}
+
 void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait excuses, Latencies teachers) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
-        size_t kind = kind_of(step, latency);
         Cycle own = later(0, teachers.of[latency] - excuses.of[latency]);
-        if (kind != CAP_OF_MISSES && (latency != LATENCY_STORE || step->uop.op == OP_STORE))
-            counts->of[latency][kind][earlier(own, COUNTED_CYCLES - 1)]++;
+        if (kind_of(step, latency) == trimmed_kind(latency) && (latency != LATENCY_STORE || step->uop.op == OP_STORE))
+            counts->of[latency][earlier(own, COUNTED_CYCLES - 1)]++;
     }
 }
 
 void own_cycles_merge(OwnCycles *counts, const OwnCycles *more) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++)
-        for (size_t kind = 0; kind < OP_COUNT; kind++)
             for (size_t own = 0; own < COUNTED_CYCLES; own++)
-                counts->of[latency][kind][own] += more->of[latency][kind][own];
+                counts->of[latency][own] += more->of[latency][own];
 }
 
 /* 0 if that is beyond what was counted. */
@@ -66,9 +69,8 @@ static uint16_t trimmed_ceiling(const uint64_t counts[COUNTED_CYCLES]) {
 
 void latency_caps_trim(LatencyCaps *ceilings, const OwnCycles *counts) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
-        /* A µop that is no access has no miss to be mistaken about, once it is fetched. */
-        size_t kind = latency == LATENCY_EXECUTION ? OP_LOAD : 0;
-        ceilings->of[latency][kind] = trimmed_ceiling(counts->of[latency][kind]) ?: ceilings->of[latency][kind];
+        size_t kind = trimmed_kind(latency);
+        ceilings->of[latency][kind] = trimmed_ceiling(counts->of[latency]) ?: ceilings->of[latency][kind];
     }
 }
 

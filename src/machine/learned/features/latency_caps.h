@@ -26,7 +26,7 @@ ExplainedWait explained_wait_left(ExplainedWait excuses, const Bounds *bounds, L
 /* How often a µop that did not miss took each number of cycles of its own; the last is for all greater. */
 enum { COUNTED_CYCLES = 64 };
 typedef struct {
-    uint64_t of[TIMED_ANSWERS][OP_COUNT][COUNTED_CYCLES];
+    uint64_t of[TIMED_ANSWERS][COUNTED_CYCLES];
 } OwnCycles;
 
 void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait excuses, Latencies teachers);

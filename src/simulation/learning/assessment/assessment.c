@@ -1,7 +1,6 @@
 #include "simulation/learning/assessment/assessment.h"
 
-#include "machine/learned/features/early_misses.h"
-#include "machine/learned/features/set_guesser.h"
+#include "machine/learned/features/hints.h"
 #include "simulation/learning/training/learning.h"
 #include "simulation/learning/training/stretches.h"
 
@@ -56,9 +55,7 @@ static void end_pick(Picker *picker) {
 static bool pick_page(void *context, const Page *page) {
     Picker *picker = context;
     Step *steps = allocate(page->batch.count, sizeof *steps);
-    describe_steps(&page->batch, &page->history, steps);
-    find_detours(&page->batch, steps);
-    guess_sets(picker->guesser, steps, page->batch.count);
+    prepare_steps(picker->guesser, &page->batch, &page->history, NULL, steps);
     for (uint32_t i = 0; i < page->batch.count; i++) {
         *ARRAY_ADD(picker->steps) = steps[i];
         picker->next.tally.instructions += steps[i].uop.flags & UOP_FIRST;
@@ -77,7 +74,7 @@ static int by_position(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static bool simulate_picks(Score *score, const Model *model, const Picker *picker, Batching batching, double *seconds,
+static bool simulate_picks(Score *score, const Model *model, Sizes sizes, const Picker *picker, Batching batching, double *seconds,
                            Error *error) {
     size_t count = picker->picks.count;
     Subtrace *subtraces = allocate(count + 1, sizeof *subtraces);
@@ -85,7 +82,7 @@ static bool simulate_picks(Score *score, const Model *model, const Picker *picke
         subtraces[i] = picker->picks.items[i].subtrace;
     *seconds -= processor_seconds();
     bool is_done =
-        simulate_subtraces(model, model_sizes(model, &score->lesson->core), batching, subtraces, count, error);
+        simulate_subtraces(model, sizes, batching, subtraces, count, error);
     *seconds += processor_seconds();
     for (size_t i = 0; i < count; i++) {
         Tally *tally = ARRAY_ADD(score->excerpts);
@@ -104,14 +101,15 @@ static bool score_network(Score *score, const Model *model, Portion portion, Bat
     size_t length = min_u64(batching.length, LONGEST_SUBTRACE);
     if (!length)
         length = min_u64(DEFAULT_SUBTRACE, power_of_two_at_least(max_u64(most / LEAST_EXCERPTS, SHORTEST_EXCERPT)));
-    Picker picker = {portion, length, subtrace_lead(model_sizes(model, &score->lesson->core)), divide_up(most, length),
+    Sizes sizes = model_sizes(model, &score->lesson->core);
+    Picker picker = {portion, length, subtrace_lead(sizes), divide_up(most, length),
                      .random = {1}};
-    picker.guesser = set_guesser_new(&score->lesson->core);
+    picker.guesser = set_guesser_new(&score->lesson->core, sizes);
     bool is_done = lesson_play(score->lesson, pick_page, &picker, error);
     set_guesser_free(picker.guesser);
     if (is_done)
         end_pick(&picker);
-    is_done = is_done && simulate_picks(score, model, &picker, batching, seconds, error);
+    is_done = is_done && simulate_picks(score, model, sizes, &picker, batching, seconds, error);
     for (size_t i = 0; i < picker.picks.count; i++)
         free((Step *)picker.picks.items[i].subtrace.steps);
     free(picker.picks.items);

@@ -1,6 +1,7 @@
 /* A teacher's timing of one program on one core. */
 #pragma once
 
+#include "machine/learned/features/hints.h"
 #include "machine/learned/model.h"
 
 /* Of a workload, in instructions. */
@@ -8,9 +9,6 @@ typedef struct {
     uint64_t skip;
     uint64_t instructions; /* 0 for all the rest */
 } Excerpt;
-
-/* How the teacher's front end came to the µop after this one. */
-typedef enum { TURN_NONE, TURN_AT_DECODE, TURN_AT_EXECUTE } FetchTurn;
 
 /* In a lesson's file. The fetch counts from the one before, and the others from the fetch. */
 typedef struct {

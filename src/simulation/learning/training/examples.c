@@ -2,8 +2,7 @@
 
 #include "base/map.h"
 #include "base/system/parallel.h"
-#include "machine/learned/features/early_misses.h"
-#include "machine/learned/features/set_guesser.h"
+#include "machine/learned/features/hints.h"
 
 /* The most that the front end is taken to hold, beyond a second ROB's worth of fused µops. */
 enum { LONGEST_FRONT_END = 512, DEPTH_PAGES = 16 };
@@ -67,7 +66,7 @@ static void consider(Gatherer *gatherer, const Step *step, const Bounds *bounds,
     memcpy(row + inputs, &answers, sizeof answers);
 }
 
-static void study(Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes times) {
+static void add_example(Gatherer *gatherer, const Step *step, const Bounds *bounds, TeacherTimes times) {
     const Context *context = &gatherer->context;
     bool misses = step->outcome.flags & (OUTCOME_DATA_EVENTS | OUTCOME_FETCH_EVENTS);
     bool is_rare = misses || bounds->owed || bounds->awaits[AWAIT_WRITE] > bounds->start || step->uop.op >= OP_FENCE;
@@ -78,13 +77,6 @@ static void study(Gatherer *gatherer, const Step *step, const Bounds *bounds, Te
     Latencies latencies = latencies_of(context, step, bounds, counting, times);
     latency_caps_raise(&gatherer->ceilings, step, excuses, latencies);
     own_cycles_count(&gatherer->own_cycles, step, excuses, latencies);
-}
-
-/* Our predictor and the teacher's miss about as often, but not always on the same branch. */
-static void take_teachers_turn(Step *step, FetchTurn turn) {
-    step->outcome.flags &= ~OUTCOME_REDIRECT;
-    if (turn != TURN_NONE)
-        step->outcome.flags |= turn == TURN_AT_EXECUTE ? OUTCOME_EXECUTE_REDIRECT : OUTCOME_DECODE_REDIRECT;
 }
 
 /* While dispatch is behind, the front end stops and starts as its queues fill, which decides nothing and is hard to
@@ -114,16 +106,13 @@ static bool gather_page(void *state, const Page *page) {
     Gatherer *gatherer = state;
     Context *context = &gatherer->context;
     Step *steps = gatherer->steps + MOST_LOOK_BACK;
-    describe_steps(&page->batch, &page->history, steps);
-    for (uint32_t i = 0; i < page->batch.count; i++)
-        take_teachers_turn(&steps[i], page->turns[i]);
-    find_detours(&page->batch, steps);
-    guess_sets(gatherer->guesser, steps, page->batch.count);
+    prepare_steps(gatherer->guesser, &page->batch, &page->history, page->turns, steps);
     for (uint32_t i = 0; i < page->batch.count; i++) {
-        Bounds bounds = context_bounds(context, &steps[i]);
+        Bounds bounds;
+        context_bound(context, &steps[i], &bounds);
         TeacherTimes times = times_to_learn(gatherer, &steps[i], &bounds, page->times[i]);
         if (is_in_portion(gatherer->portion, page->position + i))
-            study(gatherer, &steps[i], &bounds, times);
+            add_example(gatherer, &steps[i], &bounds, times);
         context_enter(context, &steps[i], page->batch.count - i - 1, &bounds, times);
         gatherer->most_held = max_u64(gatherer->most_held, context->count - context->oldest);
     }
@@ -136,7 +125,7 @@ static bool gather_lesson(void *gatherers, size_t index) {
     const Config *core = &gatherer->lesson->core;
     gatherer->steps = allocate(MOST_LOOK_BACK + BATCH_UOPS, sizeof(Step));
     context_init(&gatherer->context, sizes_of(core, gatherer->model->depth, core->core.rob + LONGEST_FRONT_END));
-    gatherer->guesser = set_guesser_new(core);
+    gatherer->guesser = set_guesser_new(core, gatherer->context.sizes);
     gatherer->is_played = lesson_play(gatherer->lesson, gather_page, gatherer, &gatherer->error);
     set_guesser_free(gatherer->guesser);
     context_free(&gatherer->context);

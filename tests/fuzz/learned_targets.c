@@ -52,7 +52,7 @@ void fuzz_timing_model(Sample sample) {
     model_free(model);
 }
 
-static bool turn_page(void *context, const Page *page) {
+static bool ignore_batch(void *context, const TimedBatch *page) {
     (void)context, (void)page;
     return true;
 }
@@ -63,7 +63,7 @@ void fuzz_lesson(Sample sample) {
     Lesson *lesson = lesson_load(PACKED, &error);
     if (!lesson)
         return;
-    lesson_play(lesson, turn_page, NULL, &error);
+    lesson_play(lesson, ignore_batch, NULL, &error);
     lesson_free(lesson);
 }
 

@@ -87,11 +87,11 @@ static Cycle naive_room(const Record *record, size_t at) {
 
 /* Whether the µops before `at` leave none of its kind of unit. */
 static bool are_units_taken(const Record *record, size_t at, Cycle cycle) {
-    CrowdKind kind = CROWD_OF[record->steps[at].uop.op];
+    UnitGroup kind = UNIT_GROUP_OF[record->steps[at].uop.op];
     uint32_t alike = 0;
     for (size_t i = 0; i < at; i++) {
         bool has_unit = record->issue[i] == cycle || record->kept[i][0] == cycle || record->kept[i][1] == cycle;
-        alike += has_unit && CROWD_OF[record->steps[i].uop.op] == kind;
+        alike += has_unit && UNIT_GROUP_OF[record->steps[i].uop.op] == kind;
     }
     return alike >= SIZES.units[kind];
 }

@@ -93,10 +93,10 @@ TEST(a_load_may_have_to_fetch_the_line_that_a_store_missed_on) {
     Step load = step_of(4, OP_LOAD, 0, BASE);
     load.uop.address = 8;
     Bounds bounds = enter(&context, &load, 0, MISS / 2, MISS / 2);
-    assert_int_equal(bounds.owed, bounds.start + MISS);
-    assert_int_equal(bounds_of(&context, &load).owed, MISS / 2);
+    assert_int_equal(bounds.store_miss, bounds.start + MISS);
+    assert_int_equal(bounds_of(&context, &load).store_miss, MISS / 2);
     load.uop.address = 64;
-    assert_int_equal(bounds_of(&context, &load).owed, 0);
+    assert_int_equal(bounds_of(&context, &load).store_miss, 0);
     context_free(&context);
 }
 

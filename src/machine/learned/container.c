@@ -93,7 +93,9 @@ bool container_parse(const char *name, const uint8_t *bytes, size_t size, Contai
         return FAIL(error, "%s: the %s's version is %lu, and this corecast reads versions up to %u", name, format.kind,
                     version, format.version);
     if (*end == '\n' && version < format.version)
-        return FAIL(error, "%s: the %s's version is %lu, which only builds before the first release wrote; make it again", name, format.kind, version);
+        return FAIL(error,
+                    "%s: the %s's version is %lu, which only builds before the first release wrote; make it again",
+                    name, format.kind, version);
     *container = (Container){.fingerprint = hash_bytes(bytes, size, 0)};
     ZSTD_inBuffer in = {bytes, size, end + 1 - line};
     uint8_t *text = *end == '\n' ? read_frame(&in, &length) : NULL;

@@ -1,4 +1,4 @@
-/* The cores that an engine stands for. */
+/* The two cores of the learned engine: a network, and the analytic core with a correction. */
 #pragma once
 
 #include "machine/timing/core.h"
@@ -6,5 +6,5 @@
 /* These have only create, destroy, run and counts. */
 extern const CoreModel NETWORK_CORE, CORRECTED_CORE;
 
-/* That of the design's engine, or else the analytic one. */
+/* The core of the design's learned engine if it has one, and otherwise the analytic core. */
 const CoreModel *chosen_core_model(const Config *config);

@@ -1,4 +1,4 @@
-/* The analytic core, with its cycles scaled by a correction. Tracing the critical path is dear, so a second core traces
+/* The analytic core, with its cycles scaled by a correction. Tracing the critical path is slow, so a second core traces
  * only the first stretch of each period, after one batch to fill its queues, and that stretch's ratio stands for the
  * period. */
 #include "machine/learned/cores.h"

@@ -4,6 +4,18 @@
 #include "design/config.h"
 #include "ml/deep/runner.h"
 
+/* In the order of BackEnd, and ending in NULL. */
+extern const char *const BACK_END_NAMES[];
+
+/* How a network is run. */
+typedef struct {
+    BackEnd back_end;
+    size_t threads; /* 0 for every core */
+    size_t length;  /* of a sub-trace, in µops; 0 for the default */
+} Batching;
+
+enum { DEFAULT_SUBTRACE = 4096, LONGEST_SUBTRACE = 1 << 24 };
+
 typedef struct Engine {
     const char *path; /* NULL for the built-in model */
     Batching batching;
@@ -22,16 +34,3 @@ const Engine *engine_open(const char *path, Batching batching, Error *error);
  * which a host that only submits jobs or reads a study does not need. Warns, once, of a core that the model was not
  * trained for. */
 bool engine_admits(const Engine *engine, const Config *resolved, bool is_chip, Error *error);
-
-/* How a network is run. */
-
-/* They follow BackEnd, and end in NULL. */
-extern const char *const BACK_END_NAMES[];
-
-typedef struct {
-    BackEnd back_end;
-    size_t threads; /* 0 for every core */
-    size_t length;  /* of a sub-trace, in µops; 0 for the default */
-} Batching;
-
-enum { DEFAULT_SUBTRACE = 4096, LONGEST_SUBTRACE = 1 << 24 };

@@ -10,8 +10,9 @@
 enum { ODDS_BITS = 16, CHANCE_BITS = 13, NOISES = 1 << CHANCE_BITS };
 /* Where the score of each Await is. */
 enum { WAITING = LATENCY_STORE * HEAD_OUTPUTS };
-/* Much of a network's doubt is its own ignorance, and no chance in the core. Times are maxima of earlier ones, so noise
- * drawn at the plain odds only ever adds cycles. Squared, they keep the real toss-ups and drop the long shots. */
+/* Classes are drawn by the square of their odds. Much of a network's uncertainty is its own error rather than variation
+ * in the core, and each time is a maximum of earlier times, so noise drawn at the plain odds would only ever add
+ * cycles. Squaring keeps the classes that are about equally likely, and suppresses the unlikely ones. */
 enum { DRAWING_POWER = 2 };
 /* Long latencies are few, but they are most of the cycles. */
 static const float REGRESSION_WEIGHT = 4;
@@ -32,9 +33,10 @@ ALWAYS_INLINE int32_t regressed(Heads heads, const int16_t *head) {
     return (int32_t)later((twice - 1) / 2, (Cycle)heads.classes - 1);
 }
 
-/* The class whose score is greatest with Gumbel's noise added is a draw by the odds. A head takes a run of these. */
+/* Adding Gumbel noise to the scores and taking the highest draws a class by its odds. A head uses consecutive entries.
+ */
 static int16_t noise[NOISES + HEAD_OUTPUTS];
-static const int16_t SILENCE[HEAD_OUTPUTS];
+static const int16_t NO_NOISE[HEAD_OUTPUTS];
 
 static void make_noise(void) {
     Random random = {1};
@@ -53,7 +55,7 @@ void heads_prepare(void) {
 }
 
 ALWAYS_INLINE int32_t best_class(int32_t classes, const int16_t *head, const int16_t *added) {
-    /* The class rides in the low bits, so that the loop becomes one maximum of vectors. */
+    /* The class is kept in the low bits, so that the loop becomes one maximum of vectors. */
     int32_t best = INT32_MIN;
     for (int32_t i = 0; i < HEAD_OUTPUTS; i++) {
         int32_t score = (head[i] + added[i] - (i < classes ? 0 : 1 << 20)) * HEAD_OUTPUTS + REGRESSION - i;
@@ -64,7 +66,7 @@ ALWAYS_INLINE int32_t best_class(int32_t classes, const int16_t *head, const int
 
 ALWAYS_INLINE uint16_t read_head(Heads heads, const int16_t *head, uint64_t chance) {
     int32_t classes = (int32_t)heads.classes;
-    int32_t class = best_class(classes, head, heads.draws ? noise + chance % NOISES : SILENCE);
+    int32_t class = best_class(classes, head, heads.draws ? noise + chance % NOISES : NO_NOISE);
     return (uint16_t)(class + 1 < classes ? class : regressed(heads, head));
 }
 
@@ -76,7 +78,7 @@ HOT_LOOP static void read_heads(Heads heads, const int16_t *outputs, unsigned qu
             latencies->of[kind] = read_head(heads, outputs + kind * HEAD_OUTPUTS, chance >> (kind * CHANCE_BITS));
     }
     if (questions >> AWAITED & 1)
-        latencies->of[AWAITED] = best_class(AWAITS, outputs + WAITING, SILENCE);
+        latencies->of[AWAITED] = best_class(AWAITS, outputs + WAITING, NO_NOISE);
 }
 
 void read_latencies(Heads heads, const int16_t *outputs, unsigned questions, uint64_t chance, Latencies *latencies) {

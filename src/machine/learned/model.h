@@ -14,7 +14,7 @@ extern const char *const TEACHER_NAMES[TEACHERS];
 /* The analytic engine, unless the name is another's. */
 Teacher teacher_named(const char *name);
 
-/* How the model came to be. A figure that is not known is NaN. */
+/* How the model was trained. A figure that is not known is NaN. */
 typedef struct {
     Teacher teacher;
     uint64_t examples;        /* shown to it so far */
@@ -32,7 +32,7 @@ typedef struct Model {
     Net net;
     Heads heads;
     uint32_t depth, beyond_rob; /* see Sizes */
-    LatencyCaps ceilings;       /* of a network that counts from the bounds */
+    LatencyCaps caps;           /* of a network that counts from the bounds */
     Adam adam;                  /* saved only while training is unfinished */
     Correction correction;
 

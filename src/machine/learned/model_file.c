@@ -44,7 +44,7 @@ static json_t *header_of(const Model *model, uint64_t adam_steps) {
                                json_pack("{si si si sb si si so sI}", "width", (int)model->sizes.width, "depth",
                                          (int)model->sizes.depth, "slots", (int)model->sizes.slots, "regression",
                                          model->heads.classes == 1, "pipeline_depth", model->depth, "beyond_rob",
-                                         model->beyond_rob, "ceilings", latency_caps_to_json(&model->ceilings),
+                                         model->beyond_rob, "ceilings", latency_caps_to_json(&model->caps),
                                          "adam_steps", (json_int_t)adam_steps));
     return header;
 }
@@ -88,7 +88,7 @@ static void read_origins(Model *model, const json_t *header) {
     model->most_rob = size_in(header, "most_rob");
     model->depth = size_in(header, "pipeline_depth");
     model->beyond_rob = size_in(header, "beyond_rob");
-    model->ceilings = latency_caps_from_json(json_object_get(header, "ceilings"));
+    model->caps = latency_caps_from_json(json_object_get(header, "ceilings"));
     model->pedigree = (Pedigree){
         .teacher = teacher_named(json_string_value(json_object_get(header, "teacher"))),
         .examples = count_in(header, "examples"),

@@ -45,10 +45,10 @@ static void take_step(const Model *model, SubtraceLane *lane, size_t at) {
         subtrace->cycles = -context_entry(context, 1)->retire;
     Counting counting = model->network->features->counting;
     Latencies latencies = lane->guess;
-    if (UNLIKELY(latency_caps_are_passed(&model->ceilings, step, latencies))) {
-        ExplainedWait excuses = explained_wait_of(context, &lane->bounds, counting);
-        latencies = latency_caps_hold(&model->ceilings, step, explained_wait_left(excuses, &lane->bounds, latencies),
-                                      latencies);
+    if (UNLIKELY(latency_caps_are_exceeded(&model->caps, step, latencies))) {
+        ExplainedWait explained = explained_wait_of(context, &lane->bounds, counting);
+        latencies =
+            latency_caps_apply(&model->caps, step, explained_wait_left(explained, &lane->bounds, latencies), latencies);
     }
     TeacherTimes times = times_of(context, step, &lane->bounds, counting, latencies);
     context_enter(context, step, subtrace->count - at - 1, &lane->bounds, times);

@@ -19,7 +19,8 @@ static bool read_file_header(int descriptor, FileHeader *header, Error *error) {
     if (header->version > THINNED_VERSION)
         return FAIL(error, "the recording has format version %u: " NEEDS_NEWER, header->version);
     if (header->version != WHOLE_VERSION && header->version != THINNED_VERSION)
-        return FAIL(error, "the recording has format version %u, which no release of corecast wrote; record it again", header->version);
+        return FAIL(error, "the recording has format version %u, which no release of corecast wrote; record it again",
+                    header->version);
     if (header->isa == ISA_UNKNOWN || header->isa > ISA_RISCV64)
         return FAIL(error, "the recording is of instruction set number %u: " NEEDS_NEWER, header->isa);
     return true;

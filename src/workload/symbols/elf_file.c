@@ -15,12 +15,6 @@
 /* Finds the file that holds a stripped program's symbols and lines, in the places where binutils and GDB look. libdw's
  * own search is not used, because it asks the servers in DEBUGINFOD_URLS. */
 
-
-
-
-
-
-
 #define SYSTEM_FOLDER "/usr/lib/debug"
 
 /* The folders that may have a .build-id folder for this program, as libdw's debuginfo_path. To be freed. */
@@ -69,7 +63,7 @@ static int open_linked(const char *program, const char *link, GElf_Word checksum
 
 /* libdw's find_debuginfo callback: by build id, and then by the name and checksum in .gnu_debuglink. */
 static int debug_file_find(Dwfl_Module *module, void **data, const char *name, Dwarf_Addr base, const char *program,
-                    const char *link, GElf_Word checksum, char **found) {
+                           const char *link, GElf_Word checksum, char **found) {
     int descriptor = dwfl_build_id_find_debuginfo(module, data, name, base, program, link, checksum, found);
     return descriptor < 0 && program && link ? open_linked(program, link, checksum, found) : descriptor;
 }
@@ -77,12 +71,7 @@ static int debug_file_find(Dwfl_Module *module, void **data, const char *name, D
 /* From an address to its line of source. The compilation unit is found by the ranges that each one states, since
  * libdw's own search needs .debug_aranges, which Clang leaves out. */
 
-
 typedef struct SourceLines SourceLines;
-
-
-
-
 
 typedef struct {
     Dwarf_Addr start, end;
@@ -149,9 +138,6 @@ static char *source_lines_find(SourceLines *lines, uint64_t address) {
     const char *source = line && dwarf_lineno(line, &number) == 0 ? dwarf_linesrc(line, NULL, NULL) : NULL;
     return source && number ? format_text("%s:%d", source, number) : NULL;
 }
-
-
-
 
 struct ElfFile {
     Dwfl_Callbacks callbacks;

@@ -13,7 +13,7 @@
     F(mispredicted, 2, "behind a misprediction") F(fetch_block, 4, "fetch block") F(fetch_level, 2, "fetch level") \
     F(fetch_walk, 3, "fetch translation and wrong path") F(data_level, 3, "data level") \
     F(data_walk, 3, "data translation") F(traffic, 3, "write-backs and prefetches") \
-    F(stores, 3, "overlap with a store") F(group, 1, "fetched in this cycle") F(crowd, 6, "units in use")
+    F(stores, 3, "overlap with a store") F(group, 1, "fetched in this cycle") F(usage, 6, "units in use")
 #define EACH_NEAR(F) \
     F(fetch_gaps, 2, "recent fetch latencies") F(window, 4, "room in the window") F(ready, 2, "operands ready") \
     F(line, 1, "store or fill awaited") F(neighbours, 2, "latest µops done") F(same_op, 2, "latest of its class done") \
@@ -24,7 +24,7 @@
     F(registers, 2, "free registers") F(retire, 3, "retirement") F(same_op, 3, "latest of its class done") \
     F(serial, 2, "latest fence done") F(stores, 5, "latest stores done") F(write_queue, 3, "memory write queue") \
     F(misses, 8, "latest misses done") F(line, 2, "store or fill awaited") F(distance, 2, "overlap with a store") \
-    F(unit, 1, "units in use") F(early, 2, "miss started on a wrong path") F(owed, 1, "store or fill awaited") F(mshrs, 2, "MSHRs in use") F(stall, 1, "recent dispatches") \
+    F(unit, 1, "units in use") F(early, 2, "miss started on a wrong path") F(store_miss, 1, "store or fill awaited") F(mshrs, 2, "MSHRs in use") F(stall, 1, "recent dispatches") \
     F(blocked, 2, "room in the window")
 #define EACH_ROOM(F) \
     F(queues, 4, "room in the window") F(dispatches, 2, "recent dispatches") F(slack, 2, "recent dispatches")
@@ -43,7 +43,7 @@ static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAM
 
 enum { NEARS = sizeof(Near) / sizeof(int32_t), FARS = sizeof(Far) / sizeof(int32_t) };
 enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8 };
-enum { COLUMNS = sizeof(FeatureBytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, CROWD_STEP = 32 };
+enum { COLUMNS = sizeof(FeatureBytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, USAGE_STEP = 32 };
 enum { WHOLE_NEARS = 16, WHOLE_FARS = 64 };
 _Static_assert(COLUMNS == 144, "a whole number of vectors");
 _Static_assert(WHOLE_NEARS - NEARS >= 0 && WHOLE_FARS - FARS >= 0 && WHOLE_FARS <= FARS + ROOMS, "see write_all");
@@ -110,21 +110,21 @@ ALWAYS_INLINE void write_data_history(FeatureBytes *bytes, const Step *step) {
 }
 
 /* In the cycle when it could first start, and in the one when it has a unit. */
-ALWAYS_INLINE void write_crowds(FeatureBytes *bytes, const Context *context, const Uop *uop, const Bounds *bounds) {
+ALWAYS_INLINE void write_unit_usage(FeatureBytes *bytes, const Context *context, const Uop *uop, const Bounds *bounds) {
     const Cycle cycles[] = {bounds->start, bounds->unit};
     for (size_t i = 0; i < COUNT_OF(cycles); i++) {
-        const Crowd *crowd = &context->crowds[(uint64_t)cycles[i] % CROWDS];
-        uint8_t step = crowd->cycle == (uint16_t)cycles[i] ? CROWD_STEP : 0;
-        bytes->crowd[2 * i] = (crowd->of_kind[crowd_kind(&context->sizes, uop->op)] & 7) * step;
-        bytes->crowd[2 * i + 1] = (crowd->all & 15) * step / 2;
+        const UnitUsage *usage = &context->unit_usage[(uint64_t)cycles[i] % USAGE_CYCLES];
+        uint8_t step = usage->cycle == (uint16_t)cycles[i] ? USAGE_STEP : 0;
+        bytes->usage[2 * i] = (usage->of_kind[unit_group(&context->sizes, uop->op)] & 7) * step;
+        bytes->usage[2 * i + 1] = (usage->all & 15) * step / 2;
     }
-    bytes->crowd[4] = count_feature(bounds->unit - bounds->start, INPUT_ONE);
-    bytes->crowd[5] = count_feature(bounds->unit - bounds->start, INPUT_ONE / 4);
+    bytes->usage[4] = count_feature(bounds->unit - bounds->start, INPUT_ONE);
+    bytes->usage[5] = count_feature(bounds->unit - bounds->start, INPUT_ONE / 4);
 }
 
 /* When the µop that holds this one's place in the fetch queue leaves it. */
 ALWAYS_INLINE Cycle queue_room(const Context *context) {
-    return recent_time(&context->dispatches, context->sizes.fetch_queue);
+    return time_ring_at(&context->dispatches, context->sizes.fetch_queue);
 }
 
 ALWAYS_INLINE Near near_times(const Context *context, const Uop *uop, const Bounds *bounds) {
@@ -139,18 +139,18 @@ ALWAYS_INLINE Near near_times(const Context *context, const Uop *uop, const Boun
         .line = {start - bounds->line},
         .neighbours = {last->done - start, context_entry(context, 2)->done - start},
         .same_op = {context->op_done[uop->op][0] - start, context->op_done[uop->op][1] - start},
-        .write_queue = {recent_time(&context->written, 1) - last->retire},
+        .write_queue = {time_ring_at(&context->written, 1) - last->retire},
         .retire = {last->retire - start},
     };
 }
 
-ALWAYS_INLINE Cycle store_time(const Context *context, const Recent *times, uint32_t back) {
-    return back && back <= context->sizes.sq ? recent_time(times, back) : 0;
+ALWAYS_INLINE Cycle store_time(const Context *context, const TimeRing *times, uint32_t back) {
+    return back && back <= context->sizes.sq ? time_ring_at(times, back) : 0;
 }
 
 ALWAYS_INLINE Cycle register_room(const Context *context) {
-    return later(recent_time(&context->writers[0], context->sizes.spare_registers[0]),
-                 recent_time(&context->writers[1], context->sizes.spare_registers[1]));
+    return later(time_ring_at(&context->writers[0], context->sizes.spare_registers[0]),
+                 time_ring_at(&context->writers[1], context->sizes.spare_registers[1]));
 }
 
 /* A teacher takes some cycles to fill a place that comes free, so a queue matters before it is the bound. */
@@ -160,7 +160,7 @@ ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bou
     Cycle from = bounds->window - ROOM_AHEAD;
     Cycle accesses = access_queue_room(context, uop);
     return (Rooms){
-        .queues = {recent_time(&context->slots, sizes->rob) - from, context->waiting.times[0] - from, accesses - from,
+        .queues = {time_ring_at(&context->slots, sizes->rob) - from, context->waiting.times[0] - from, accesses - from,
                    register_room(context) - from},
         .dispatches = {bounds->window - context_entry(context, 2)->window,
                        bounds->window - context_entry(context, 8)->window},
@@ -174,9 +174,9 @@ ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Boun
     const Cycle *same = context->op_done[step->uop.op];
     Cycle now = bounds->fetch;
     Cycle start = bounds->start;
-    Cycle written = recent_time(&context->written, 1);
+    Cycle written = time_ring_at(&context->written, 1);
     Cycle writable = later(written, later(last->retire, start));
-    Cycle missed = recent_time(&context->misses, 1);
+    Cycle missed = time_ring_at(&context->misses, 1);
     Cycle registers = register_room(context);
     Cycle early = context->early[context->count % EARLY_REACH];
     Cycle idle = sizes->idle_load[step->sides[SIDE_DATA].found];
@@ -197,20 +197,20 @@ ALWAYS_INLINE Far far_times(const Context *context, const Step *step, const Boun
         .same_op = {same[0] - start, start - same[0],
                     context->divide_start <= bounds->unit ? context->divide_done - start : 0},
         .serial = {context->serial_done - start, context->serial_done - now},
-        .stores = {recent_time(&context->stores_done, 1) - start,
+        .stores = {time_ring_at(&context->stores_done, 1) - start,
                    store_time(context, &context->stores_done, step->outcome.alias_store) - start,
                    store_time(context, &context->written, step->outcome.source_store) - start,
                    store_time(context, &context->written, step->outcome.alias_store) - start,
                    bounds->awaits[AWAIT_SET] - start},
-        .write_queue = {written - last->retire, written - start, written - recent_time(&context->written, 2)},
-        .misses = {missed - start, recent_time(&context->misses, 2) - start, recent_time(&context->misses, 4) - start,
+        .write_queue = {written - last->retire, written - start, written - time_ring_at(&context->written, 2)},
+        .misses = {missed - start, time_ring_at(&context->misses, 2) - start, time_ring_at(&context->misses, 4) - start,
                    context->memory_done - start, context->missing.times[0] - start, earlier(start - missed, 255),
-                   earlier(writable - missed, 255), earlier(writable - recent_time(&context->misses, 4), 1023)},
+                   earlier(writable - missed, 255), earlier(writable - time_ring_at(&context->misses, 4), 1023)},
         .line = {bounds->line - later(bounds->ready, later(bounds->window, now)), bounds->line - now},
         .distance = {step->outcome.source_store, step->outcome.alias_store},
         .unit = {bounds->unit - start},
         .early = {early ? start - early + 1 : 0, early ? early + idle - start : 0},
-        .owed = {bounds->owed ? bounds->owed - start : 0},
+        .store_miss = {bounds->store_miss ? bounds->store_miss - start : 0},
         .mshrs = {bounds->mshrs.held, bounds->mshrs.freed - start},
         .stall = {bounds->window - last->window},
         .blocked = {context->serial_done - bounds->window, registers - bounds->window},
@@ -240,7 +240,7 @@ HOT_LOOP static void write_all(const Context *context, const Step *step, const B
     write_uop(bytes, &step->uop);
     write_fetch_history(bytes, step, &context->last);
     write_data_history(bytes, step);
-    write_crowds(bytes, context, &step->uop, bounds);
+    write_unit_usage(bytes, context, &step->uop, bounds);
     bytes->group[0] = count_feature(context->group, INPUT_ONE / 4);
     features += sizeof *bytes;
     for (size_t i = 0; i < WHOLE_NEARS; i++)

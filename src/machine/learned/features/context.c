@@ -8,9 +8,9 @@
 /* A µop leaves the fetch queue a little before it can start, by a time that is left to the network. */
 enum { DISPATCH_SLACK = 4, UNIT_SLACK = 6, LONGEST_UNIT_WAIT = 96 };
 
-const uint8_t CROWD_OF[OP_COUNT] = {
-    [OP_MUL] = CROWD_MULTIPLY, [OP_DIV] = CROWD_MULTIPLY, [OP_FP_ADD... OP_SIMD_FP_DIV] = CROWD_FLOAT,
-    [OP_LOAD] = CROWD_LOAD,    [OP_STORE] = CROWD_STORE,
+const uint8_t UNIT_GROUP_OF[OP_COUNT] = {
+    [OP_MUL] = UNITS_MULTIPLY, [OP_DIV] = UNITS_MULTIPLY, [OP_FP_ADD... OP_SIMD_FP_DIV] = UNITS_FLOAT,
+    [OP_LOAD] = UNITS_LOAD,    [OP_STORE] = UNITS_STORE,
 };
 
 static uint32_t spare_registers(Setting physical, Setting architectural, Setting rob) {
@@ -56,17 +56,17 @@ Sizes sizes_of(const Config *resolved, uint32_t depth, uint32_t beyond_rob) {
 }
 
 static TopK top_k_new(uint32_t size) {
-    TopK greatest = {allocate(size + 1, sizeof(Cycle)), size};
-    greatest.times[size] = INT64_MAX;
-    return greatest;
+    TopK top = {allocate(size + 1, sizeof(Cycle)), size};
+    top.times[size] = INT64_MAX;
+    return top;
 }
 
-ALWAYS_INLINE void top_k_add(TopK *greatest, Cycle time) {
-    Cycle *times = greatest->times;
+ALWAYS_INLINE void top_k_add(TopK *top, Cycle time) {
+    Cycle *times = top->times;
     if (time <= times[0])
         return;
     uint32_t at = 0;
-    for (uint32_t child = 1; child < greatest->size; child = 2 * at + 1) {
+    for (uint32_t child = 1; child < top->size; child = 2 * at + 1) {
         child += times[child + 1] < times[child];
         if (times[child] >= time)
             break;
@@ -82,16 +82,16 @@ void context_init(Context *context, Sizes sizes) {
         .sizes = sizes,
         .entries = allocate(entries, sizeof(InFlight)),
         .mask = entries - 1,
-        .written = recent_new(sizes.sq + sizes.capacity),
-        .stores_done = recent_new(sizes.sq),
-        .miss_starts = recent_new(sizes.lq),
-        .miss_ends = recent_new(sizes.lq),
-        .store_places = recent_new(sizes.sq + sizes.capacity),
-        .slots = recent_new(max_u64(sizes.rob, sizes.retire_width)),
-        .loads = recent_new(sizes.lq),
-        .writers = {recent_new(sizes.spare_registers[0]), recent_new(sizes.spare_registers[1])},
-        .dispatches = recent_new(max_u64(sizes.dispatch_width, sizes.fetch_queue)),
-        .misses = recent_new(4),
+        .written = time_ring_new(sizes.sq + sizes.capacity),
+        .stores_done = time_ring_new(sizes.sq),
+        .miss_starts = time_ring_new(sizes.lq),
+        .miss_ends = time_ring_new(sizes.lq),
+        .store_places = time_ring_new(sizes.sq + sizes.capacity),
+        .slots = time_ring_new(max_u64(sizes.rob, sizes.retire_width)),
+        .loads = time_ring_new(sizes.lq),
+        .writers = {time_ring_new(sizes.spare_registers[0]), time_ring_new(sizes.spare_registers[1])},
+        .dispatches = time_ring_new(max_u64(sizes.dispatch_width, sizes.fetch_queue)),
+        .misses = time_ring_new(4),
         .waiting = top_k_new(sizes.iq),
         .missing = top_k_new(sizes.mshrs),
     };
@@ -121,17 +121,17 @@ HOT_LOOP static Mshrs mshrs_at(const Context *context, Cycle time) {
     return (Mshrs){held, held >= context->sizes.mshrs ? first : 0};
 }
 
-ALWAYS_INLINE Cycle owed_line(const Context *context, const Step *step, Cycle start) {
+ALWAYS_INLINE Cycle store_miss_arrival(const Context *context, const Step *step, Cycle start) {
     uint64_t line = step->uop.address >> LINE_BITS;
-    const Owed *owed = &context->owed[line % FILLS];
-    if (LIKELY(owed->written.line != line || owed->written.arrival <= start) || step->outcome.source_store)
+    const StoreMiss *store_miss = &context->store_miss[line % FILLS];
+    if (LIKELY(store_miss->written.line != line || store_miss->written.arrival <= start) || step->outcome.source_store)
         return 0;
-    return earlier(owed->written.arrival, start + context->sizes.idle_load[owed->found]);
+    return earlier(store_miss->written.arrival, start + context->sizes.idle_load[store_miss->found]);
 }
 
 ALWAYS_INLINE Cycle line_bound(const Context *context, const Step *step, Mshrs mshrs) {
     if (step->outcome.source_store && step->outcome.source_store <= context->sizes.sq)
-        return recent_time(&context->stores_done, step->outcome.source_store);
+        return time_ring_at(&context->stores_done, step->outcome.source_store);
     if (step->sides[SIDE_DATA].found != FOUND_L1)
         return mshrs.freed ? context->missing.times[0] : 0;
     uint64_t line = step->uop.address >> LINE_BITS;
@@ -140,11 +140,11 @@ ALWAYS_INLINE Cycle line_bound(const Context *context, const Step *step, Mshrs m
 }
 
 ALWAYS_INLINE Cycle free_unit(const Context *context, OpClass op, Cycle start) {
-    CrowdKind kind = crowd_kind(&context->sizes, op);
+    UnitGroup kind = unit_group(&context->sizes, op);
     for (Cycle cycle = start;; cycle++) {
-        const Crowd *crowd = &context->crowds[(uint64_t)cycle % CROWDS];
-        bool is_full = (crowd->cycle == (uint16_t)cycle) & ((crowd->all >= context->sizes.issue_width) |
-                                                            (crowd->of_kind[kind] >= context->sizes.units[kind]));
+        const UnitUsage *usage = &context->unit_usage[(uint64_t)cycle % USAGE_CYCLES];
+        bool is_full = (usage->cycle == (uint16_t)cycle) & ((usage->all >= context->sizes.issue_width) |
+                                                            (usage->of_kind[kind] >= context->sizes.units[kind]));
         if (!is_full || cycle == start + LONGEST_UNIT_WAIT)
             return cycle;
     }
@@ -152,10 +152,10 @@ ALWAYS_INLINE Cycle free_unit(const Context *context, OpClass op, Cycle start) {
 
 ALWAYS_INLINE Cycle window_room(const Context *context, const Uop *uop) {
     const Sizes *sizes = &context->sizes;
-    Cycle room = later(recent_time(&context->slots, sizes->rob), context->waiting.times[0]);
+    Cycle room = later(time_ring_at(&context->slots, sizes->rob), context->waiting.times[0]);
     room = later(room, context_entry(context, 1)->window);
     if (!(uop->flags & UOP_FUSED))
-        room = later(room, recent_time(&context->dispatches, sizes->dispatch_width) + 1);
+        room = later(room, time_ring_at(&context->dispatches, sizes->dispatch_width) + 1);
     return later(room, access_queue_room(context, uop));
 }
 
@@ -165,10 +165,10 @@ ALWAYS_INLINE void bound_load(const Context *context, const Step *step, Bounds *
         bounds->mshrs = mshrs_at(context, bounds->start);
     bounds->line = line_bound(context, step, bounds->mshrs);
     bounds->start = later(bounds->start, bounds->line);
-    bounds->owed = owed_line(context, step, bounds->start);
+    bounds->store_miss = store_miss_arrival(context, step, bounds->start);
     if ((outcome->flags & OUTCOME_PARTIAL_STORE) && outcome->source_store <= context->sizes.sq)
         bounds->awaits[AWAIT_WRITE] =
-            recent_time(&context->written, outcome->source_store) - context->sizes.idle_load[FOUND_L1];
+            time_ring_at(&context->written, outcome->source_store) - context->sizes.idle_load[FOUND_L1];
 }
 
 void context_bound(const Context *context, const Step *step, Bounds *restrict bounds) {
@@ -176,7 +176,7 @@ void context_bound(const Context *context, const Step *step, Bounds *restrict bo
     const Sizes *sizes = &context->sizes;
     const InFlight *last = context_entry(context, 1);
     Cycle fetch = context->last.outcome.flags & OUTCOME_EXECUTE_REDIRECT ? last->done : last->fetch;
-    fetch = later(fetch, recent_time(&context->dispatches, sizes->fetch_queue) - DISPATCH_SLACK);
+    fetch = later(fetch, time_ring_at(&context->dispatches, sizes->fetch_queue) - DISPATCH_SLACK);
     Cycle window = window_room(context, uop);
     Cycle ready = 0;
     for (size_t i = 0; i < UOP_SOURCES; i++)
@@ -210,11 +210,11 @@ ALWAYS_INLINE Cycle retire_time(const Context *context, const Uop *uop, Cycle do
     Cycle in_order = later(done, context_entry(context, 1)->retire);
     if (uop->flags & UOP_FUSED)
         return in_order;
-    return later(in_order, recent_time(&context->slots, context->sizes.retire_width) + 1);
+    return later(in_order, time_ring_at(&context->slots, context->sizes.retire_width) + 1);
 }
 
 ALWAYS_INLINE Cycle write_bound(const Context *context, const Uop *uop, Cycle done) {
-    return later(retire_time(context, uop, done), recent_time(&context->written, 1));
+    return later(retire_time(context, uop, done), time_ring_at(&context->written, 1));
 }
 
 /* The hint of a unit may be a little off, so only a long wait for one is taken on trust. */
@@ -264,49 +264,50 @@ ALWAYS_INLINE void enter_access(Context *context, const Step *step, const Bounds
                                 Cycle retire) {
     Cycle arrival = times.done;
     if (step->uop.op == OP_LOAD) {
-        recent_add(&context->loads, retire);
+        time_ring_add(&context->loads, retire);
     } else {
-        arrival = later(times.written, later(retire, recent_time(&context->written, 1)));
-        recent_add(&context->written, arrival);
-        recent_add(&context->stores_done, times.done);
-        recent_add(&context->store_places, context->count);
+        arrival = later(times.written, later(retire, time_ring_at(&context->written, 1)));
+        time_ring_add(&context->written, arrival);
+        time_ring_add(&context->stores_done, times.done);
+        time_ring_add(&context->store_places, context->count);
         if (step->set)
             context->set_done[step->set % SETS] = times.done;
     }
     Found found = step->sides[SIDE_DATA].found;
     uint64_t line = step->uop.address >> LINE_BITS;
     /* The loads after it have the line when this one does. */
-    if (UNLIKELY(bounds->owed))
-        context->owed[line % FILLS].written.arrival = earlier(context->owed[line % FILLS].written.arrival, times.done);
+    if (UNLIKELY(bounds->store_miss))
+        context->store_miss[line % FILLS].written.arrival =
+            earlier(context->store_miss[line % FILLS].written.arrival, times.done);
     if (found == FOUND_L1)
         return;
-    recent_add(&context->misses, arrival);
+    time_ring_add(&context->misses, arrival);
     context->memory_done = found == FOUND_MEMORY ? arrival : context->memory_done;
-    recent_add(&context->miss_starts, step->uop.op == OP_STORE
-                                          ? later(retire, arrival - context->sizes.idle_load[found])
-                                          : later(bounds->start, times.dispatch));
-    recent_add(&context->miss_ends, arrival);
+    time_ring_add(&context->miss_starts, step->uop.op == OP_STORE
+                                             ? later(retire, arrival - context->sizes.idle_load[found])
+                                             : later(bounds->start, times.dispatch));
+    time_ring_add(&context->miss_ends, arrival);
     context->misses_end = later(context->misses_end, arrival);
     if (step->uop.op == OP_STORE) {
-        context->owed[line % FILLS] = (Owed){{line, arrival}, found};
+        context->store_miss[line % FILLS] = (StoreMiss){{line, arrival}, found};
         return;
     }
     context->fills[line % FILLS] = (Arrival){line, arrival};
     top_k_add(&context->missing, arrival);
 }
 
-ALWAYS_INLINE Crowd *crowd_at(Context *context, Cycle cycle) {
-    Crowd *crowd = &context->crowds[(uint64_t)cycle % CROWDS];
-    *crowd = crowd->cycle == (uint16_t)cycle ? *crowd : (Crowd){.cycle = (uint16_t)cycle};
-    return crowd;
+ALWAYS_INLINE UnitUsage *usage_at(Context *context, Cycle cycle) {
+    UnitUsage *usage = &context->unit_usage[(uint64_t)cycle % USAGE_CYCLES];
+    *usage = usage->cycle == (uint16_t)cycle ? *usage : (UnitUsage){.cycle = (uint16_t)cycle};
+    return usage;
 }
 
 /* An unpipelined unit's time pauses wherever older µops have all the units. */
 static void keep_unit(Context *context, OpClass op, Cycle start) {
-    CrowdKind kind = crowd_kind(&context->sizes, op);
+    UnitGroup kind = unit_group(&context->sizes, op);
     unsigned left = context->sizes.extra_cycles[op];
     for (Cycle cycle = start + 1; left && cycle <= start + LONGEST_UNIT_WAIT; cycle++) {
-        uint8_t *taken = &crowd_at(context, cycle)->of_kind[kind];
+        uint8_t *taken = &usage_at(context, cycle)->of_kind[kind];
         bool is_free = *taken < context->sizes.units[kind];
         *taken += is_free;
         left -= is_free;
@@ -314,9 +315,9 @@ static void keep_unit(Context *context, OpClass op, Cycle start) {
 }
 
 ALWAYS_INLINE void take_unit(Context *context, OpClass op, Cycle cycle) {
-    Crowd *crowd = crowd_at(context, cycle);
-    crowd->all++;
-    crowd->of_kind[crowd_kind(&context->sizes, op)]++;
+    UnitUsage *usage = usage_at(context, cycle);
+    usage->all++;
+    usage->of_kind[unit_group(&context->sizes, op)]++;
     if (UNLIKELY(context->sizes.extra_cycles[op]))
         keep_unit(context, op, cycle);
 }
@@ -341,7 +342,7 @@ ALWAYS_INLINE void advance_clock(Context *context, Cycle clock) {
     while (context->oldest != context->count && (context->entries[context->oldest & context->mask].retire < clock ||
                                                  context->count - context->oldest > context->sizes.capacity))
         context->oldest++;
-    const Recent *written = &context->written;
+    const TimeRing *written = &context->written;
     while (context->oldest_store != written->count && (written->times[context->oldest_store & written->mask] < clock ||
                                                        written->count - context->oldest_store > written->mask))
         context->oldest_store++;
@@ -356,13 +357,13 @@ void context_enter(Context *context, const Step *step, size_t ahead, const Bound
     Cycle window = times.dispatch ? later(times.dispatch, context_entry(context, 1)->window)
                                   : window_bound(context, bounds, times.fetch);
     if (!(uop->flags & UOP_FUSED)) {
-        recent_add(&context->slots, retire);
-        recent_add(&context->dispatches, window);
+        time_ring_add(&context->slots, retire);
+        time_ring_add(&context->dispatches, window);
     }
     for (size_t i = 0; i < uop->int_writes; i++)
-        recent_add(&context->writers[0], retire);
+        time_ring_add(&context->writers[0], retire);
     for (size_t i = 0; i < uop->vector_writes; i++)
-        recent_add(&context->writers[1], retire);
+        time_ring_add(&context->writers[1], retire);
     Cycle start = later(bounds->start, window);
     if (uop->op == OP_LOAD)
         start = later(start, bounds->awaits[awaited_by(context, step, bounds, times.done)]);

@@ -16,13 +16,13 @@ typedef struct {
     Cycle dispatch; /* the first cycle in which the window lets it start; 0 if that is not known */
 } TeacherTimes;
 
-typedef enum { CROWD_INTEGER, CROWD_MULTIPLY, CROWD_FLOAT, CROWD_LOAD, CROWD_STORE, CROWD_KINDS } CrowdKind;
-extern const uint8_t CROWD_OF[OP_COUNT];
+typedef enum { UNITS_INTEGER, UNITS_MULTIPLY, UNITS_FLOAT, UNITS_LOAD, UNITS_STORE, UNIT_GROUPS } UnitGroup;
+extern const uint8_t UNIT_GROUP_OF[OP_COUNT];
 
 /* What the context needs of a design, and of the teacher's pipeline. */
 typedef struct {
     uint32_t rob, iq, lq, sq, mshrs, fetch_queue, dispatch_width, issue_width, retire_width;
-    uint32_t units[CROWD_KINDS];    /* with none for stores, they share the loads' */
+    uint32_t units[UNIT_GROUPS];    /* with none for stores, they share the loads' */
     uint8_t extra_cycles[OP_COUNT]; /* beyond the first, for which an unpipelined one keeps its unit */
     uint16_t latency[OP_COUNT];
     uint32_t idle_load[FOUND_MEMORY + 1]; /* a load's, by where it finds its line, with nothing in its way */
@@ -32,8 +32,8 @@ typedef struct {
     uint32_t capacity; /* of the processor queue */
 } Sizes;
 
-ALWAYS_INLINE CrowdKind crowd_kind(const Sizes *sizes, OpClass op) {
-    return CROWD_OF[op] - ((op == OP_STORE) & !sizes->units[CROWD_STORE]);
+ALWAYS_INLINE UnitGroup unit_group(const Sizes *sizes, OpClass op) {
+    return UNIT_GROUP_OF[op] - ((op == OP_STORE) & !sizes->units[UNITS_STORE]);
 }
 
 Sizes sizes_of(const Config *resolved, uint32_t depth, uint32_t beyond_rob);
@@ -55,7 +55,7 @@ typedef struct {
     Cycle line;           /* when the store or the fill that a load waits for is done, or a miss has an MSHR */
     Cycle start;          /* the latest of those, and of the pipeline's depth behind the fetch */
     Cycle awaits[AWAITS]; /* hints, of which the network picks one */
-    Cycle owed;           /* when a load can have a line that a store missed on: a hint */
+    Cycle store_miss;     /* when a load can have a line that a store missed on: a hint */
     Mshrs mshrs;          /* for a load, when it is otherwise ready */
     Cycle unit;           /* the first cycle from then with a unit to spare: a hint, and no bound */
 } Bounds;
@@ -68,23 +68,24 @@ typedef struct {
 typedef struct {
     Cycle *times;
     uint32_t mask, count;
-} Recent;
+} TimeRing;
 
-static inline Recent recent_new(uint32_t furthest) {
+static inline TimeRing time_ring_new(uint32_t furthest) {
     uint32_t size = power_of_two_at_least(furthest + 1);
-    return (Recent){allocate(size, sizeof(Cycle)), size - 1, 0};
+    return (TimeRing){allocate(size, sizeof(Cycle)), size - 1, 0};
 }
 
-ALWAYS_INLINE void recent_add(Recent *recent, Cycle time) {
-    recent->times[recent->count++ & recent->mask] = time;
+ALWAYS_INLINE void time_ring_add(TimeRing *ring, Cycle time) {
+    ring->times[ring->count++ & ring->mask] = time;
 }
 
 /* 1 is the latest. */
-ALWAYS_INLINE Cycle recent_time(const Recent *recent, uint32_t back) {
-    return recent->times[(recent->count - back) & recent->mask];
+ALWAYS_INLINE Cycle time_ring_at(const TimeRing *ring, uint32_t back) {
+    return ring->times[(ring->count - back) & ring->mask];
 }
 
-/* A heap of the greatest times so far, for a queue that frees out of order: the first is when it next has room. */
+/* A min-heap of the `size` latest times so far. For a queue that frees its entries out of order, the first is when the
+ * queue next has room. */
 typedef struct {
     Cycle *times;
     uint32_t size;
@@ -94,36 +95,37 @@ typedef struct {
 typedef struct {
     uint16_t cycle;
     uint8_t all;
-    uint8_t of_kind[CROWD_KINDS];
-} Crowd;
+    uint8_t of_kind[UNIT_GROUPS];
+} UnitUsage;
 
 typedef struct {
     uint64_t line;
     Cycle arrival;
 } Arrival;
 
-/* A line that a store has missed on. It asks for that only once it has retired, so a later load may well be first. */
+/* A line that a store has missed on. The store asks for the line only once it has retired, so a later load may well be
+ * first. */
 typedef struct {
     Arrival written;
     Found found;
-} Owed;
+} StoreMiss;
 
-enum { CROWDS = 256, SETS = 127, FILLS = 64, LINE_BITS = 6, FURTHEST_LOOK_BACK = 64, EARLY_REACH = 128 };
+enum { USAGE_CYCLES = 256, SETS = 127, FILLS = 64, LINE_BITS = 6, FURTHEST_LOOK_BACK = 64, EARLY_REACH = 128 };
 
 typedef struct {
     Sizes sizes;
     InFlight *entries; /* the processor queue */
     uint32_t mask, count, oldest;
-    Recent written, stores_done, store_places; /* the memory write queue; a place is the `count` before the store */
+    TimeRing written, stores_done, store_places; /* the memory write queue; a place is the `count` before the store */
     uint32_t oldest_store;
-    Cycle set_done[SETS];            /* of each store set's latest store */
-    Recent slots, loads, writers[2]; /* when each that held a ROB slot, a load's entry or a register retires */
-    Recent dispatches;               /* when each that holds a ROB slot entered the window */
-    Recent misses;                   /* when each one's line arrives */
-    Recent miss_starts, miss_ends;   /* each holds an MSHR in between */
-    Cycle misses_end;                /* the latest of those */
-    TopK waiting, missing;           /* the issue queue and the MSHRs */
-    uint32_t group;                  /* µops fetched in the latest one's cycle */
+    Cycle set_done[SETS];              /* of each store set's latest store */
+    TimeRing slots, loads, writers[2]; /* when each that held a ROB slot, a load's entry or a register retires */
+    TimeRing dispatches;               /* when each that holds a ROB slot entered the window */
+    TimeRing misses;                   /* when each one's line arrives */
+    TimeRing miss_starts, miss_ends;   /* each holds an MSHR in between */
+    Cycle misses_end;                  /* the latest of those */
+    TopK waiting, missing;             /* the issue queue and the MSHRs */
+    uint32_t group;                    /* µops fetched in the latest one's cycle */
     uint32_t since_redirect;
     Cycle wrong_path;               /* how long the latest one lasted */
     Cycle memory_done, serial_done; /* of the latest miss to memory, and the latest fence or system µop */
@@ -131,9 +133,9 @@ typedef struct {
     Cycle divide_start, divide_done;
     Step last;
     ReadyTimes ready;
-    Crowd crowds[CROWDS];
+    UnitUsage unit_usage[USAGE_CYCLES];
     Arrival fills[FILLS];
-    Owed owed[FILLS];
+    StoreMiss store_miss[FILLS];
     Cycle early[EARLY_REACH]; /* by `count`: when a wrong path started a coming µop's miss, or 0 */
 } Context;
 
@@ -147,8 +149,8 @@ ALWAYS_INLINE const InFlight *context_entry(const Context *context, uint32_t bac
 
 /* When the load or store queue has room for the µop; 0 if it needs neither. */
 ALWAYS_INLINE Cycle access_queue_room(const Context *context, const Uop *uop) {
-    Cycle load = uop->op == OP_LOAD ? recent_time(&context->loads, context->sizes.lq) : 0;
-    Cycle store = uop->op == OP_STORE ? recent_time(&context->written, context->sizes.sq) : 0;
+    Cycle load = uop->op == OP_LOAD ? time_ring_at(&context->loads, context->sizes.lq) : 0;
+    Cycle store = uop->op == OP_STORE ? time_ring_at(&context->written, context->sizes.sq) : 0;
     return later(load, store);
 }
 

@@ -76,7 +76,7 @@ static bool run_step(EarlyMissWalk *walk, const Step *step, Cycle *early) {
     const Uop *uop = &step->uop;
     if (walk->dispatched >= sizes->rob || walk->waiting >= sizes->iq)
         return false;
-    Cycle room = recent_time(&walk->context->slots, sizes->rob - walk->dispatched);
+    Cycle room = time_ring_at(&walk->context->slots, sizes->rob - walk->dispatched);
     Cycle issue = later(room, walk->start + ++walk->dispatched / sizes->dispatch_width);
     if (issue >= walk->resolved)
         return false;
@@ -117,9 +117,9 @@ typedef struct {
 
 typedef struct {
     uint64_t store_pc, load_pc;
-} Passing;
+} ViolatingPair;
 
-enum { MOST_PASSINGS = 16 };
+enum { MOST_VIOLATIONS = 16 };
 
 /* Times are in slots, of which a cycle has as many as the core is wide. */
 struct SetGuesser {
@@ -127,12 +127,13 @@ struct SetGuesser {
     bool splits_stores;
     StoreSets sets;
     Cycle dispatch, retire;
-    Recent retired;
+    TimeRing retired;
     EarlierStore *stores;
     uint32_t store_count, store_mask;
-    /* A passing is found only when its store has its address. Until then, later loads run on and may pass others. */
-    Passing passings[MOST_PASSINGS];
-    size_t passing_count;
+    /* A memory-order violation is found only when its store has its address. Until then, later loads run on and may
+     * pass other stores. */
+    ViolatingPair violations[MOST_VIOLATIONS];
+    size_t violation_count;
     Cycle squash;
     ReadyTimes ready;
 };
@@ -142,7 +143,7 @@ SetGuesser *set_guesser_new(const Config *resolved, Sizes sizes) {
     guesser->sizes = sizes;
     guesser->splits_stores = resolved->core.split_stores;
     store_sets_init(&guesser->sets, &resolved->core);
-    guesser->retired = recent_new(guesser->sizes.rob);
+    guesser->retired = time_ring_new(guesser->sizes.rob);
     guesser->store_mask = power_of_two_at_least(guesser->sizes.sq) - 1;
     guesser->stores = allocate(guesser->store_mask + 1, sizeof *guesser->stores);
     return guesser;
@@ -168,18 +169,18 @@ ALWAYS_INLINE Cycle guess_load(SetGuesser *guesser, Step *step, Cycle issue) {
     EarlierStore *store = &guesser->stores[(guesser->store_count - back) & guesser->store_mask];
     if (LIKELY((back - 1 >= guesser->sizes.sq) | (store->known <= issue)))
         return issue;
-    if (!guesser->passing_count)
+    if (!guesser->violation_count)
         guesser->squash = store->known;
-    if (!store->is_passed && store->known <= guesser->squash && guesser->passing_count < MOST_PASSINGS)
-        guesser->passings[guesser->passing_count++] = (Passing){store->pc, step->uop.pc};
+    if (!store->is_passed && store->known <= guesser->squash && guesser->violation_count < MOST_VIOLATIONS)
+        guesser->violations[guesser->violation_count++] = (ViolatingPair){store->pc, step->uop.pc};
     store->is_passed = true;
     return issue;
 }
 
-static void learn_passings(SetGuesser *guesser) {
-    for (size_t i = 0; i < guesser->passing_count; i++)
-        store_sets_learn(&guesser->sets, guesser->passings[i].store_pc, guesser->passings[i].load_pc);
-    guesser->passing_count = 0;
+static void learn_violations(SetGuesser *guesser) {
+    for (size_t i = 0; i < guesser->violation_count; i++)
+        store_sets_learn(&guesser->sets, guesser->violations[i].store_pc, guesser->violations[i].load_pc);
+    guesser->violation_count = 0;
 }
 
 ALWAYS_INLINE void guess_store(SetGuesser *guesser, Step *step, Cycle issue) {
@@ -194,9 +195,9 @@ void guess_sets(SetGuesser *guesser, Step *steps, size_t count) {
     const Sizes *sizes = &guesser->sizes;
     for (Step *step = steps; step < steps + count; step++) {
         const Uop *uop = &step->uop;
-        guesser->dispatch = later(guesser->dispatch + 1, recent_time(&guesser->retired, sizes->rob));
-        if (UNLIKELY(guesser->passing_count) && guesser->dispatch >= guesser->squash)
-            learn_passings(guesser);
+        guesser->dispatch = later(guesser->dispatch + 1, time_ring_at(&guesser->retired, sizes->rob));
+        if (UNLIKELY(guesser->violation_count) && guesser->dispatch >= guesser->squash)
+            learn_violations(guesser);
         Cycle address = later(guesser->dispatch, pair_ready(guesser, uop->sources));
         Cycle issue = later(address, pair_ready(guesser, uop->sources + UOP_STORE_DATA));
         Cycle latency = sizes->latency[uop->op];
@@ -209,24 +210,25 @@ void guess_sets(SetGuesser *guesser, Step *steps, size_t count) {
         Cycle done = issue + latency * sizes->dispatch_width;
         set_targets_ready(&guesser->ready, uop, done, NULL);
         guesser->retire = later(guesser->retire, done);
-        recent_add(&guesser->retired, guesser->retire);
+        time_ring_add(&guesser->retired, guesser->retire);
         if (UNLIKELY(step->outcome.flags & OUTCOME_EXECUTE_REDIRECT))
             guesser->dispatch = done;
     }
     store_sets_age(&guesser->sets, guesser->store_count);
 }
 
-/* Our predictor and the teacher's miss about as often, but not always on the same branch. */
-static void take_teachers_turn(Step *step, FetchTurn turn) {
+/* Our branch predictor and the teacher's mispredict about as often, but not always on the same branch. */
+static void take_teachers_redirect(Step *step, TeacherRedirect redirect) {
     step->outcome.flags &= ~OUTCOME_REDIRECT;
-    if (turn != TURN_NONE)
-        step->outcome.flags |= turn == TURN_AT_EXECUTE ? OUTCOME_EXECUTE_REDIRECT : OUTCOME_DECODE_REDIRECT;
+    if (redirect != NOT_REDIRECTED)
+        step->outcome.flags |= redirect == REDIRECTED_AT_EXECUTE ? OUTCOME_EXECUTE_REDIRECT : OUTCOME_DECODE_REDIRECT;
 }
 
-void prepare_steps(SetGuesser *guesser, const UopBatch *batch, const BatchHistory *history, const uint8_t *turns, Step *steps) {
+void prepare_steps(SetGuesser *guesser, const UopBatch *batch, const BatchHistory *history, const uint8_t *redirects,
+                   Step *steps) {
     describe_steps(batch, history, steps);
-    for (uint32_t i = 0; turns && i < batch->count; i++)
-        take_teachers_turn(&steps[i], turns[i]);
+    for (uint32_t i = 0; redirects && i < batch->count; i++)
+        take_teachers_redirect(&steps[i], redirects[i]);
     find_detours(batch, steps);
     guess_sets(guesser, steps, batch->count);
 }

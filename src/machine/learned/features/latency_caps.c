@@ -10,7 +10,7 @@ ALWAYS_INLINE size_t kind_of(const Step *step, LatencyKind latency) {
 
 ExplainedWait explained_wait_of(const Context *context, const Bounds *bounds, Counting counting) {
     const InFlight *last = context_entry(context, 1);
-    Cycle all_left = later(last->retire, recent_time(&context->written, 1));
+    Cycle all_left = later(last->retire, time_ring_at(&context->written, 1));
     /* From its bound, a store's latency starts when they have left. */
     if (counting != COUNT_AS_IN_PAPER)
         return (ExplainedWait){{later(0, all_left - bounds->fetch), later(0, all_left - bounds->start), 0,
@@ -19,17 +19,17 @@ ExplainedWait explained_wait_of(const Context *context, const Bounds *bounds, Co
     return (ExplainedWait){{wait, wait, wait, 0}};
 }
 
-ExplainedWait explained_wait_left(ExplainedWait excuses, const Bounds *bounds, Latencies guess) {
+ExplainedWait explained_wait_left(ExplainedWait explained, const Bounds *bounds, Latencies guess) {
     Cycle awaited = later(0, bounds->awaits[guess.of[AWAITED]] - bounds->start);
-    excuses.of[LATENCY_EXECUTION] = later(0, excuses.of[LATENCY_EXECUTION] - awaited);
-    return excuses;
+    explained.of[LATENCY_EXECUTION] = later(0, explained.of[LATENCY_EXECUTION] - awaited);
+    return explained;
 }
 
-void latency_caps_raise(LatencyCaps *ceilings, const Step *step, ExplainedWait excuses, Latencies teachers) {
+void latency_caps_raise(LatencyCaps *caps, const Step *step, ExplainedWait explained, Latencies teachers) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
-        uint16_t *ceiling = &ceilings->of[latency][kind_of(step, latency)];
-        Cycle own = teachers.of[latency] - excuses.of[latency];
-        *ceiling = (uint16_t)earlier(later(*ceiling, own + 1), LONGEST_LATENCY);
+        uint16_t *cap = &caps->of[latency][kind_of(step, latency)];
+        Cycle own = teachers.of[latency] - explained.of[latency];
+        *cap = (uint16_t)earlier(later(*cap, own + 1), LONGEST_LATENCY);
     }
 }
 
@@ -38,9 +38,9 @@ static size_t trimmed_kind(LatencyKind latency) {
     return latency == LATENCY_EXECUTION ? OP_LOAD : 0;
 }
 
-void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait excuses, Latencies teachers) {
+void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait explained, Latencies teachers) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
-        Cycle own = later(0, teachers.of[latency] - excuses.of[latency]);
+        Cycle own = later(0, teachers.of[latency] - explained.of[latency]);
         if (kind_of(step, latency) == trimmed_kind(latency) && (latency != LATENCY_STORE || step->uop.op == OP_STORE))
             counts->of[latency][earlier(own, COUNTED_CYCLES - 1)]++;
     }
@@ -48,12 +48,12 @@ void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait excuses
 
 void own_cycles_merge(OwnCycles *counts, const OwnCycles *more) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++)
-            for (size_t own = 0; own < COUNTED_CYCLES; own++)
-                counts->of[latency][own] += more->of[latency][own];
+        for (size_t own = 0; own < COUNTED_CYCLES; own++)
+            counts->of[latency][own] += more->of[latency][own];
 }
 
 /* 0 if that is beyond what was counted. */
-static uint16_t trimmed_ceiling(const uint64_t counts[COUNTED_CYCLES]) {
+static uint16_t trimmed_cap(const uint64_t counts[COUNTED_CYCLES]) {
     enum { ONE_IN = 1000 };
     uint64_t all = 0;
     for (size_t own = 0; own < COUNTED_CYCLES; own++)
@@ -67,56 +67,56 @@ static uint16_t trimmed_ceiling(const uint64_t counts[COUNTED_CYCLES]) {
     return 0;
 }
 
-void latency_caps_trim(LatencyCaps *ceilings, const OwnCycles *counts) {
+void latency_caps_trim(LatencyCaps *caps, const OwnCycles *counts) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
         size_t kind = trimmed_kind(latency);
-        ceilings->of[latency][kind] = trimmed_ceiling(counts->of[latency]) ?: ceilings->of[latency][kind];
+        caps->of[latency][kind] = trimmed_cap(counts->of[latency]) ?: caps->of[latency][kind];
     }
 }
 
-ALWAYS_INLINE uint16_t longest_of(const LatencyCaps *ceilings, const Step *step, LatencyKind latency) {
-    return ceilings->of[latency][kind_of(step, latency)] - 1;
+ALWAYS_INLINE uint16_t longest_of(const LatencyCaps *caps, const Step *step, LatencyKind latency) {
+    return caps->of[latency][kind_of(step, latency)] - 1;
 }
 
-bool latency_caps_are_passed(const LatencyCaps *ceilings, const Step *step, Latencies guess) {
-    bool are_passed = false;
+bool latency_caps_are_exceeded(const LatencyCaps *caps, const Step *step, Latencies guess) {
+    bool are_exceeded = false;
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++)
-        are_passed |= guess.of[latency] > longest_of(ceilings, step, latency);
-    return are_passed;
+        are_exceeded |= guess.of[latency] > longest_of(caps, step, latency);
+    return are_exceeded;
 }
 
-Latencies latency_caps_hold(const LatencyCaps *ceilings, const Step *step, ExplainedWait excuses, Latencies guess) {
+Latencies latency_caps_apply(const LatencyCaps *caps, const Step *step, ExplainedWait explained, Latencies guess) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
-        uint16_t longest = longest_of(ceilings, step, latency);
-        guess.of[latency] = (uint16_t)earlier(guess.of[latency], longest + excuses.of[latency]);
+        uint16_t longest = longest_of(caps, step, latency);
+        guess.of[latency] = (uint16_t)earlier(guess.of[latency], longest + explained.of[latency]);
     }
     return guess;
 }
 
-void latency_caps_merge(LatencyCaps *ceilings, const LatencyCaps *more) {
+void latency_caps_merge(LatencyCaps *caps, const LatencyCaps *more) {
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++)
         for (size_t kind = 0; kind < CAP_KINDS; kind++)
-            ceilings->of[latency][kind] = (uint16_t)later(ceilings->of[latency][kind], more->of[latency][kind]);
+            caps->of[latency][kind] = (uint16_t)later(caps->of[latency][kind], more->of[latency][kind]);
 }
 
-json_t *latency_caps_to_json(const LatencyCaps *ceilings) {
+json_t *latency_caps_to_json(const LatencyCaps *caps) {
     json_t *rows = json_array();
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
         json_t *row = json_array();
         for (size_t kind = 0; kind < CAP_KINDS; kind++)
-            json_array_append_new(row, json_integer(ceilings->of[latency][kind]));
+            json_array_append_new(row, json_integer(caps->of[latency][kind]));
         json_array_append_new(rows, row);
     }
     return rows;
 }
 
 LatencyCaps latency_caps_from_json(const json_t *rows) {
-    LatencyCaps ceilings;
+    LatencyCaps caps;
     for (LatencyKind latency = 0; latency < TIMED_ANSWERS; latency++) {
         for (size_t kind = 0; kind < CAP_KINDS; kind++) {
             json_int_t stored = json_integer_value(json_array_get(json_array_get(rows, latency), kind));
-            ceilings.of[latency][kind] = (uint16_t)min_u64(stored, LONGEST_LATENCY);
+            caps.of[latency][kind] = (uint16_t)min_u64(stored, LONGEST_LATENCY);
         }
     }
-    return ceilings;
+    return caps;
 }

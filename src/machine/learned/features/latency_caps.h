@@ -1,6 +1,6 @@
-/* Beyond its own latency, a µop can wait only for earlier ones. So once those have all left, it takes no longer than
- * the teacher's µops of its kind ever did. Without this, one wait that is guessed too long makes the next guess longer.
- */
+/* Upper limits on the latencies that a network predicts. Beyond its own latency, a µop can wait only for earlier µops.
+ * So once those have all left, it takes no longer than the teacher's µops of its kind ever did. Without these caps, one
+ * wait that is predicted too long makes the next prediction longer. */
 #pragma once
 
 #include "machine/learned/features/context.h"
@@ -9,7 +9,8 @@
 
 enum { CAP_OF_MISSES = OP_COUNT, CAP_KINDS };
 
-/* One more than the longest seen, and 0 for a kind that never was, which then has no ceiling. */
+/* Each cap is one more than the longest latency that the teacher showed. It is 0 for a kind of µop that the teacher
+ * never showed, which then has no cap. */
 typedef struct {
     uint16_t of[TIMED_ANSWERS][CAP_KINDS];
 } LatencyCaps;
@@ -20,26 +21,29 @@ typedef struct {
 } ExplainedWait;
 
 ExplainedWait explained_wait_of(const Context *context, const Bounds *bounds, Counting counting);
-/* What a load has awaited cannot excuse its execution a second time. */
-ExplainedWait explained_wait_left(ExplainedWait excuses, const Bounds *bounds, Latencies guess);
+/* Takes out the time that a load is predicted to wait for a store, so that it does not explain the load's execution a
+ * second time. Training does not take it out, and the caps of stored models were measured that way. */
+ExplainedWait explained_wait_left(ExplainedWait explained, const Bounds *bounds, Latencies guess);
 
-/* How often a µop that did not miss took each number of cycles of its own; the last is for all greater. */
+/* How often a µop that did not miss took each number of cycles of its own; the last count is for all greater
+ * numbers. Only the kinds of µop whose caps latency_caps_trim changes are counted. */
 enum { COUNTED_CYCLES = 64 };
 typedef struct {
     uint64_t of[TIMED_ANSWERS][COUNTED_CYCLES];
 } OwnCycles;
 
-void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait excuses, Latencies teachers);
+void own_cycles_count(OwnCycles *counts, const Step *step, ExplainedWait explained, Latencies teachers);
 void own_cycles_merge(OwnCycles *counts, const OwnCycles *more);
-/* A teacher with caches of its own now and then misses where history has a hit. That must not become the ceiling of
+/* A teacher with caches of its own now and then misses where history has a hit. That must not become the cap of
  * every hit, so this leaves out the longest thousandth. */
-void latency_caps_trim(LatencyCaps *ceilings, const OwnCycles *counts);
+void latency_caps_trim(LatencyCaps *caps, const OwnCycles *counts);
 
-void latency_caps_raise(LatencyCaps *ceilings, const Step *step, ExplainedWait excuses, Latencies teachers);
-/* False if no excuse is needed, which is usual. */
-bool latency_caps_are_passed(const LatencyCaps *ceilings, const Step *step, Latencies guess);
-Latencies latency_caps_hold(const LatencyCaps *ceilings, const Step *step, ExplainedWait excuses, Latencies guess);
-void latency_caps_merge(LatencyCaps *ceilings, const LatencyCaps *more);
+void latency_caps_raise(LatencyCaps *caps, const Step *step, ExplainedWait explained, Latencies teachers);
+/* False if no predicted latency is above its cap. That is usual, and saves working out the explained wait. */
+bool latency_caps_are_exceeded(const LatencyCaps *caps, const Step *step, Latencies guess);
+/* Cuts each latency down to its cap plus its explained wait. */
+Latencies latency_caps_apply(const LatencyCaps *caps, const Step *step, ExplainedWait explained, Latencies guess);
+void latency_caps_merge(LatencyCaps *caps, const LatencyCaps *more);
 
-json_t *latency_caps_to_json(const LatencyCaps *ceilings);
+json_t *latency_caps_to_json(const LatencyCaps *caps);
 LatencyCaps latency_caps_from_json(const json_t *rows);

@@ -47,8 +47,8 @@ static void write_operation(FeatureRow *row, const Uop *uop) {
     for (size_t i = 0; i < UOP_TARGETS; i++)
         row->registers[UOP_SOURCES + i] = uop->targets[i] / 2;
     row->unit[0] = flag_feature(uop->op == OP_ALU);
-    row->unit[1] = flag_feature(CROWD_OF[uop->op] == CROWD_MULTIPLY);
-    row->unit[2] = flag_feature(CROWD_OF[uop->op] == CROWD_FLOAT);
+    row->unit[1] = flag_feature(UNIT_GROUP_OF[uop->op] == UNITS_MULTIPLY);
+    row->unit[2] = flag_feature(UNIT_GROUP_OF[uop->op] == UNITS_FLOAT);
     row->unit[3] = flag_feature(is_divide(uop));
     row->unit[4] = is_access(uop) ? uop->size : 0;
 }
@@ -109,13 +109,13 @@ static void write_features(const Context *context, const Step *step, const Bound
     uint32_t store = 1;
     uint32_t held = min_u64(context->count - context->oldest, MOST_LOOK_BACK);
     for (uint32_t back = 1; back <= held && slot < slots; back++) {
-        Cycle written = (step - back)->uop.op == OP_STORE ? recent_time(&context->written, store++) : 0;
+        Cycle written = (step - back)->uop.op == OP_STORE ? time_ring_at(&context->written, store++) : 0;
         write_other(&rows[slot++], context, step, back, written);
     }
     for (; store <= context->written.count - context->oldest_store && slot < slots; store++) {
-        uint32_t back = context->count - (uint32_t)recent_time(&context->store_places, store);
+        uint32_t back = context->count - (uint32_t)time_ring_at(&context->store_places, store);
         if (back <= MOST_LOOK_BACK)
-            write_other(&rows[slot++], context, step, back, recent_time(&context->written, store));
+            write_other(&rows[slot++], context, step, back, time_ring_at(&context->written, store));
     }
 }
 

@@ -25,44 +25,44 @@ typedef struct {
     ARRAY(Step) steps; /* of the one under way */
     Pick next;
     Cycle clock; /* the teacher's: when all so far are done */
-} Picker;
+} SubtraceSampler;
 
-static void keep_next(Picker *picker) {
-    uint64_t place = picker->seen++;
-    if (place >= picker->room)
-        place = random_below(&picker->random, picker->seen);
-    if (place >= picker->room)
+static void keep_next(SubtraceSampler *sampler) {
+    uint64_t place = sampler->seen++;
+    if (place >= sampler->room)
+        place = random_below(&sampler->random, sampler->seen);
+    if (place >= sampler->room)
         return;
-    Pick *pick = place < picker->picks.count ? &picker->picks.items[place] : ARRAY_ADD(picker->picks);
-    Step *steps = reallocate((Step *)pick->subtrace.steps, picker->steps.count, sizeof *steps);
-    *pick = picker->next;
-    pick->subtrace.steps = memcpy(steps, picker->steps.items, picker->steps.count * sizeof *steps);
-    pick->subtrace.count = picker->steps.count;
+    Pick *pick = place < sampler->picks.count ? &sampler->picks.items[place] : ARRAY_ADD(sampler->picks);
+    Step *steps = reallocate((Step *)pick->subtrace.steps, sampler->steps.count, sizeof *steps);
+    *pick = sampler->next;
+    pick->subtrace.steps = memcpy(steps, sampler->steps.items, sampler->steps.count * sizeof *steps);
+    pick->subtrace.count = sampler->steps.count;
 }
 
-static void end_pick(Picker *picker) {
-    Pick last = picker->next;
-    if (last.tally.instructions && is_in_portion(picker->portion, last.subtrace.position + last.subtrace.lead))
-        keep_next(picker);
-    size_t lead = min_u64(picker->lead, picker->steps.count);
-    size_t dropped = picker->steps.count - lead;
-    memmove(picker->steps.items, picker->steps.items + dropped, lead * sizeof(Step));
-    picker->steps.count = lead;
-    picker->next = (Pick){{.lead = lead, .position = last.subtrace.position + dropped},
-                          {.position = last.tally.position + last.tally.instructions}};
+static void end_pick(SubtraceSampler *sampler) {
+    Pick last = sampler->next;
+    if (last.tally.instructions && is_in_portion(sampler->portion, last.subtrace.position + last.subtrace.lead))
+        keep_next(sampler);
+    size_t lead = min_u64(sampler->lead, sampler->steps.count);
+    size_t dropped = sampler->steps.count - lead;
+    memmove(sampler->steps.items, sampler->steps.items + dropped, lead * sizeof(Step));
+    sampler->steps.count = lead;
+    sampler->next = (Pick){{.lead = lead, .position = last.subtrace.position + dropped},
+                           {.position = last.tally.position + last.tally.instructions}};
 }
 
-static bool pick_page(void *context, const Page *page) {
-    Picker *picker = context;
-    Step *steps = allocate(page->batch.count, sizeof *steps);
-    prepare_steps(picker->guesser, &page->batch, &page->history, NULL, steps);
-    for (uint32_t i = 0; i < page->batch.count; i++) {
-        *ARRAY_ADD(picker->steps) = steps[i];
-        picker->next.tally.instructions += steps[i].uop.flags & UOP_FIRST;
-        picker->next.tally.teacher += (double)later(page->times[i].done - picker->clock, 0);
-        picker->clock = later(picker->clock, page->times[i].done);
-        if (picker->steps.count == picker->next.subtrace.lead + picker->length)
-            end_pick(picker);
+static bool pick_batch(void *context, const TimedBatch *taught) {
+    SubtraceSampler *sampler = context;
+    Step *steps = allocate(taught->batch.count, sizeof *steps);
+    prepare_steps(sampler->guesser, &taught->batch, &taught->history, NULL, steps);
+    for (uint32_t i = 0; i < taught->batch.count; i++) {
+        *ARRAY_ADD(sampler->steps) = steps[i];
+        sampler->next.tally.instructions += steps[i].uop.flags & UOP_FIRST;
+        sampler->next.tally.teacher += (double)later(taught->times[i].done - sampler->clock, 0);
+        sampler->clock = later(sampler->clock, taught->times[i].done);
+        if (sampler->steps.count == sampler->next.subtrace.lead + sampler->length)
+            end_pick(sampler);
     }
     free(steps);
     return true;
@@ -74,19 +74,18 @@ static int by_position(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static bool simulate_picks(Score *score, const Model *model, Sizes sizes, const Picker *picker, Batching batching, double *seconds,
-                           Error *error) {
-    size_t count = picker->picks.count;
+static bool simulate_picks(Score *score, const Model *model, Sizes sizes, const SubtraceSampler *sampler,
+                           Batching batching, double *seconds, Error *error) {
+    size_t count = sampler->picks.count;
     Subtrace *subtraces = allocate(count + 1, sizeof *subtraces);
     for (size_t i = 0; i < count; i++)
-        subtraces[i] = picker->picks.items[i].subtrace;
+        subtraces[i] = sampler->picks.items[i].subtrace;
     *seconds -= processor_seconds();
-    bool is_done =
-        simulate_subtraces(model, sizes, batching, subtraces, count, error);
+    bool is_done = simulate_subtraces(model, sizes, batching, subtraces, count, error);
     *seconds += processor_seconds();
     for (size_t i = 0; i < count; i++) {
         Tally *tally = ARRAY_ADD(score->excerpts);
-        *tally = picker->picks.items[i].tally;
+        *tally = sampler->picks.items[i].tally;
         tally->model = (double)subtraces[i].cycles;
     }
     if (count)
@@ -102,18 +101,17 @@ static bool score_network(Score *score, const Model *model, Portion portion, Bat
     if (!length)
         length = min_u64(DEFAULT_SUBTRACE, power_of_two_at_least(max_u64(most / LEAST_EXCERPTS, SHORTEST_EXCERPT)));
     Sizes sizes = model_sizes(model, &score->lesson->core);
-    Picker picker = {portion, length, subtrace_lead(sizes), divide_up(most, length),
-                     .random = {1}};
-    picker.guesser = set_guesser_new(&score->lesson->core, sizes);
-    bool is_done = lesson_play(score->lesson, pick_page, &picker, error);
-    set_guesser_free(picker.guesser);
+    SubtraceSampler sampler = {portion, length, subtrace_lead(sizes), divide_up(most, length), .random = {1}};
+    sampler.guesser = set_guesser_new(&score->lesson->core, sizes);
+    bool is_done = lesson_play(score->lesson, pick_batch, &sampler, error);
+    set_guesser_free(sampler.guesser);
     if (is_done)
-        end_pick(&picker);
-    is_done = is_done && simulate_picks(score, model, sizes, &picker, batching, seconds, error);
-    for (size_t i = 0; i < picker.picks.count; i++)
-        free((Step *)picker.picks.items[i].subtrace.steps);
-    free(picker.picks.items);
-    free(picker.steps.items);
+        end_pick(&sampler);
+    is_done = is_done && simulate_picks(score, model, sizes, &sampler, batching, seconds, error);
+    for (size_t i = 0; i < sampler.picks.count; i++)
+        free((Step *)sampler.picks.items[i].subtrace.steps);
+    free(sampler.picks.items);
+    free(sampler.steps.items);
     return is_done;
 }
 

@@ -1,4 +1,5 @@
-/* A model beside its teacher: it simulates excerpts of each lesson by itself, with our history pass alone. */
+/* Compares a model with its teacher. The model simulates excerpts of each lesson by itself, with our history pass
+ * alone. */
 #pragma once
 
 #include "machine/learned/subtraces.h"

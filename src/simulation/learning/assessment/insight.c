@@ -91,7 +91,7 @@ static double total_of(const Importance *importance) {
     return importance->of[LATENCY_FETCH] + importance->of[LATENCY_EXECUTION] + importance->of[LATENCY_STORE];
 }
 
-static int top_k_first(const void *a, const void *b) {
+static int most_important_first(const void *a, const void *b) {
     return (total_of(a) < total_of(b)) - (total_of(a) > total_of(b));
 }
 
@@ -113,7 +113,7 @@ static void rank_features(Insight *insight, const Model *model, const ExampleSet
             for (size_t kind = 0; kind < LATENCIES; kind++)
                 insight->features.items[player].of[kind] += fabs(values[player].of[kind]) / (double)explained;
     }
-    qsort(insight->features.items, game.players, sizeof(Importance), top_k_first);
+    qsort(insight->features.items, game.players, sizeof(Importance), most_important_first);
     free(values);
     free(game.inputs);
     free(game.turns);

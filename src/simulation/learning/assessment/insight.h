@@ -11,7 +11,7 @@ typedef struct {
 typedef struct {
     double errors[LATENCIES];   /* the paper's: the mean of |predicted - true| / (true + 1), with the likeliest class */
     double exact[LATENCIES];    /* the share that are right to the cycle */
-    ARRAY(Importance) features; /* the greatest first; empty unless asked for */
+    ARRAY(Importance) features; /* the most important first; empty unless asked for */
 } Insight;
 
 /* Free the features even on failure. */

@@ -12,12 +12,10 @@
 
 /* gem5's trace says when a load had its address, but not when its data came. That is worked out here. */
 
-
-/* Cycles; 0 where there was none. */
+/* The cycles in which gem5 issued and retired a µop; 0 for a stage that it skipped. */
 typedef struct {
     Cycle issue, retire;
-} Sighting;
-
+} IssueAndRetire;
 
 /* The data was there by the time that its first reader issued, and in time for the load to retire. For a load that
  * missed or held retirement up, the earlier of the two is taken. Any other may have been done long before, so it is
@@ -25,7 +23,7 @@ typedef struct {
 
 typedef struct {
     Lesson *lesson;
-    const Sighting *sightings;
+    const IssueAndRetire *observed;
     Cycle *latest; /* that each µop can have been done */
     Cycle to_retire;
     Arrival fills[FILLS];
@@ -33,14 +31,14 @@ typedef struct {
 } Inference;
 
 /* The fewest cycles from being done to retiring. */
-static Cycle find_time_to_retire(const Lesson *lesson, const Sighting *sightings) {
+static Cycle find_time_to_retire(const Lesson *lesson, const IssueAndRetire *observed) {
     Cycle least = LONGEST_LATENCY;
     Cycle fetch = 0;
     for (size_t i = 0; i < lesson->uops.count; i++) {
         const TimedUop *timed = &lesson->uops.items[i];
         fetch += timed->fetch;
-        if (timed->uop.op == OP_ALU && sightings[i].issue && sightings[i].retire)
-            least = earlier(least, sightings[i].retire - fetch - timed->done);
+        if (timed->uop.op == OP_ALU && observed[i].issue && observed[i].retire)
+            least = earlier(least, observed[i].retire - fetch - timed->done);
     }
     return least < LONGEST_LATENCY ? later(least, 0) : 0;
 }
@@ -49,11 +47,11 @@ static void find_latest(Inference *inference) {
     size_t writers[REG_COUNT] = {0}; /* one more than the µop's place */
     for (size_t i = 0; i < inference->lesson->uops.count; i++) {
         const Uop *uop = &inference->lesson->uops.items[i].uop;
-        Sighting seen = inference->sightings[i];
+        IssueAndRetire seen = inference->observed[i];
         inference->latest[i] = seen.retire - inference->to_retire;
         for (size_t source = 0; source < UOP_SOURCES; source++) {
             size_t writer = writers[uop->sources[source]];
-            if (writer && seen.issue > inference->sightings[writer - 1].issue)
+            if (writer && seen.issue > inference->observed[writer - 1].issue)
                 inference->latest[writer - 1] = earlier(inference->latest[writer - 1], seen.issue);
         }
         writers[uop->targets[0]] = writers[uop->targets[1]] = i + 1;
@@ -63,7 +61,7 @@ static void find_latest(Inference *inference) {
 
 static Cycle data_time(Inference *inference, const Step *step, size_t at) {
     const Config *core = &inference->lesson->core;
-    const Sighting *seen = &inference->sightings[at];
+    const IssueAndRetire *seen = &inference->observed[at];
     uint64_t line = step->uop.address >> LINE_BITS;
     Arrival *fill = &inference->fills[line % FILLS];
     Cycle latest = inference->latest[at];
@@ -75,35 +73,32 @@ static Cycle data_time(Inference *inference, const Step *step, size_t at) {
     return earlier(latest, later(hit, fill->line == line ? fill->arrival : 0));
 }
 
-static bool infer_page(void *context, const Page *page) {
+static bool infer_batch(void *context, const TimedBatch *taught) {
     Inference *inference = context;
-    describe_steps(&page->batch, &page->history, inference->steps);
-    for (uint32_t i = 0; i < page->batch.count; i++) {
-        if (page->batch.uops[i].op != OP_LOAD)
+    describe_steps(&taught->batch, &taught->history, inference->steps);
+    for (uint32_t i = 0; i < taught->batch.count; i++) {
+        if (taught->batch.uops[i].op != OP_LOAD)
             continue;
-        TimedUop *timed = &inference->lesson->uops.items[page->position + i];
-        Cycle latency = data_time(inference, &inference->steps[i], page->position + i) - page->times[i].fetch;
+        TimedUop *timed = &inference->lesson->uops.items[taught->position + i];
+        Cycle latency = data_time(inference, &inference->steps[i], taught->position + i) - taught->times[i].fetch;
         timed->written = timed->done = (uint16_t)earlier(later(latency, timed->done), LONGEST_LATENCY);
     }
     return true;
 }
 
-/* Moves each load's `done` on to when its data came. There is a sighting for each µop. */
-static bool infer_load_times(Lesson *lesson, const Sighting *sightings, Error *error) {
+/* Moves each load's `done` on to when its data came. `observed` has an entry for each µop. */
+static bool infer_load_times(Lesson *lesson, const IssueAndRetire *observed, Error *error) {
     Inference *inference = allocate(1, sizeof *inference);
     inference->lesson = lesson;
-    inference->sightings = sightings;
+    inference->observed = observed;
     inference->latest = allocate(lesson->uops.count, sizeof *inference->latest);
-    inference->to_retire = find_time_to_retire(lesson, sightings);
+    inference->to_retire = find_time_to_retire(lesson, observed);
     find_latest(inference);
-    bool is_done = lesson_play(lesson, infer_page, inference, error);
+    bool is_done = lesson_play(lesson, infer_batch, inference, error);
     free(inference->latest);
     free(inference);
     return is_done;
 }
-
-
-
 
 /* Of instructions that do not fit the ELF file. A few always may not, as gem5 and we differ on what is an access. */
 static const double MOST_MISFITS = 0.02;
@@ -111,7 +106,7 @@ static const double MOST_MISFITS = 0.02;
 typedef struct {
     const Gem5Trace *trace;
     Lesson *lesson;
-    ARRAY(Sighting) sightings; /* one for each µop of the lesson */
+    ARRAY(IssueAndRetire) observed; /* one for each µop of the lesson */
     Cycle last_fetch;
     uint64_t instructions, misfits;
 } Pairing;
@@ -147,21 +142,22 @@ static const MicroOp *find_access(Instruction instruction, size_t *before) {
 }
 
 /* Squashed micro-ops leave a gap in the sequence numbers. */
-static FetchTurn turn_after(const MicroOp *branch) {
+static TeacherRedirect redirect_after(const MicroOp *branch) {
     const MicroOp *next = branch + 1;
     if (next->ticks[TICK_FETCH] >= branch->ticks[TICK_COMPLETE] && next->sequence > branch->sequence + 1)
-        return TURN_AT_EXECUTE;
-    return next->sequence > branch->sequence + 1 ? TURN_AT_DECODE : TURN_NONE;
+        return REDIRECTED_AT_EXECUTE;
+    return next->sequence > branch->sequence + 1 ? REDIRECTED_AT_DECODE : NOT_REDIRECTED;
 }
 
-static void add_uop(Pairing *pairing, const Uop *uop, const MicroOp *fetched, const MicroOp *op, FetchTurn turn) {
+static void add_uop(Pairing *pairing, const Uop *uop, const MicroOp *fetched, const MicroOp *op,
+                    TeacherRedirect redirect) {
     TeacherTimes times = {cycle_of(pairing, fetched->ticks[TICK_FETCH]),
                           cycle_of(pairing, last_tick(op, TICK_COMPLETE)),
                           cycle_of(pairing, last_tick(op, uop->op == OP_STORE ? TICK_STORE : TICK_COMPLETE)),
                           cycle_of(pairing, last_tick(fetched, TICK_DISPATCH))};
-    lesson_add(pairing->lesson, &pairing->last_fetch, uop, times, turn);
-    *ARRAY_ADD(pairing->sightings) =
-        (Sighting){cycle_of(pairing, op->ticks[TICK_ISSUE]), cycle_of(pairing, op->ticks[TICK_RETIRE])};
+    lesson_add(pairing->lesson, &pairing->last_fetch, uop, times, redirect);
+    *ARRAY_ADD(pairing->observed) =
+        (IssueAndRetire){cycle_of(pairing, op->ticks[TICK_ISSUE]), cycle_of(pairing, op->ticks[TICK_RETIRE])};
 }
 
 static void pair(Pairing *pairing, const DecodedInstruction *decoded, Instruction instruction) {
@@ -185,7 +181,7 @@ static void pair(Pairing *pairing, const DecodedInstruction *decoded, Instructio
             uop.address = last[1].pc;
             uop.flags |= falls_through && uop.branch == BRANCH_CONDITIONAL ? 0 : UOP_TAKEN;
         }
-        add_uop(pairing, &uop, fetched, op, uop.op == OP_BRANCH ? turn_after(last) : TURN_NONE);
+        add_uop(pairing, &uop, fetched, op, uop.op == OP_BRANCH ? redirect_after(last) : NOT_REDIRECTED);
     }
     pairing->instructions++;
     pairing->misfits += !fits;
@@ -217,8 +213,8 @@ static Lesson *lesson_of(const Gem5Trace *trace, const char *trace_path, const c
     bool is_made = (pair_all(&pairing, image, most, error) ||
                     FAIL_AT(error, "%s: this is not the program of %s", program_path, trace_path)) &&
                    (pairing.instructions || FAIL(error, "%s: it holds no whole instruction", trace_path)) &&
-                   infer_load_times(lesson, pairing.sightings.items, error);
-    free(pairing.sightings.items);
+                   infer_load_times(lesson, pairing.observed.items, error);
+    free(pairing.observed.items);
     if (is_made)
         return lesson;
     lesson_free(lesson);

@@ -3,15 +3,11 @@
 #include "base/system/clock.h"
 #include "machine/history/history.h"
 
-
 /* The analytic engine as a teacher. */
 
-
-
-
 static void note_times(void *context, const Uop *uop, const Cycle at[AT_COMMIT + 1]) {
-    Page *page = context;
-    TeacherTimes *times = &page->times[uop - page->batch.uops];
+    TimedBatch *taught = context;
+    TeacherTimes *times = &taught->times[uop - taught->batch.uops];
     times->fetch = at[AT_FETCH];
     times->dispatch = at[AT_DISPATCH];
     times->done = later(at[AT_COMPLETE], at[AT_DISPATCH]);
@@ -20,34 +16,32 @@ static void note_times(void *context, const Uop *uop, const Cycle at[AT_COMMIT +
 }
 
 /* The core tells when its stores are written only between slices, so a slice ends at each. */
-static void run_in_slices(TracedCore *traced, Page *page) {
+static void run_in_slices(TracedCore *traced, TimedBatch *taught) {
     static const Cycle NEVER = (Cycle)1 << 40;
-    const UopBatch *batch = &page->batch;
-    traced->model->begin(traced->core, batch, &page->history);
+    const UopBatch *batch = &taught->batch;
+    traced->model->begin(traced->core, batch, &taught->history);
     for (uint32_t next = 0, end = 1; end <= batch->count; end++) {
         if (batch->uops[end - 1].op != OP_STORE && end < batch->count)
             continue;
         while (next < end)
             next = traced->model->advance(traced->core, next, end, NEVER).next;
-        page->times[end - 1].written = traced->model->finished(traced->core) - FIRST_CYCLE;
+        taught->times[end - 1].written = traced->model->finished(traced->core) - FIRST_CYCLE;
     }
 }
 
-/* Fills in the times and turns of a page that has its batch and history. */
-static void analytic_teach(TracedCore *traced, Page *page) {
-    run_in_slices(traced, page);
-    critical_path_watch(traced->path, &(PathWatcher){.show = note_times, .context = page});
-    critical_path_add(traced->path, &page->batch, traced_core_cycles(traced));
-    for (uint32_t i = 0; i < page->batch.count; i++) {
-        page->times[i].dispatch += traced->config.core.issue_delay;
-        uint16_t flags = page->history.outcomes[i].flags;
-        page->turns[i] = flags & OUTCOME_EXECUTE_REDIRECT  ? TURN_AT_EXECUTE
-                         : flags & OUTCOME_DECODE_REDIRECT ? TURN_AT_DECODE
-                                                           : TURN_NONE;
+/* Fills in the times and redirects of a batch that has its batch and history. */
+static void time_analytically(TracedCore *traced, TimedBatch *taught) {
+    run_in_slices(traced, taught);
+    critical_path_watch(traced->path, &(PathWatcher){.show = note_times, .context = taught});
+    critical_path_add(traced->path, &taught->batch, traced_core_cycles(traced));
+    for (uint32_t i = 0; i < taught->batch.count; i++) {
+        taught->times[i].dispatch += traced->config.core.issue_delay;
+        uint16_t flags = taught->history.outcomes[i].flags;
+        taught->redirects[i] = flags & OUTCOME_EXECUTE_REDIRECT  ? REDIRECTED_AT_EXECUTE
+                               : flags & OUTCOME_DECODE_REDIRECT ? REDIRECTED_AT_DECODE
+                                                                 : NOT_REDIRECTED;
     }
 }
-
-
 
 Lesson *lesson_new(const char *path, Teacher teacher, const Config *core, Isa isa) {
     const char *slash = strrchr(path, '/');
@@ -113,57 +107,57 @@ uint64_t lesson_cycles(const Lesson *lesson) {
 }
 
 typedef struct {
-    Page page;
+    TimedBatch taught;
     History *history;
-    PageReader read;
+    TimedBatchReader read;
     void *context;
 } Player;
 
 static bool hand_over(Player *player) {
-    bool goes_on = player->read(player->context, &player->page);
-    player->page.position += player->page.batch.count;
+    bool goes_on = player->read(player->context, &player->taught);
+    player->taught.position += player->taught.batch.count;
     return goes_on;
 }
 
 static void play_held(const Lesson *lesson, Player *player) {
-    Page *page = &player->page;
+    TimedBatch *taught = &player->taught;
     Cycle fetch = 0;
-    for (bool goes_on = true; goes_on && page->position < lesson->uops.count; goes_on = hand_over(player)) {
-        const TimedUop *timed = lesson->uops.items + page->position;
-        size_t left = lesson->uops.count - page->position;
+    for (bool goes_on = true; goes_on && taught->position < lesson->uops.count; goes_on = hand_over(player)) {
+        const TimedUop *timed = lesson->uops.items + taught->position;
+        size_t left = lesson->uops.count - taught->position;
         size_t count = min_u64(left, BATCH_UOPS);
         while (count < left && count > BATCH_UOPS / 2 && !(timed[count].uop.flags & UOP_FIRST))
             count--;
-        page->batch.count = count;
-        page->batch.instructions = 0;
+        taught->batch.count = count;
+        taught->batch.instructions = 0;
         for (size_t i = 0; i < count; i++) {
             fetch += timed[i].fetch;
-            page->batch.uops[i] = timed[i].uop;
-            page->batch.instructions += timed[i].uop.flags & UOP_FIRST;
-            page->times[i] = (TeacherTimes){fetch, fetch + timed[i].done, fetch + timed[i].written,
-                                            timed[i].dispatch ? fetch + timed[i].dispatch : 0};
-            page->turns[i] = timed[i].turn;
+            taught->batch.uops[i] = timed[i].uop;
+            taught->batch.instructions += timed[i].uop.flags & UOP_FIRST;
+            taught->times[i] = (TeacherTimes){fetch, fetch + timed[i].done, fetch + timed[i].written,
+                                              timed[i].dispatch ? fetch + timed[i].dispatch : 0};
+            taught->redirects[i] = timed[i].redirect;
         }
-        history_run(player->history, &page->batch, &page->history);
+        history_run(player->history, &taught->batch, &taught->history);
     }
 }
 
 static bool play_batches(const Lesson *lesson, Player *player, UopReader *reader, TracedCore *core, Error *error) {
-    Page *page = &player->page;
+    TimedBatch *taught = &player->taught;
     uint64_t skipped;
     if (!reader_skip(reader, lesson->window.skip, &skipped, error))
         return false;
-    for (uint64_t left = lesson->window.instructions ?: UINT64_MAX; left; left -= page->batch.instructions) {
-        if (!reader_next(reader, left, &page->batch, error))
+    for (uint64_t left = lesson->window.instructions ?: UINT64_MAX; left; left -= taught->batch.instructions) {
+        if (!reader_next(reader, left, &taught->batch, error))
             return false;
-        if (!page->batch.count)
+        if (!taught->batch.count)
             break;
-        history_run(player->history, &page->batch, &page->history);
-        analytic_teach(core, page);
+        history_run(player->history, &taught->batch, &taught->history);
+        time_analytically(core, taught);
         if (!hand_over(player))
             break;
     }
-    return page->position ||
+    return taught->position ||
            FAIL(error, "%s: no instruction is left after --skip", workload_info(lesson->workload)->path);
 }
 
@@ -178,7 +172,7 @@ static bool play_workload(const Lesson *lesson, Player *player, Error *error) {
     return is_played;
 }
 
-bool lesson_play(const Lesson *lesson, PageReader read, void *context, Error *error) {
+bool lesson_play(const Lesson *lesson, TimedBatchReader read, void *context, Error *error) {
     History *history = history_new(&lesson->core, lesson->isa, error);
     if (!history)
         return false;
@@ -191,7 +185,7 @@ bool lesson_play(const Lesson *lesson, PageReader read, void *context, Error *er
         is_played = play_workload(lesson, player, error);
     else
         play_held(lesson, player);
-    free(player->page.history.events.items);
+    free(player->taught.history.events.items);
     free(player);
     history_free(history);
     return is_played;
@@ -202,10 +196,10 @@ typedef struct {
     Cycle fetch;
 } Keeper;
 
-static bool keep_page(void *context, const Page *page) {
+static bool keep_batch(void *context, const TimedBatch *taught) {
     Keeper *keeper = context;
-    for (uint32_t i = 0; i < page->batch.count; i++)
-        lesson_add(keeper->lesson, &keeper->fetch, &page->batch.uops[i], page->times[i], page->turns[i]);
+    for (uint32_t i = 0; i < taught->batch.count; i++)
+        lesson_add(keeper->lesson, &keeper->fetch, &taught->batch.uops[i], taught->times[i], taught->redirects[i]);
     return true;
 }
 
@@ -213,7 +207,7 @@ bool lesson_keep(Lesson *lesson, Error *error) {
     if (!lesson->workload)
         return true;
     double started = clock_seconds();
-    if (!lesson_play(lesson, keep_page, &(Keeper){lesson, 0}, error))
+    if (!lesson_play(lesson, keep_batch, &(Keeper){lesson, 0}, error))
         return false;
     lesson->seconds = clock_seconds() - started;
     workload_close(lesson->workload);
@@ -225,11 +219,11 @@ static uint16_t span(Cycle from, Cycle to) {
     return (uint16_t)earlier(later(to - from, 0), LONGEST_LATENCY);
 }
 
-void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, FetchTurn turn) {
+void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, TeacherRedirect redirect) {
     enum { LATEST_DISPATCH = (1 << 14) - 1 };
     Cycle fetch = later(times.fetch, *last_fetch);
     uint16_t dispatch = earlier(span(fetch, times.dispatch), LATEST_DISPATCH);
-    *ARRAY_ADD(lesson->uops) =
-        (TimedUop){*uop, span(*last_fetch, fetch), span(fetch, times.done), span(fetch, times.written), turn, dispatch};
+    *ARRAY_ADD(lesson->uops) = (TimedUop){
+        *uop, span(*last_fetch, fetch), span(fetch, times.done), span(fetch, times.written), redirect, dispatch};
     *last_fetch = fetch;
 }

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     Uop uop;
     uint16_t fetch, done, written;
-    uint16_t turn : 2;
+    uint16_t redirect : 2;
     uint16_t dispatch : 14; /* 0 if that is not known */
 } TimedUop;
 
@@ -23,7 +23,7 @@ typedef struct {
     Teacher teacher;
     Config core; /* resolved */
     Isa isa;
-    bool is_variant; /* of another lesson's core: it teaches, and never judges */
+    bool is_variant; /* of another lesson's core: it is trained on, but never used for validation */
     double seconds;  /* that the teacher took; 0 if that is not known */
     /* The analytic engine times its workload anew at each playing, so there is no limit to its length. */
     Workload *workload;
@@ -33,29 +33,29 @@ typedef struct {
 
 typedef ARRAY(Lesson *) Lessons;
 
-/* One batch, with our history and the teacher's times. */
+/* One batch of a lesson, with the results of our history pass and the teacher's times. */
 typedef struct {
     UopBatch batch;
     BatchHistory history;
     TeacherTimes times[BATCH_UOPS];
-    uint8_t turns[BATCH_UOPS];
+    uint8_t redirects[BATCH_UOPS];
     uint64_t position; /* µops before it */
-} Page;
+} TimedBatch;
 
 /* Returns false to stop the lesson, which is no failure. */
-typedef bool (*PageReader)(void *context, const Page *page);
+typedef bool (*TimedBatchReader)(void *context, const TimedBatch *taught);
 
 /* The path is a workload for the analytic engine, which then runs `core`; or a lesson's file, which has its own. */
 Lesson *lesson_open(const char *path, const Config *core, Excerpt window, Error *error);
 /* With no µops yet. It is named after the path. */
 Lesson *lesson_new(const char *path, Teacher teacher, const Config *core, Isa isa);
 /* Moves `last_fetch` on. */
-void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, FetchTurn turn);
+void lesson_add(Lesson *lesson, Cycle *last_fetch, const Uop *uop, TeacherTimes times, TeacherRedirect redirect);
 void lesson_free(Lesson *lesson);
 void lessons_free(Lessons *lessons);
 
 /* From any thread, any number of times. */
-bool lesson_play(const Lesson *lesson, PageReader read, void *context, Error *error);
+bool lesson_play(const Lesson *lesson, TimedBatchReader read, void *context, Error *error);
 
 /* Times a workload's lesson once, and holds the result. */
 bool lesson_keep(Lesson *lesson, Error *error);

@@ -25,7 +25,7 @@ static bool is_sound(const TimedUop *timed) {
     return uop->op < OP_COUNT && uop->branch <= BRANCH_RETURN &&
            (uop->op == OP_BRANCH) == (uop->branch != BRANCH_NONE) &&
            (!is_access(uop) || (uop->size && uop->size <= UOP_MAX_ACCESS)) && uop->int_writes <= UOP_TARGETS &&
-           uop->vector_writes <= UOP_TARGETS && timed->turn <= TURN_AT_EXECUTE;
+           uop->vector_writes <= UOP_TARGETS && timed->redirect <= REDIRECTED_AT_EXECUTE;
 }
 
 static bool take_uops(Lesson *lesson, Container *container, Error *error) {

@@ -16,7 +16,7 @@ typedef struct {
     size_t distinct;
     ARRAY(uint32_t) draws;
     uint32_t beyond_rob; /* the most µops that were in the processor, less the ROB's size */
-    LatencyCaps ceilings;
+    LatencyCaps caps;
 } ExampleSet;
 
 static inline size_t example_bytes(const ExampleSet *set) {

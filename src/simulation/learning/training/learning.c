@@ -14,13 +14,7 @@
 /* Gradient descent on a model's network. A batch is drawn by the count of examples so far, and summed in a fixed number
  * of shards. So the result does not depend on the threads, or on whether training was stopped and resumed. */
 
-
 typedef struct Trainer Trainer;
-
-
-
-
-
 
 enum { MOST_SHARD = 240, WARM_UP_STEPS = 50 };
 static const float LONGEST_SLOPE = 10;
@@ -32,8 +26,8 @@ typedef struct {
 
 /* The paper's rate. Its networks are so slow on a processor that small batches, and so more steps, serve them better.
  */
-static const Schedule PAPER_PACE = {2, 24, 0.001F, 0};
-static const Schedule COMPACT_PACE = {4, MOST_SHARD, 0.004F, 0.03F};
+static const Schedule PAPER_SCHEDULE = {2, 24, 0.001F, 0};
+static const Schedule COMPACT_SCHEDULE = {4, MOST_SHARD, 0.004F, 0.03F};
 
 typedef struct {
     NetPass *pass;
@@ -45,7 +39,7 @@ typedef struct {
 
 struct Trainer {
     Model *model;
-    Schedule pace;
+    Schedule schedule;
     uint64_t seed;
     size_t threads;
     const ExampleSet *set;
@@ -54,16 +48,16 @@ struct Trainer {
 };
 
 static Trainer *trainer_new(Model *model, uint64_t seed, size_t threads) {
-    Schedule pace = model->network->features->counting == COUNT_AS_IN_PAPER ? PAPER_PACE : COMPACT_PACE;
-    Trainer *trainer = allocate(1, sizeof *trainer + pace.shards * sizeof(Shard));
-    *trainer = (Trainer){model, pace, seed, .threads = threads};
-    for (size_t i = 0; i < pace.shards; i++)
-        trainer->shards[i].pass = net_pass_new(&model->net, pace.shard, true);
+    Schedule schedule = model->network->features->counting == COUNT_AS_IN_PAPER ? PAPER_SCHEDULE : COMPACT_SCHEDULE;
+    Trainer *trainer = allocate(1, sizeof *trainer + schedule.shards * sizeof(Shard));
+    *trainer = (Trainer){model, schedule, seed, .threads = threads};
+    for (size_t i = 0; i < schedule.shards; i++)
+        trainer->shards[i].pass = net_pass_new(&model->net, schedule.shard, true);
     return trainer;
 }
 
 static void trainer_free(Trainer *trainer) {
-    for (size_t i = 0; i < trainer->pace.shards; i++)
+    for (size_t i = 0; i < trainer->schedule.shards; i++)
         net_pass_free(trainer->shards[i].pass);
     free(trainer);
 }
@@ -100,9 +94,9 @@ static bool run_shard(void *context, size_t index) {
 static double run_shards(Trainer *trainer, const ExampleSet *set, bool goes_back) {
     trainer->set = set;
     trainer->goes_back = goes_back;
-    parallel_for(trainer->pace.shards, trainer->threads, run_shard, trainer);
+    parallel_for(trainer->schedule.shards, trainer->threads, run_shard, trainer);
     double loss = 0;
-    for (size_t i = 0; i < trainer->pace.shards; i++)
+    for (size_t i = 0; i < trainer->schedule.shards; i++)
         loss += trainer->shards[i].loss;
     return loss;
 }
@@ -111,20 +105,20 @@ static double run_shards(Trainer *trainer, const ExampleSet *set, bool goes_back
 static double trainer_step(Trainer *trainer, const ExampleSet *set) {
     Model *model = trainer->model;
     Pedigree *pedigree = &model->pedigree;
-    size_t batch = trainer->pace.shards * trainer->pace.shard;
+    size_t batch = trainer->schedule.shards * trainer->schedule.shard;
     assert(batch > 0);
     Random random = {hash_mix(trainer->seed) ^ hash_mix(pedigree->examples)};
-    for (Shard *shard = trainer->shards; shard < trainer->shards + trainer->pace.shards; shard++)
-        for (shard->count = 0; shard->count < trainer->pace.shard; shard->count++)
+    for (Shard *shard = trainer->shards; shard < trainer->shards + trainer->schedule.shards; shard++)
+        for (shard->count = 0; shard->count < trainer->schedule.shard; shard->count++)
             shard->draws[shard->count] = random_below(&random, set->draws.count);
     double loss = run_shards(trainer, set, true);
-    for (size_t i = 1; i < trainer->pace.shards; i++)
+    for (size_t i = 1; i < trainer->schedule.shards; i++)
         add_floats(trainer->shards[0].slopes, trainer->shards[i].slopes, model->net.parameter_count);
     double steps = (double)model->adam.steps;
     double steps_left = (double)divide_up(pedigree->planned - pedigree->examples, batch);
     double share = fmin((steps + 1) / WARM_UP_STEPS, steps_left / (steps + steps_left));
     adam_step(&model->adam, model->net.parameters, trainer->shards[0].slopes, model->net.parameter_count, batch,
-              (AdamSettings){trainer->pace.rate * (float)share, LONGEST_SLOPE, trainer->pace.decay});
+              (AdamSettings){trainer->schedule.rate * (float)share, LONGEST_SLOPE, trainer->schedule.decay});
     pedigree->examples += batch;
     return loss / (double)batch;
 }
@@ -133,19 +127,16 @@ static double trainer_step(Trainer *trainer, const ExampleSet *set) {
 static double trainer_loss(Trainer *trainer, const ExampleSet *set) {
     double loss = 0;
     for (size_t next = 0; next < set->draws.count;) {
-        for (Shard *shard = trainer->shards; shard < trainer->shards + trainer->pace.shards; shard++)
-            for (shard->count = 0; shard->count < trainer->pace.shard && next < set->draws.count; shard->count++)
+        for (Shard *shard = trainer->shards; shard < trainer->shards + trainer->schedule.shards; shard++)
+            for (shard->count = 0; shard->count < trainer->schedule.shard && next < set->draws.count; shard->count++)
                 shard->draws[shard->count] = next++;
         loss += run_shards(trainer, set, false);
     }
     return loss / (double)set->draws.count;
 }
 
-
-
-
 enum { CHECKPOINTS = 20, KEPT_BYTES = 1 << 30, MOST_PASSES = 40, MOST_VALIDATION = 100000, LEAST_VALIDATION = 100 };
-/* Of the way forward, by default: some minutes of one core in all. */
+/* The default length of a training, in multiplications of the forward pass: some minutes of one core in all. */
 static const uint64_t TRAINING_MULTIPLICATIONS = 2000000000000;
 
 double processor_seconds(void) {
@@ -227,7 +218,7 @@ static bool gather(Session *session, const Syllabus *syllabus, Error *error) {
         !examples_gather(&session->training, model, &syllabus->training, drawing, error))
         return false;
     model->beyond_rob = max_u64(model->beyond_rob, session->training.beyond_rob);
-    latency_caps_merge(&model->ceilings, &session->training.ceilings);
+    latency_caps_merge(&model->caps, &session->training.caps);
     if (!plan(model, learning->examples, session->training.draws.count, error))
         return false;
     /* All the checkpoints together take a small part of the time. */

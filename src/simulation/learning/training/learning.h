@@ -1,4 +1,4 @@
-/* Training a model on a syllabus, from start to end. */
+/* Training a model on lessons, from start to end. */
 #pragma once
 
 #include "simulation/learning/training/syllabus.h"
@@ -20,7 +20,7 @@ typedef struct {
     void *context;
 } Learning;
 
-/* The model is enrolled. If it was stopped, its examples are fewer than planned. */
+/* Call model_enrol first. If the training was stopped, the model's examples are fewer than planned. */
 bool model_learn(Model *model, const Syllabus *syllabus, const Learning *learning, Error *error);
 
 double processor_seconds(void);

@@ -14,34 +14,34 @@ typedef struct {
     StretchMeter meter;
     TaughtStretch next;
     Cycle clock; /* the teacher's: when all so far are done */
-    uint64_t pages;
+    uint64_t batches;
 } Cutter;
 
 /* Stretches are longer than a portion's blocks, so they are dealt out by their own count. */
 static void end_stretch(Cutter *cutter) {
     cutter->next.terms = meter_take(&cutter->meter);
-    uint64_t block = (cutter->pages - 1) / STRETCH_BATCHES;
+    uint64_t block = (cutter->batches - 1) / STRETCH_BATCHES;
     if (is_in_portion(cutter->portion, block * PORTION_BLOCK) && cutter->next.terms.of[TERM_CYCLES] > 0)
         *ARRAY_ADD(*cutter->stretches) = cutter->next;
     cutter->next = (TaughtStretch){.position = cutter->next.position + cutter->next.instructions};
 }
 
-static bool cut_page(void *context, const Page *page) {
+static bool cut_batch(void *context, const TimedBatch *taught) {
     Cutter *cutter = context;
-    meter_run(&cutter->meter, &page->batch, &page->history);
+    meter_run(&cutter->meter, &taught->batch, &taught->history);
     Cycle before = cutter->clock;
-    for (uint32_t i = 0; i < page->batch.count; i++)
-        cutter->clock = later(cutter->clock, page->times[i].done);
+    for (uint32_t i = 0; i < taught->batch.count; i++)
+        cutter->clock = later(cutter->clock, taught->times[i].done);
     cutter->next.teacher_cycles += cutter->clock - before;
-    cutter->next.instructions += page->batch.instructions;
-    if (++cutter->pages % STRETCH_BATCHES == 0)
+    cutter->next.instructions += taught->batch.instructions;
+    if (++cutter->batches % STRETCH_BATCHES == 0)
         end_stretch(cutter);
     return true;
 }
 
 bool stretches_gather(Stretches *stretches, const Lesson *lesson, Portion portion, Error *error) {
     Cutter cutter = {stretches, portion, .meter = {.core = traced_core_new(&lesson->core)}};
-    bool is_played = lesson_play(lesson, cut_page, &cutter, error);
+    bool is_played = lesson_play(lesson, cut_batch, &cutter, error);
     if (cutter.next.instructions)
         end_stretch(&cutter);
     traced_core_free(cutter.meter.core);

@@ -1,4 +1,4 @@
-/* Lessons, divided into those to learn from and those to check with. */
+/* Lessons, split into a training set and a validation set. */
 #pragma once
 
 #include "simulation/learning/teachers/lesson.h"

@@ -61,7 +61,14 @@ def predictor_speedups(*words):
 
 
 def test_another_predictor_needs_no_retraining(tmp_path):
-    corecast("record", "-o", tmp_path / "gzip.rec", "--", "gzip", *[shutil.copy(ROOT / "LICENSE", tmp_path / name) for name in "abcdef"])
+    corecast(
+        "record",
+        "-o",
+        tmp_path / "gzip.rec",
+        "--",
+        "gzip",
+        *[shutil.copy(ROOT / "LICENSE", tmp_path / name) for name in "abcdef"],
+    )
     words = [tmp_path / "gzip.rec", "--warmup", "500k", "--instructions", "300k"]
     worse, better = predictor_speedups(*words, *LEARNED)
     assert [worse, better] == pytest.approx(predictor_speedups(*words), abs=0.015) and worse < 0.9 and better > 1.3

@@ -212,7 +212,7 @@ static Lesson *lesson_of(const Gem5Trace *trace, const char *trace_path, const c
     Pairing pairing = {trace, .lesson = lesson};
     bool is_made = (pair_all(&pairing, image, most, error) ||
                     FAIL_AT(error, "%s: this is not the program of %s", program_path, trace_path)) &&
-                   (pairing.instructions || FAIL(error, "%s: it holds no whole instruction", trace_path)) &&
+                   (pairing.observed.items || FAIL(error, "%s: it holds no whole instruction", trace_path)) &&
                    infer_load_times(lesson, pairing.observed.items, error);
     free(pairing.observed.items);
     if (is_made)

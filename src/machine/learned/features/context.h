@@ -7,7 +7,7 @@
 #pragma once
 
 #include "machine/learned/features/step.h"
-#include "machine/timing/critical_path/trail.h"
+#include "machine/timing/critical_path/dependence_graph.h"
 #include "machine/timing/cycle.h"
 
 /* What a teacher says of a µop. Only a store is written; for others that is when they are done. */

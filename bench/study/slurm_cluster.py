@@ -104,7 +104,7 @@ class Cluster:
         # Where it cannot manage cgroups, as in a container, a newer slurmd starts only if told to do without.
         if self.version() >= (24, 5):
             (self.folder / "cgroup.conf").write_text("CgroupPlugin=disabled\n")
-        source = Path(__file__).parent / "tools" / "loopback_host_name.c"
+        source = Path(__file__).parents[1] / "tools" / "loopback_host_name.c"
         subprocess.run(["gcc", "-shared", "-fPIC", "-o", self.folder / "host_name.so", source], check=True)
         for name in ("state", "spool"):
             (self.folder / name).mkdir()

@@ -22,6 +22,7 @@ typedef struct {
 } Spread;
 
 #define AT(times, lane) (times)
+#define for_graph(times) (times) /* as one number, to record in the dependence graph */
 #define load_times(from) (*(from))
 #define spread(to, time) ((to)->of[0] = (time))
 #define gather(from) ((from)->of[0])
@@ -181,5 +182,8 @@ ALWAYS_INLINE Times wait_until(Times times, Times constraint, UNUSED const Edge 
 }
 
 #define ready_cycles(times, graph) (times)
+
+/* Reading a lane with AT would keep the vector out of the host's registers. */
+#define for_graph(times) ((void)(times), 0)
 
 #endif

@@ -113,7 +113,7 @@ ALWAYS_INLINE Times pair_ready(const Cores *cores, const uint8_t *sources) {
 /* Takes an entry of that table, notes it as the last operand, and gives its cycle. */
 ALWAYS_INLINE Times await_operand(Times operand, DependenceGraph *graph) {
     if (graph)
-        graph->step->operand = AT(operand, 0);
+        graph->step->operand = for_graph(operand);
     return ready_cycles(operand, graph);
 }
 
@@ -173,8 +173,8 @@ ALWAYS_INLINE Times issue(Cores *cores, Position *latest, Flight flight, OpClass
 ALWAYS_INLINE void leave_issue_queue(Cores *cores, Flight flight, OpClass op, Times issued, Times left) {
     count_departure(cores, flight, op, left);
     if (flight.graph) {
-        flight.graph->step->times[AT_ISSUE] = AT(issued, 0);
-        flight.graph->step->left = AT(left, 0);
+        flight.graph->step->times[AT_ISSUE] = for_graph(issued);
+        flight.graph->step->left = for_graph(left);
     }
 }
 
@@ -199,7 +199,7 @@ ALWAYS_INLINE void commit(Cores *cores, Position *latest, Flight flight, Times c
     Moment *times = flight.graph->step->times;
     times[AT_FETCH] = slot_cycle(AT(latest->fetch, 0));
     times[AT_DISPATCH] = slot_cycle(AT(latest->dispatch, 0));
-    times[AT_COMPLETE] = AT(complete, 0);
+    times[AT_COMPLETE] = for_graph(complete);
     times[AT_COMMIT] = slot_cycle(AT(latest->commit, 0));
 }
 
@@ -326,7 +326,7 @@ ALWAYS_INLINE void run_load(Cores *cores, Position *latest, Flight flight) {
                    flight.graph);
     Times ready = latest_of(operands_ready(cores, flight), predicted_stores_ready(cores, flight.uop));
     Times issued = issue(cores, latest, flight, OP_LOAD, ready);
-    blame_store_set(core_in(cores, 0), flight, AT(issued, 0));
+    blame_store_set(core_in(cores, 0), flight, for_graph(issued));
     Times complete = plus(plus(issued, latency_of(cores, OP_LOAD)), hit_latency_of(cores));
     if (!is_quiet_load(cores, flight.outcome, issued))
         complete = complete_loads(cores, latest, flight, &issued);
@@ -381,25 +381,25 @@ ALWAYS_INLINE Times issue_store(Cores *cores, Position *latest, Flight flight, T
                    graph);
     Times ordered = load_times(&cores->barrier);
     Edge edge = 0;
-    Spread sets = {0};
+    uint32_t sets[LANES] = {0};
     Spread time;
     if (needs_each_lane) {
         spread(&time, ordered);
         EACH_LANE(cores, number) {
-            sets.of[number] = store_sets_find(&core_in(cores, number)->sets, flight.uop->pc);
-            time.of[number] = store_ordered(lane_of(cores, latest, flight, number), sets.of[number], &edge);
+            sets[number] = store_sets_find(&core_in(cores, number)->sets, flight.uop->pc);
+            time.of[number] = store_ordered(lane_of(cores, latest, flight, number), sets[number], &edge);
         }
         ordered = gather(&time);
     }
     Times issued = issue(cores, latest, flight, OP_STORE, latest_of(await_operand(operand, graph), ordered));
-    if (graph && UNLIKELY(AT(issued, 0) == AT(ordered, 0)))
-        blame_issue(graph, AT(issued, 0), edge);
+    if (graph && UNLIKELY(for_graph(issued) == for_graph(ordered)))
+        blame_issue(graph, for_graph(issued), edge);
     *known = plus(issued, latency_of(cores, OP_STORE));
     if (needs_each_lane) {
         spread(&time, *known);
         EACH_LANE(cores, number) {
             time.of[number] =
-                resolve_store_address(lane_of(cores, latest, flight, number), sets.of[number], time.of[number]);
+                resolve_store_address(lane_of(cores, latest, flight, number), sets[number], time.of[number]);
         }
         *known = gather(&time);
     }
@@ -442,8 +442,8 @@ ALWAYS_INLINE void run_store(Cores *cores, Position *latest, Flight flight) {
     Times issued =
         issue_store(cores, latest, flight, pick(cores->splits_stores, address, latest_of(address, data)), &known);
     Times data_ready = ready_cycles(data, graph);
-    Times complete =
-        wait_until(known, next_cycles(data_ready), REASON(graph, complete), edge_from(AT(data, 0), CAUSE_DEPENDENCES));
+    Times complete = wait_until(known, next_cycles(data_ready), REASON(graph, complete),
+                                edge_from(for_graph(data), CAUSE_DEPENDENCES));
     if (!flight.is_usual) {
         complete = complete_in_order(cores, complete, graph);
         note_barriers(cores);

@@ -1,6 +1,8 @@
 /* What the files of a survey share: its state, and a design's way down its plan. */
 #pragma once
 
+#include "machine/counts.h"
+#include "simulation/answer.h"
 #include "simulation/sampling/estimator.h"
 #include "simulation/sampling/sample_set.h"
 #include "simulation/sampling/survey.h"
@@ -45,3 +47,12 @@ void walk_look(RunningEstimate *walk, size_t picks);
 Stage running_estimate_stage(const RunningEstimate *walk, size_t ready);
 /* Gives the answer its other metrics, from the picks of the last look. */
 void running_estimate_scale_counts(const RunningEstimate *walk);
+
+/* From the counts of samples to estimates for a whole window. */
+
+/* Estimates a mean per instruction from one value for each sample. */
+typedef Estimate (*MeanOfSamples)(const void *context, const double *values);
+
+/* Sets the metrics and margins: the answer's CPI, and every other counter scaled to `instructions`. */
+void answer_scale_counts(Answer *answer, const char *workload, const MachineCounts *samples, size_t count,
+                         MeanOfSamples mean, const void *context, uint64_t instructions, const Config *resolved);

@@ -1,7 +1,7 @@
 #include "simulation/sampling/smarts.h"
 
 #include "base/math/random.h"
-#include "simulation/sampling/scaled_counts.h"
+#include "simulation/sampling/estimate.h"
 
 #include <math.h>
 

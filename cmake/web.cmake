@@ -12,7 +12,7 @@ add_custom_command(OUTPUT ${BUNDLE}/main.js ${BUNDLE}/style.css
     WORKING_DIRECTORY ${WEB} DEPENDS ${PAGE_SOURCES} COMMENT "Bundling the page")
 
 set(ASSETS ${WEB}/page.html ${WEB}/refused.html ${BUNDLE}/main.js ${BUNDLE}/style.css ${D3_SCRIPT})
-set_source_files_properties(src/app/server/assets.c PROPERTIES OBJECT_DEPENDS "${ASSETS}"
+set_source_files_properties(src/app/server/page.c PROPERTIES OBJECT_DEPENDS "${ASSETS}"
     COMPILE_DEFINITIONS "WEB=\"${WEB}\";BUNDLE=\"${BUNDLE}\";D3_SCRIPT=\"${D3_SCRIPT}\"")
 
 # Apart from the engine, whose other users need no server.

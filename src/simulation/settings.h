@@ -27,6 +27,15 @@ typedef struct {
     size_t threads;              /* 0 for every core */
 } SimulationSettings;
 
+#define DEFAULT_SIMULATION_SETTINGS \
+    ((SimulationSettings){.sampling = SAMPLING_AUTO, .error = 0.02, .confidence = 0.95, .seed = 1})
+
+/* For a user who watches the estimate improve: a whole recording that would take over about ten seconds is sampled
+ * instead. Fails for SimPoint and SMARTS, which have no estimate until they end. */
+bool settings_for_watching(SimulationSettings *settings);
+/* Whether simulating this resolved design needs a recording that is not thinned to checkpoints. */
+bool settings_need_whole_recording(const SimulationSettings *settings, const Config *resolved);
+
 static inline bool is_part_of_run(Window window) {
     return window.skip || window.warmup || window.instructions || window.thread;
 }

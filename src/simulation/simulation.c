@@ -12,6 +12,7 @@ const char *const ESTIMATOR_NAMES[] = {"regression", "livesim", NULL};
 
 /* The fewest samples that give an interval would cover about this many instructions anyway. */
 static const uint64_t SHORTEST_SAMPLED = 12000000;
+static const uint64_t LONGEST_WATCHED_WHOLE = 400000000;
 
 struct Simulation {
     const Workload *workload;
@@ -21,6 +22,17 @@ struct Simulation {
     uint64_t smarts_period; /* 0 until fixed */
     bool is_shared;         /* by threads, which have one each */
 };
+
+bool settings_for_watching(SimulationSettings *settings) {
+    settings->longest_whole = LONGEST_WATCHED_WHOLE;
+    return settings->sampling != SAMPLING_SIMPOINT && settings->sampling != SAMPLING_SMARTS;
+}
+
+bool settings_need_whole_recording(const SimulationSettings *settings, const Config *resolved) {
+    Window window = settings->window;
+    return settings->sampling == SAMPLING_WHOLE || settings->sampling == SAMPLING_SMARTS || window.instructions ||
+           window.thread || hardware_threads(resolved) > 1;
+}
 
 static uint64_t window_length(const WorkloadInfo *info, Window window) {
     uint64_t length = info->instructions - min_u64(info->instructions, window.skip);

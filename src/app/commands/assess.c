@@ -21,12 +21,12 @@ static bool report(const Assess *options, const Engine *engine, const LessonPort
     bool is_done =
         assess(&assessment, model, reading, batching, options->uops, error) &&
         (!model->network || gain_insight(&insight, model, reading, options->ranks_features, batching.threads, error));
-    Marks marks = {model, &assessment, model->network ? &insight : NULL, options->spans,
-                   options->teacher_rate ? (double)options->teacher_rate : model->pedigree.teacher_rate};
+    AssessmentReport results = {model, &assessment, model->network ? &insight : NULL, options->spans,
+                                options->teacher_rate ? (double)options->teacher_rate : model->pedigree.teacher_rate};
     if (is_done && options->json)
-        json_print(marks_to_json(&marks));
+        json_print(assessment_report_to_json(&results));
     else if (is_done)
-        print_marks(&marks);
+        print_assessment_report(&results);
     free(insight.features.items);
     assessment_free(&assessment);
     return is_done;

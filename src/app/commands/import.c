@@ -3,7 +3,6 @@
 #include "app/output/json_output.h"
 
 #include <stdio.h>
-#include <strings.h>
 
 extern const Command import_command;
 
@@ -53,20 +52,13 @@ static Store *open_study(const Setup *setup, const Space *space, const char *pat
     return store;
 }
 
-static bool read_repeats(const char *text, Repeats *repeats, Error *error) {
-    *repeats = text ? REPEATS_MEAN : REPEATS_UNSAID;
-    while (text && REPEATS_NAMES[*repeats] && strcasecmp(text, REPEATS_NAMES[*repeats]) != 0)
-        ++*repeats;
-    return !text || *repeats != REPEATS_UNSAID ||
-           FAIL_USAGE(error, "--repeats: '%s' is none of mean, first, last", text);
-}
-
 static int import_sources(const TextList *operands, const ImportOptions *options) {
     Error error;
     Setup setup = setup_create(operands->items[0]);
     Space space = {0};
-    Import import = {.space = &space, .names = options->names, .replaces = options->replaces};
-    if (read_repeats(options->repeats, &import.repeats, &error) &&
+    Import import = {
+        .space = &space, .names = options->names, .repeats = REPEATS_UNSAID, .replaces = options->replaces};
+    if (read_choice("repeats", options->repeats, REPEATS_NAMES, &import.repeats, &error) &&
         read_setup(&options->simulation, &options->workloads, options->study, &setup, &error) &&
         setup_load_space(&setup, &space, &error))
         import.store = open_study(&setup, &space, options->study, &error);

@@ -90,16 +90,16 @@ static Model *start_model(const Learn *learn, Error *error) {
     return model;
 }
 
-static void print_results(const Learn *learn, const Marks *marks) {
+static void print_results(const Learn *learn, const AssessmentReport *results) {
     if (!learn->json) {
         printf("%s:\n",
-               marks->model->pedigree.is_split_by_program ? "On the programs held out" : "On the part held out");
-        print_marks(marks);
+               results->model->pedigree.is_split_by_program ? "On the programs held out" : "On the part held out");
+        print_assessment_report(results);
         printf("Wrote %s; use it with --engine learned --model %s.\n", learn->learning.path, learn->learning.path);
         return;
     }
-    json_t *object = marks_to_json(marks);
-    json_object_set_new(object, "validation_error", json_real(marks->assessment->mean_error));
+    json_t *object = assessment_report_to_json(results);
+    json_object_set_new(object, "validation_error", json_real(results->assessment->mean_error));
     json_object_set_new(object, "finished", json_true());
     json_object_set(object, "losses", learn->losses);
     json_print(object);
@@ -114,8 +114,8 @@ static bool validate(const Learn *learn, Model *model, const LessonPortion *read
     model->pedigree.validation_error = assessment.mean_error;
     is_done = is_done && model_save(model, learn->learning.path, error);
     if (is_done)
-        print_results(learn,
-                      &(Marks){model, &assessment, model->network ? &insight : NULL, 0, model->pedigree.teacher_rate});
+        print_results(learn, &(AssessmentReport){model, &assessment, model->network ? &insight : NULL, 0,
+                                                 model->pedigree.teacher_rate});
     assessment_free(&assessment);
     return is_done;
 }

@@ -88,9 +88,8 @@ static int run_with(Live *live, const Arguments *arguments) {
     SimulationSettings settings;
     if (!read_simulation_settings(&live->options, &settings, &error))
         return report_error(&error);
-    if (settings.sampling == SAMPLING_SIMPOINT || settings.sampling == SAMPLING_SMARTS)
+    if (!settings_for_watching(&settings))
         return report_usage(&live_command, "--sampling %s is for 'run' and 'explore'", live->options.sampling);
-    settings.longest_whole = LONGEST_WATCHED_WHOLE;
     live->path = arguments->operands.items[0];
     WorkloadList workloads = {0};
     bool is_open = workload_list_open(&workloads, arguments->operands.items, arguments->operands.count, &error);

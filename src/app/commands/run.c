@@ -6,14 +6,11 @@
 #include "app/output/width_summary.h"
 #include "base/system/atomic_file.h"
 #include "base/system/clock.h"
-#include "base/system/folder.h"
 #include "simulation/critical_path/pipeview.h"
 #include "workload/record/record.h"
 #include "workload/workload.h"
 
-#include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 extern const Command run_command;
 
@@ -120,31 +117,6 @@ static bool run_workloads(RunOptions *run, const WorkloadList *workloads, const 
     return is_done;
 }
 
-/* Otherwise a long program is thinned, and then sampled. */
-static bool needs_every_instruction(const SimulationSettings *settings, const Config *config) {
-    Window window = settings->window;
-    return settings->sampling == SAMPLING_WHOLE || settings->sampling == SAMPLING_SMARTS || window.instructions ||
-           window.thread || hardware_threads(config) > 1;
-}
-
-/* Records into a file that is gone as soon as it is open. */
-static Workload *record_briefly(char **program, bool is_whole, Error *error) {
-    char *folder = make_private_folder(temporary_root());
-    if (!folder) {
-        error_set(error, "%s: cannot make a folder for the recording: %s", temporary_root(), strerror(errno));
-        return NULL;
-    }
-    char *path = format_text("%s/recording", folder);
-    int status;
-    RecordOptions options = {path, program, .name = program[0], .stdout_to_stderr = true, .is_whole = is_whole};
-    Workload *workload = record_program(&options, &status, error) ? workload_open_as(path, program[0], error) : NULL;
-    unlink(path);
-    rmdir(folder);
-    free(path);
-    free(folder);
-    return workload;
-}
-
 static bool read_path_options(RunOptions *run, Error *error) {
     if (run->by && strcmp(run->by, GRAIN_NAMES[GRAIN_INSTRUCTION]) == 0)
         run->grain = GRAIN_INSTRUCTION;
@@ -162,7 +134,7 @@ static bool open_workloads(const RunOptions *run, const Arguments *arguments, Wo
     if (arguments->operands.count)
         return workload_list_open(workloads, arguments->operands.items, arguments->operands.count, error);
     Workload *recorded =
-        record_briefly(arguments->program, needs_every_instruction(&run->settings, &run->config), error);
+        record_temporarily(arguments->program, settings_need_whole_recording(&run->settings, &run->config), error);
     *ARRAY_ADD(*workloads) = recorded;
     return recorded != NULL;
 }

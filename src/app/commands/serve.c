@@ -10,16 +10,16 @@ extern const Command serve_command;
 #define NOT_GIVEN UINT64_MAX
 enum { USUAL_PORT = 8470 };
 
-static Server *start(ServedFiles *shelf, uint64_t port, Error *error) {
+static Server *start(ServedFiles *served, uint64_t port, Error *error) {
     if (port != NOT_GIVEN)
-        return server_start(shelf, (uint16_t)port, error);
-    Server *server = server_start(shelf, USUAL_PORT, error);
-    return server ? server : server_start(shelf, 0, error);
+        return server_start(served, (uint16_t)port, error);
+    Server *server = server_start(served, USUAL_PORT, error);
+    return server ? server : server_start(served, 0, error);
 }
 
-static int serve(ServedFiles *shelf, uint64_t port) {
+static int serve(ServedFiles *served, uint64_t port) {
     Error error;
-    Server *server = start(shelf, port, &error);
+    Server *server = start(served, port, &error);
     if (!server)
         return report_error(&error);
     catch_interrupts();
@@ -36,21 +36,20 @@ static int serve(ServedFiles *shelf, uint64_t port) {
 
 static int serve_files(const SimulationOptions *options, const TextList *files, uint64_t port) {
     Error error;
-    ServedFiles shelf = {0};
+    ServedFiles served = {0};
     if (options->engine && strcasecmp(options->engine, "analytic") != 0)
         return report_usage(&serve_command, "Live shows the critical path, which needs --engine analytic");
-    if (!read_simulation_settings(options, &shelf.settings, &error))
+    if (!read_simulation_settings(options, &served.settings, &error))
         return report_error(&error);
-    if (shelf.settings.sampling == SAMPLING_SIMPOINT || shelf.settings.sampling == SAMPLING_SMARTS)
+    if (!settings_for_watching(&served.settings))
         return report_usage(&serve_command, "--sampling %s is for 'run' and 'explore'", options->sampling);
-    shelf.settings.longest_whole = LONGEST_WATCHED_WHOLE;
     bool is_ready = true;
     for (size_t i = 0; is_ready && i < files->count; i++)
-        is_ready = served_files_add(&shelf, files->items[i], &error);
+        is_ready = served_files_add(&served, files->items[i], &error);
     is_ready = is_ready &&
-               served_files_start_on(&shelf, options->core, options->settings.items, options->settings.count, &error);
-    int status = is_ready ? serve(&shelf, port) : report_error(&error);
-    served_files_free(&shelf);
+               served_files_start_on(&served, options->core, options->settings.items, options->settings.count, &error);
+    int status = is_ready ? serve(&served, port) : report_error(&error);
+    served_files_free(&served);
     return status;
 }
 

@@ -82,19 +82,19 @@ static bool read_sampling(const char *name, Sampling *sampling, Error *error) {
 }
 
 static bool read_options(const CorecastOptions *options, SimulationSettings *settings, Error *error) {
-    *settings = (SimulationSettings){
-        .window = {.skip = options->skip, .warmup = options->warmup, .instructions = options->instructions},
-        .error = options->error == 0 ? 0.02 : options->error,
-        .confidence = options->confidence == 0 ? 0.95 : options->confidence,
-        .seed = options->seed ?: 1,
-        .threads = options->threads,
-    };
+    *settings = DEFAULT_SIMULATION_SETTINGS;
+    settings->window =
+        (Window){.skip = options->skip, .warmup = options->warmup, .instructions = options->instructions};
+    settings->error = options->error == 0 ? settings->error : options->error;
+    settings->confidence = options->confidence == 0 ? settings->confidence : options->confidence;
+    settings->seed = options->seed ?: settings->seed;
+    settings->threads = options->threads;
     for (size_t i = 0; i < COUNT_OF(options->reserved); i++)
         if (options->reserved[i])
             return FAIL(error, "the options are not zeroed, or are for a later libcorecast than " CORECAST_VERSION);
     if (!(settings->error > 0 && settings->error < 1 && settings->confidence > 0 && settings->confidence < 1))
         return FAIL(error, "the error and the confidence must be above 0 and below 1");
-    return read_sampling(options->sampling ?: "auto", &settings->sampling, error);
+    return !options->sampling || read_sampling(options->sampling, &settings->sampling, error);
 }
 
 static bool open_simulation(CorecastSimulation *opened, const char *const *paths, size_t count,

@@ -124,6 +124,18 @@ Arguments read_arguments(const Command *command, void *values, int argc, char **
     return arguments;
 }
 
+bool read_choice(const char *option, const char *text, const char *const *names, unsigned *choice, Error *error) {
+    char known[128] = "";
+    for (unsigned i = 0; text && names[i]; i++) {
+        if (strcasecmp(text, names[i]) == 0) {
+            *choice = i;
+            return true;
+        }
+        snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", i ? ", " : "", names[i]);
+    }
+    return !text || FAIL_USAGE(error, "--%s: '%s' is none of %s", option, text, known);
+}
+
 void arguments_free(Arguments *arguments) {
     for (const Option *option = arguments->options; option->name; option++)
         if (option->kind == OPTION_LIST)

@@ -79,6 +79,9 @@ const Option *options_of(const Command *command);                               
 /* Finds the option that a word names, and any value joined to it: "--name=VALUE" or "-nVALUE". */
 const Option *find_option(const Option *options, const char *word, const char **value);
 
+/* Finds an option's text among the names, which end in NULL. A NULL text leaves the choice alone. */
+bool read_choice(const char *option, const char *text, const char *const *names, unsigned *choice, Error *error);
+
 /* Both print to standard error and give the exit status. */
 int report_error(const Error *error);
 int report_usage(const Command *command, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -5,11 +5,10 @@
 #include <string.h>
 
 const Engine *open_engine(const ModelOptions *options, size_t threads, Error *error) {
-    for (BackEnd back_end = BACK_END_FIXED; BACK_END_NAMES[back_end]; back_end++)
-        if (!options->back_end || strcasecmp(options->back_end, BACK_END_NAMES[back_end]) == 0)
-            return engine_open(options->model, (Batching){back_end, threads, options->subtrace}, error);
-    (void)FAIL_USAGE(error, "--back-end: '%s' is none of int16, float, opencl", options->back_end);
-    return NULL;
+    BackEnd back_end = BACK_END_FIXED;
+    if (!read_choice("back-end", options->back_end, BACK_END_NAMES, &back_end, error))
+        return NULL;
+    return engine_open(options->model, (Batching){back_end, threads, options->subtrace}, error);
 }
 
 static void introduce(const Engine *engine) {

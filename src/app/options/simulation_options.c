@@ -4,9 +4,6 @@
 #include "design/core_file.h"
 #include "design/overrides.h"
 
-#include <stdio.h>
-#include <string.h>
-
 bool apply_settings(const SimulationOptions *options, Config *config, Error *error) {
     return config_override(config, options->settings.items, options->settings.count, error);
 }
@@ -26,20 +23,6 @@ bool load_design(const SimulationOptions *options, Config *config, Error *error)
     return load_given_design(options, &given, config, error);
 }
 
-/* Leaves the result alone if the option was not given. */
-static bool read_choice(const char *option, const char *text, const char *const *names, unsigned *choice,
-                        Error *error) {
-    char known[128] = "";
-    for (unsigned i = 0; text && names[i]; i++) {
-        if (strcasecmp(text, names[i]) == 0) {
-            *choice = i;
-            return true;
-        }
-        snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", i ? ", " : "", names[i]);
-    }
-    return !text || FAIL_USAGE(error, "--%s: '%s' is none of %s", option, text, known);
-}
-
 bool read_share(const char *option, const char *text, double *share, Error *error) {
     return !text || (parse_percentage(text, BARE_IS_EITHER, share) && *share > 0 && *share < 1) ||
            FAIL_USAGE(error, "--%s: '%s' is not a percentage above 0%% and below 100%%", option, text);
@@ -56,15 +39,12 @@ static bool read_baseline(const char *core, SimulationSettings *settings, Error 
 
 static bool read_settings(const SimulationOptions *options, size_t engine_threads, SimulationSettings *settings,
                           Error *error) {
-    *settings = (SimulationSettings){
-        .window = {options->skip, options->warmup, options->instructions, min_u64(options->thread, UINT32_MAX)},
-        .sampling = SAMPLING_AUTO,
-        .error = 0.02,
-        .confidence = 0.95,
-        .samples = options->samples,
-        .seed = options->seed,
-        .threads = options->threads,
-    };
+    *settings = DEFAULT_SIMULATION_SETTINGS;
+    settings->window =
+        (Window){options->skip, options->warmup, options->instructions, min_u64(options->thread, UINT32_MAX)};
+    settings->samples = options->samples;
+    settings->seed = options->seed;
+    settings->threads = options->threads;
     return read_choice("sampling", options->sampling, SAMPLING_NAMES, &settings->sampling, error) &&
            read_choice("estimator", options->estimator, ESTIMATOR_NAMES, &settings->estimator, error) &&
            read_share("error", options->error, &settings->error, error) &&
@@ -89,6 +69,6 @@ bool read_setup(const SimulationOptions *options, const TextList *workloads, con
     if (!read_settings(options, 1, &setup->simulation, error))
         return false;
     /* --seed is the search's. A study may be carried on with another, and must keep its samples. */
-    setup->simulation.seed = DEFAULT_SIMULATION_OPTIONS.seed;
+    setup->simulation.seed = DEFAULT_SIMULATION_SETTINGS.seed;
     return true;
 }

@@ -25,10 +25,7 @@ typedef struct {
     ModelOptions model;
 } SimulationOptions;
 
-/* Where someone is watching, a whole recording that would take over about ten seconds is sampled instead. */
-enum { LONGEST_WATCHED_WHOLE = 400000000 };
-
-#define DEFAULT_SIMULATION_OPTIONS ((SimulationOptions){.seed = 1})
+#define DEFAULT_SIMULATION_OPTIONS ((SimulationOptions){.seed = DEFAULT_SIMULATION_SETTINGS.seed})
 
 /* clang-format off */
 #define SIMULATION_OPTIONS_IN(Struct, member) \

@@ -17,17 +17,17 @@ static json_t *tally_to_json(const Tally *tally, bool has_analytic) {
     return object;
 }
 
-static json_t *score_to_json(const Marks *marks, const Score *score) {
-    json_t *object = tally_to_json(&score->total, !marks->model->network);
+static json_t *score_to_json(const AssessmentReport *results, const Score *score) {
+    json_t *object = tally_to_json(&score->total, !results->model->network);
     json_object_del(object, "position");
     json_object_set_new(object, "program", json_any_text(score->lesson->program));
     json_object_set_new(object, "rob", json_integer(score->lesson->core.core.rob));
-    if (!marks->spans)
+    if (!results->spans)
         return object;
     Tally *spans = allocate(score->excerpts.count, sizeof *spans);
     json_t *list = json_array();
-    for (size_t i = 0, count = score_over_time(score, spans, marks->spans); i < count; i++)
-        json_array_append_new(list, tally_to_json(&spans[i], !marks->model->network));
+    for (size_t i = 0, count = score_over_time(score, spans, results->spans); i < count; i++)
+        json_array_append_new(list, tally_to_json(&spans[i], !results->model->network));
     json_object_set_new(object, "over_time", list);
     free(spans);
     return object;
@@ -51,12 +51,12 @@ static void add_insight(json_t *object, const Insight *insight) {
     json_object_set_new(object, "features", features);
 }
 
-json_t *marks_to_json(const Marks *marks) {
-    const Model *model = marks->model;
-    const Assessment *assessment = marks->assessment;
+json_t *assessment_report_to_json(const AssessmentReport *results) {
+    const Model *model = results->model;
+    const Assessment *assessment = results->assessment;
     json_t *programs = json_array();
     for (size_t i = 0; i < assessment->scores.count; i++)
-        json_array_append_new(programs, score_to_json(marks, &assessment->scores.items[i]));
+        json_array_append_new(programs, score_to_json(results, &assessment->scores.items[i]));
     json_t *object =
         json_pack("{ss ss sI sI sI sf sf sf so so so so}", "network", model_kind(model), "teacher",
                   TEACHER_NAMES[model->pedigree.teacher], "multiplications", (json_int_t)model->net.multiplications,
@@ -64,10 +64,10 @@ json_t *marks_to_json(const Marks *marks) {
                   (json_int_t)model->pedigree.examples, "training_seconds", model->pedigree.seconds, "error",
                   assessment->mean_error, "worst_error", assessment->worst_error, "instructions_per_second",
                   json_quantity(assessment->rate), "teacher_instructions_per_second",
-                  json_quantity(marks->teacher_rate), "break_even_instructions",
-                  json_quantity(break_even(model, assessment->rate, marks->teacher_rate)), "programs", programs);
-    if (marks->insight)
-        add_insight(object, marks->insight);
+                  json_quantity(results->teacher_rate), "break_even_instructions",
+                  json_quantity(break_even(model, assessment->rate, results->teacher_rate)), "programs", programs);
+    if (results->insight)
+        add_insight(object, results->insight);
     return object;
 }
 
@@ -96,11 +96,11 @@ static void add_tally(TextTable *table, const char *label, const Tally *tally, b
         add_number(table, "%+.1f%%", 100 * tally_error(&(Tally){.teacher = tally->teacher, .model = tally->analytic}));
 }
 
-static void print_scores(const Marks *marks) {
-    const Model *model = marks->model;
+static void print_scores(const AssessmentReport *results) {
+    const Model *model = results->model;
     TextTable table = tally_table("program", !model->network);
-    for (size_t i = 0; i < marks->assessment->scores.count; i++) {
-        const Score *score = &marks->assessment->scores.items[i];
+    for (size_t i = 0; i < results->assessment->scores.count; i++) {
+        const Score *score = &results->assessment->scores.items[i];
         int rob = (int)score->lesson->core.core.rob;
         char *label = model->least_rob == model->most_rob && rob == (int)model->most_rob
                           ? copy_text(score->lesson->program)
@@ -109,17 +109,17 @@ static void print_scores(const Marks *marks) {
         free(label);
     }
     text_table_print(&table);
-    printf("\nThe mean error in CPI is %.1f%%, and the worst %.1f%%.\n", 100 * marks->assessment->mean_error,
-           100 * marks->assessment->worst_error);
+    printf("\nThe mean error in CPI is %.1f%%, and the worst %.1f%%.\n", 100 * results->assessment->mean_error,
+           100 * results->assessment->worst_error);
 }
 
-static void print_over_time(const Marks *marks, const Score *score) {
+static void print_over_time(const AssessmentReport *results, const Score *score) {
     printf("\n%s over time:\n", score->lesson->program);
-    TextTable table = tally_table("from", !marks->model->network);
+    TextTable table = tally_table("from", !results->model->network);
     Tally *spans = allocate(score->excerpts.count, sizeof *spans);
     char text[QUANTITY_TEXT];
-    for (size_t i = 0, count = score_over_time(score, spans, marks->spans); i < count; i++)
-        add_tally(&table, format_grouped(spans[i].position, text), &spans[i], !marks->model->network);
+    for (size_t i = 0, count = score_over_time(score, spans, results->spans); i < count; i++)
+        add_tally(&table, format_grouped(spans[i].position, text), &spans[i], !results->model->network);
     text_table_print(&table);
     free(spans);
 }
@@ -138,31 +138,31 @@ static void print_features(const Insight *insight) {
     text_table_print(&table);
 }
 
-static void print_speed(const Marks *marks) {
-    double rate = marks->assessment->rate;
-    double even = break_even(marks->model, rate, marks->teacher_rate);
+static void print_speed(const AssessmentReport *results) {
+    double rate = results->assessment->rate;
+    double even = break_even(results->model, rate, results->teacher_rate);
     char text[QUANTITY_TEXT];
     printf("The %s network takes %s multiplications a µop, and times %.3g million instructions a second on one core.\n",
-           model_kind(marks->model), format_grouped(marks->model->net.multiplications, text), rate / 1e6);
+           model_kind(results->model), format_grouped(results->model->net.multiplications, text), rate / 1e6);
     if (isfinite(even))
         printf(
             "Its %.0f s of training pay for themselves after %.3g million instructions, against a teacher at %.3g.\n",
-            marks->model->pedigree.seconds, even / 1e6, marks->teacher_rate / 1e6);
+            results->model->pedigree.seconds, even / 1e6, results->teacher_rate / 1e6);
     else if (isinf(even))
-        printf("Its teacher is faster, at %.3g.\n", marks->teacher_rate / 1e6);
+        printf("Its teacher is faster, at %.3g.\n", results->teacher_rate / 1e6);
 }
 
-void print_marks(const Marks *marks) {
-    const Insight *insight = marks->insight;
-    print_scores(marks);
+void print_assessment_report(const AssessmentReport *results) {
+    const Insight *insight = results->insight;
+    print_scores(results);
     if (insight) {
         printf("Single latencies are off by %.1f%% for fetch, %.1f%% for execution and %.1f%% for stores.\n",
                100 * insight->errors[LATENCY_FETCH], 100 * insight->errors[LATENCY_EXECUTION],
                100 * insight->errors[LATENCY_STORE]);
-        print_speed(marks);
+        print_speed(results);
     }
-    for (size_t i = 0; marks->spans && i < marks->assessment->scores.count; i++)
-        print_over_time(marks, &marks->assessment->scores.items[i]);
+    for (size_t i = 0; results->spans && i < results->assessment->scores.count; i++)
+        print_over_time(results, &results->assessment->scores.items[i]);
     if (insight && insight->features.count)
         print_features(insight);
 }

@@ -10,7 +10,7 @@ typedef struct {
     const Insight *insight; /* NULL for a correction */
     size_t spans;           /* of CPI over time; 0 for none */
     double teacher_rate;
-} Marks;
+} AssessmentReport;
 
-json_t *marks_to_json(const Marks *marks);
-void print_marks(const Marks *marks);
+json_t *assessment_report_to_json(const AssessmentReport *results);
+void print_assessment_report(const AssessmentReport *results);

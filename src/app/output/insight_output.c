@@ -6,11 +6,6 @@
 
 enum { MOST_PAIRS_SHOWN = 10 };
 
-static void add_owned(TextTable *table, char *text) {
-    text_table_add(table, text);
-    free(text);
-}
-
 static void print_effects(const TableInsight *insight, const TableModel *model) {
     printf("Shares of the variance of predicted %s, estimated:\n\n", model->target);
     TextTable table = {.columns = 3, .aligns_right = true};
@@ -20,8 +15,8 @@ static void print_effects(const TableInsight *insight, const TableModel *model) 
     for (size_t i = 0; i < insight->columns.count; i++) {
         const ColumnEffect *effect = &insight->columns.items[i];
         text_table_add(&table, effect->name);
-        add_owned(&table, format_text("%.1f%%", 100 * effect->alone));
-        add_owned(&table, format_text("%.1f%%", 100 * effect->total));
+        text_table_take(&table, format_text("%.1f%%", 100 * effect->alone));
+        text_table_take(&table, format_text("%.1f%%", 100 * effect->total));
     }
     text_table_print(&table);
     puts(insight->pairs.count ? "" : "\nNo two columns interact.");
@@ -32,8 +27,8 @@ static void print_effects(const TableInsight *insight, const TableModel *model) 
     text_table_add(&table, "interaction");
     for (size_t i = 0; i < min_u64(insight->pairs.count, MOST_PAIRS_SHOWN); i++) {
         const ColumnEffect *effect = &insight->pairs.items[i];
-        add_owned(&table, format_text("%s and %s", effect->name, effect->other));
-        add_owned(&table, format_text("%.1f%%", 100 * effect->total));
+        text_table_take(&table, format_text("%s and %s", effect->name, effect->other));
+        text_table_take(&table, format_text("%.1f%%", 100 * effect->total));
     }
     text_table_print(&table);
 }
@@ -41,10 +36,10 @@ static void print_effects(const TableInsight *insight, const TableModel *model) 
 static void print_curve(const TableInsight *insight, const TableModel *model) {
     TextTable table = {.columns = 2, .aligns_right = true};
     text_table_add(&table, insight->curved->name);
-    add_owned(&table, format_text("mean predicted %s", model->target));
+    text_table_take(&table, format_text("mean predicted %s", model->target));
     for (size_t i = 0; i < insight->curve.count; i++) {
-        add_owned(&table, attribute_value_text(insight->curved, insight->curve.items[i].value));
-        add_owned(&table, format_text("%.5g%s", insight->curve.items[i].mean, model->target_unit));
+        text_table_take(&table, attribute_value_text(insight->curved, insight->curve.items[i].value));
+        text_table_take(&table, format_text("%.5g%s", insight->curve.items[i].mean, model->target_unit));
     }
     text_table_print(&table);
 }

@@ -13,11 +13,6 @@ enum { ROWS_SHOWN = 15, LONGEST_NAME = 70 };
 static const double LEAST_SHOWN = 0.001;
 static const double LEAST_SECOND_CAUSE = 0.15;
 
-static void add_owned(TextTable *table, char *text) {
-    text_table_add(table, text);
-    free(text);
-}
-
 /* Cut between characters of UTF-8. */
 static char *short_name(const ElfFunction *function) {
     char *name = readable_name(function->name);
@@ -80,10 +75,12 @@ void print_path_profile(const PathProfile *profile, double cycles) {
         double share = (double)row->cycles / cycles;
         if (share < LEAST_SHOWN)
             break;
-        add_owned(&table, isnan(row->margin) ? format_text("%5.1f%%", 100 * share)
-                                             : format_text("%5.1f%% ± %.1f", 100 * share, 100 * row->margin / cycles));
-        add_owned(&table, (profile->grain == GRAIN_FUNCTION ? describe_function : describe_instruction)(row->place));
-        add_owned(&table, describe_causes(row));
+        text_table_take(&table, isnan(row->margin)
+                                    ? format_text("%5.1f%%", 100 * share)
+                                    : format_text("%5.1f%% ± %.1f", 100 * share, 100 * row->margin / cycles));
+        text_table_take(&table,
+                        (profile->grain == GRAIN_FUNCTION ? describe_function : describe_instruction)(row->place));
+        text_table_take(&table, describe_causes(row));
         rest -= (double)row->cycles;
     }
     putchar('\n');

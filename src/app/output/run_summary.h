@@ -3,6 +3,7 @@
 
 #include "simulation/critical_path/advice.h"
 #include "simulation/critical_path/path_profile.h"
+#include "simulation/mixes/mix.h"
 
 typedef struct {
     const char *workload;

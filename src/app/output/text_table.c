@@ -37,3 +37,8 @@ void text_table_print(TextTable *table) {
     free(table->cells.items);
     *table = (TextTable){0};
 }
+
+void text_table_take(TextTable *table, char *text) {
+    text_table_add(table, text);
+    free(text);
+}

@@ -14,5 +14,7 @@ typedef struct {
 
 /* Fills the next cell, row by row, with a copy of the text. */
 void text_table_add(TextTable *table, const char *text);
+/* The same, and frees the text. */
+void text_table_take(TextTable *table, char *text);
 /* Prints to standard output, and releases the cells. */
 void text_table_print(TextTable *table);

@@ -20,7 +20,7 @@ static const char *const HEADERS[][2] = {
 };
 
 typedef struct {
-    Office *office;
+    Service *service;
     struct MHD_Connection *connection;
     ARRAY(char) body;
     Job *job; /* or NULL */
@@ -70,7 +70,7 @@ static ssize_t read_job(void *context, uint64_t position, char *buffer, size_t s
     ssize_t count = job_read(exchange->job, buffer, size);
     if (count == JOB_PENDING) {
         MHD_suspend_connection(exchange->connection);
-        *ARRAY_ADD(exchange->office->sleepers) = (Sleeper){exchange->connection, exchange->job};
+        *ARRAY_ADD(exchange->service->waiting) = (WaitingResponse){exchange->connection, exchange->job};
     }
     return count == JOB_ENDED ? MHD_CONTENT_READER_END_OF_STREAM : count;
 }
@@ -80,16 +80,16 @@ static bool is_for_page(const char *method, const char *path) {
 }
 
 /* On the headers alone, so that a stranger's body is never read. */
-static enum MHD_Result admit(Office *office, struct MHD_Connection *connection, bool is_page, void **state) {
+static enum MHD_Result admit(Service *service, struct MHD_Connection *connection, bool is_page, void **state) {
     Refusal refusal;
-    if (!gate_check_source(connection, &refusal))
+    if (!access_check_source(connection, &refusal))
         return refuse(connection, &refusal);
-    if (!gate_check_token(connection, &office->token, &refusal))
+    if (!access_check_token(connection, &service->token, &refusal))
         return is_page ? send_page(connection, false) : refuse(connection, &refusal);
-    if (!gate_check_size(connection, &refusal))
+    if (!access_check_size(connection, &refusal))
         return refuse(connection, &refusal);
     Exchange *exchange = *state = allocate(1, sizeof *exchange);
-    *exchange = (Exchange){office, .connection = connection};
+    *exchange = (Exchange){service, .connection = connection};
     return MHD_YES;
 }
 
@@ -103,17 +103,17 @@ static enum MHD_Result take_upload(Exchange *exchange, const char *upload, size_
     return MHD_YES;
 }
 
-enum MHD_Result exchange_advance(void *office, struct MHD_Connection *connection, const char *path, const char *method,
+enum MHD_Result exchange_advance(void *service, struct MHD_Connection *connection, const char *path, const char *method,
                                  const char *version, const char *upload, size_t *upload_size, void **state) {
     (void)version;
     Exchange *exchange = *state;
     if (!exchange)
-        return admit(office, connection, is_for_page(method, path), state);
+        return admit(service, connection, is_for_page(method, path), state);
     if (*upload_size)
         return take_upload(exchange, upload, upload_size);
     if (is_for_page(method, path))
         return send_page(connection, true);
-    Routed routed = desk_route(&exchange->office->desk, method, path, exchange->body.items, exchange->body.count);
+    Routed routed = router_route(&exchange->service->router, method, path, exchange->body.items, exchange->body.count);
     if (routed.object)
         return send_json(connection, MHD_HTTP_OK, routed.object);
     if (!routed.job)
@@ -123,15 +123,15 @@ enum MHD_Result exchange_advance(void *office, struct MHD_Connection *connection
                    MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_job, exchange, NULL));
 }
 
-void exchange_end(void *office, struct MHD_Connection *connection, void **state, enum MHD_RequestTerminationCode why) {
-    (void)office;
+void exchange_end(void *service, struct MHD_Connection *connection, void **state, enum MHD_RequestTerminationCode why) {
+    (void)service;
     (void)connection;
     (void)why;
     Exchange *exchange = *state;
     if (!exchange)
         return;
     if (exchange->job)
-        desk_release(&exchange->office->desk, exchange->job);
+        router_release(&exchange->service->router, exchange->job);
     free(exchange->body.items);
     free(exchange);
     *state = NULL;

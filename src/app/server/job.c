@@ -1,14 +1,18 @@
 #include "app/server/job.h"
 
-#include "app/server/child.h"
 #include "app/server/reply.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static bool open_pipe(int *ours, int *theirs, Error *error) {
@@ -83,8 +87,8 @@ void job_cancel(Job *job, const char *reason) {
 }
 
 /* It reads no more than a pipe holds, so that a plugin which never stops talking cannot keep the server here. */
-void job_hear(Job *job) {
-    enum { PIECE = LAST_WORDS_BYTES / 2, MOST_PIECES = 65536 / PIECE + 1 };
+void job_read_errors(Job *job) {
+    enum { PIECE = ERROR_TAIL_BYTES / 2, MOST_PIECES = 65536 / PIECE + 1 };
     char piece[PIECE];
     for (int i = 0; job->errors >= 0 && i < MOST_PIECES; i++) {
         ssize_t size = read(job->errors, piece, sizeof piece);
@@ -92,19 +96,19 @@ void job_hear(Job *job) {
             close_once(&job->errors);
         if (size <= 0)
             return;
-        size_t had = strlen(job->last_words);
-        size_t kept = min_u64(had, LAST_WORDS_BYTES - 1 - size);
-        memmove(job->last_words, job->last_words + had - kept, kept);
-        memcpy(job->last_words + kept, piece, size);
-        job->last_words[kept + size] = '\0';
+        size_t had = strlen(job->error_tail);
+        size_t kept = min_u64(had, ERROR_TAIL_BYTES - 1 - size);
+        memmove(job->error_tail, job->error_tail + had - kept, kept);
+        memcpy(job->error_tail + kept, piece, size);
+        job->error_tail[kept + size] = '\0';
     }
 }
 
 /* A plugin's guard speaks last, after whatever the plugin itself has printed. */
 static const char *cause_of_death(Job *job) {
     static const char PREFIX[] = "corecast: ";
-    job_hear(job);
-    const char *words = job->last_words;
+    job_read_errors(job);
+    const char *words = job->error_tail;
     for (const char *found; (found = strstr(words, PREFIX));)
         words = found + strlen(PREFIX);
     return *words ? words : "the process that did this work has died, perhaps for lack of memory";
@@ -134,4 +138,59 @@ ssize_t job_read(Job *job, char *buffer, size_t size) {
         return count;
     stop(job);
     return count > 1 ? count - 1 : JOB_ENDED;
+}
+
+/* No other child is ever collected, so an id that the server holds never comes to mean another process. */
+static ARRAY(pid_t) killed;
+
+/* Files stay open, since workloads are read through them. */
+static void close_channels(int kept) {
+    DIR *descriptors = opendir("/proc/self/fd");
+    if (!descriptors)
+        return;
+    for (const struct dirent *entry; (entry = readdir(descriptors));) {
+        int descriptor = (int)strtol(entry->d_name, NULL, 10);
+        struct stat status;
+        if (descriptor > STDERR_FILENO && descriptor != kept && fstat(descriptor, &status) == 0 &&
+            (S_ISSOCK(status.st_mode) || S_ISFIFO(status.st_mode)))
+            close(descriptor);
+    }
+    closedir(descriptors);
+}
+
+pid_t child_start(int kept, int errors, Error *error) {
+    fflush(NULL);
+    pid_t server = getpid();
+    pid_t child = fork();
+    if (child < 0) {
+        error_set(error, "cannot start a process: %s", strerror(errno));
+        return child;
+    }
+    /* Both do this, since either may run first. */
+    setpgid(child, 0);
+    if (child)
+        return child;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != server)
+        _exit(EXIT_FAILURE);
+    signal(SIGINT, SIG_DFL);
+    signal(SIGTERM, SIG_DFL);
+    signal(SIGTTOU, SIG_IGN);
+    if (errors >= 0)
+        dup2(errors, STDERR_FILENO);
+    close_channels(kept);
+    return 0;
+}
+
+void child_kill(pid_t child) {
+    if (child <= 0)
+        return;
+    kill(-child, SIGKILL);
+    *ARRAY_ADD(killed) = child;
+}
+
+void children_collect(bool waits) {
+    for (size_t i = killed.count; i-- > 0;)
+        if (waitpid(killed.items[i], NULL, waits ? 0 : WNOHANG) != 0)
+            killed.items[i] = killed.items[--killed.count];
 }

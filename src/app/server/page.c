@@ -1,11 +1,21 @@
 #include "app/server/page.h"
 
-#include "app/server/assets.h"
 #include "app/server/reply.h"
 #include "app/server/secret.h"
 #include "base/numbers.h"
 
 #include <string.h>
+
+#define EMBED(name, path) \
+    __asm__(".pushsection .rodata\n.global " #name "\n" #name ":\n.incbin \"" path "\"\n.byte 0\n.popsection")
+
+/* The page's files, which the build embeds. */
+extern const char PAGE_HTML[], REFUSED_HTML[], PAGE_STYLE[], PAGE_SCRIPT[], PLOTTING_SCRIPT[];
+EMBED(PAGE_HTML, WEB "/page.html");
+EMBED(REFUSED_HTML, WEB "/refused.html");
+EMBED(PAGE_STYLE, BUNDLE "/style.css");
+EMBED(PAGE_SCRIPT, BUNDLE "/main.js");
+EMBED(PLOTTING_SCRIPT, D3_SCRIPT);
 
 typedef struct {
     const char *mark;

@@ -1,10 +1,10 @@
 #include "app/server/report.h"
 
-#include "app/server/kept_warnings.h"
 #include "app/server/page.h"
 #include "app/server/reply.h"
 #include "base/system/atomic_file.h"
 #include "base/text/json.h"
+#include "base/text/kept_warnings.h"
 #include "study/views/base_run.h"
 #include "study/views/forecast.h"
 #include "study/views/results.h"

@@ -1,9 +1,9 @@
 #include "app/server/routes.h"
 
-#include "app/server/live/live_design.h"
-#include "app/server/live/live_run.h"
+#include "app/server/live_request.h"
+#include "app/server/live_run.h"
 #include "app/server/reply.h"
-#include "app/server/study_request.h"
+#include "app/server/request.h"
 #include "design/cause.h"
 #include "design/parameters/parameter_listing.h"
 #include "study/views/results.h"
@@ -13,20 +13,20 @@
 
 typedef struct {
     const char *path;
-    json_t *(*get)(Desk *desk); /* one of these two */
-    bool (*post)(Desk *desk, json_t *body, Job **job, Refusal *refusal);
+    json_t *(*get)(Router *router); /* one of these two */
+    bool (*post)(Router *router, json_t *body, Job **job, Refusal *refusal);
 } Route;
 
-static json_t *get_files(Desk *desk) {
-    return served_files_to_json(desk->shelf);
+static json_t *get_files(Router *router) {
+    return served_files_to_json(router->served);
 }
 
-static json_t *get_changes(Desk *desk) {
-    return served_files_changes(desk->shelf);
+static json_t *get_changes(Router *router) {
+    return served_files_changes(router->served);
 }
 
-static json_t *get_parameters(Desk *desk) {
-    (void)desk;
+static json_t *get_parameters(Router *router) {
+    (void)router;
     json_t *causes = json_object();
     for (PathCause cause = 0; cause < CAUSE_COUNT; cause++)
         json_object_set_new(causes, CAUSES[cause].name, json_string(CAUSES[cause].phrase));
@@ -38,10 +38,10 @@ static bool is_started(const Job *job, Refusal *refusal) {
     return job;
 }
 
-static bool make_room_to_simulate(Desk *desk, const char *page, Refusal *refusal) {
+static bool make_room_to_simulate(Router *router, const char *page, Refusal *refusal) {
     size_t running = 0;
-    for (size_t i = 0; i < desk->jobs.count; i++) {
-        Job *job = desk->jobs.items[i];
+    for (size_t i = 0; i < router->jobs.count; i++) {
+        Job *job = router->jobs.items[i];
         if (*page && strcmp(job->page, page) == 0)
             job_cancel(job, "a later run of the same page took its place");
         running += job->is_simulation && job_is_working(job);
@@ -51,9 +51,10 @@ static bool make_room_to_simulate(Desk *desk, const char *page, Refusal *refusal
                   "%d simulations are running already; wait for one to end, or close its tab", MOST_SIMULATIONS);
 }
 
-static bool post_live(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
+static bool post_live(Router *router, json_t *body, Job **job, Refusal *refusal) {
     LiveRequest request;
-    if (!live_request_read(&request, desk->shelf, body, refusal) || !make_room_to_simulate(desk, request.page, refusal))
+    if (!live_request_read(&request, router->served, body, refusal) ||
+        !make_room_to_simulate(router, request.page, refusal))
         return false;
     *job = job_start(live_run, &request, &refusal->error);
     if (!is_started(*job, refusal))
@@ -63,9 +64,9 @@ static bool post_live(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
     return true;
 }
 
-static bool post_pin(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
+static bool post_pin(Router *router, json_t *body, Job **job, Refusal *refusal) {
     LiveRequest request;
-    if (!live_request_read(&request, desk->shelf, body, refusal))
+    if (!live_request_read(&request, router->served, body, refusal))
         return false;
     *job = job_start(pin_design, &request, &refusal->error);
     return is_started(*job, refusal);
@@ -79,21 +80,22 @@ static void send_results(const void *context) {
     names_free(&metrics);
 }
 
-static bool post_results(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
+static bool post_results(Router *router, json_t *body, Job **job, Refusal *refusal) {
     StudyRequest request;
-    if (!study_request_read(&request, desk->shelf, body, refusal))
+    if (!study_request_read(&request, router->served, body, refusal))
         return false;
     *job = job_start(send_results, &request, &refusal->error);
     return is_started(*job, refusal);
 }
 
-static bool post_forecast(Desk *desk, json_t *body, Job **job, Refusal *refusal) {
+static bool post_forecast(Router *router, json_t *body, Job **job, Refusal *refusal) {
     StudyRequest request;
-    if (!study_request_read(&request, desk->shelf, body, refusal))
+    if (!study_request_read(&request, router->served, body, refusal))
         return false;
-    if (!desk->modellers)
-        desk->modellers = allocate(desk->shelf->files.count, sizeof *desk->modellers);
-    *job = modeller_ask(&desk->modellers[request.study - desk->shelf->files.items], desk->shelf, body, &refusal->error);
+    if (!router->models)
+        router->models = allocate(router->served->files.count, sizeof *router->models);
+    *job = model_process_ask(&router->models[request.study - router->served->files.items], router->served, body,
+                             &refusal->error);
     return is_started(*job, refusal);
 }
 
@@ -113,10 +115,10 @@ static bool find_route(const char *method, const char *path, const Route **route
     return REFUSE(refusal, MHD_HTTP_NOT_FOUND, "there is no such route");
 }
 
-static bool has_room(const Desk *desk, Refusal *refusal) {
+static bool has_room(const Router *router, Refusal *refusal) {
     size_t working = 0;
-    for (size_t i = 0; i < desk->jobs.count; i++)
-        working += job_is_working(desk->jobs.items[i]);
+    for (size_t i = 0; i < router->jobs.count; i++)
+        working += job_is_working(router->jobs.items[i]);
     return working < MOST_JOBS ||
            REFUSE(refusal, MHD_HTTP_TOO_MANY_REQUESTS, "%d requests are under way already; try again", MOST_JOBS);
 }
@@ -127,31 +129,31 @@ static bool parse_body(const char *body, size_t size, json_t **object, Refusal *
     return *object || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "the body is not JSON: %s", fault.text);
 }
 
-Routed desk_route(Desk *desk, const char *method, const char *path, const char *body, size_t size) {
+Routed router_route(Router *router, const char *method, const char *path, const char *body, size_t size) {
     Routed routed = {0};
     const Route *route;
     if (!find_route(method, path, &route, &routed.refusal))
         return routed;
     json_t *object = NULL;
     if (route->get)
-        routed.object = route->get(desk);
-    else if (has_room(desk, &routed.refusal) && parse_body(body, size, &object, &routed.refusal) &&
-             route->post(desk, object, &routed.job, &routed.refusal))
-        *ARRAY_ADD(desk->jobs) = routed.job;
+        routed.object = route->get(router);
+    else if (has_room(router, &routed.refusal) && parse_body(body, size, &object, &routed.refusal) &&
+             route->post(router, object, &routed.job, &routed.refusal))
+        *ARRAY_ADD(router->jobs) = routed.job;
     json_decref(object);
     return routed;
 }
 
-void desk_release(Desk *desk, Job *job) {
-    for (size_t i = desk->jobs.count; i-- > 0;)
-        if (desk->jobs.items[i] == job)
-            desk->jobs.items[i] = desk->jobs.items[--desk->jobs.count];
+void router_release(Router *router, Job *job) {
+    for (size_t i = router->jobs.count; i-- > 0;)
+        if (router->jobs.items[i] == job)
+            router->jobs.items[i] = router->jobs.items[--router->jobs.count];
     job_free(job);
 }
 
-void desk_close(Desk *desk) {
-    for (size_t i = 0; desk->modellers && i < desk->shelf->files.count; i++)
-        modeller_stop(&desk->modellers[i]);
-    free(desk->modellers);
-    free(desk->jobs.items);
+void router_close(Router *router) {
+    for (size_t i = 0; router->models && i < router->served->files.count; i++)
+        model_process_stop(&router->models[i]);
+    free(router->models);
+    free(router->jobs.items);
 }

@@ -16,12 +16,12 @@ typedef struct {
     Workload *workload; /* these three are NULL for other kinds */
     Simulation *simulation;
     json_t *warnings; /* the texts of those that opening it raised */
-} ShelvedFile;
+} ServedFile;
 
 /* Start with the settings alone. */
 typedef struct {
     SimulationSettings settings;
-    ARRAY(ShelvedFile) files;
+    ARRAY(ServedFile) files;
     Names mixes;        /* as given: a.rec+b.rec */
     json_t *start;      /* the design that the page opens on */
     Paths design_files; /* it only grows, so that a core which is broken for a moment does not lose its plugins */
@@ -29,17 +29,17 @@ typedef struct {
 } ServedFiles;
 
 /* Tells the file's kind, and checks that it can be read as that. Of a mix, it adds each workload. */
-bool served_files_add(ServedFiles *shelf, const char *path, Error *error);
+bool served_files_add(ServedFiles *served, const char *path, Error *error);
 /* Call it once, last. It adds the presets, and the core and the plugins that --core and --set name. */
-bool served_files_start_on(ServedFiles *shelf, const char *core, const char *const *settings, size_t count,
+bool served_files_start_on(ServedFiles *served, const char *core, const char *const *settings, size_t count,
                            Error *error);
-void served_files_free(ServedFiles *shelf);
+void served_files_free(ServedFiles *served);
 
 /* NULL if there is none of that kind, or the name is NULL. */
-const ShelvedFile *served_files_find(const ServedFiles *shelf, FileKind kind, const char *name);
+const ServedFile *served_files_find(const ServedFiles *served, FileKind kind, const char *name);
 /* Whether a plugin was given, under any name. */
-bool served_files_has_plugin(const ServedFiles *shelf, const char *path);
+bool served_files_has_plugin(const ServedFiles *served, const char *path);
 
-json_t *served_files_to_json(const ServedFiles *shelf);
+json_t *served_files_to_json(const ServedFiles *served);
 /* Stamps that change when a design's file or a study does. */
-json_t *served_files_changes(ServedFiles *shelf);
+json_t *served_files_changes(ServedFiles *served);

@@ -5,8 +5,8 @@
 
 typedef struct Server Server;
 
-/* Port 0 is any that is free. The shelf must outlive the server. */
-Server *server_start(ServedFiles *shelf, uint16_t port, Error *error);
+/* Port 0 is any that is free. The files must outlive the server. */
+Server *server_start(ServedFiles *served, uint16_t port, Error *error);
 /* With the token; to be freed. */
 char *server_address(const Server *server);
 /* Serves what is waiting, or waits for a moment. A signal ends the wait. */

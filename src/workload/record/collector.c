@@ -1,7 +1,9 @@
 #include "workload/record/collector.h"
 
+#include "base/map.h"
 #include "base/numbers.h"
 
+#include <limits.h>
 #include <signal.h>
 #include <sys/file.h>
 #include <sys/mman.h>
@@ -54,7 +56,7 @@ static uint64_t drain(Collector *collector, size_t index) {
     uint64_t start = ring->read;
     uint64_t end = ring->written;
     if (end - start > RING_WORDS) {
-        collector->encoder.saw_nonsense = true;
+        collector->encoder.saw_corruption = true;
         return 0;
     }
     for (uint64_t at = start; at < end;) {
@@ -90,7 +92,7 @@ void collector_poll(Collector *collector) {
             ring->state = RING_FREE;
         }
     }
-    if (collector->encoder.saw_nonsense || writer_has_failed(collector->encoder.writer))
+    if (collector->encoder.saw_corruption || writer_has_failed(collector->encoder.writer))
         shared->is_closed = true;
     if (taken < WORTH_STAYING_AWAKE)
         bell_wait(&shared->has_words, SLEEP_MILLISECONDS);
@@ -139,4 +141,35 @@ void collector_close(Collector *collector) {
     close(collector->descriptor);
     encoder_free(&collector->encoder);
     free(collector);
+}
+
+/* The program could have written over these. */
+static bool is_sound(const Shared *shared, const SharedMapping *note) {
+    return note->path_length && note->path_length < PATH_MAX && note->path < TEXT_BYTES - PATH_MAX &&
+           note->range.start < note->range.end && !memchr(shared->text + note->path, 0, note->path_length);
+}
+
+static uint32_t checksum_of(const Mapping *mapping) {
+    int descriptor = mapping_open(mapping);
+    if (descriptor < 0)
+        return 0;
+    uint32_t checksum = mapping_checksum(mapping, descriptor);
+    close(descriptor);
+    return checksum;
+}
+
+void collect_mappings(const Shared *shared, Mappings *mappings) {
+    Map checksums = {0}; /* one more, by the hash of a path and a part of it: many processes map the same */
+    for (size_t i = 0; i < min_u64(shared->mapping_count, MAX_MAPPINGS); i++) {
+        SharedMapping note = shared->mappings[i];
+        if (!is_sound(shared, &note))
+            continue;
+        Mapping *mapping = ARRAY_ADD(*mappings);
+        *mapping = (Mapping){note.range, format_text("%.*s", (int)note.path_length, shared->text + note.path)};
+        uint64_t key = mapping_hash(mapping);
+        if (!map_get(&checksums, key))
+            map_put(&checksums, key, checksum_of(mapping) + 1ULL);
+        mapping->range.checksum = map_get(&checksums, key) - 1;
+    }
+    map_free(&checksums);
 }

@@ -1,9 +1,8 @@
 #include "workload/record/encoder.h"
 
 #include "base/numbers.h"
+#include "workload/record/access_repairs.h"
 #include "workload/record/known_blocks.h"
-#include "workload/record/signal_frames.h"
-#include "workload/record/zero_lines.h"
 
 enum {
     CHUNK_INSTRUCTIONS = 1 << 19,
@@ -75,7 +74,7 @@ static void start_stretch(Encoder *encoder, ThreadEncoder *thread, const KnownBl
 static void begin_step(Encoder *encoder, ThreadEncoder *thread, uint32_t number) {
     if (number >= encoder->known.blocks.capacity || !encoder->known.blocks.items[number].is_known) {
         if (!known_blocks_learn(&encoder->known, encoder->shared, encoder->writer, number)) {
-            encoder->saw_nonsense = true;
+            encoder->saw_corruption = true;
             return;
         }
     }
@@ -204,7 +203,7 @@ static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_
         } else if (type == WORD_TICK) {
             thread->sequence = word & ((UINT64_C(1) << TYPE_SHIFT) - 1);
         } else {
-            encoder->saw_nonsense = true;
+            encoder->saw_corruption = true;
         }
     }
     return place;

@@ -12,7 +12,7 @@ typedef struct {
     WordWindow window;
     uint32_t threads_started;
     bool uses_regions;
-    bool saw_nonsense; /* the program has written over the shared memory */
+    bool saw_corruption; /* the program has written over the shared memory */
 } Encoder;
 
 ThreadEncoder *encoder_start_thread(Encoder *encoder, uint32_t process);

@@ -1,7 +1,7 @@
 #include "workload/record/known_blocks.h"
 
 #include "base/numbers.h"
-#include "workload/record/zero_lines.h"
+#include "workload/record/access_repairs.h"
 
 bool known_blocks_learn(KnownBlocks *known, const Shared *shared, RecordingWriter *writer, uint32_t number) {
     if (number >= MAX_SHARED_BLOCKS)

@@ -1,9 +1,9 @@
 #include "workload/record/record.h"
 
 #include "base/numbers.h"
+#include "base/system/folder.h"
 #include "workload/record/collector.h"
 #include "workload/record/emulator.h"
-#include "workload/record/mapped_files.h"
 #include "workload/record/signals.h"
 #include "workload/recording/recording_faults.h"
 
@@ -62,7 +62,7 @@ static bool run(const RecordOptions *options, const Program *program, Collector 
     collector_count_failures(collector, child, summary);
 
     const char *name = options->program[0];
-    if (collector->encoder.saw_nonsense)
+    if (collector->encoder.saw_corruption)
         return FAIL(error, "%s: the program wrote over the recorder's memory, so there is no recording", name);
     /* Committing tells why a write failed. */
     if (collector->encoder.writer->instructions > 0 || writer_has_failed(collector->encoder.writer))
@@ -222,4 +222,21 @@ bool record_program(const RecordOptions *options, int *exit_status, Error *error
     }
     program_free(&program);
     return is_recorded;
+}
+
+Workload *record_temporarily(char **program, bool is_whole, Error *error) {
+    char *folder = make_private_folder(temporary_root());
+    if (!folder) {
+        error_set(error, "%s: cannot make a folder for the recording: %s", temporary_root(), strerror(errno));
+        return NULL;
+    }
+    char *path = format_text("%s/recording", folder);
+    int status;
+    RecordOptions options = {path, program, .name = program[0], .stdout_to_stderr = true, .is_whole = is_whole};
+    Workload *workload = record_program(&options, &status, error) ? workload_open_as(path, program[0], error) : NULL;
+    unlink(path);
+    rmdir(folder);
+    free(path);
+    free(folder);
+    return workload;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "workload/workload.h"
 
 #include <stdint.h>
 
@@ -22,3 +23,6 @@ typedef struct {
  * given as 128 + N. Signals such as SIGINT and SIGTERM are passed to the program, and end the wait for any children
  * that outlive it. */
 bool record_program(const RecordOptions *options, int *exit_status, Error *error);
+/* Records a program into a file that is removed as soon as it is open. The program's output goes to standard error, and
+ * its exit status is ignored. */
+Workload *record_temporarily(char **program, bool is_whole, Error *error);

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "app/server/job.h"
-#include "app/server/refusal.h"
+#include "app/server/request.h"
 
 typedef struct {
     pid_t process; /* 0 until it is first needed */
     int socket;
-} Modeller;
+} ModelProcess;
 
 /* The body is a sound StudyRequest. With a design, that one is predicted by the model as it is. Without, the answer is
  * the whole forecast, fitted again if the study has changed. */
-Job *modeller_ask(Modeller *modeller, const ServedFiles *shelf, const json_t *body, Error *error);
-void modeller_stop(Modeller *modeller);
+Job *model_process_ask(ModelProcess *model, const ServedFiles *served, const json_t *body, Error *error);
+void model_process_stop(ModelProcess *model);

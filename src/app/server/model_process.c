@@ -1,9 +1,9 @@
-#include "app/server/modeller.h"
+#include "app/server/model_process.h"
 
-#include "app/server/child.h"
+#include "app/server/job.h"
 #include "app/server/reply.h"
+#include "app/server/request.h"
 #include "app/server/routes.h"
-#include "app/server/study_request.h"
 #include "study/store/study_file.h"
 #include "study/views/forecast.h"
 
@@ -19,7 +19,7 @@ typedef struct {
     struct iovec text;
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
     struct msghdr header;
-} Letter;
+} RequestMessage;
 
 typedef struct {
     Query *query;     /* or NULL */
@@ -28,12 +28,12 @@ typedef struct {
     uint64_t stamp;
 } FittedStudy;
 
-static void letter_init(Letter *letter, char *text, size_t size) {
-    *letter = (Letter){.text = {text, size}};
-    letter->header = (struct msghdr){.msg_iov = &letter->text,
-                                     .msg_iovlen = 1,
-                                     .msg_control = letter->control,
-                                     .msg_controllen = sizeof letter->control};
+static void message_init(RequestMessage *message, char *text, size_t size) {
+    *message = (RequestMessage){.text = {text, size}};
+    message->header = (struct msghdr){.msg_iov = &message->text,
+                                      .msg_iovlen = 1,
+                                      .msg_control = message->control,
+                                      .msg_controllen = sizeof message->control};
 }
 
 static bool bring_up_to_date(FittedStudy *fit, const StudyRequest *request, size_t threads, Error *error) {
@@ -70,15 +70,15 @@ static bool is_awaited(int reply) {
     return poll(&(struct pollfd){.fd = reply}, 1, 0) == 0;
 }
 
-static _Noreturn void serve(int socket, const ServedFiles *shelf) {
+static _Noreturn void serve(int socket, const ServedFiles *served) {
     signal(SIGPIPE, SIG_IGN);
     FittedStudy fit = {0};
     char *text = allocate(MOST_BODY_BYTES, 1);
     for (;;) {
-        Letter letter;
-        letter_init(&letter, text, MOST_BODY_BYTES);
-        ssize_t size = recvmsg(socket, &letter.header, 0);
-        const struct cmsghdr *control = size > 0 ? CMSG_FIRSTHDR(&letter.header) : NULL;
+        RequestMessage message;
+        message_init(&message, text, MOST_BODY_BYTES);
+        ssize_t size = recvmsg(socket, &message.header, 0);
+        const struct cmsghdr *control = size > 0 ? CMSG_FIRSTHDR(&message.header) : NULL;
         if (!control)
             _exit(EXIT_SUCCESS);
         int reply;
@@ -87,52 +87,52 @@ static _Noreturn void serve(int socket, const ServedFiles *shelf) {
         json_t *body = json_loadb(text, size, 0, NULL);
         StudyRequest request;
         Refusal refusal;
-        if (is_awaited(reply) && study_request_read(&request, shelf, body, &refusal))
-            reply_with(answer(&fit, &request, shelf->settings.threads, &refusal.error), &refusal.error);
+        if (is_awaited(reply) && study_request_read(&request, served, body, &refusal))
+            reply_with(answer(&fit, &request, served->settings.threads, &refusal.error), &refusal.error);
         reply_end();
         json_decref(body);
     }
 }
 
-static bool start(Modeller *modeller, const ServedFiles *shelf, Error *error) {
+static bool start(ModelProcess *model, const ServedFiles *served, Error *error) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0)
         return FAIL(error, "cannot make a socket: %s", strerror(errno));
     pid_t process = child_start(ends[1], -1, error);
     if (process == 0)
-        serve(ends[1], shelf);
+        serve(ends[1], served);
     close(ends[1]);
     if (process > 0)
-        *modeller = (Modeller){process, ends[0]};
+        *model = (ModelProcess){process, ends[0]};
     else
         close(ends[0]);
     return process > 0;
 }
 
-static bool post(const Modeller *modeller, const json_t *body, int reply, Error *error) {
+static bool post(const ModelProcess *model, const json_t *body, int reply, Error *error) {
     char *text = json_dumps(body, JSON_COMPACT);
-    Letter letter;
-    letter_init(&letter, text, strlen(text));
-    struct cmsghdr *control = CMSG_FIRSTHDR(&letter.header);
+    RequestMessage message;
+    message_init(&message, text, strlen(text));
+    struct cmsghdr *control = CMSG_FIRSTHDR(&message.header);
     *control = (struct cmsghdr){.cmsg_len = CMSG_LEN(sizeof reply), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
     memcpy(CMSG_DATA(control), &reply, sizeof reply);
-    bool is_sent = sendmsg(modeller->socket, &letter.header, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
+    bool is_sent = sendmsg(model->socket, &message.header, MSG_DONTWAIT | MSG_NOSIGNAL) >= 0 ||
                    FAIL(error, "the model takes no more questions for now: %s", strerror(errno));
     free(text);
     return is_sent;
 }
 
-Job *modeller_ask(Modeller *modeller, const ServedFiles *shelf, const json_t *body, Error *error) {
-    bool has_died = modeller->process && poll(&(struct pollfd){.fd = modeller->socket}, 1, 0) > 0;
+Job *model_process_ask(ModelProcess *model, const ServedFiles *served, const json_t *body, Error *error) {
+    bool has_died = model->process && poll(&(struct pollfd){.fd = model->socket}, 1, 0) > 0;
     if (has_died)
-        modeller_stop(modeller);
-    if (!modeller->process && !start(modeller, shelf, error))
+        model_process_stop(model);
+    if (!model->process && !start(model, served, error))
         return NULL;
     int reply;
     Job *job = job_expect(&reply, error);
     if (!job)
         return NULL;
-    bool is_sent = post(modeller, body, reply, error);
+    bool is_sent = post(model, body, reply, error);
     close(reply);
     if (is_sent)
         return job;
@@ -140,9 +140,9 @@ Job *modeller_ask(Modeller *modeller, const ServedFiles *shelf, const json_t *bo
     return NULL;
 }
 
-void modeller_stop(Modeller *modeller) {
-    if (modeller->process)
-        close(modeller->socket);
-    child_kill(modeller->process);
-    *modeller = (Modeller){0};
+void model_process_stop(ModelProcess *model) {
+    if (model->process)
+        close(model->socket);
+    child_kill(model->process);
+    *model = (ModelProcess){0};
 }

@@ -1,9 +1,9 @@
-#include "app/server/live/live_run.h"
+#include "app/server/live_run.h"
 
-#include "app/server/kept_warnings.h"
-#include "app/server/live/live_design.h"
+#include "app/server/live_request.h"
 #include "app/server/reply.h"
 #include "base/system/clock.h"
+#include "base/text/kept_warnings.h"
 #include "design/core_file.h"
 #include "machine/cost/cost.h"
 #include "simulation/answer.h"
@@ -49,64 +49,64 @@ static bool describe(const Config *given, json_t *line, const char *name, Error 
 }
 
 static bool prepare(const LiveRequest *request, Config *design, Config *baseline, json_t *line, Error *error) {
-    if (!load_base(request->design, design, error))
+    if (!design_source_load(request->design.source, design, error))
         return false;
     json_object_set_new(line, "base", list_values(design));
-    if (!apply_changes(request->shelf, request->design, design, error) || !describe(design, line, "design", error))
+    if (!apply_changes(request->served, request->design, design, error) || !describe(design, line, "design", error))
         return false;
     return !request->has_baseline ||
-           (load_base(request->baseline, baseline, error) &&
-            apply_changes(request->shelf, request->baseline, baseline, error) &&
+           (design_source_load(request->baseline.source, baseline, error) &&
+            apply_changes(request->served, request->baseline, baseline, error) &&
             describe(baseline, line, "baseline", error)) ||
            FAIL_AT(error, "the baseline");
 }
 
 /* A study's window replaces the server's, even where that is the whole run. */
 static bool choose_window(const LiveRequest *request, Window *window, json_t *line, Error *error) {
-    *window = request->shelf->settings.window;
-    if (request->window_of && !read_study(request->window_of->path, &(Config){0}, window, error))
+    *window = request->served->settings.window;
+    if (request->window_of && !read_study_base(request->window_of->path, &(Config){0}, window, error))
         return false;
     json_object_set_new(line, "window", describe_window(*window));
     return true;
 }
 
-static void note_stretches(LiveStream *feed, const Answer *answer) {
-    for (size_t i = 0; i < COUNT_OF(feed->noted); i++) {
+static void note_stretches(LiveStream *stream, const Answer *answer) {
+    for (size_t i = 0; i < COUNT_OF(stream->noted); i++) {
         TimedStretch latest = answer->latest[i];
-        if (!feed->stretches[i])
-            feed->stretches[i] = json_array();
-        if (!latest.instructions || (feed->noted[i].instructions && latest.position == feed->noted[i].position))
+        if (!stream->stretches[i])
+            stream->stretches[i] = json_array();
+        if (!latest.instructions || (stream->noted[i].instructions && latest.position == stream->noted[i].position))
             continue;
-        feed->noted[i] = latest;
-        json_array_append_new(feed->stretches[i],
+        stream->noted[i] = latest;
+        json_array_append_new(stream->stretches[i],
                               json_pack("[IIo]", (json_int_t)latest.position, (json_int_t)latest.instructions,
                                         json_quantity(latest.cpi)));
     }
 }
 
-static json_t *take_line(LiveStream *feed, const Answer *answer, bool is_done) {
-    json_t *line = answer_to_json(answer, feed->settings);
-    feed->sent_at = clock_seconds();
+static json_t *take_line(LiveStream *stream, const Answer *answer, bool is_done) {
+    json_t *line = answer_to_json(answer, stream->settings);
+    stream->sent_at = clock_seconds();
     json_object_update_new(line,
                            json_pack("{so sf sb so so}", "progress", json_quantity(is_done ? 1 : answer->fraction),
-                                     "seconds", feed->sent_at - feed->started, "done", is_done, "stretches",
-                                     feed->stretches[0], "against_stretches", feed->stretches[1]));
-    feed->stretches[0] = feed->stretches[1] = NULL;
+                                     "seconds", stream->sent_at - stream->started, "done", is_done, "stretches",
+                                     stream->stretches[0], "against_stretches", stream->stretches[1]));
+    stream->stretches[0] = stream->stretches[1] = NULL;
     return line;
 }
 
 static bool report(void *context, const Answer *answer) {
-    LiveStream *feed = context;
-    note_stretches(feed, answer);
+    LiveStream *stream = context;
+    note_stretches(stream, answer);
     double now = clock_seconds();
-    if (now - feed->sent_at >= LEAST_PAUSE + PAUSE_FOR_A_SECOND_RUN * (now - feed->started))
-        reply_send(take_line(feed, answer, false));
+    if (now - stream->sent_at >= LEAST_PAUSE + PAUSE_FOR_A_SECOND_RUN * (now - stream->started))
+        reply_send(take_line(stream, answer, false));
     return true;
 }
 
-static void send_last(LiveStream *feed, const Answer *answer) {
-    note_stretches(feed, answer);
-    json_t *line = take_line(feed, answer, true);
+static void send_last(LiveStream *stream, const Answer *answer) {
+    note_stretches(stream, answer);
+    json_t *line = take_line(stream, answer, true);
     json_object_set_new(line, "throughput", json_quantity(throughput_of(&answer->metrics)));
     CauseShare shares[CAUSE_COUNT];
     rank_causes(&answer->metrics, shares);
@@ -140,7 +140,7 @@ static Simulation *choose_simulation(const LiveRequest *request, Window window, 
         workloads[i] = request->workloads[i]->workload;
         warnings_raise_again(request->workloads[i]->warnings);
     }
-    SimulationSettings settings = request->shelf->settings;
+    SimulationSettings settings = request->served->settings;
     bool is_mix = request->workload_count > 1;
     bool has_other_window = request->window_of && (is_part_of_run(window) || is_part_of_run(settings.window));
     if (!is_mix && !has_other_window && request->error == settings.error)
@@ -153,17 +153,17 @@ static Simulation *choose_simulation(const LiveRequest *request, Window window, 
 }
 
 static bool simulate(const LiveRequest *request, Config *design, const Config *baseline, Window window, Error *error) {
-    LiveStream feed = {.started = clock_seconds()};
+    LiveStream stream = {.started = clock_seconds()};
     Simulation *simulation = choose_simulation(request, window, error);
     if (!simulation)
         return false;
-    feed.settings = simulation_settings(simulation);
+    stream.settings = simulation_settings(simulation);
     design->traces_critical_path = true;
-    Question question = {design, request->has_baseline ? baseline : NULL, true, {report, &feed}};
+    Question question = {design, request->has_baseline ? baseline : NULL, true, {report, &stream}};
     Answer answer;
     bool is_done = simulation_run(simulation, question, &answer, error);
     if (is_done)
-        send_last(&feed, &answer);
+        send_last(&stream, &answer);
     is_done = is_done && (!request->wants_advice || send_advice(simulation, design, &answer, error));
     answer_free(&answer);
     return is_done;
@@ -181,4 +181,28 @@ void live_run(const void *context) {
     reply_send(first);
     if (!is_sound || (request->workload_count && !simulate(request, &design, &baseline, window, &error)))
         reply_send(error_to_json(error.message));
+}
+
+static json_t *pin(const LiveRequest *request, json_t *warnings, Error *error) {
+    Config config;
+    warnings_keep_in(warnings);
+    bool is_loaded = design_source_load(request->design.source, &config, error) &&
+                     apply_changes(request->served, request->design, &config, error);
+    warnings_stop_keeping();
+    Config resolved = config;
+    if (!is_loaded || !config_resolve(&resolved, error))
+        return NULL;
+    if (!design_source_can_change(request->design.source, &config))
+        return json_object();
+    char *name = pin_save(&config, warnings, error);
+    json_t *line = name ? json_pack("{ss}", "pin", name) : NULL;
+    free(name);
+    return line;
+}
+
+void pin_design(const void *request) {
+    Error error;
+    json_t *warnings = json_array();
+    reply_with(pin(request, warnings, &error), &error);
+    json_decref(warnings);
 }

@@ -1,4 +1,4 @@
-#include "app/server/kept_warnings.h"
+#include "base/text/kept_warnings.h"
 
 #include "base/error.h"
 #include "base/text/json.h"

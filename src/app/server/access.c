@@ -1,4 +1,4 @@
-#include "app/server/gate.h"
+#include "app/server/access.h"
 
 #include "app/server/routes.h"
 
@@ -24,7 +24,7 @@ static bool is_loopback(const char *host) {
     return false;
 }
 
-bool gate_check_source(struct MHD_Connection *connection, Refusal *refusal) {
+bool access_check_source(struct MHD_Connection *connection, Refusal *refusal) {
     const char *host = header(connection, MHD_HTTP_HEADER_HOST);
     if (!is_loopback(host))
         return REFUSE(refusal, MHD_HTTP_FORBIDDEN, "the Host must be 127.0.0.1 or localhost");
@@ -34,14 +34,14 @@ bool gate_check_source(struct MHD_Connection *connection, Refusal *refusal) {
            REFUSE(refusal, MHD_HTTP_FORBIDDEN, "pages of another Origin may not use this server");
 }
 
-bool gate_check_token(struct MHD_Connection *connection, const Secret *token, Refusal *refusal) {
+bool access_check_token(struct MHD_Connection *connection, const Secret *token, Refusal *refusal) {
     return secret_matches(token, after(header(connection, MHD_HTTP_HEADER_AUTHORIZATION), "Bearer ")) ||
            secret_matches(token, MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "token")) ||
            REFUSE(refusal, MHD_HTTP_FORBIDDEN,
                   "the token is missing or old; open the address that 'corecast serve' printed");
 }
 
-bool gate_check_size(struct MHD_Connection *connection, Refusal *refusal) {
+bool access_check_size(struct MHD_Connection *connection, Refusal *refusal) {
     if (header(connection, MHD_HTTP_HEADER_TRANSFER_ENCODING))
         return REFUSE(refusal, MHD_HTTP_LENGTH_REQUIRED, "a body needs a Content-Length");
     const char *length = header(connection, MHD_HTTP_HEADER_CONTENT_LENGTH);

@@ -1,6 +1,9 @@
 #include "app/output/ask_output.h"
+
 #include "app/output/text_table.h"
+#include "base/memory.h"
 #include "base/numbers.h"
+#include "base/table/csv_writer.h"
 #include "base/text/units.h"
 #include "study/surrogate/model_report.h"
 
@@ -19,11 +22,6 @@ static bool is_predicted(const json_t *object) {
     return strcmp(text_at(object, "source"), "predicted") == 0;
 }
 
-static void add_owned(TextTable *table, char *text) {
-    text_table_add(table, text);
-    free(text);
-}
-
 static char *format_number(const json_t *number, bool is_guess) {
     double value = json_number_value(number);
     const char *mark = is_guess ? "~" : "";
@@ -38,15 +36,15 @@ static char *format_number(const json_t *number, bool is_guess) {
 static void add_figure(TextTable *table, const json_t *figure) {
     char *value = format_number(json_object_get(figure, "value"), is_predicted(figure));
     if (json_is_number(json_object_get(figure, "low")))
-        add_owned(table,
-                  format_text("%s (%#.4g to %#.4g)", value, number_at(figure, "low"), number_at(figure, "high")));
+        text_table_take(table,
+                        format_text("%s (%#.4g to %#.4g)", value, number_at(figure, "low"), number_at(figure, "high")));
     else
         text_table_add(table, value);
     free(value);
 }
 
 static void add_percentage(TextTable *table, double share) {
-    add_owned(table, format_text("%.1f%%", 100 * share));
+    text_table_take(table, format_text("%.1f%%", 100 * share));
 }
 
 /* Adds the entry's keys if `is_heading`, and else its values. An objective that is a metric is shown once. */
@@ -64,7 +62,7 @@ static void add_entry(TextTable *table, const json_t *entry, bool is_heading) {
         if (predicted && !is_heading)
             add_figure(table, predicted);
         else
-            add_owned(table, is_heading ? copy_text(key) : format_number(value, false));
+            text_table_take(table, is_heading ? copy_text(key) : format_number(value, false));
     }
     json_object_foreach(metrics, key, value) {
         if (is_heading)
@@ -168,8 +166,8 @@ static void print_curve(const json_t *answer) {
     TextTable table = {.aligns_right = true};
     text_table_add(&table, text_at(answer, "parameter"));
     json_object_foreach(json_object_get(json_array_get(points, 0), "predicted_mean"), metric, mean) {
-        add_owned(&table, format_text("mean %s", metric));
-        add_owned(&table, format_text("%s of the best design", metric));
+        text_table_take(&table, format_text("mean %s", metric));
+        text_table_take(&table, format_text("%s of the best design", metric));
     }
     text_table_add(&table, "");
     table.columns = table.cells.count;
@@ -178,7 +176,7 @@ static void print_curve(const json_t *answer) {
         const json_t *at_best = json_object_get(point, "at_best");
         text_table_add(&table, text_at(point, "text"));
         json_object_foreach(json_object_get(point, "predicted_mean"), metric, mean) {
-            add_owned(&table, format_number(mean, true));
+            text_table_take(&table, format_number(mean, true));
             add_figure(&table, json_object_get(json_object_get(at_best, "metrics"), metric));
         }
         text_table_add(&table, json_is_true(json_object_get(at_best, "feasible")) ? "" : "ruled out");
@@ -206,4 +204,61 @@ void print_answer_text(const json_t *answer) {
     for (size_t i = 0; i < COUNT_OF(printers); i++)
         if (strcmp(printers[i].question, text_at(answer, "question")) == 0)
             printers[i].print(answer);
+}
+
+static void write_name(const char *name, const char *suffix) {
+    char *text = format_text("%s%s", name, suffix);
+    csv_write_text(stdout, text);
+    putchar(',');
+    free(text);
+}
+
+static void write_cell(const json_t *value) {
+    if (json_is_string(value))
+        csv_write_text(stdout, json_string_value(value));
+    else if (json_is_boolean(value))
+        fputs(json_is_true(value) ? "true" : "false", stdout);
+    else if (json_is_number(value))
+        csv_write_number(stdout, json_number_value(value));
+    putchar(',');
+}
+
+static void write_heading(const json_t *entry, const json_t *predicted) {
+    const char *key;
+    json_t *value;
+    json_object_foreach(json_object_get(entry, "design"), key, value) {
+        write_name(key, "");
+    }
+    json_object_foreach(json_object_get(entry, "metrics"), key, value) {
+        write_name(key, "");
+        if (json_object_get(predicted, key)) {
+            write_name(key, ".low");
+            write_name(key, ".high");
+        }
+    }
+    puts("source");
+}
+
+static void write_row(const json_t *entry, const json_t *predicted) {
+    const char *key;
+    json_t *value;
+    json_object_foreach(json_object_get(entry, "design"), key, value) {
+        write_cell(value);
+    }
+    json_object_foreach(json_object_get(entry, "metrics"), key, value) {
+        write_cell(json_object_get(value, "value"));
+        if (json_object_get(predicted, key)) {
+            write_cell(json_object_get(value, "low"));
+            write_cell(json_object_get(value, "high"));
+        }
+    }
+    puts(json_string_value(json_object_get(entry, "source")));
+}
+
+void print_answer_csv(const json_t *answer) {
+    const json_t *designs = json_object_get(answer, "designs");
+    const json_t *predicted = json_object_get(json_object_get(answer, "model"), "metrics");
+    write_heading(json_array_get(designs, 0), predicted);
+    for (size_t i = 0; i < json_array_size(designs); i++)
+        write_row(json_array_get(designs, i), predicted);
 }

@@ -1,16 +1,21 @@
-#include "app/server/live/pin.h"
+#include "study/design_source.h"
 
-#include "app/server/kept_warnings.h"
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/system/atomic_file.h"
 #include "base/system/folder.h"
+#include "base/text/kept_warnings.h"
 #include "base/text/text_file.h"
 #include "design/core_file.h"
+#include "design/design_files.h"
+#include "design/presets.h"
 #include "machine/history/plugin/library.h"
+#include "study/setup.h"
 
 #include <inttypes.h>
 #include <string.h>
+
+enum { PIN_NAME_LENGTH = 16 };
 
 static char *name_for(const char *text) {
     return format_text("%0*" PRIx64, PIN_NAME_LENGTH, hash_bytes(text, strlen(text), 0));
@@ -83,7 +88,7 @@ bool is_pin_name(const char *text) {
     return strspn(text, "0123456789abcdef") == PIN_NAME_LENGTH && !text[PIN_NAME_LENGTH];
 }
 
-bool pin_load(const char *name, Config *design, Error *error) {
+static bool pin_load(const char *name, Config *design, Error *error) {
     char *folder = cache_folder("pins");
     char *path = folder ? format_text("%s/%s.json", folder, name) : NULL;
     json_t *record = path ? json_load_file(path, 0, NULL) : NULL;
@@ -97,4 +102,34 @@ bool pin_load(const char *name, Config *design, Error *error) {
     free(path);
     free(folder);
     return is_loaded;
+}
+
+bool read_study_base(const char *path, Config *base, Window *window, Error *error) {
+    Store *store = store_open_to_read(path, error);
+    if (!store)
+        return false;
+    Setup setup;
+    bool is_read = setup_restore(&setup, store, error);
+    if (is_read) {
+        *base = *setup.base;
+        *window = setup.simulation.window;
+    }
+    setup_free(&setup);
+    store_close(store);
+    return is_read;
+}
+
+bool design_source_load(DesignSource source, Config *design, Error *error) {
+    if (source.pin)
+        return pin_load(source.pin, design, error);
+    return source.study ? read_study_base(source.study, design, &(Window){0}, error)
+                        : config_load(design, source.core, error);
+}
+
+bool design_source_can_change(DesignSource source, const Config *design) {
+    Paths paths = {0};
+    add_plugin_files(&paths, design);
+    bool has_files = paths.count;
+    paths_free(&paths);
+    return has_files || !source.core || !preset_find(source.core, &(Error){0});
 }

@@ -93,7 +93,7 @@ static void offer_options(CommandLine line, const Option *options) {
 }
 
 static void complete_arguments(const CommandLine *line) {
-    const Option *options = options_of(line->command);
+    const Option *options = line->command->options;
     const Option *awaiting = NULL;
     for (size_t i = 0; i < line->count; i++) {
         const char *word = line->words[i];

@@ -83,7 +83,7 @@ static void print_command(const Command *command) {
     printf(".SS %s\n.nf\ncorecast %s ", command->name, command->name);
     print_between("", command->synopsis, "\n.fi\n");
     print_between(".PP\n", command->summary, ".\n");
-    print_options(options_of(command));
+    print_options(command->options);
     print_between(".PP\nExample:\n.RS\n.nf\n", command->example, "\n.fi\n.RE\n");
 }
 

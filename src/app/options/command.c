@@ -5,7 +5,6 @@
 #include "base/text/nearest.h"
 #include "base/text/units.h"
 
-#include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -141,35 +140,4 @@ void arguments_free(Arguments *arguments) {
         if (option->kind == OPTION_LIST)
             free(((TextList *)option_value(arguments, option))->items);
     free(arguments->operands.items);
-}
-
-/* OLD: for commands whose options still point into their own frame. */
-static Option converted[64];
-static jmp_buf *back;
-
-const Option *options_of(const Command *command) {
-    jmp_buf here;
-    if (command->options)
-        return command->options;
-    back = &here;
-    if (!setjmp(here))
-        command->run(1, (char *[]){(char *)command->name, NULL});
-    back = NULL;
-    return converted;
-}
-
-Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv) {
-    char *base = __builtin_frame_address(0);
-    memset(converted, 0, sizeof converted);
-    for (Option *to = converted; options->name; options++, to++) {
-        *to = *options;
-        to->kind = to->flag ? OPTION_FLAG : to->text ? OPTION_TEXT : to->count ? OPTION_COUNT : OPTION_LIST;
-        to->offset =
-            ((uintptr_t)to->flag | (uintptr_t)to->text | (uintptr_t)to->count | (uintptr_t)to->list) - (uintptr_t)base;
-    }
-    if (back)
-        longjmp(*back, 1);
-    Command with_table = *command;
-    with_table.options = converted;
-    return read_arguments(&with_table, base, argc, argv);
 }

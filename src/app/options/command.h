@@ -28,10 +28,6 @@ typedef struct {
     FileContent writes; /* set if the text names an output file, which is then checked (output_check.h) */
     OptionKind kind;
     size_t offset;
-    bool *flag;        /* OLD */
-    const char **text; /* OLD */
-    uint64_t *count;   /* OLD */
-    TextList *list;    /* OLD */
 } Option;
 
 /* The member's type gives the option its kind, and a member of any other type does not compile. */
@@ -74,8 +70,6 @@ void arguments_free(Arguments *arguments);
 /* The member that holds the option's value, of the type that goes with the option's kind. */
 void *option_value(const Arguments *arguments, const Option *option);
 
-Arguments parse_arguments(const Command *command, const Option *options, int argc, char **argv); /* OLD */
-const Option *options_of(const Command *command);                                                /* OLD */
 /* Finds the option that a word names, and any value joined to it: "--name=VALUE" or "-nVALUE". */
 const Option *find_option(const Option *options, const char *word, const char **value);
 

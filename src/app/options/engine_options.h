@@ -18,13 +18,6 @@ typedef struct {
      INTO(Struct, member.back_end)}, \
     {"subtrace", "N", "µops that it times in a row, beside other such runs; 4,096 by default", \
      INTO(Struct, member.subtrace)}
-/* OLD */
-#define MODEL_OPTIONS(options) \
-    {"model", "FILE", "From 'corecast learn'; a built-in one of the preset default otherwise", \
-     .text = &(options).model}, \
-    {"back-end", "KIND", "What runs its network: int16 (the default), float or opencl", .text = &(options).back_end}, \
-    {"subtrace", "N", "µops that it times in a row, beside other such runs; 4,096 by default", \
-     .count = &(options).subtrace}
 /* clang-format on */
 
 const Engine *open_engine(const ModelOptions *options, size_t threads, Error *error);

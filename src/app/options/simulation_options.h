@@ -48,27 +48,6 @@ typedef struct {
     {"engine", "KIND", "What times instructions: analytic (the default) or learned", INTO(Struct, member.engine)}, \
     MODEL_OPTIONS_IN(Struct, member.model), \
     {"seed", "N", "Of all that is drawn at random; 1 by default", INTO(Struct, member.seed)}
-/* OLD */
-#define SIMULATION_OPTIONS(options) \
-    {"core", "CORE", "A preset, a YAML file, or a gem5 or ChampSim configuration", .text = &(options).core}, \
-    {"set", "KEY=VALUE", "Change a parameter (see 'corecast params'); repeatable", .list = &(options).settings}, \
-    {"threads", "N", "Host threads to use; all cores by default", .count = &(options).threads}, \
-    {"skip", "N", "Pass over the first N instructions", .count = &(options).skip}, \
-    {"warmup", "N", "Then simulate N without measuring them", .count = &(options).warmup}, \
-    {"instructions", "N", "Then measure N; all the rest by default", .count = &(options).instructions}, \
-    {"guest-thread", "N", "Simulate only the recording's Nth thread, from 1", .count = &(options).thread}, \
-    {"sampling", "KIND", "whole, live, simpoint or smarts; by default, whole where that can be", \
-     .text = &(options).sampling}, \
-    {"error", "PERCENT", "Sample until the interval is this narrow, either way; 2% by default", \
-     .text = &(options).error}, \
-    {"confidence", "PERCENT", "How often the interval holds the truth; 95% by default", \
-     .text = &(options).confidence}, \
-    {"samples", "N", "Take N samples, whatever the error", .count = &(options).samples}, \
-    {"estimator", "KIND", "Of live sampling: regression (the default) or livesim", .text = &(options).estimator}, \
-    {"baseline", "CORE", "Calibrate on this core, once, which can save samples", .text = &(options).baseline}, \
-    {"engine", "KIND", "What times instructions: analytic (the default) or learned", .text = &(options).engine}, \
-    MODEL_OPTIONS((options).model), \
-    {"seed", "N", "Of all that is drawn at random; 1 by default", .count = &(options).seed}
 /* clang-format on */
 
 /* Applies --set as a new layer. Its errors are usage errors. */

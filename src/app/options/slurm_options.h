@@ -26,19 +26,6 @@ typedef struct {
     {"slurm-option", "OPTION", "Any other of sbatch's, as --qos=low; repeatable", INTO(Struct, member.options)}, \
     {"slurm-folder", "FOLDER", "One that the nodes see too; the working folder by default", \
      INTO(Struct, member.parent)}
-/* OLD */
-#define SLURM_OPTIONS(given) \
-    {"slurm", NULL, "Evaluate on a Slurm cluster, as job arrays", .flag = &(given).is_wanted}, \
-    {"slurm-partition", "NAME", "The partition for the jobs", .text = &(given).settings.partition}, \
-    {"slurm-account", "NAME", "The account that pays for them", .text = &(given).settings.account}, \
-    {"slurm-time", "TIME", "A task's time limit, as sbatch takes it: 30, 4:00:00", .text = &(given).settings.time}, \
-    {"slurm-memory", "SIZE", "A task's memory, as sbatch takes it: 4G", .text = &(given).settings.memory}, \
-    {"slurm-cpus", "N", "A task's CPUs; 1 by default", .count = &(given).settings.cpus}, \
-    {"slurm-tasks", "N", "The most tasks that wait or run; 1000 by default", .count = &(given).settings.tasks}, \
-    {"slurm-batch", "N", "Designs in a task; by default, a minute's worth", .count = &(given).settings.batch}, \
-    {"slurm-option", "OPTION", "Any other of sbatch's, as --qos=low; repeatable", .list = &(given).options}, \
-    {"slurm-folder", "FOLDER", "One that the nodes see too; the working folder by default", \
-     .text = &(given).parent}
 /* clang-format on */
 
 /* Gives the setup's evaluator, on the cluster if the options ask for that. The study may be NULL. */

@@ -40,7 +40,10 @@ endif()
 add_library(engine STATIC ${ENGINE_SOURCES})
 target_link_libraries(engine PUBLIC PkgConfig::LIBRARIES Zydis bz2 csv m Threads::Threads ${CMAKE_DL_LIBS})
 if(CORECAST_SANITIZE)
-    set(SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
+    # The tests start the program thousands of times. UBSan's tables of messages and their relocations would double what
+    # each start costs, so undefined behaviour traps instead, and ASan prints where (see the Makefile).
+    set(SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all -fsanitize-undefined-trap-on-error)
+    add_link_options($<$<STREQUAL:$<TARGET_PROPERTY:NAME>,corecast>:-no-pie>)
     target_compile_options(engine PUBLIC -O1 -g1 -fno-omit-frame-pointer ${SANITIZERS})
     target_link_options(engine PUBLIC ${SANITIZERS})
 endif()

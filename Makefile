@@ -6,6 +6,8 @@ QEMU =
 # Debian's Python, which sees Debian's packages whatever else is on the PATH.
 PYTHON ?= /usr/bin/python3
 export CORECAST = $(abspath $(BUILD))/corecast
+# In a sanitized build, undefined behaviour raises SIGILL.
+export ASAN_OPTIONS ?= handle_sigill=1
 
 .PHONY: all qemu deps install uninstall package demo test-programs test fuzz races aarch64 lint format bench accuracy clean
 

@@ -100,6 +100,31 @@ def test_the_best_rows_under_constraints(model, tmp_path):
     assert "no number" in corecast("predict", model, table, "--where", "size < 3GHz", status=2).stderr
 
 
+@pytest.mark.parametrize(
+    "condition, kept",
+    [
+        ("L2 size (max) <= 256", "ab"),
+        ("`L2 size (max)` / 2 <= 128KiB and power < 5W", "a"),
+        ("128 < `L2 size (max)` <= 256", "b"),
+        ("power != 4", "bc"),
+        ("load >= 50%", "bc"),
+        ("ways < 8", "a"),
+        ("ways == Fully assoc.", "c"),
+        ("2 > 1", "bc"),
+        ("prefetch = yes", "b"),
+        ("policy == FIFO or not prefetch and width > 2", "bc"),
+        ("low <= predicted", "abc"),
+    ],
+)
+def test_conditions_are_expressions(model, tmp_path, condition, kept):
+    table = tmp_path / "rows.csv"
+    table.write_text(
+        "size,width,policy,prefetch,name,L2 size (max),power,load,ways\n"
+        "8k,1,lru,no,a,128KiB,4W,10%,4\n8k,2,fifo,yes,b,256KiB,6W,50%,8\n8k,4,lru,no,c,1MiB,,90%,fully assoc.\n"
+    )
+    assert "".join(row["name"] for row in predicted(model, table, "--where", condition)) == kept
+
+
 def test_effects_and_a_curve(model, unseen):
     result = corecast_json("predict", model, unseen, "--effects", "--curve", "policy")
     assert result["effects"][0]["column"] == "width" and "width" in result["interactions"][0]["columns"]

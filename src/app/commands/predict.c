@@ -3,7 +3,7 @@
 #include "app/output/json_output.h"
 #include "base/table/csv_writer.h"
 #include "base/text/units.h"
-#include "ml/tabular/table_forecast.h"
+#include "study/table_filter.h"
 
 #include <math.h>
 #include <string.h>
@@ -88,7 +88,7 @@ static void print_answer(const PredictArguments *given, const TableForecast *for
 
 static bool choose(TableForecast *forecast, const PredictArguments *given, double within, Error *error) {
     for (size_t i = 0; i < given->conditions.count; i++)
-        if (!table_forecast_require(forecast, given->conditions.items[i], error))
+        if (!table_filter(forecast, given->conditions.items[i], error))
             return false;
     if (!forecast->chosen.count)
         warning("no row meets the conditions");

@@ -23,7 +23,5 @@ bool table_forecast(TableForecast *forecast, const TableModel *model, const Tabl
                     size_t threads, Error *error);
 void table_forecast_free(TableForecast *forecast);
 
-/* Keeps the rows that meet a condition such as "area <= 2.5", "policy == lru" or "low > 1". */
-bool table_forecast_require(TableForecast *forecast, const char *condition, Error *error);
 /* Puts the best first, and keeps at most `most` of them, and none farther than a fraction `within` from the best. */
 void table_forecast_rank(TableForecast *forecast, bool minimizes, size_t most, double within);

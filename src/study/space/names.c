@@ -83,7 +83,7 @@ static bool find_name(void *context, const char *name, Reference *reference, Err
 bool binder_parse(Binder *binder, const char *text, const Parameter *target, Expression *expression, Error *error) {
     bool is_name = space_find(binder->space, text) || find_metric(binder->metrics, text);
     char *quoted = format_text(is_name ? "`%s`" : "%s", text);
-    bool is_parsed = expression_parse(expression, quoted, target, (Vocabulary){find_name, binder}, error);
+    bool is_parsed = expression_parse(expression, quoted, target, (Vocabulary){find_name, .context = binder}, error);
     free(quoted);
     free(expression->text);
     expression->text = copy_text(text);

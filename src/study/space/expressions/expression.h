@@ -48,6 +48,8 @@ typedef struct {
     /* For an unknown name, the error gives the nearest. */
     bool (*find)(void *context, const char *name, Reference *reference, Error *error);
     void *context;
+    /* If not NULL, this reads each literal that stands beside a parameter, from the term's unread text. */
+    bool (*read_literal)(const Parameter *parameter, bool alone, Term *term, Error *error);
 } Vocabulary;
 
 /* `target`, which may be NULL, is the parameter that takes the result. Free the expression even if this fails. */

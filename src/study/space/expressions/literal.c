@@ -57,14 +57,20 @@ static bool read_number(Term *term, const Parameter *parameter, bool alone, Voca
     return false;
 }
 
+static bool read_literal(Term *term, const Parameter *parameter, bool alone, Vocabulary vocabulary, Error *error) {
+    if (parameter && vocabulary.read_literal)
+        return vocabulary.read_literal(parameter, alone, term, error);
+    return term->type == TYPE_WORD ? read_word(term, parameter, error)
+                                   : read_number(term, parameter, alone, vocabulary, error);
+}
+
 bool expression_read_literals(Expression *expression, size_t first, const Parameter *parameter, bool alone,
                               Vocabulary vocabulary, Error *error) {
     for (size_t i = first; i < expression->terms.count; i++) {
         Term *term = &expression->terms.items[i];
         if (!term->unread)
             continue;
-        if (!(term->type == TYPE_WORD ? read_word(term, parameter, error)
-                                      : read_number(term, parameter, alone, vocabulary, error)))
+        if (!read_literal(term, parameter, alone, vocabulary, error))
             return false;
         free(term->unread);
         term->unread = NULL;

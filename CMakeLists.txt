@@ -65,7 +65,7 @@ list(TRANSFORM COMMANDS REPLACE ".*/(.*)\\.c$" "COMMAND(\\1)")
 list(JOIN COMMANDS " " COMMANDS)
 set_source_files_properties(src/app/main.c PROPERTIES COMPILE_DEFINITIONS "EACH_COMMAND=${COMMANDS}")
 
-# Likewise, each src/study/methods/NAME.c defines `const Method NAME_method`.
+# Likewise, each src/study/methods/NAME.c defines `const Method NAME_methods[]`.
 file(GLOB METHODS CONFIGURE_DEPENDS src/study/methods/*.c)
 list(TRANSFORM METHODS REPLACE ".*/(.*)\\.c$" "METHOD(\\1)")
 list(JOIN METHODS " " METHODS)

@@ -27,7 +27,7 @@ Machine *machine_new_without_history(const Config *config) {
     memory_system_init(&machine->memory, config);
     if (config->traces_critical_path) {
         machine->path = critical_path_new(config);
-        machine->memory.trail = critical_path_trail(machine->path);
+        machine->memory.graph = critical_path_graph(machine->path);
     }
     machine->model = chosen_core_model(config);
     machine->core = machine->model->create(config, &machine->memory);

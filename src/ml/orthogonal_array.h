@@ -25,3 +25,9 @@ void orthogonal_array_free(OrthogonalArray *array);
 static inline size_t array_level(const OrthogonalArray *array, size_t run, size_t factor) {
     return array->levels[run * array->factors + factor];
 }
+
+/* Analysis of variance over the runs of an orthogonal array. */
+
+/* Gives each factor's share of all the factors' sums of squares; zeros if none has any effect. There is a response
+ * for each run, and one that is not finite counts as the mean of the others. */
+void anova_contributions(const OrthogonalArray *array, const double *responses, double *shares);

@@ -57,7 +57,7 @@ static bool simulate_together(BatchPart *part) {
     DesignBatch *batch = part->batch;
     GroupQuestion question = {.threads = batch->group_threads,
                               .progress = {.report = report_part, .context = part},
-                              .is_hopeless = is_beaten};
+                              .cannot_beat = is_beaten};
     for (size_t i = 0; i < part->count; i++)
         question.designs.items[question.designs.count++] = &batch->designs[part->entries[i].design];
     Answer answers[MOST_GROUP_DESIGNS] = {0};

@@ -238,7 +238,7 @@ bool simulation_run_group(const Simulation *simulation, const GroupQuestion *que
     if (simulation->survey)
         return survey_run_group(simulation->survey, question, answers, error);
     WholeRun run = {question->designs, simulation->settings.window, question->progress,
-                    .has_spare_thread = question->threads > 1, .tapes = question->tapes};
+                    .has_spare_thread = question->threads > 1, .replay = question->replay};
     Metrics metrics[MOST_GROUP_DESIGNS] = {0};
     bool is_done = simulate_group(simulation->workload, &run, metrics, error);
     for (size_t i = 0; i < run.designs.count; i++) {

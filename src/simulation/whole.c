@@ -79,7 +79,7 @@ bool check_window(const char *path, Window window, uint64_t held, uint64_t instr
 
 static bool measure(WholePassState *pass, Error *error) {
     Window window = pass->run->window;
-    group_load_histories(pass->group, pass->run->tapes);
+    group_load_histories(pass->group, pass->run->replay);
     if (!reader_skip(pass->reader, window.skip, &pass->skipped, error) || !simulate(pass, window.warmup, error))
         return false;
     group_watch(pass->group, pass->run->watcher);

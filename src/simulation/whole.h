@@ -42,7 +42,7 @@ typedef struct {
     Progress progress;          /* its CPI is the first design's */
     const PathWatcher *watcher; /* NULL, or of the first design */
     bool has_spare_thread;
-    ReplayPosition tapes;
+    ReplayPosition replay;
 } WholeRun;
 
 /* The same for a group, with metrics for each of its designs. */

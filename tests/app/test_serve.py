@@ -151,9 +151,9 @@ def test_the_forecast_is_that_of_ask_and_covers_the_rest_of_the_space(server, fo
 def test_the_model_comes_back_after_its_process_dies(folder):
     with Server(folder.path, "s.study") as server:
         before = server.ask("forecast", {"study": "s.study"})
-        (modeller,) = server.children()
-        os.kill(modeller, signal.SIGKILL)
-        wait_until(lambda: " Z " in Path(f"/proc/{modeller}/stat").read_text())
+        (model_server,) = server.children()
+        os.kill(model_server, signal.SIGKILL)
+        wait_until(lambda: " Z " in Path(f"/proc/{model_server}/stat").read_text())
         assert server.ask("forecast", {"study": "s.study"}) == before
 
 

@@ -39,7 +39,7 @@ static PathCounts trace_steps(const Step *steps, size_t count, const Config *con
     BatchHistory *history = allocate(1, sizeof *history);
     CriticalPath *path = critical_path_new(config);
     memory_system_init(memory, config);
-    memory->trail = critical_path_trail(path);
+    memory->graph = critical_path_graph(path);
     const CoreModel *model = core_model(config);
     void *core = model->create(config, memory);
     for (size_t at = 0; at < count;) {

@@ -3,8 +3,8 @@
 
 #include "base/math/random.h"
 #include "base/numbers.h"
-#include "ml/anova.h"
 #include "ml/hypervolume.h"
+#include "ml/orthogonal_array.h"
 
 #include <math.h>
 

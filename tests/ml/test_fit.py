@@ -146,7 +146,7 @@ def test_columns_are_numbered_without_a_header(tmp_path):
 def test_only_the_parameters_of_an_export_are_inputs(tmp_path):
     space = tmp_path / "space.yaml"
     space.write_text("parameters:\n  core.width: [1, 2, 4]\n  core.rob: [16, 64]\n  clock: [2GHz]\n")
-    corecast("explore", space, "--workload", DATA / "version-2.rec", "--study", tmp_path / "study")
+    corecast("explore", space, "--workload", DATA / "version-3.rec", "--study", tmp_path / "study")
     (tmp_path / "export.csv").write_text(corecast("export", tmp_path / "study").stdout)
     result = corecast_json("fit", tmp_path / "export.csv", "--target", "ipc", "--model", "gp", "-o", tmp_path / "m")
     assert (result["rows"], result["inputs"]) == (6, ["core.width", "core.rob"])

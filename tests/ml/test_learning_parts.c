@@ -169,7 +169,7 @@ static void check_backpropagation(size_t hidden_layers, size_t units, size_t tar
     NetPass *pass = net_pass_new(&net, BATCH, true);
     float *inputs = committee_inputs(committee, data.values, BATCH);
     memcpy(net_pass_input(pass), inputs, BATCH * committee->encoding.features.count * sizeof *inputs);
-    memcpy(net_pass_output_slopes(pass), net_pass_forward(pass, BATCH), BATCH * TILE * sizeof(float));
+    memcpy(net_pass_output_gradients(pass), net_pass_forward(pass, BATCH), BATCH * TILE * sizeof(float));
     const float *gradient = net_pass_backward(pass, BATCH);
     for (size_t i = 0; i < net.parameter_count; i++) {
         const float step = 0.01F;

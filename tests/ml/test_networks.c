@@ -34,12 +34,12 @@ static double loss_of(const Model *model, NetPass *pass) {
     const float *outputs = net_pass_forward(pass, EXAMPLES);
     double loss = 0;
     size_t width = model_outputs(model);
-    memset(net_pass_output_slopes(pass), 0, EXAMPLES * width * sizeof(float));
+    memset(net_pass_output_gradients(pass), 0, EXAMPLES * width * sizeof(float));
     for (size_t i = 0; i < EXAMPLES; i++) {
         Step step = {.uop.op = i ? OP_STORE : OP_LOAD};
         unsigned questions = questions_of(&step, &(Bounds){.awaits[AWAIT_SET] = 1}, model->network->features->counting);
         loss += latency_loss(model->heads, outputs + i * width, TRUTHS[i], questions,
-                             net_pass_output_slopes(pass) + i * width);
+                             net_pass_output_gradients(pass) + i * width);
     }
     return loss;
 }
@@ -150,6 +150,7 @@ static int read_fetch(Heads heads, const int16_t *outputs, uint64_t chance) {
 }
 
 TEST(heads_draw_by_the_squared_odds_and_regress_beyond_the_classes) {
+    heads_prepare();
     int16_t outputs[HEAD_OUTPUTS];
     for (size_t i = 0; i < HEAD_OUTPUTS; i++)
         outputs[i] = -40 * OUTPUT_ONE;

@@ -17,17 +17,17 @@ static bool report(const Assess *options, const Engine *engine, const LessonPort
     Batching batching = engine->batching;
     batching.length = options->model.subtrace;
     Assessment assessment;
-    Insight insight = {0};
-    bool is_done =
-        assess(&assessment, model, reading, batching, options->uops, error) &&
-        (!model->network || gain_insight(&insight, model, reading, options->ranks_features, batching.threads, error));
-    AssessmentReport results = {model, &assessment, model->network ? &insight : NULL, options->spans,
-                                options->teacher_rate ? (double)options->teacher_rate : model->pedigree.teacher_rate};
+    NetworkDiagnostics diagnostics = {0};
+    bool is_done = assess(&assessment, model, reading, batching, options->uops, error) &&
+                   (!model->network ||
+                    diagnose_network(&diagnostics, model, reading, options->ranks_features, batching.threads, error));
+    AssessmentReport results = {model, &assessment, model->network ? &diagnostics : NULL, options->spans,
+                                options->teacher_rate ? (double)options->teacher_rate : model->provenance.teacher_rate};
     if (is_done && options->json)
         json_print(assessment_report_to_json(&results));
     else if (is_done)
         print_assessment_report(&results);
-    free(insight.features.items);
+    free(diagnostics.features.items);
     assessment_free(&assessment);
     return is_done;
 }

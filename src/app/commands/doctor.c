@@ -56,8 +56,8 @@ static bool check_slurm(json_t *checks) {
     Error error;
     size_t limit;
     SlurmQueue queue = {0};
-    bool works = scheduler_array_limit(&limit, (Patience){0}, &error) &&
-                 scheduler_list("corecast-", &queue, (Patience){0}, &error);
+    bool works = scheduler_array_limit(&limit, (StopCheck){0}, &error) &&
+                 scheduler_list("corecast-", &queue, (StopCheck){0}, &error);
     size_t live = 0;
     for (size_t i = 0; i < queue.tasks.count; i++)
         live += !task_has_ended(&queue.tasks.items[i]);

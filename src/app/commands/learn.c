@@ -93,7 +93,7 @@ static Model *start_model(const Learn *learn, Error *error) {
 static void print_results(const Learn *learn, const AssessmentReport *results) {
     if (!learn->json) {
         printf("%s:\n",
-               results->model->pedigree.is_split_by_program ? "On the programs held out" : "On the part held out");
+               results->model->provenance.is_split_by_program ? "On the programs held out" : "On the part held out");
         print_assessment_report(results);
         printf("Wrote %s; use it with --engine learned --model %s.\n", learn->learning.path, learn->learning.path);
         return;
@@ -107,32 +107,32 @@ static void print_results(const Learn *learn, const AssessmentReport *results) {
 
 static bool validate(const Learn *learn, Model *model, const LessonPortion *reading, Error *error) {
     Assessment assessment;
-    Insight insight = {0};
+    NetworkDiagnostics diagnostics = {0};
     bool is_done = assess(&assessment, model, reading, (Batching){BACK_END_FIXED, learn->threads, 0},
                           learn->validation_uops, error) &&
-                   (!model->network || gain_insight(&insight, model, reading, false, learn->threads, error));
-    model->pedigree.validation_error = assessment.mean_error;
+                   (!model->network || diagnose_network(&diagnostics, model, reading, false, learn->threads, error));
+    model->provenance.validation_error = assessment.mean_error;
     is_done = is_done && model_save(model, learn->learning.path, error);
     if (is_done)
-        print_results(learn, &(AssessmentReport){model, &assessment, model->network ? &insight : NULL, 0,
-                                                 model->pedigree.teacher_rate});
+        print_results(learn, &(AssessmentReport){model, &assessment, model->network ? &diagnostics : NULL, 0,
+                                                 model->provenance.teacher_rate});
     assessment_free(&assessment);
     return is_done;
 }
 
-static bool learn_syllabus(const Learn *learn, Model *model, const Syllabus *syllabus, Error *error) {
-    bool is_learnt = model_enrol(model, syllabus, error) && model_learn(model, syllabus, &learn->learning, error);
+static bool learn_split(const Learn *learn, Model *model, const DataSplit *split, Error *error) {
+    bool is_learnt = model_bind_lessons(model, split, error) && model_learn(model, split, &learn->learning, error);
     progress_clear();
     if (!is_learnt)
         return false;
-    if (model->pedigree.examples >= model->pedigree.planned)
-        return validate(learn, model, &syllabus->validation, error);
+    if (model->provenance.examples >= model->provenance.planned)
+        return validate(learn, model, &split->validation, error);
     if (was_interrupted())
         return FAIL(error, "interrupted; %s is saved, and --resume carries on", learn->learning.path);
     fprintf(stderr, "Stopped; %s is saved, and --resume carries on.\n", learn->learning.path);
     if (learn->json)
         json_print(json_pack("{sn sb sI sO}", "validation_error", "finished", false, "examples",
-                             (json_int_t)model->pedigree.examples, "losses", learn->losses));
+                             (json_int_t)model->provenance.examples, "losses", learn->losses));
     return true;
 }
 
@@ -140,12 +140,11 @@ static bool learn_from(const Learn *learn, const TextList *sources, Error *error
     Model *model = start_model(learn, error);
     Lessons lessons = {0};
     Lessons held_out = {0};
-    Syllabus syllabus = {0};
+    DataSplit split = {0};
     bool is_done = model && open_lessons(&learn->lessons, sources, &lessons, error) &&
                    open_lessons(&learn->lessons, &learn->held_out, &held_out, error) &&
-                   syllabus_plan(&syllabus, &lessons, &held_out, error) &&
-                   learn_syllabus(learn, model, &syllabus, error);
-    syllabus_free(&syllabus);
+                   data_split_plan(&split, &lessons, &held_out, error) && learn_split(learn, model, &split, error);
+    data_split_free(&split);
     lessons_free(&held_out);
     lessons_free(&lessons);
     model_free(model);

@@ -27,7 +27,3 @@ typedef struct {
     {"slurm-folder", "FOLDER", "One that the nodes see too; the working folder by default", \
      INTO(Struct, member.parent)}
 /* clang-format on */
-
-/* Gives the setup's evaluator, on the cluster if the options ask for that. The study may be NULL. */
-Evaluator *open_evaluator(const SlurmOptions *options, const Setup *setup, const Space *space, const char *study,
-                          Error *error);

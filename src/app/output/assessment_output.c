@@ -40,14 +40,15 @@ static json_t *by_latency(const double values[LATENCIES]) {
     return object;
 }
 
-static void add_insight(json_t *object, const Insight *insight) {
-    json_object_set_new(object, "latency_errors", by_latency(insight->errors));
-    json_object_set_new(object, "latencies_exact", by_latency(insight->exact));
-    if (!insight->features.count)
+static void add_diagnostics(json_t *object, const NetworkDiagnostics *diagnostics) {
+    json_object_set_new(object, "latency_errors", by_latency(diagnostics->errors));
+    json_object_set_new(object, "latencies_exact", by_latency(diagnostics->exact));
+    if (!diagnostics->features.count)
         return;
     json_t *features = json_object();
-    for (size_t i = 0; i < insight->features.count; i++)
-        json_object_set_new(features, insight->features.items[i].name, by_latency(insight->features.items[i].of));
+    for (size_t i = 0; i < diagnostics->features.count; i++)
+        json_object_set_new(features, diagnostics->features.items[i].name,
+                            by_latency(diagnostics->features.items[i].of));
     json_object_set_new(object, "features", features);
 }
 
@@ -59,15 +60,15 @@ json_t *assessment_report_to_json(const AssessmentReport *results) {
         json_array_append_new(programs, score_to_json(results, &assessment->scores.items[i]));
     json_t *object =
         json_pack("{ss ss sI sI sI sf sf sf so so so so}", "network", model_kind(model), "teacher",
-                  TEACHER_NAMES[model->pedigree.teacher], "multiplications", (json_int_t)model->net.multiplications,
+                  TEACHER_NAMES[model->provenance.teacher], "multiplications", (json_int_t)model->net.multiplications,
                   "parameters", (json_int_t)(model->network ? model->net.parameter_count : TERMS), "examples",
-                  (json_int_t)model->pedigree.examples, "training_seconds", model->pedigree.seconds, "error",
+                  (json_int_t)model->provenance.examples, "training_seconds", model->provenance.seconds, "error",
                   assessment->mean_error, "worst_error", assessment->worst_error, "instructions_per_second",
                   json_quantity(assessment->rate), "teacher_instructions_per_second",
                   json_quantity(results->teacher_rate), "break_even_instructions",
                   json_quantity(break_even(model, assessment->rate, results->teacher_rate)), "programs", programs);
-    if (results->insight)
-        add_insight(object, results->insight);
+    if (results->diagnostics)
+        add_diagnostics(object, results->diagnostics);
     return object;
 }
 
@@ -124,16 +125,16 @@ static void print_over_time(const AssessmentReport *results, const Score *score)
     free(spans);
 }
 
-static void print_features(const Insight *insight) {
+static void print_features(const NetworkDiagnostics *diagnostics) {
     printf("\nWhat moves each latency (mean Shapley values, in doublings):\n");
     TextTable table = {.columns = 1 + LATENCIES, .aligns_right = true};
     text_table_add(&table, "feature");
     for (size_t kind = 0; kind < LATENCIES; kind++)
         text_table_add(&table, LATENCY_NAMES[kind]);
-    for (size_t i = 0; i < insight->features.count; i++) {
-        text_table_add(&table, insight->features.items[i].name);
+    for (size_t i = 0; i < diagnostics->features.count; i++) {
+        text_table_add(&table, diagnostics->features.items[i].name);
         for (size_t kind = 0; kind < LATENCIES; kind++)
-            add_number(&table, "%.3f", insight->features.items[i].of[kind]);
+            add_number(&table, "%.3f", diagnostics->features.items[i].of[kind]);
     }
     text_table_print(&table);
 }
@@ -147,22 +148,22 @@ static void print_speed(const AssessmentReport *results) {
     if (isfinite(even))
         printf(
             "Its %.0f s of training pay for themselves after %.3g million instructions, against a teacher at %.3g.\n",
-            results->model->pedigree.seconds, even / 1e6, results->teacher_rate / 1e6);
+            results->model->provenance.seconds, even / 1e6, results->teacher_rate / 1e6);
     else if (isinf(even))
         printf("Its teacher is faster, at %.3g.\n", results->teacher_rate / 1e6);
 }
 
 void print_assessment_report(const AssessmentReport *results) {
-    const Insight *insight = results->insight;
+    const NetworkDiagnostics *diagnostics = results->diagnostics;
     print_scores(results);
-    if (insight) {
+    if (diagnostics) {
         printf("Single latencies are off by %.1f%% for fetch, %.1f%% for execution and %.1f%% for stores.\n",
-               100 * insight->errors[LATENCY_FETCH], 100 * insight->errors[LATENCY_EXECUTION],
-               100 * insight->errors[LATENCY_STORE]);
+               100 * diagnostics->errors[LATENCY_FETCH], 100 * diagnostics->errors[LATENCY_EXECUTION],
+               100 * diagnostics->errors[LATENCY_STORE]);
         print_speed(results);
     }
     for (size_t i = 0; results->spans && i < results->assessment->scores.count; i++)
         print_over_time(results, &results->assessment->scores.items[i]);
-    if (insight && insight->features.count)
-        print_features(insight);
+    if (diagnostics && diagnostics->features.count)
+        print_features(diagnostics);
 }

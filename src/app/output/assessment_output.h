@@ -2,13 +2,13 @@
 #pragma once
 
 #include "simulation/learning/assessment/assessment.h"
-#include "simulation/learning/assessment/insight.h"
+#include "simulation/learning/assessment/diagnostics.h"
 
 typedef struct {
     const Model *model;
     const Assessment *assessment;
-    const Insight *insight; /* NULL for a correction */
-    size_t spans;           /* of CPI over time; 0 for none */
+    const NetworkDiagnostics *diagnostics; /* NULL for a correction */
+    size_t spans;                          /* of CPI over time; 0 for none */
     double teacher_rate;
 } AssessmentReport;
 

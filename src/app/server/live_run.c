@@ -8,7 +8,7 @@
 #include "machine/cost/cost.h"
 #include "simulation/answer.h"
 #include "simulation/critical_path/advice.h"
-#include "study/views/conditions.h"
+#include "study/views/views.h"
 
 /* A line a frame is enough, and on a long run the lines thin out. */
 static const double LEAST_PAUSE = 0.016;

@@ -5,7 +5,7 @@
 #include "app/server/request.h"
 #include "app/server/routes.h"
 #include "study/store/study_file.h"
-#include "study/views/forecast.h"
+#include "study/views/views.h"
 
 #include <errno.h>
 #include <poll.h>

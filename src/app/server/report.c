@@ -5,9 +5,7 @@
 #include "base/system/atomic_file.h"
 #include "base/text/json.h"
 #include "base/text/kept_warnings.h"
-#include "study/views/base_run.h"
-#include "study/views/forecast.h"
-#include "study/views/results.h"
+#include "study/views/views.h"
 
 #include <string.h>
 

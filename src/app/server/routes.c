@@ -6,7 +6,7 @@
 #include "app/server/request.h"
 #include "design/cause.h"
 #include "design/parameters/parameter_listing.h"
-#include "study/views/results.h"
+#include "study/views/views.h"
 
 #include <microhttpd.h>
 #include <string.h>

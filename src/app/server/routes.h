@@ -1,4 +1,4 @@
-/* The JSON routes, apart from HTTP. docs/guides/workbench.md describes them. */
+/* The JSON routes, apart from HTTP. docs/reference/server.md describes them. */
 #pragma once
 
 #include "app/server/model_process.h"

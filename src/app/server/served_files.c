@@ -9,7 +9,7 @@
 #include "study/space/mix_text.h"
 #include "study/store/store.h"
 #include "study/store/study_file.h"
-#include "study/views/conditions.h"
+#include "study/views/views.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,5 +1,7 @@
 #include "base/math/statistics.h"
 
+#include "base/math/gsl_errors.h"
+
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 
@@ -36,7 +38,11 @@ double student_margin(double variance, double freedom, double confidence) {
     if (!(freedom >= 1))
         return NAN;
     double tail = (1 - confidence) / 2;
-    return sqrt(variance) * (freedom > 1e6 ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, freedom));
+    /* Where its iteration fails, GSL gives NaN. */
+    suspend_gsl_handler();
+    double quantile = freedom > 1e6 ? gsl_cdf_ugaussian_Qinv(tail) : gsl_cdf_tdist_Qinv(tail, freedom);
+    resume_gsl_handler();
+    return sqrt(variance) * quantile;
 }
 
 /* Rounding the running sum, and not each value, leaves nothing over. */

@@ -32,15 +32,15 @@ const Engine *engine_open(const char *path, Batching batching, Error *error) {
     if (!model)
         return NULL;
     batching.length = batching.length ? min_u64(batching.length, LONGEST_SUBTRACE) : DEFAULT_SUBTRACE;
-    const Pedigree *pedigree = &model->pedigree;
+    const Provenance *provenance = &model->provenance;
     OpenEngine *open = allocate(1, sizeof *open);
     open->engine = (Engine){path ? copy_text(path) : NULL,
                             batching,
                             model,
                             model_kind(model),
-                            TEACHER_NAMES[pedigree->teacher],
-                            pedigree->validation_error,
-                            pedigree->is_split_by_program,
+                            TEACHER_NAMES[provenance->teacher],
+                            provenance->validation_error,
+                            provenance->is_split_by_program,
                             model->fingerprint};
     open->older = atomic_exchange(&latest, open);
     return &open->engine;

@@ -23,7 +23,7 @@ Model *model_new(const Network *network, NetSizes sizes, bool is_regression, uin
     Model *model = allocate(1, sizeof *model);
     model->network = network;
     model->sizes = sizes;
-    model->pedigree = (Pedigree){.teacher_rate = NAN, .validation_error = NAN};
+    model->provenance = (Provenance){.teacher_rate = NAN, .validation_error = NAN};
     if (!network)
         return model;
     heads_prepare();

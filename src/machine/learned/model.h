@@ -24,7 +24,7 @@ typedef struct {
     double teacher_rate;      /* instructions a second */
     double validation_error;  /* the mean error in CPI */
     bool is_split_by_program; /* else that error is of another part of the same program */
-} Pedigree;
+} Provenance;
 
 typedef struct Model {
     const Network *network; /* NULL for a correction */
@@ -38,7 +38,7 @@ typedef struct Model {
 
     json_t *core; /* see core_to_json */
     uint32_t least_rob, most_rob;
-    Pedigree pedigree;
+    Provenance provenance;
     uint64_t fingerprint; /* of its file */
 } Model;
 

@@ -29,14 +29,14 @@ static uint32_t size_in(const json_t *object, const char *key) {
 }
 
 static json_t *header_of(const Model *model, uint64_t adam_steps) {
-    const Pedigree *pedigree = &model->pedigree;
+    const Provenance *provenance = &model->provenance;
     json_t *header =
         json_pack("{ss sO si si ss sI sI sI sf so so sb}", "network", model_kind(model), "core", model->core,
                   "least_rob", model->least_rob, "most_rob", model->most_rob, "teacher",
-                  TEACHER_NAMES[pedigree->teacher], "examples", (json_int_t)pedigree->examples, "planned",
-                  (json_int_t)pedigree->planned, "earlier", (json_int_t)pedigree->earlier, "seconds", pedigree->seconds,
-                  "teacher_rate", known_number(pedigree->teacher_rate), "validation_error",
-                  known_number(pedigree->validation_error), "split_by_program", pedigree->is_split_by_program);
+                  TEACHER_NAMES[provenance->teacher], "examples", (json_int_t)provenance->examples, "planned",
+                  (json_int_t)provenance->planned, "earlier", (json_int_t)provenance->earlier, "seconds",
+                  provenance->seconds, "teacher_rate", known_number(provenance->teacher_rate), "validation_error",
+                  known_number(provenance->validation_error), "split_by_program", provenance->is_split_by_program);
     if (!model->network)
         json_object_set_new(header, "slopes", correction_to_json(&model->correction));
     else
@@ -51,7 +51,7 @@ static json_t *header_of(const Model *model, uint64_t adam_steps) {
 
 bool model_save(const Model *model, const char *path, Error *error) {
     size_t count = model->net.parameter_count;
-    bool is_unfinished = model->adam.moments && model->pedigree.examples < model->pedigree.planned;
+    bool is_unfinished = model->adam.moments && model->provenance.examples < model->provenance.planned;
     size_t floats = is_unfinished ? 3 * count : count;
     float *body = allocate(floats + 1, sizeof *body);
     if (count)
@@ -89,7 +89,7 @@ static void read_origins(Model *model, const json_t *header) {
     model->depth = size_in(header, "pipeline_depth");
     model->beyond_rob = size_in(header, "beyond_rob");
     model->caps = latency_caps_from_json(json_object_get(header, "ceilings"));
-    model->pedigree = (Pedigree){
+    model->provenance = (Provenance){
         .teacher = teacher_named(json_string_value(json_object_get(header, "teacher"))),
         .examples = count_in(header, "examples"),
         .planned = count_in(header, "planned"),

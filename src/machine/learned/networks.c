@@ -2,7 +2,7 @@
 
 #include "machine/learned/heads.h"
 #include "ml/deep/pass.h"
-#include "ml/products/products.h"
+#include "ml/kernels/kernels.h"
 
 #include <stdio.h>
 
@@ -108,7 +108,7 @@ bool network_build(const Network *network, NetSizes sizes, Net *net, Error *erro
     quietly(net, net_dense(net, last, net->layers.items[last].rows, outputs_for(network->features->counting), false));
     size_t floats = 0;
     for (size_t i = 0; i < net->layers.count; i++)
-        floats += layer_size(&net->layers.items[i]) + layer_notes(&net->layers.items[i]);
+        floats += layer_size(&net->layers.items[i]) + layer_saved_size(&net->layers.items[i]);
     return (net->parameter_count <= MOST_PARAMETERS && floats <= MOST_EXAMPLE_FLOATS) ||
            FAIL(error, "%s would be too large at that --width, --depth and --slots", network->name);
 }

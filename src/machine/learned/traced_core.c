@@ -7,7 +7,7 @@ TracedCore *traced_core_new(const Config *resolved) {
     config->traces_critical_path = true;
     memory_system_init(&traced->memory, config);
     traced->path = critical_path_new(config);
-    traced->memory.trail = critical_path_trail(traced->path);
+    traced->memory.graph = critical_path_graph(traced->path);
     traced->model = core_model(config);
     traced->core = traced->model->create(config, &traced->memory);
     return traced;

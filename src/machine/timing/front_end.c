@@ -63,7 +63,7 @@ ALWAYS_INLINE Slot start_rare_group(FrontEnd *front, MemorySystem *memory, uint1
 
 Slot front_end_start_rare_group(FrontEnd *front, MemorySystem *memory, uint16_t index, unsigned flags, Slot last,
                                 Room room) {
-    return memory->trail ? start_rare_group(front, memory, index, flags, last, room, memory->trail)
+    return memory->graph ? start_rare_group(front, memory, index, flags, last, room, memory->graph)
                          : start_rare_group(front, memory, index, flags, last, room, NULL);
 }
 

@@ -18,7 +18,7 @@ struct NetPass {
     Work works[];
 };
 
-size_t layer_notes(const Layer *layer) {
+size_t layer_saved_size(const Layer *layer) {
     const LayerFunctions *code = FUNCTIONS[layer->kind];
     return code && code->saved ? code->saved(layer) : 0;
 }
@@ -37,7 +37,8 @@ NetPass *net_pass_new(const Net *net, size_t most_examples, bool has_backward) {
             .other = pass->works[layer->other].output,
             .parameters = net->parameters + layer->parameter,
             .output = allocate_aligned(size, sizeof(float)),
-            .saved = layer_notes(layer) ? allocate_aligned(most_examples * layer_notes(layer), sizeof(float)) : NULL,
+            .saved = layer_saved_size(layer) ? allocate_aligned(most_examples * layer_saved_size(layer), sizeof(float))
+                                             : NULL,
             .output_gradients = has_backward && i ? allocate_aligned(size, sizeof(float)) : NULL,
             .input_gradients = pass->works[layer->input].output_gradients,
             .other_gradients = pass->works[layer->other].output_gradients,
@@ -79,7 +80,7 @@ const float *net_pass_forward(NetPass *pass, size_t examples) {
     return pass->works[pass->count - 1].output;
 }
 
-float *net_pass_output_slopes(NetPass *pass) {
+float *net_pass_output_gradients(NetPass *pass) {
     return pass->works[pass->count - 1].output_gradients;
 }
 

@@ -15,9 +15,9 @@ float *net_pass_input(NetPass *pass);
 const float *net_pass_forward(NetPass *pass, size_t examples);
 
 /* For the caller to fill after the forward pass: the loss's derivative by each output. */
-float *net_pass_output_slopes(NetPass *pass);
+float *net_pass_output_gradients(NetPass *pass);
 /* Gives the derivative by each parameter, summed over the examples. */
 float *net_pass_backward(NetPass *pass, size_t examples);
 
 /* Floats that a layer keeps beside its output, for each example. */
-size_t layer_notes(const Layer *layer);
+size_t layer_saved_size(const Layer *layer);

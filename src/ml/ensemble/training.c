@@ -124,7 +124,7 @@ static const float *batch_gradient(const TrainingSet *set, NetPass *pass, const 
     for (size_t i = 0; i < BATCH; i++)
         rows[i] = copies->items[random_below(random, copies->count)];
     const float *outputs = run_rows(set, pass, rows, BATCH);
-    float *errors = net_pass_output_slopes(pass);
+    float *errors = net_pass_output_gradients(pass);
     for (size_t i = 0; i < BATCH; i++)
         for (size_t target = 0; target < targets; target++)
             errors[i * TILE + target] = outputs[i * TILE + target] - set->targets[rows[i] * targets + target];

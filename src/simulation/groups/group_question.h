@@ -7,9 +7,9 @@
 typedef struct {
     DesignList designs;
     size_t threads;
-    ReplayPosition tapes; /* its stretch names the workload */
-    Progress progress;    /* being cancelled is a failure */
+    ReplayPosition replay; /* its stretch names the workload */
+    Progress progress;     /* being cancelled is a failure */
     /* May be NULL. Where checkpoints are used, it is shown a design's answer after a few samples, and again at each
      * doubling of them. On true, that answer stands. It takes the progress's context. */
-    bool (*is_hopeless)(void *context, size_t design, const Answer *answer);
+    bool (*cannot_beat)(void *context, size_t design, const Answer *answer);
 } GroupQuestion;

@@ -62,7 +62,7 @@ static bool look_in_elimination(Elimination *elimination, size_t design, size_t 
     if (is_early)
         follow_pilot(walk);
     running_estimate_scale_counts(walk);
-    if (is_early && !question->is_hopeless(question->progress.context, design, walk->answer)) {
+    if (is_early && !question->cannot_beat(question->progress.context, design, walk->answer)) {
         answer_free(walk->answer);
         return true;
     }
@@ -89,12 +89,12 @@ bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answe
         answers[i] = answer_unknown(STAGE_SAMPLING);
         answers[i].checkpoints = survey->population.count;
         SampleSet set = sample_set_new(survey->checkpoints, question->designs.items[i], 1);
-        set.tapes = question->tapes;
+        set.replay = question->replay;
         elimination.walks[i] = (RunningEstimate){survey, set, .answer = &answers[i]};
         elimination.going[i] = &elimination.walks[i].set;
     }
     bool is_done = true;
-    for (size_t picks = question->is_hopeless ? FIRST_EARLY_LOOK : elimination.last_look;
+    for (size_t picks = question->cannot_beat ? FIRST_EARLY_LOOK : elimination.last_look;
          is_done && elimination.going_count; picks *= 2) {
         picks = min_u64(picks, elimination.last_look);
         is_done = sample_sets_fill(elimination.going, elimination.going_count, survey->population.first, plan->picks,

@@ -210,7 +210,7 @@ bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t check
         group_new(designs, workload_info(checkpoints_workload(sampler->checkpoints))->isa, GROUP_WARMED, error);
     if (!sampler->group)
         return false;
-    ReplayPosition place = options->tapes;
+    ReplayPosition place = options->replay;
     place.stretch = hash_mix(place.stretch + 1) ^ (2 * checkpoint + options->is_halved);
     bool is_done = group_load_histories(sampler->group, place)
                        ? simulate(sampler, plan, counts, error)

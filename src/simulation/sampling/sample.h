@@ -19,7 +19,7 @@ typedef struct {
     uint64_t detailed_warmup;
     uint64_t measured;          /* from the start of the unit; not zero */
     const PathWatcher *watcher; /* NULL, or of the measured part, for a design that traces the critical path */
-    ReplayPosition tapes;       /* its stretch names the workload, and all the options above but `is_halved` */
+    ReplayPosition replay;      /* its stretch names the workload, and all the options above but `is_halved` */
 } SampleOptions;
 
 extern const SampleOptions DEFAULT_SAMPLE_OPTIONS;

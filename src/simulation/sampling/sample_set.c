@@ -60,7 +60,7 @@ static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t desi
         designs.items[i] = &filling->sets[i]->designs[design];
     MachineCounts counts[MOST_GROUP_DESIGNS];
     SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
-    options.tapes = filling->sets[0]->tapes;
+    options.replay = filling->sets[0]->replay;
     if (!sampler_run_group(sampler, &designs, checkpoint, &options, counts, error))
         return false;
     for (size_t i = 0; i < designs.count; i++)

@@ -20,7 +20,7 @@ typedef struct {
     const Config *designs; /* resolved */
     size_t design_count;
     bool has_probes;
-    ReplayPosition tapes;
+    ReplayPosition replay;
     SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
     ARRAY(Sampler *) idle;
 } SampleSet;

@@ -21,7 +21,7 @@ typedef struct {
     bool is_sampled;          /* some workload is */
     bool are_samples_fixed;
     bool can_stop_early;
-    HistoryCache *tapes;
+    HistoryCache *history_cache;
     FileStamp **stamps; /* for each workload, of its files */
     Map design_faults;  /* hashes of the failures that have been shown to be the design's; under the batch's lock */
 } Simulator;
@@ -248,9 +248,9 @@ static bool simulate_together(GroupRun *group_run) {
     SimulatorBatch *batch = group_run->batch;
     GroupQuestion question = {.threads = batch->group_threads,
                               .progress = {.report = report_group_run, .context = group_run}};
-    question.is_hopeless = stops_early(batch->simulator) ? stop_if_beaten : NULL;
+    question.cannot_beat = stops_early(batch->simulator) ? stop_if_beaten : NULL;
     if (batch->simulator->evaluator.has_more_rounds)
-        question.tapes = (ReplayPosition){batch->simulator->tapes, group_run->workload};
+        question.replay = (ReplayPosition){batch->simulator->history_cache, group_run->workload};
     Config *configs = allocate(group_run->count, sizeof *configs);
     Answer answers[MOST_GROUP_DESIGNS] = {0};
     Error error;
@@ -367,7 +367,7 @@ static void close_simulator(Evaluator *evaluator) {
         free(simulator->stamps[i]);
     }
     facts_free(&evaluator->facts);
-    history_cache_free(simulator->tapes);
+    history_cache_free(simulator->history_cache);
     free(simulator->simulations);
     free(simulator->workloads);
     free(simulator->stamps);
@@ -407,7 +407,7 @@ Evaluator *simulator_open(const Space *space, const SimulationSettings *settings
         .threads = settings->threads ?: host_cores(),
         .simulations = allocate(space->evaluation.workloads.count, sizeof(Simulation *)),
         .workloads = allocate(space->evaluation.workloads.count, sizeof(WorkloadList)),
-        .tapes = history_cache_new(MOST_HISTORY_CACHE_BYTES),
+        .history_cache = history_cache_new(MOST_HISTORY_CACHE_BYTES),
         .stamps = allocate(space->evaluation.workloads.count, sizeof(FileStamp *)),
     };
     if (open_workloads(simulator, settings, error))

@@ -1,7 +1,6 @@
 /* Li et al.: orthogonal arrays to start from, and then the designs on which two AdaBoost.RT committees disagree. */
 #include "base/math/random.h"
 #include "base/numbers.h"
-#include "ml/anova.h"
 #include "ml/orthogonal_array.h"
 #include "study/method.h"
 #include "study/surrogate/acquisition.h"

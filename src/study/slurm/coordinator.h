@@ -47,7 +47,7 @@ static inline bool has_failed(const Coordinator *coordinator) {
 
 /* slurm.c. The first two report progress, whose answer says whether the user wants to stop. */
 bool coordinator_goes_on(Coordinator *coordinator);
-Patience coordinator_stop_check(Coordinator *coordinator);
+StopCheck coordinator_stop_check(Coordinator *coordinator);
 size_t coordinator_busy_tasks(const Coordinator *coordinator);
 
 /* folder.c. Opening takes on the arrays that an earlier run left. Closing keeps only what a later run could use. */

@@ -177,7 +177,7 @@ static bool cancel_jobs(const Coordinator *coordinator, const SlurmQueue *queue,
     return is_cancelled;
 }
 
-static bool list_queue(const Coordinator *coordinator, SlurmQueue *queue, Patience stop_check, Error *error) {
+static bool list_queue(const Coordinator *coordinator, SlurmQueue *queue, StopCheck stop_check, Error *error) {
     if (!scheduler_list(coordinator->prefix, queue, stop_check, error))
         return false;
     if (queue->tasks.count)
@@ -224,7 +224,7 @@ bool cancel_busy_tasks(Coordinator *coordinator) {
         sleep(attempt);
         SlurmQueue queue;
         bool is_cancelled =
-            list_queue(coordinator, &queue, (Patience){0}, &error) && cancel_jobs(coordinator, &queue, false, &error);
+            list_queue(coordinator, &queue, (StopCheck){0}, &error) && cancel_jobs(coordinator, &queue, false, &error);
         queue_free(&queue);
         if (is_cancelled)
             return true;

@@ -56,7 +56,7 @@ static bool read_more(int descriptor, Text *text) {
 }
 
 /* False if it gave up before both streams ended. */
-static bool read_streams(int pipes[STREAMS][2], Text texts[STREAMS], Patience stop_check) {
+static bool read_streams(int pipes[STREAMS][2], Text texts[STREAMS], StopCheck stop_check) {
     struct pollfd streams[STREAMS] = {{pipes[OUTPUT][0], POLLIN, 0}, {pipes[COMPLAINTS][0], POLLIN, 0}};
     double deadline = clock_seconds() + LONGEST_SECONDS;
     while (streams[OUTPUT].fd >= 0 || streams[COMPLAINTS].fd >= 0) {
@@ -80,7 +80,7 @@ static const char *as_one_line(Text *text) {
     return text->items;
 }
 
-static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patience stop_check, Error *error) {
+static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], StopCheck stop_check, Error *error) {
     Text texts[STREAMS] = {0};
     for (int i = 0; i < STREAMS; i++)
         ARRAY_RESERVE(texts[i], 1);
@@ -100,7 +100,7 @@ static char *finish(const char *name, pid_t child, int pipes[STREAMS][2], Patien
     return texts[OUTPUT].items;
 }
 
-char *tool_run(const char *const *words, Patience stop_check, Error *error) {
+char *tool_run(const char *const *words, StopCheck stop_check, Error *error) {
     int pipes[STREAMS][2] = {{-1, -1}, {-1, -1}};
     pid_t child = 0;
     bool has_pipes = pipe2(pipes[OUTPUT], O_CLOEXEC) == 0 && pipe2(pipes[COMPLAINTS], O_CLOEXEC) == 0;
@@ -192,7 +192,7 @@ static size_t number_after(const char *text, const char *name) {
     return strtoull(found + strspn(found, " ="), NULL, 10);
 }
 
-bool scheduler_array_limit(size_t *limit, Patience stop_check, Error *error) {
+bool scheduler_array_limit(size_t *limit, StopCheck stop_check, Error *error) {
     char *text = tool_run((const char *const[]){"scontrol", "show", "config", NULL}, stop_check, error);
     if (!text)
         return false;
@@ -248,13 +248,13 @@ static Names sbatch_words(const SlurmSettings *settings, const Submission *submi
 }
 
 static bool sbatch_goes_on(void *context, const char *complaints) {
-    const Patience *stop_check = context;
+    const StopCheck *stop_check = context;
     return !strstr(complaints, SBATCH_SLEEPS) && stop_check->goes_on(stop_check->context, complaints);
 }
 
-bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience stop_check, Error *error) {
+bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, StopCheck stop_check, Error *error) {
     Names words = sbatch_words(settings, submission);
-    char *output = tool_run((const char *const *)words.items, (Patience){sbatch_goes_on, &stop_check}, error);
+    char *output = tool_run((const char *const *)words.items, (StopCheck){sbatch_goes_on, &stop_check}, error);
     bool is_submitted = output;
     free(output);
     names_free(&words);
@@ -282,7 +282,7 @@ static bool read_task(char *line, QueuedTask *task) {
     return task->reason;
 }
 
-bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience stop_check, Error *error) {
+bool scheduler_list(const char *prefix, SlurmQueue *queue, StopCheck stop_check, Error *error) {
     char *user = format_text("--user=%u", (unsigned)getuid());
     const char *const words[] = {"squeue",       user, "--all", "--array", "--noheader", "--format=%j|%F|%K|%T|%r",
                                  "--states=all", NULL};
@@ -320,7 +320,7 @@ bool scheduler_cancel(const Names *jobs, Error *error) {
     words[1] = "--quiet"; /* about jobs that have ended meanwhile */
     for (size_t i = 0; i < jobs->count; i++)
         words[2 + i] = jobs->items[i];
-    char *output = tool_run(words, (Patience){0}, error);
+    char *output = tool_run(words, (StopCheck){0}, error);
     bool is_cancelled = output;
     free(output);
     free(words);
@@ -331,7 +331,7 @@ enum { ACCOUNT_BYTES = 256 };
 
 typedef ARRAY(const char *) AccountLines;
 
-static bool has_no_jobs(Patience stop_check) {
+static bool has_no_jobs(StopCheck stop_check) {
     SlurmQueue queue;
     bool has_none = scheduler_list("", &queue, stop_check, &(Error){0});
     for (size_t i = 0; i < queue.tasks.count; i++)
@@ -369,7 +369,7 @@ static bool read_account(const char *record, char account[ACCOUNT_BYTES]) {
 }
 
 /* The controller keeps the associations in memory, so this needs no sacctmgr. A site may hide them. */
-static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, Patience stop_check) {
+static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, StopCheck stop_check) {
     char *text =
         tool_run((const char *const[]){"scontrol", "show", "assoc_mgr", "flags=assoc", NULL}, stop_check, &(Error){0});
     AccountLines records = own_records(text);
@@ -387,7 +387,7 @@ static bool has_limit_of_zero(const SlurmSettings *settings, const char *limit, 
 }
 
 /* A limit that counts only the user's jobs, and is reached with none, is zero too. */
-bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience stop_check) {
+bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, StopCheck stop_check) {
     const char *limit = strstr(refusal->message, "AssocMax")   ? "MaxSubmitJobs=0("
                         : strstr(refusal->message, "AssocGrp") ? "GrpSubmitJobs=0("
                                                                : NULL;

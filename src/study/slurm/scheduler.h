@@ -26,16 +26,16 @@ typedef struct {
     /* Asked several times a second, with what the command has complained of so far. False ends the command. */
     bool (*goes_on)(void *context, const char *complaints);
     void *context;
-} Patience;
+} StopCheck;
 
 /* Gives what it printed, to be freed; or NULL, with its complaints as the error. The words end in NULL. */
-char *tool_run(const char *const *words, Patience stop_check, Error *error);
+char *tool_run(const char *const *words, StopCheck stop_check, Error *error);
 
 /* Fails, as wrong usage, for an option that would put jobs out of our reach. */
 bool scheduler_check_settings(const SlurmSettings *settings, Error *error);
 
 /* The most tasks in one array; 1 where arrays are turned off. */
-bool scheduler_array_limit(size_t *limit, Patience stop_check, Error *error);
+bool scheduler_array_limit(size_t *limit, StopCheck stop_check, Error *error);
 
 typedef struct {
     const char *name;
@@ -45,7 +45,7 @@ typedef struct {
 } Submission;
 
 /* A submission that fails may have reached the queue all the same. */
-bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, Patience stop_check, Error *error);
+bool scheduler_submit(const SlurmSettings *settings, const Submission *submission, StopCheck stop_check, Error *error);
 
 typedef enum {
     FAULT_TRANSIENT,    /* the controller is down or busy */
@@ -71,7 +71,7 @@ typedef struct {
 } SlurmQueue;
 
 /* The user's tasks whose names start with the prefix. Slurm forgets those that have ended, after minutes or seconds. */
-bool scheduler_list(const char *prefix, SlurmQueue *queue, Patience stop_check, Error *error);
+bool scheduler_list(const char *prefix, SlurmQueue *queue, StopCheck stop_check, Error *error);
 void queue_free(SlurmQueue *queue);
 
 bool task_has_ended(const QueuedTask *task);
@@ -84,4 +84,4 @@ bool scheduler_cancel(const Names *jobs, Error *error);
  * merely reached, so the two must be told apart in other ways. */
 
 /* After sbatch has refused a single task for such a limit. A job that ends at that moment may mislead it. */
-bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, Patience stop_check);
+bool account_seems_closed(const SlurmSettings *settings, const Error *refusal, StopCheck stop_check);

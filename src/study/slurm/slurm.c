@@ -47,8 +47,8 @@ static bool is_patient(void *context, const char *complaints) {
     return coordinator_goes_on(context);
 }
 
-Patience coordinator_stop_check(Coordinator *coordinator) {
-    return (Patience){is_patient, coordinator};
+StopCheck coordinator_stop_check(Coordinator *coordinator) {
+    return (StopCheck){is_patient, coordinator};
 }
 
 size_t coordinator_busy_tasks(const Coordinator *coordinator) {

@@ -1,7 +1,6 @@
-#include "study/views/base_run.h"
+#include "study/views/views.h"
 
 #include "base/text/json.h"
-#include "study/views/conditions.h"
 
 #include <math.h>
 #include <sys/stat.h>

@@ -1,4 +1,4 @@
-#include "study/views/conditions.h"
+#include "study/views/views.h"
 
 #include "base/text/json.h"
 #include "machine/cost/cost.h"

@@ -1,9 +1,8 @@
-#include "study/views/forecast.h"
+#include "study/views/views.h"
 
 #include "base/text/json.h"
 #include "study/ask/answers.h"
 #include "study/surrogate/predicted_design.h"
-#include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 
 #include <assert.h>

@@ -1,8 +1,7 @@
-#include "study/views/results.h"
+#include "study/views/views.h"
 
 #include "base/text/json.h"
 #include "study/surrogate/predicted_design.h"
-#include "study/views/conditions.h"
 #include "study/views/tabulation.h"
 
 /* Wanted in any study that has them. */

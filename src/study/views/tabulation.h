@@ -1,5 +1,5 @@
 /* Designs as columns, which is how plots want them, and several times smaller than an object for each.
- * docs/guides/workbench.md describes the JSON. */
+ * docs/reference/server.md describes the JSON. */
 #pragma once
 
 #include "study/trials.h"

@@ -43,7 +43,7 @@ void critical_path_free(CriticalPath *path) {
     free(path);
 }
 
-DependenceGraph *critical_path_trail(CriticalPath *path) {
+DependenceGraph *critical_path_graph(CriticalPath *path) {
     return &path->graph;
 }
 

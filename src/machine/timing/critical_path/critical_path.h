@@ -28,7 +28,7 @@ typedef struct CriticalPath CriticalPath;
 CriticalPath *critical_path_new(const Config *config);
 void critical_path_free(CriticalPath *path);
 /* For one core and its memory system to write in. */
-DependenceGraph *critical_path_trail(CriticalPath *path);
+DependenceGraph *critical_path_graph(CriticalPath *path);
 /* From now on. NULL for none. */
 void critical_path_watch(CriticalPath *path, const PathWatcher *watcher);
 

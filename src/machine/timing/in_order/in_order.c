@@ -139,8 +139,8 @@ static void end_batch(InOrderCore *core) {
 static void run(void *state, const UopBatch *batch, const BatchHistory *history) {
     InOrderCore *core = state;
     core->memory->next = history->events.items;
-    if (core->memory->trail)
-        run_uops(core, batch, history, core->memory->trail);
+    if (core->memory->graph)
+        run_uops(core, batch, history, core->memory->graph);
     else
         run_uops(core, batch, history, NULL);
     end_batch(core);
@@ -164,7 +164,7 @@ ALWAYS_INLINE uint32_t run_slice(InOrderCore *core, uint32_t next, uint32_t end,
 static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
     InOrderCore *core = state;
     Slot last = first_slot(stop) - core->issue_step;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     next = graph ? run_slice(core, next, end, last, graph) : run_slice(core, next, end, last, NULL);
     if (next == core->batch->count)
         end_batch(core);
@@ -173,7 +173,7 @@ static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
 
 static void hold_next(void *state, Cycle time, PathCause cause) {
     InOrderCore *core = state;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     Edge edge = edge_from(own_node(graph, AT_DISPATCH), cause);
     core->issue = held_until(core->issue, first_slot(time) - core->issue_step, NEXT_REASON(graph, dispatch), edge);
     if (cause == CAUSE_WAITING)

@@ -139,12 +139,12 @@ Cycle interconnect_transact(MemorySystem *memory, Cycle time) {
     Calendar *mshrs = memory->caches[LEVEL_L1D].mshrs;
     memory->has_transaction = false;
     Cycle start = transaction->is_hit ? calendar_first_free(mshrs, time) : later(time, memory->accepted);
-    graph_wait(memory->trail, time, start, CAUSE_L1D_MSHRS);
-    graph_turn(memory->trail, start, CAUSE_COHERENCE);
+    graph_wait(memory->graph, time, start, CAUSE_L1D_MSHRS);
+    graph_turn(memory->graph, start, CAUSE_COHERENCE);
     Cycle done = serve(memory, transaction, reach_directory(memory, transaction, start));
     if (transaction->is_hit)
         done = calendar_book(mshrs, start, done - start, memory->now);
     /* Stores become visible in order, so later ones wait behind one that another core must hear of. */
-    accept_access(memory, done, memory->trail);
+    accept_access(memory, done, memory->graph);
     return done;
 }

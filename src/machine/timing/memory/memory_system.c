@@ -158,7 +158,7 @@ static Cycle read_line_plainly(MemorySystem *memory, const MemoryEvent *event, L
 }
 
 static Cycle read_line_with_graph(MemorySystem *memory, const MemoryEvent *event, Level level, Cycle time) {
-    return time_read(memory, event, level, time, memory->trail);
+    return time_read(memory, event, level, time, memory->graph);
 }
 
 /* Gives when the level has taken the data. */
@@ -196,7 +196,7 @@ Cycle memory_idle_latency(const MemorySystem *memory, const MemoryEvent *event) 
 
 /* From a TLB miss to its fill. */
 static Cycle time_tlb_miss(MemorySystem *memory, Cycle time) {
-    DependenceGraph *graph = memory->trail;
+    DependenceGraph *graph = memory->graph;
     const MemoryEvent *miss = memory->next++;
     graph_turn(graph, time, CAUSE_ITLB_MISSES + miss->side);
     Cycle start = time + memory->tlb_miss_latency[miss->side];
@@ -225,15 +225,15 @@ static bool has_event(const MemorySystem *memory, uint16_t uop, Side side) {
 
 void memory_fetch_wrong_path(MemorySystem *memory, uint16_t uop, Cycle time) {
     if (has_event(memory, uop, SIDE_FETCH) && memory->next->kind == EVENT_WRONG_PATH)
-        read_line(memory, memory->next++, LEVEL_L1I, time, memory->trail);
+        read_line(memory, memory->next++, LEVEL_L1I, time, memory->graph);
 }
 
 static Cycle time_translation(MemorySystem *memory, Side side, Cycle time) {
     if (memory->next->kind == EVENT_TLB_MISS)
         time = time_tlb_miss(memory, time);
     else
-        time = await_fill(&memory->translations[side], memory->next++->age, time, time, memory->trail);
-    graph_turn(memory->trail, time, side == SIDE_FETCH ? CAUSE_L1I_MISSES : CAUSE_L1D_LATENCY);
+        time = await_fill(&memory->translations[side], memory->next++->age, time, time, memory->graph);
+    graph_turn(memory->graph, time, side == SIDE_FETCH ? CAUSE_L1I_MISSES : CAUSE_L1D_LATENCY);
     return time;
 }
 
@@ -284,5 +284,5 @@ Cycle memory_access(MemorySystem *memory, uint16_t uop, Side side, Cycle time) {
 }
 
 Cycle memory_access_with_graph(MemorySystem *memory, uint16_t uop, Side side, Cycle time) {
-    return time_access(memory, uop, side, time, memory->trail);
+    return time_access(memory, uop, side, time, memory->graph);
 }

@@ -63,7 +63,7 @@ typedef struct {
     Cycle tlb_miss_latency[SIDE_COUNT];
     Cycle fault_latency;
     Cycle memory_latency;
-    DependenceGraph *trail; /* NULL, or where its core and it explain their times. An access goes on from the tip */
+    DependenceGraph *graph; /* NULL, or where its core and it explain their times. An access goes on from the tip */
     Cycle lag;              /* of `now` behind fetch */
     /* These are zero unless it is part of a chip. */
     Interconnect *interconnect;

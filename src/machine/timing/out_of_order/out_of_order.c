@@ -62,7 +62,7 @@ static void *core_create(const Config *config, MemorySystem *memory) {
     create_queues(core, given);
     load_store_init(&core->accesses, config);
     store_sets_init(&core->sets, given);
-    if (memory->trail) {
+    if (memory->graph) {
         core->set_edges = allocate(core->sets.mask + 2, sizeof *core->set_edges);
         core->branch_edges = allocate(core->branches.mask + 1, sizeof *core->branch_edges);
     }
@@ -136,8 +136,8 @@ HOT_LOOP __attribute__((nonnull)) static void run_usual_with_graph(Core *core, D
 static void run(void *state, const UopBatch *batch, const BatchHistory *history) {
     Core *core = state;
     core_begin_batch(core, batch, history);
-    if (core->memory->trail)
-        (core->is_usual ? run_usual_with_graph : run_any_with_graph)(core, core->memory->trail);
+    if (core->memory->graph)
+        (core->is_usual ? run_usual_with_graph : run_any_with_graph)(core, core->memory->graph);
     else if (!core->is_usual)
         run_any(core);
     else if (core->limits_registers)
@@ -169,8 +169,8 @@ static void begin(void *state, const UopBatch *batch, const BatchHistory *histor
 static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
     Core *core = state;
     Slice slice = {next, end, later(first_slot(stop) - core->dispatch_step, core->latest.dispatch + 1)};
-    if (core->memory->trail)
-        run_slice_with_graph(core, &slice, core->memory->trail);
+    if (core->memory->graph)
+        run_slice_with_graph(core, &slice, core->memory->graph);
     else
         (core->is_usual ? run_usual_slice : run_any_slice)(core, &slice);
     if (slice.next == core->batch->count)
@@ -202,7 +202,7 @@ static int64_t entries_held(const Core *core, Cycle time) {
  * just then, which may have been another thread's. */
 static Edge edge_into_hold(const Core *core, Cycle time, PathCause cause) {
     if (cause == CAUSE_SIBLINGS || cause == CAUSE_WAITING)
-        return edge_from(own_node(core->memory->trail, AT_DISPATCH), cause);
+        return edge_from(own_node(core->memory->graph, AT_DISPATCH), cause);
     bool is_issue_queue = cause == CAUSE_ISSUE_QUEUE || cause == CAUSE_FP_ISSUE_QUEUE;
     const RobEntry *freed = core->latest.entry - entries_held(core, time);
     return edge_from(freed->uop + AT_COMMIT, is_issue_queue ? CAUSE_SIBLINGS : cause);
@@ -211,7 +211,7 @@ static Edge edge_into_hold(const Core *core, Cycle time, PathCause cause) {
 static void core_hold(void *state, Cycle time, PathCause cause) {
     Core *core = state;
     Latest *latest = &core->latest;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     Edge edge = 0;
     if (graph)
         edge = cause == CAUSE_WAITING && slot_cycle(latest->commit) <= time

@@ -511,7 +511,7 @@ __attribute__((noinline)) static void run_rare(Cores *cores, const Uop *uop) {
 }
 
 __attribute__((noinline)) static void run_rare_with_graph(Cores *cores, const Uop *uop) {
-    time_rare(cores, (Flight){.uop = uop, .graph = core_in(cores, 0)->memory->trail});
+    time_rare(cores, (Flight){.uop = uop, .graph = core_in(cores, 0)->memory->graph});
 }
 
 /* A fused µop shares the slots and the ROB entry of the one before it, but issues by itself. */

@@ -61,7 +61,7 @@ void core_end_batch(Core *core) {
 
 void core_fetch_rarely(Core *core, uint16_t index, unsigned flags, Room room) {
     Latest *latest = &core->latest;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     if (!(flags & OUTCOME_FETCH)) {
         latest->fetch += core->front.step;
         return;
@@ -103,13 +103,13 @@ void core_wait_for_registers(Core *core) {
 }
 
 void core_wait_for_registers_with_graph(Core *core) {
-    wait_for_registers(core, core->memory->trail);
+    wait_for_registers(core, core->memory->graph);
 }
 
 Cycle core_book_slowly(Core *core, const OpTiming *op, Cycle ready) {
     Cycle time = ports_book(&core->ports, op, ready);
     Latest *latest = &core->latest;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     /* The horizon is no part of the design, so the path goes on from what held the µop itself. */
     hold_dispatch(latest, first_slot(core->ports.blank_from - core->horizon),
                   edge_from(own_node(graph, AT_ISSUE), CAUSE_DEPENDENCES), graph);
@@ -183,7 +183,7 @@ static void forget_wrong_path_stores(Core *core, const Misprediction *branch, in
 
 int64_t core_recover(Core *core, Cycle resolved, StridedTimes freed, StridedTimes ready) {
     const Misprediction *branch = core->misprediction++;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     if (branch->redirect == REDIRECT_DECODE) {
         front_end_redirect_from_decode(&core->front, core->latest.fetch, graph);
         return NOT_WALKED;
@@ -229,7 +229,7 @@ Cycle core_time_miss(Core *core, const UopHistory *outcome, Slot fetched, Cycle 
 }
 
 Cycle core_time_miss_with_graph(Core *core, const UopHistory *outcome, Slot fetched, Cycle issued) {
-    return time_miss(core, outcome, fetched, issued, core->memory->trail);
+    return time_miss(core, outcome, fetched, issued, core->memory->graph);
 }
 
 static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *store, StridedTimes ready) {
@@ -239,7 +239,7 @@ static void teach_store_sets(Core *core, const Uop *load, const StoreTimes *stor
         .accesses = &core->accesses,
         .ops = core->ports.ops,
         .ready = ready,
-        .has_stamps = core->memory->trail,
+        .has_stamps = core->memory->graph,
         .granule = core->config.alias_granule,
         .start = slot_cycle(core->latest.dispatch) + core->issue_delay,
         .found = store->address_known,
@@ -255,7 +255,7 @@ Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTime
     if (core->config.disambiguation != DISAMBIGUATION_STORE_SETS)
         return issue;
     Latest *latest = &core->latest;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     Edge edge = graph ? edge_from(nodes_of_store(&core->accesses, store)->address, CAUSE_MEMORY_ORDER) : 0;
     core->replays++;
     teach_store_sets(core, load, store, ready);
@@ -281,7 +281,7 @@ void core_raise_barrier(Core *core, Cycle time, Node node) {
  */
 Cycle core_serialize(Core *core, const Uop *uop) {
     Latest *latest = &core->latest;
-    DependenceGraph *graph = core->memory->trail;
+    DependenceGraph *graph = core->memory->graph;
     Node node;
     Cycle drained = all_drained(&core->accesses, slot_cycle(latest->commit), &node, graph);
     if (uop->flags & UOP_DRAIN_ONLY) {

@@ -136,7 +136,7 @@ void wrong_path_run(const WrongPath *path, Cycle early[BATCH_UOPS]) {
     walk.dispatched = 0;
     walk.waiting = 0;
     walk.stores = 0;
-    copy_ready_cycles(&walk.ready, path->ready, path->memory->trail);
+    copy_ready_cycles(&walk.ready, path->ready, path->memory->graph);
     for (uint32_t at = rejoin(&walk);
          at && at < path->batch->count && walk.dispatched < reach && walk.waiting < path->queue_size;) {
         run_uop(&walk, at, early);

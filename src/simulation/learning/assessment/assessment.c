@@ -172,5 +172,5 @@ void assessment_free(Assessment *assessment) {
 
 double break_even(const Model *model, double model_rate, double teachers_rate) {
     double saved = 1 / teachers_rate - 1 / model_rate;
-    return saved <= 0 ? INFINITY : model->pedigree.seconds / saved;
+    return saved <= 0 ? INFINITY : model->provenance.seconds / saved;
 }

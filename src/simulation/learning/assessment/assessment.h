@@ -3,7 +3,7 @@
 #pragma once
 
 #include "machine/learned/subtraces.h"
-#include "simulation/learning/training/syllabus.h"
+#include "simulation/learning/training/data_split.h"
 
 typedef struct {
     uint64_t position; /* instructions before it */

@@ -176,7 +176,7 @@ bool examples_gather(ExampleSet *set, const Model *model, const LessonPortion *r
             own_cycles_merge(&samplers->own_cycles, &sampler->own_cycles);
         free(sampler->rows.items);
     }
-    if (model->pedigree.teacher != TEACHER_ANALYTIC && count)
+    if (model->provenance.teacher != TEACHER_ANALYTIC && count)
         latency_caps_trim(&set->caps, &samplers->own_cycles);
     map_free(&known);
     free(samplers);

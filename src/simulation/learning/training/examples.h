@@ -1,7 +1,7 @@
 /* What a network is trained on: µops with the context that the teacher's own times give them, and its latencies. */
 #pragma once
 
-#include "simulation/learning/training/syllabus.h"
+#include "simulation/learning/training/data_split.h"
 
 typedef struct {
     Latencies latencies; /* as the network counts them */

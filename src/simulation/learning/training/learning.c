@@ -76,7 +76,7 @@ static bool run_shard(void *context, size_t index) {
     for (size_t i = 0; i < count; i++)
         inputs_to_floats(net_pass_input(shard->pass) + i * set->inputs, examples[i], set->inputs);
     const float *outputs = net_pass_forward(shard->pass, count);
-    float *slopes = net_pass_output_slopes(shard->pass);
+    float *slopes = net_pass_output_gradients(shard->pass);
     size_t width = model_outputs(trainer->model);
     memset(slopes, 0, count * width * sizeof *slopes);
     shard->loss = 0;
@@ -104,10 +104,10 @@ static double run_shards(Trainer *trainer, const ExampleSet *set, bool goes_back
 /* Takes one step, at a rate that falls to nothing over the model's planned examples. Gives the mean loss. */
 static double trainer_step(Trainer *trainer, const ExampleSet *set) {
     Model *model = trainer->model;
-    Pedigree *pedigree = &model->pedigree;
+    Provenance *provenance = &model->provenance;
     size_t batch = trainer->schedule.shards * trainer->schedule.shard;
     assert(batch > 0);
-    Random random = {hash_mix(trainer->seed) ^ hash_mix(pedigree->examples)};
+    Random random = {hash_mix(trainer->seed) ^ hash_mix(provenance->examples)};
     for (Shard *shard = trainer->shards; shard < trainer->shards + trainer->schedule.shards; shard++)
         for (shard->count = 0; shard->count < trainer->schedule.shard; shard->count++)
             shard->draws[shard->count] = random_below(&random, set->draws.count);
@@ -115,11 +115,11 @@ static double trainer_step(Trainer *trainer, const ExampleSet *set) {
     for (size_t i = 1; i < trainer->schedule.shards; i++)
         add_floats(trainer->shards[0].slopes, trainer->shards[i].slopes, model->net.parameter_count);
     double steps = (double)model->adam.steps;
-    double steps_left = (double)divide_up(pedigree->planned - pedigree->examples, batch);
+    double steps_left = (double)divide_up(provenance->planned - provenance->examples, batch);
     double share = fmin((steps + 1) / WARM_UP_STEPS, steps_left / (steps + steps_left));
     adam_step(&model->adam, model->net.parameters, trainer->shards[0].slopes, model->net.parameter_count, batch,
               (AdamSettings){trainer->schedule.rate * (float)share, LONGEST_SLOPE, trainer->schedule.decay});
-    pedigree->examples += batch;
+    provenance->examples += batch;
     return loss / (double)batch;
 }
 
@@ -154,7 +154,7 @@ typedef struct {
 
 static bool save(Session *session, Error *error) {
     double now = processor_seconds();
-    session->model->pedigree.seconds += now - session->counted;
+    session->model->provenance.seconds += now - session->counted;
     session->counted = now;
     return model_save(session->model, session->learning->path, error);
 }
@@ -162,40 +162,44 @@ static bool save(Session *session, Error *error) {
 /* A training that was cut short, if only before its validation, keeps its start, so that the same request ends at the
  * same number of examples. */
 static bool plan(Model *model, uint64_t asked, size_t kept, Error *error) {
-    Pedigree *pedigree = &model->pedigree;
-    bool is_cut_short = pedigree->planned && isnan(pedigree->validation_error);
+    Provenance *provenance = &model->provenance;
+    bool is_cut_short = provenance->planned && isnan(provenance->validation_error);
     if (is_cut_short && !asked)
         return true;
     if (!is_cut_short)
-        pedigree->earlier = pedigree->examples;
+        provenance->earlier = provenance->examples;
     uint64_t suitable = min_u64(TRAINING_MULTIPLICATIONS / model->net.multiplications, (uint64_t)MOST_PASSES * kept);
-    uint64_t planned = pedigree->earlier + min_u64(asked ? asked : suitable, INT64_MAX / 2);
-    if (planned < pedigree->examples && planned != pedigree->planned) {
+    uint64_t planned = provenance->earlier + min_u64(asked ? asked : suitable, INT64_MAX / 2);
+    if (planned < provenance->examples && planned != provenance->planned) {
         char seen[QUANTITY_TEXT];
         return FAIL_USAGE(error,
                           "--examples: the training to resume has seen %s already; give more, or leave the option out",
-                          format_grouped(pedigree->examples - pedigree->earlier, seen));
+                          format_grouped(provenance->examples - provenance->earlier, seen));
     }
-    pedigree->planned = planned;
-    pedigree->validation_error = NAN;
+    provenance->planned = planned;
+    provenance->validation_error = NAN;
     return true;
 }
 
 static bool train(Session *session, Trainer *trainer, Error *error) {
-    Pedigree *pedigree = &session->model->pedigree;
+    Provenance *provenance = &session->model->provenance;
     const Learning *learning = session->learning;
-    uint64_t between = divide_up(pedigree->planned - pedigree->earlier, CHECKPOINTS);
-    uint64_t checkpoint = pedigree->examples + between;
+    uint64_t between = divide_up(provenance->planned - provenance->earlier, CHECKPOINTS);
+    uint64_t checkpoint = provenance->examples + between;
     double losses = 0;
     uint64_t steps = 0;
-    for (bool goes_on = true; goes_on && pedigree->examples < pedigree->planned;) {
+    for (bool goes_on = true; goes_on && provenance->examples < provenance->planned;) {
         losses += trainer_step(trainer, &session->training);
         steps++;
         if (!isfinite(losses))
             return FAIL(error, "training went astray: the loss is not a number; try another --seed");
-        LearningReport report = {
-            pedigree->examples, pedigree->planned, session->training.draws.count, session->training.distinct, NAN, NAN};
-        if (pedigree->examples >= min_u64(checkpoint, pedigree->planned)) {
+        LearningReport report = {provenance->examples,
+                                 provenance->planned,
+                                 session->training.draws.count,
+                                 session->training.distinct,
+                                 NAN,
+                                 NAN};
+        if (provenance->examples >= min_u64(checkpoint, provenance->planned)) {
             report.loss = losses / (double)steps;
             report.validation_loss = trainer_loss(trainer, &session->validation);
             checkpoint += between;
@@ -209,26 +213,26 @@ static bool train(Session *session, Trainer *trainer, Error *error) {
     return true;
 }
 
-static bool gather(Session *session, const Syllabus *syllabus, Error *error) {
+static bool gather(Session *session, const DataSplit *split, Error *error) {
     Model *model = session->model;
     const Learning *learning = session->learning;
     size_t kept = min_u64(learning->kept ?: KEPT_BYTES / (model_inputs(model) + sizeof(Answers)), INT32_MAX);
     Drawing drawing = {kept, true, learning->seed, learning->threads};
-    if ((!model->pedigree.examples && !measure_depth(&syllabus->training, &model->depth, error)) ||
-        !examples_gather(&session->training, model, &syllabus->training, drawing, error))
+    if ((!model->provenance.examples && !measure_depth(&split->training, &model->depth, error)) ||
+        !examples_gather(&session->training, model, &split->training, drawing, error))
         return false;
     model->beyond_rob = max_u64(model->beyond_rob, session->training.beyond_rob);
     latency_caps_merge(&model->caps, &session->training.caps);
     if (!plan(model, learning->examples, session->training.draws.count, error))
         return false;
     /* All the checkpoints together take a small part of the time. */
-    uint64_t checked = (model->pedigree.planned - model->pedigree.earlier) / CHECKPOINTS / 8;
+    uint64_t checked = (model->provenance.planned - model->provenance.earlier) / CHECKPOINTS / 8;
     drawing.most = min_u64(max_u64(checked, LEAST_VALIDATION), MOST_VALIDATION);
-    return examples_gather(&session->validation, model, &syllabus->validation, drawing, error);
+    return examples_gather(&session->validation, model, &split->validation, drawing, error);
 }
 
-static bool learn_network(Session *session, const Syllabus *syllabus, Error *error) {
-    bool is_done = gather(session, syllabus, error);
+static bool learn_network(Session *session, const DataSplit *split, Error *error) {
+    bool is_done = gather(session, split, error);
     if (is_done) {
         Trainer *trainer = trainer_new(session->model, session->learning->seed, session->learning->threads);
         is_done = train(session, trainer, error);
@@ -239,13 +243,13 @@ static bool learn_network(Session *session, const Syllabus *syllabus, Error *err
     return is_done;
 }
 
-bool model_learn(Model *model, const Syllabus *syllabus, const Learning *learning, Error *error) {
+bool model_learn(Model *model, const DataSplit *split, const Learning *learning, Error *error) {
     Session session = {model, learning, .counted = processor_seconds()};
     if (!model->network)
-        model->pedigree.validation_error = NAN;
-    for (size_t i = 0; !model->pedigree.examples && i < syllabus->training.lessons.count; i++)
-        model->pedigree.seconds += syllabus->training.lessons.items[i]->seconds;
-    bool is_learnt = model->network ? learn_network(&session, syllabus, error)
-                                    : correction_fit(&model->correction, &syllabus->training, error);
+        model->provenance.validation_error = NAN;
+    for (size_t i = 0; !model->provenance.examples && i < split->training.lessons.count; i++)
+        model->provenance.seconds += split->training.lessons.items[i]->seconds;
+    bool is_learnt = model->network ? learn_network(&session, split, error)
+                                    : correction_fit(&model->correction, &split->training, error);
     return is_learnt && save(&session, error);
 }

@@ -1,7 +1,7 @@
 /* Training a model on lessons, from start to end. */
 #pragma once
 
-#include "simulation/learning/training/syllabus.h"
+#include "simulation/learning/training/data_split.h"
 
 typedef struct {
     uint64_t examples, planned;
@@ -20,7 +20,7 @@ typedef struct {
     void *context;
 } Learning;
 
-/* Call model_enrol first. If the training was stopped, the model's examples are fewer than planned. */
-bool model_learn(Model *model, const Syllabus *syllabus, const Learning *learning, Error *error);
+/* Call model_bind_lessons first. If the training was stopped, the model's examples are fewer than planned. */
+bool model_learn(Model *model, const DataSplit *split, const Learning *learning, Error *error);
 
 double processor_seconds(void);

@@ -1,7 +1,7 @@
 /* A lesson as the correction sees it, and fitting one. */
 #pragma once
 
-#include "simulation/learning/training/syllabus.h"
+#include "simulation/learning/training/data_split.h"
 
 typedef struct {
     Terms terms;

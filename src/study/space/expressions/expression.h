@@ -1,4 +1,4 @@
-/* The arithmetic of derived parameters, constraints and objectives. docs/guides/exploring.md describes the language. */
+/* The arithmetic of derived parameters, constraints and objectives. docs/reference/spaces.md describes it. */
 #pragma once
 
 #include "base/memory.h"

@@ -19,14 +19,14 @@ static inline bool is_in_portion(Portion portion, uint64_t position) {
 
 typedef struct {
     LessonPortion training, validation;
-} Syllabus;
+} DataSplit;
 
 /* Without `held_out` lessons, every fourth program is held out, or the last of fewer. Free it even on failure. */
-bool syllabus_plan(Syllabus *syllabus, const Lessons *lessons, const Lessons *held_out, Error *error);
-void syllabus_free(Syllabus *syllabus);
+bool data_split_plan(DataSplit *split, const Lessons *lessons, const Lessons *held_out, Error *error);
+void data_split_free(DataSplit *split);
 
 /* Gives the model the lessons' teacher and core, or checks that they are the ones that it has. */
-bool model_enrol(Model *model, const Syllabus *syllabus, Error *error);
+bool model_bind_lessons(Model *model, const DataSplit *split, Error *error);
 
 /* The teacher's instructions a second; NaN if no lesson says. */
 double teacher_rate(const LessonPortion *reading);

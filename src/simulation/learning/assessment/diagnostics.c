@@ -1,4 +1,4 @@
-#include "simulation/learning/assessment/insight.h"
+#include "simulation/learning/assessment/diagnostics.h"
 
 #include "simulation/learning/training/examples.h"
 
@@ -14,7 +14,7 @@ enum {
 };
 static const uint64_t MULTIPLICATIONS = 50000000000;
 
-static void find_errors(Insight *insight, const Model *model, const ExampleSet *set, Runner *runner) {
+static void find_errors(NetworkDiagnostics *diagnostics, const Model *model, const ExampleSet *set, Runner *runner) {
     Heads likeliest = {model->heads.classes, false};
     uint8_t *inputs = allocate(BATCH, set->inputs);
     Error never;
@@ -29,8 +29,8 @@ static void find_errors(Insight *insight, const Model *model, const ExampleSet *
             read_latencies(likeliest, outputs + i * model_outputs(model), truth.questions, 0, &ours);
             for (size_t kind = 0; kind < LATENCIES; kind++) {
                 double miss = abs(ours.of[kind] - truth.latencies.of[kind]);
-                insight->errors[kind] += miss / (truth.whole.of[kind] + 1) / (double)set->draws.count;
-                insight->exact[kind] += (miss == 0) / (double)set->draws.count;
+                diagnostics->errors[kind] += miss / (truth.whole.of[kind] + 1) / (double)set->draws.count;
+                diagnostics->exact[kind] += (miss == 0) / (double)set->draws.count;
             }
         }
     }
@@ -50,14 +50,15 @@ typedef struct {
     Random random;
 } Game;
 
-static void find_players(Insight *insight, const FeatureSet *features, size_t inputs, size_t *player_of) {
+static void find_players(NetworkDiagnostics *diagnostics, const FeatureSet *features, size_t inputs,
+                         size_t *player_of) {
     for (size_t input = 0; input < inputs; input++) {
         size_t player = 0;
-        while (player < insight->features.count &&
-               strcmp(insight->features.items[player].name, features->name(input)) != 0)
+        while (player < diagnostics->features.count &&
+               strcmp(diagnostics->features.items[player].name, features->name(input)) != 0)
             player++;
-        if (player == insight->features.count)
-            ARRAY_ADD(insight->features)->name = features->name(input);
+        if (player == diagnostics->features.count)
+            ARRAY_ADD(diagnostics->features)->name = features->name(input);
         player_of[input] = player;
     }
 }
@@ -95,10 +96,10 @@ static int most_important_first(const void *a, const void *b) {
     return (total_of(a) < total_of(b)) - (total_of(a) > total_of(b));
 }
 
-static void rank_features(Insight *insight, const Model *model, const ExampleSet *set, Runner *runner) {
+static void rank_features(NetworkDiagnostics *diagnostics, const Model *model, const ExampleSet *set, Runner *runner) {
     Game game = {model, set, runner, .player_of = allocate(set->inputs, sizeof(size_t)), .random = {1}};
-    find_players(insight, model->network->features, set->inputs, game.player_of);
-    game.players = insight->features.count;
+    find_players(diagnostics, model->network->features, set->inputs, game.player_of);
+    game.players = diagnostics->features.count;
     game.turns = allocate(game.players, sizeof *game.turns);
     game.inputs = allocate(game.players + 1, set->inputs);
     Importance *values = allocate(game.players, sizeof *values);
@@ -111,27 +112,27 @@ static void rank_features(Insight *insight, const Model *model, const ExampleSet
             play_order(&game, example, values);
         for (size_t player = 0; player < game.players; player++)
             for (size_t kind = 0; kind < LATENCIES; kind++)
-                insight->features.items[player].of[kind] += fabs(values[player].of[kind]) / (double)explained;
+                diagnostics->features.items[player].of[kind] += fabs(values[player].of[kind]) / (double)explained;
     }
-    qsort(insight->features.items, game.players, sizeof(Importance), most_important_first);
+    qsort(diagnostics->features.items, game.players, sizeof(Importance), most_important_first);
     free(values);
     free(game.inputs);
     free(game.turns);
     free(game.player_of);
 }
 
-bool gain_insight(Insight *insight, const Model *model, const LessonPortion *reading, bool ranks_features,
-                  size_t threads, Error *error) {
-    *insight = (Insight){0};
+bool diagnose_network(NetworkDiagnostics *diagnostics, const Model *model, const LessonPortion *reading,
+                      bool ranks_features, size_t threads, Error *error) {
+    *diagnostics = (NetworkDiagnostics){0};
     size_t most = min_u64(max_u64(MULTIPLICATIONS / model->net.multiplications, LEAST_EXAMPLES), MOST_EXAMPLES);
     ExampleSet set;
     bool is_gathered = examples_gather(&set, model, reading, (Drawing){most, false, 1, threads}, error);
     if (is_gathered) {
         /* No set of features has as many names as a batch has examples. */
         Runner *runner = runner_open(&model->net, BACK_END_FLOAT, BATCH, error);
-        find_errors(insight, model, &set, runner);
+        find_errors(diagnostics, model, &set, runner);
         if (ranks_features)
-            rank_features(insight, model, &set, runner);
+            rank_features(diagnostics, model, &set, runner);
         runner->close(runner);
     }
     examples_free(&set);

@@ -1,7 +1,7 @@
 /* A network's single predictions, in the contexts that the teacher's times give. */
 #pragma once
 
-#include "simulation/learning/training/syllabus.h"
+#include "simulation/learning/training/data_split.h"
 
 typedef struct {
     const char *name;
@@ -12,8 +12,8 @@ typedef struct {
     double errors[LATENCIES];   /* the paper's: the mean of |predicted - true| / (true + 1), with the likeliest class */
     double exact[LATENCIES];    /* the share that are right to the cycle */
     ARRAY(Importance) features; /* the most important first; empty unless asked for */
-} Insight;
+} NetworkDiagnostics;
 
 /* Free the features even on failure. */
-bool gain_insight(Insight *insight, const Model *model, const LessonPortion *reading, bool ranks_features,
-                  size_t threads, Error *error);
+bool diagnose_network(NetworkDiagnostics *diagnostics, const Model *model, const LessonPortion *reading,
+                      bool ranks_features, size_t threads, Error *error);

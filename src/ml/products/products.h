@@ -1,3 +1,0 @@
-#pragma once
-
-#include "ml/kernels/kernels.h"

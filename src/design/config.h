@@ -84,6 +84,18 @@ typedef struct {
 
 enum { MOST_CONFIG_BYTES = 8192 };
 
+/* How the values were set, which decides what a later setting changes with it. */
+typedef struct {
+    WidthScaling scaling;
+    uint8_t set_in_layer[MOST_CONFIG_BYTES / sizeof(Setting) / 8]; /* a bit for each Setting since config_begin_layer */
+} ConfigLayers;
+
+/* How the design is to be simulated. */
+typedef struct {
+    bool traces_critical_path;   /* charges each cycle to a cause */
+    const struct Engine *engine; /* a learned engine, or NULL for the analytic one */
+} TimingMode;
+
 typedef struct {
     Setting clock, cores;
     CoreConfig core;
@@ -94,10 +106,9 @@ typedef struct {
     MemoryConfig memory;
     TechnologyConfig technology;
     ChipConfig chip;
-    bool traces_critical_path;   /* not a parameter: asks the simulator to charge each cycle to a cause */
-    const struct Engine *engine; /* nor is this: a learned engine to time it with, or NULL for the analytic one */
-    WidthScaling scaling;
-    uint8_t set_in_layer[MOST_CONFIG_BYTES / sizeof(Setting) / 8]; /* a bit for each Setting since config_begin_layer */
+    /* The rest are no parameters, and travel with them. */
+    ConfigLayers layers;
+    TimingMode timing;
 } Config;
 
 _Static_assert(sizeof(Config) <= MOST_CONFIG_BYTES, "set_in_layer covers every Setting");

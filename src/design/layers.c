@@ -7,12 +7,12 @@
 
 bool config_is_set_in_layer(const Config *config, size_t offset) {
     size_t bit = offset / sizeof(Setting);
-    return config->set_in_layer[bit / 8] >> bit % 8 & 1;
+    return config->layers.set_in_layer[bit / 8] >> bit % 8 & 1;
 }
 
 static void mark_set_in_layer(Config *config, size_t offset) {
     size_t bit = offset / sizeof(Setting);
-    config->set_in_layer[bit / 8] |= 1U << bit % 8;
+    config->layers.set_in_layer[bit / 8] |= 1U << bit % 8;
 }
 
 /* One that was auto and is to be so no longer goes back to its default. */
@@ -44,5 +44,5 @@ void config_begin_layer(Config *config) {
         !config_is_set_in_layer(config, offsetof(Config, core.width)))
         config->core.width = own_width(&config->core);
     widths_note_base(config);
-    memset(config->set_in_layer, 0, sizeof config->set_in_layer);
+    memset(config->layers.set_in_layer, 0, sizeof config->layers.set_in_layer);
 }

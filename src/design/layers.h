@@ -1,6 +1,4 @@
-/* Settings come in layers: a core, then --set, then one design of a space. Setting core.width scales the stage widths
- * and units of earlier layers, but not those of its own, so that the order within a layer does not matter.
- * technology.auto_latencies likewise switches only the latencies of earlier layers. */
+/* The layers in which a design's settings come; config_begin_layer says what they mean. */
 #pragma once
 
 #include "design/config.h"

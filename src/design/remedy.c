@@ -71,7 +71,7 @@ static bool has_part(const Parameter *parameter, const Config *given, const Conf
 
 bool remedy_apply(const Remedy *remedy, const Config *given, Config *resolved, Error *error) {
     *resolved = *given;
-    resolved->traces_critical_path = false;
+    resolved->timing.traces_critical_path = false;
     return config_set_parameter(resolved, remedy->parameter, remedy->to, error) && config_resolve(resolved, error);
 }
 

@@ -33,13 +33,14 @@ Setting own_width(const CoreConfig *core) {
 }
 
 Setting width_now(const Config *config) {
-    return config_is_set_in_layer(config, offsetof(Config, core.width)) ? config->core.width : config->scaling.width;
+    return config_is_set_in_layer(config, offsetof(Config, core.width)) ? config->core.width
+                                                                        : config->layers.scaling.width;
 }
 
 void widths_note_base(Config *config) {
-    config->scaling.width = own_width(&config->core);
+    config->layers.scaling.width = own_width(&config->core);
     for (size_t i = 0; i < WIDTH_FOLLOWERS; i++)
-        config->scaling.followers[i] = *follower_in(config, i);
+        config->layers.scaling.followers[i] = *follower_in(config, i);
 }
 
 static bool follows_width(const WidthScaling *scaling, size_t index) {
@@ -48,7 +49,7 @@ static bool follows_width(const WidthScaling *scaling, size_t index) {
 
 /* Neither auto is scaled, nor the 0 of a pool that the core does not have. */
 void widths_scale(Config *config) {
-    const WidthScaling *base = &config->scaling;
+    const WidthScaling *base = &config->layers.scaling;
     for (size_t i = 0; i < WIDTH_FOLLOWERS; i++) {
         if (base->followers[i] <= 0 || !follows_width(base, i) || config_is_set_in_layer(config, FOLLOWERS[i]))
             continue;
@@ -60,9 +61,9 @@ void widths_scale(Config *config) {
 void widths_keep(Config *config, const Parameter *parameter) {
     size_t index = follower_index(parameter);
     if (index < WIDTH_FOLLOWERS)
-        config->scaling.is_kept[index] = true;
+        config->layers.scaling.is_kept[index] = true;
 }
 
 bool is_scaled_by_width(const Config *config, const Parameter *parameter) {
-    return follows_width(&config->scaling, follower_index(parameter)) && config_number(config, parameter) > 0;
+    return follows_width(&config->layers.scaling, follower_index(parameter)) && config_number(config, parameter) > 0;
 }

@@ -25,7 +25,7 @@ Machine *machine_new(const Config *config, Isa isa, Error *error) {
 Machine *machine_new_without_history(const Config *config) {
     Machine *machine = allocate(1, sizeof *machine);
     memory_system_init(&machine->memory, config);
-    if (config->traces_critical_path) {
+    if (config->timing.traces_critical_path) {
         machine->path = critical_path_new(config);
         machine->memory.graph = critical_path_graph(machine->path);
     }

@@ -185,10 +185,10 @@ static bool run_whole(const Simulation *simulation, const Config *designs, size_
 
 static bool prepare_design(const Simulation *simulation, Config *design, Error *error) {
     const SimulationSettings *settings = &simulation->settings;
-    design->engine = settings->engine;
+    design->timing.engine = settings->engine;
     return config_resolve(design, error) &&
-           (!design->engine ||
-            engine_admits(design->engine, design, mix_needs_chip(simulation->mix, design, settings->window), error));
+           (!design->timing.engine || engine_admits(design->timing.engine, design,
+                                                    mix_needs_chip(simulation->mix, design, settings->window), error));
 }
 
 bool simulation_run(Simulation *simulation, Question question, Answer *answer, Error *error) {

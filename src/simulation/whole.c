@@ -118,7 +118,7 @@ bool simulate_group(const Workload *workload, const WholeRun *run, Metrics metri
         group_keep_histories(pass.group);
     for (size_t i = 0; is_done && i < designs->count; i++) {
         add_machine_metrics(&metrics[i], &pass.measured[i], designs->items[i]);
-        if (designs->items[i]->traces_critical_path)
+        if (designs->items[i]->timing.traces_critical_path)
             add_path_summing_to(&metrics[i], pass.measured[i].path, pass.measured[i].core.cycles);
     }
     if (pass.reader)

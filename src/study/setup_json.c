@@ -196,7 +196,7 @@ bool setup_from_json(Setup *setup, json_t *object, Error *error) {
     if (!config_from_json(setup->base, json_object_get(object, "base"), folder, error))
         return false;
     config_keep_overrides(setup->base, (const char *const *)setup->settings.items, setup->settings.count);
-    setup->base->scaling.resets_stages = version == 1;
+    setup->base->layers.scaling.resets_stages = version == 1;
     return simulation_from_json(&setup->simulation, json_object_get(object, "simulation"), folder, error);
 }
 

@@ -42,7 +42,7 @@ void fuzz_timing_model(Sample sample) {
         return;
     Engine engine = {.batching = {BACK_END_FIXED, 1, DEFAULT_SUBTRACE}, .model = model};
     Config design = small_design(false);
-    design.engine = &engine;
+    design.timing.engine = &engine;
     Workload *workload = workload_open("a.trace", &error);
     assert(workload);
     Metrics metrics = {0};

@@ -111,7 +111,7 @@ TEST(tracing_the_critical_path_changes_no_cycle) {
     for (size_t i = 0; i < COUNT_OF(DESIGNS) * COUNT_OF(CHIPS); i++) {
         Config config = design(DESIGNS[i % COUNT_OF(DESIGNS)], CHIPS[i / COUNT_OF(DESIGNS)]);
         MachineCounts plain = run_all(&config);
-        config.traces_critical_path = true;
+        config.timing.traces_critical_path = true;
         MachineCounts traced = run_all(&config);
         assert_int_equal(traced.core.cycles, plain.core.cycles);
         assert_true(plain.chip.coherence.invalidations > 0);

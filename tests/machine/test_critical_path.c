@@ -64,7 +64,7 @@ static PathCounts trace_steps(const Step *steps, size_t count, const Config *con
 static Config traced_config(const char *settings) {
     char *all = format_text("core.wrong_path=false l1d.mshrs=1000 l2.mshrs=2000 l2.bus_width=0 %s", settings);
     Config config = kernel_config(all);
-    config.traces_critical_path = true;
+    config.timing.traces_critical_path = true;
     free(all);
     return config;
 }

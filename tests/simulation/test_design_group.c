@@ -44,7 +44,7 @@ static Config vary_core(const char *base, uint64_t seed, size_t index) {
         index % 3 ? "" : "core.int_regs=auto core.fp_regs=auto core.squash_width=3");
     Config config = kernel_config(settings);
     shorten_delays(&config);
-    config.traces_critical_path = index % 11 == 10;
+    config.timing.traces_critical_path = index % 11 == 10;
     free(settings);
     return config;
 }

@@ -75,10 +75,11 @@ def test_another_predictor_needs_no_retraining(tmp_path):
 
 
 def test_a_perfect_predictor_is_a_gain_in_cold_code_too(recording):
-    """Nearly all of this program's gain is in its start-up, where the model finds only part of it."""
+    """Nearly all of this program's gain is in its start-up, where the model finds only part of it. That is a bias:
+    over the first 500,000 instructions of 16 programs, the speed-up is too low by 0.005 to 0.067."""
     (worse, better), analytic = predictor_speedups(recording, *LEARNED), predictor_speedups(recording)
     assert worse == pytest.approx(analytic[0], abs=0.015) and worse < 0.9
-    assert 1 < better < analytic[1] + 0.015
+    assert max(1, analytic[1] - 0.04) < better < analytic[1] + 0.015
 
 
 def test_another_core_warns(recording):

@@ -67,7 +67,7 @@ Config kernel_config(const char *settings) {
 
 static MachineCounts count_rounds(KernelLoop loop, uint64_t size, const char *settings, bool is_traced) {
     Config config = kernel_config(settings);
-    config.traces_critical_path = is_traced;
+    config.timing.traces_critical_path = is_traced;
     Error error;
     Kernel *kernel = allocate_aligned(1, sizeof *kernel);
     kernel->machine = machine_new(&config, ISA_AARCH64, &error);

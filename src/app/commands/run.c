@@ -100,7 +100,7 @@ static bool run_workloads(RunOptions *run, const WorkloadList *workloads, const 
                            : simulation_run(simulation, question, &answer, error);
     Advice advice = {0};
     AdviceQuestion what_to_change = {&run->given, &answer, run->changes_tried, {.report = show_trials}};
-    bool advises = run->config.traces_critical_path;
+    bool advises = run->config.timing.traces_critical_path;
     is_done = is_done && (!advises || advise(simulation, &what_to_change, &advice, error));
     progress_clear();
     if (is_done)
@@ -124,7 +124,7 @@ static bool read_path_options(RunOptions *run, Error *error) {
         return FAIL_USAGE(error, "--by takes function or instruction, not '%s'", run->by);
     if (!run->pipeview_instructions || run->pipeview_instructions > MOST_PIPEVIEW_INSTRUCTIONS)
         return FAIL_USAGE(error, "--pipeview-instructions must be from 1 to %d", MOST_PIPEVIEW_INSTRUCTIONS);
-    run->config.traces_critical_path = run->traces_path || run->by || run->changes_tried != NOT_GIVEN;
+    run->config.timing.traces_critical_path = run->traces_path || run->by || run->changes_tried != NOT_GIVEN;
     if (run->changes_tried == NOT_GIVEN)
         run->changes_tried = DEFAULT_CHANGES_TRIED;
     return true;

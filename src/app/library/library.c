@@ -138,7 +138,7 @@ CorecastResult *corecast_simulate(CorecastSimulation *simulation, const Corecast
     LibraryCall call;
     begin_call(&call);
     Config config = design->config;
-    config.traces_critical_path = simulation->traces_critical_path;
+    config.timing.traces_critical_path = simulation->traces_critical_path;
     CorecastResult *result = allocate(1, sizeof *result);
     Question question = {.design = &config, .observer = {.report = carry_on}};
     if (end_call(&call, simulation_run(simulation->simulation, question, &result->answer, &call.error), error))

@@ -158,7 +158,7 @@ static bool simulate(const LiveRequest *request, Config *design, const Config *b
     if (!simulation)
         return false;
     stream.settings = simulation_settings(simulation);
-    design->traces_critical_path = true;
+    design->timing.traces_critical_path = true;
     Question question = {design, request->has_baseline ? baseline : NULL, true, {report, &stream}};
     Answer answer;
     bool is_done = simulation_run(simulation, question, &answer, error);

@@ -22,7 +22,7 @@ typedef struct {
 
 static void *create(const Config *config, MemorySystem *memory) {
     CorrectedCore *core = allocate(1, sizeof *core);
-    core->correction = &config->engine->model->correction;
+    core->correction = &config->timing.engine->model->correction;
     core->model = core_model(config);
     core->core = core->model->create(config, memory);
     core->meter.core = traced_core_new(config);

@@ -49,7 +49,7 @@ const Engine *engine_open(const char *path, Batching batching, Error *error) {
 bool engine_admits(const Engine *engine, const Config *resolved, bool is_chip, Error *error) {
     if (is_chip)
         return FAIL(error, "the learned engine times one thread on one core; several at once need --engine analytic");
-    if (resolved->traces_critical_path)
+    if (resolved->timing.traces_critical_path)
         return FAIL_USAGE(error, "the learned engine has no critical path; that needs --engine analytic");
     if (!check_device((OpenEngine *)engine, error))
         return false;
@@ -63,7 +63,7 @@ bool engine_admits(const Engine *engine, const Config *resolved, bool is_chip, E
 }
 
 const CoreModel *chosen_core_model(const Config *config) {
-    if (!config->engine)
+    if (!config->timing.engine)
         return core_model(config);
-    return config->engine->model->network ? &NETWORK_CORE : &CORRECTED_CORE;
+    return config->timing.engine->model->network ? &NETWORK_CORE : &CORRECTED_CORE;
 }

@@ -20,8 +20,8 @@ typedef struct {
 static void *create(const Config *config, MemorySystem *memory) {
     (void)memory;
     NetworkCore *core = allocate(1, sizeof *core);
-    core->model = config->engine->model;
-    core->batching = config->engine->batching;
+    core->model = config->timing.engine->model;
+    core->batching = config->timing.engine->batching;
     core->sizes = model_sizes(core->model, config);
     core->guesser = set_guesser_new(config, core->sizes);
     return core;

@@ -4,7 +4,7 @@ TracedCore *traced_core_new(const Config *resolved) {
     TracedCore *traced = allocate_aligned(1, sizeof *traced);
     Config *config = &traced->config;
     *config = *resolved;
-    config->traces_critical_path = true;
+    config->timing.traces_critical_path = true;
     memory_system_init(&traced->memory, config);
     traced->path = critical_path_new(config);
     traced->memory.graph = critical_path_graph(traced->path);

@@ -16,7 +16,7 @@ void load_store_init(LoadStore *queues, const Config *config) {
     };
     /* One more, never written, stands for no store. */
     queues->times = allocate(queues->stores.mask + 2, sizeof *queues->times);
-    if (config->traces_critical_path) {
+    if (config->timing.traces_critical_path) {
         queues->load_edges = allocate(queues->loads.mask + 1, sizeof *queues->load_edges);
         queues->store_nodes = allocate(queues->stores.mask + 2, sizeof *queues->store_nodes);
     }

@@ -102,7 +102,7 @@ static bool try_changes(Simulation *simulation, const AdviceQuestion *question, 
     Config *designs = allocate(count, sizeof *designs);
     Answer *answers = allocate(count, sizeof *answers);
     Config own = *question->given;
-    own.traces_critical_path = false;
+    own.timing.traces_critical_path = false;
     Progress progress = question->progress;
     bool is_done = true;
     for (size_t i = 0; is_done && i < count; i++)

@@ -127,7 +127,7 @@ static void write_log(FILE *stream, const Log *log, Symbols *symbols) {
 bool write_pipeview(FILE *stream, const Workload *workload, const Config *resolved, Window window, Symbols *symbols,
                     uint64_t *position, Error *error) {
     Config config = *resolved;
-    config.traces_critical_path = true;
+    config.timing.traces_critical_path = true;
     Log log = {0};
     PathWatcher watcher = {.show = show, .context = &log};
     Metrics metrics = {0};

@@ -5,7 +5,7 @@
 
 #include "machine/machine.h"
 #include "simulation/groups/grouping.h"
-#include "simulation/groups/history_cache.h"
+#include "simulation/groups/history_replay.h"
 
 /* µops, with what the histories made of them. Starts zeroed, and can serve any group. */
 typedef struct {

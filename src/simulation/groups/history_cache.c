@@ -1,5 +1,7 @@
 #include "simulation/groups/history_cache.h"
 
+#include "simulation/groups/history_replay.h"
+
 #include <pthread.h>
 #include <string.h>
 

@@ -3,8 +3,6 @@
 #pragma once
 
 #include "base/memory.h"
-#include "machine/history/history.h"
-#include "simulation/groups/grouping.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -40,24 +38,3 @@ CachedHistory *history_cache_borrow(HistoryCache *cache, CachedHistoryKey key);
 void history_cache_return(HistoryCache *cache, CachedHistory *entry);
 /* Takes over a new entry, and frees it if there is no room. */
 void history_cache_keep(HistoryCache *cache, CachedHistory *entry);
-
-/* Plays a group's histories back from the cache if it has them all, and else records them for it. */
-
-/* Starts zeroed, and so idle. */
-typedef struct {
-    enum { REPLAY_IDLE, REPLAY_PLAYING, REPLAY_RECORDING } mode;
-    HistoryCache *cache;
-    CachedHistory *entries[MOST_GROUP_HISTORIES];
-    size_t positions[MOST_GROUP_HISTORIES];
-    size_t count;
-} HistoryReplay;
-
-void history_replay_load(HistoryReplay *replay, HistoryCache *cache, const CachedHistoryKey keys[], size_t count);
-/* What was recorded is kept only if it is whole. */
-void history_replay_unload(HistoryReplay *replay, bool is_whole);
-
-/* One batch of so many µops. Recording ends by itself when the entries grow too long to be worth keeping. */
-void history_replay_record(HistoryReplay *replay, size_t index, uint32_t uops, const BatchHistory *batch,
-                           const HistoryCounts *counts);
-void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch,
-                         HistoryCounts *counts);

@@ -152,7 +152,7 @@ static bool run_alone(MixRun *trial, size_t workload, Error *error) {
     }
     Config config = *trial->config;
     Metrics metrics = {0};
-    config.traces_critical_path = false;
+    config.timing.traces_critical_path = false;
     bool is_done = simulate_whole(member.workload, &config, trial->window, progress, &metrics, error);
     trial->alone[workload] = metrics_get(&metrics, "cycles");
     metrics_free(&metrics);
@@ -245,7 +245,7 @@ static bool run_trial(MixRun *trial, Metrics *metrics, Error *error) {
         add_cost_metrics(metrics, &totals.all, &totals.little, trial->config);
     if (programs > 1)
         add_mix_metrics(metrics, trial);
-    if (trial->config->traces_critical_path)
+    if (trial->config->timing.traces_critical_path)
         add_path_summing_to(metrics, totals.all.path, totals.all.core.cycles);
     return true;
 }

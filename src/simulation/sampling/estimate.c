@@ -104,7 +104,7 @@ void answer_scale_counts(Answer *answer, const char *workload, const MachineCoun
     Counters margins = {0};
     double *values = allocate(count, sizeof *values);
     for (size_t counter = 0; counter < COUNTERS; counter++) {
-        if (!resolved->traces_critical_path && is_of_path(counter))
+        if (!resolved->timing.traces_critical_path && is_of_path(counter))
             continue;
         for (size_t i = 0; i < count; i++)
             values[i] = (double)counter_of(&samples[i], counter) / (double)samples[i].instructions;
@@ -120,7 +120,7 @@ void answer_scale_counts(Answer *answer, const char *workload, const MachineCoun
     margins.named.core.cycles = scaled(cpi_margin, instructions);
     add_machine_metrics(&answer->metrics, &totals.named, resolved);
     add_machine_metrics(&answer->margins, &margins.named, resolved);
-    if (resolved->traces_critical_path) {
+    if (resolved->timing.traces_critical_path) {
         add_path_summing_to(&answer->metrics, totals.named.path, totals.named.core.cycles);
         add_critical_path_metrics(&answer->margins, &margins.named.path);
     }

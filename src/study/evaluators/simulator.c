@@ -199,7 +199,7 @@ static bool confirm_failure(DesignRun *run, size_t workload, const Config *desig
 
 static bool configure(const SimulatorBatch *batch, size_t design, Config *config, Error *error) {
     bool is_legal = design_configure(&batch->designs[design], config, error) && config_resolve(config, error);
-    config->traces_critical_path = batch->simulator->evaluator.traces;
+    config->timing.traces_critical_path = batch->simulator->evaluator.traces;
     return is_legal;
 }
 

@@ -79,7 +79,7 @@ static void add_widths(Facts *facts, const Space *space) {
     bool is_scaled = false;
     for (size_t i = 0; space_find(space, "core.width") && i < WIDTH_FOLLOWERS; i++) {
         is_scaled |= is_scaled_by_width(&space->base, width_follower(i));
-        if (!space->base.scaling.is_kept[i])
+        if (!space->base.layers.scaling.is_kept[i])
             continue;
         char *name = format_text("--set %s", width_follower(i)->key);
         facts_add(facts, name, config_text(&space->base, width_follower(i), (ComponentName){0}), false);

@@ -9,7 +9,7 @@ struct Lanes {
 };
 
 static bool suits_lanes(const Config *config) {
-    return config->core.kind == CORE_OUT_OF_ORDER && !config->traces_critical_path && !config->engine;
+    return config->core.kind == CORE_OUT_OF_ORDER && !config->timing.traces_critical_path && !config->timing.engine;
 }
 
 bool lanes_can_hold(const Config *first, const Config *second) {

@@ -1,3 +1,6 @@
+# Tunes the Gaussian process.
+target_link_libraries(engine PUBLIC lbfgs)
+
 # The learning kernels are compiled once for each width of vector. All give the same bits, because the compiler
 # may not fuse multiply-adds of its own accord.
 set(KERNELS ${PROJECT_SOURCE_DIR}/src/ml/kernels)

@@ -5,7 +5,6 @@
 #include "base/numbers.h"
 #include "ml/ensemble/training.h"
 #include "ml/gp/evidence.h"
-#include "ml/gp/minimize.h"
 #include "ml/gp/process.h"
 
 #include <math.h>
@@ -192,19 +191,31 @@ TEST(backpropagation_matches_finite_differences) {
     check_backpropagation(2, 6, 1);
 }
 
-static double rosenbrock(void *context, const double *point, double *gradient) {
-    (void)context;
-    double valley = point[1] - point[0] * point[0];
-    gradient[0] = 2 * (point[0] - 1) - 400 * point[0] * valley;
-    gradient[1] = 200 * valley;
-    return (point[0] - 1) * (point[0] - 1) + 100 * valley * valley;
-}
-
-TEST(descent_follows_a_curved_valley) {
-    double point[] = {-1.2, 1};
-    minimize(rosenbrock, NULL, point, 2, 150, 1e-14);
-    assert_near(point[0], 1, 1e-4);
-    assert_near(point[1], 1, 1e-4);
+TEST(tuning_ends_where_the_gradient_vanishes) {
+    Data data;
+    make_data(&data, 1);
+    /* Without noise the covariance is nearly singular at the optimum, and rounding ends the line search first. */
+    Random random = {8};
+    for (size_t row = 0; row < ROWS; row++)
+        data.targets[row] += 0.1 * random_unit(&random);
+    GpShape shape = shape_of(&data.examples);
+    double *features = encode_rows(&shape.encoding, data.values, ROWS);
+    double scaled[ROWS];
+    for (size_t row = 0; row < ROWS; row++)
+        scaled[row] = target_to_scale(&shape.scale, data.targets[row]);
+    double *point = hyperparameters_initial(&shape, 1);
+    double *gradient = allocate(hyperparameter_count(&shape), sizeof *gradient);
+    Evidence *evidence = evidence_new(&shape, features, scaled, ROWS);
+    double before = negative_log_posterior(evidence, point, gradient);
+    evidence_maximize(evidence, point, 1000, 1e-9);
+    assert_true(negative_log_posterior(evidence, point, gradient) < before);
+    for (size_t i = 0; i < hyperparameter_count(&shape); i++)
+        assert_near(gradient[i], 0, 0.01);
+    evidence_free(evidence);
+    free(gradient);
+    free(point);
+    free(features);
+    shape_free(&shape);
 }
 
 int main(void) {
@@ -215,7 +226,7 @@ int main(void) {
         cmocka_unit_test(the_likelihoods_gradient_matches_finite_differences),
         cmocka_unit_test(leaving_one_out_by_formula_is_as_fitting_without_it),
         cmocka_unit_test(backpropagation_matches_finite_differences),
-        cmocka_unit_test(descent_follows_a_curved_valley),
+        cmocka_unit_test(tuning_ends_where_the_gradient_vanishes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

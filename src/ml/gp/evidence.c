@@ -2,6 +2,7 @@
  * (inverse(K) - a a') times that cell's derivative. Here that first factor is called W. */
 #include "ml/gp/evidence.h"
 
+#include <lbfgs.h>
 #include <math.h>
 #include <string.h>
 
@@ -149,8 +150,7 @@ static void add_term_gradient(Evidence *evidence, const double *hyperparameters,
     }
 }
 
-double negative_log_posterior(void *context, const double *hyperparameters, double *gradient) {
-    Evidence *evidence = context;
+double negative_log_posterior(Evidence *evidence, const double *hyperparameters, double *gradient) {
     memset(gradient, 0, hyperparameter_count(evidence->shape) * sizeof *gradient);
     scaled_inputs_set(&evidence->scaled_inputs, evidence->shape, hyperparameters, evidence->features);
     fill_covariance(evidence, hyperparameters);
@@ -160,4 +160,44 @@ double negative_log_posterior(void *context, const double *hyperparameters, doub
     for (size_t term = 0; term < TERMS; term++)
         add_term_gradient(evidence, hyperparameters, term, gradient);
     return value + hyperparameters_penalty(evidence->shape, hyperparameters, gradient);
+}
+
+enum { REMEMBERED_STEPS = 20, MOST_IDLE_STEPS = 4 };
+
+typedef struct {
+    Evidence *evidence;
+    size_t most_evaluations;
+    double tolerance;
+    size_t evaluations;
+    size_t idle_steps;
+    double latest;
+} EvidenceSearch;
+
+static double evaluate(void *context, const double *point, double *gradient, int size, double step) {
+    (void)size, (void)step;
+    EvidenceSearch *search = context;
+    search->evaluations++;
+    double value = negative_log_posterior(search->evidence, point, gradient);
+    /* The line search backs away from infinity, but would accept NaN. */
+    return isfinite(value) ? value : INFINITY;
+}
+
+static int should_stop(void *context, const double *point, const double *gradient, double value, double point_norm,
+                       double gradient_norm, double step, int size, int iteration, int trials) {
+    (void)point, (void)gradient, (void)point_norm, (void)gradient_norm, (void)step, (void)size, (void)iteration,
+        (void)trials;
+    EvidenceSearch *search = context;
+    search->idle_steps = search->latest - value < search->tolerance ? search->idle_steps + 1 : 0;
+    search->latest = value;
+    return search->idle_steps >= MOST_IDLE_STEPS || search->evaluations >= search->most_evaluations;
+}
+
+void evidence_maximize(Evidence *evidence, double *hyperparameters, size_t evaluations, double tolerance) {
+    lbfgs_parameter_t settings;
+    lbfgs_parameter_init(&settings);
+    settings.m = REMEMBERED_STEPS;
+    settings.linesearch = LBFGS_LINESEARCH_BACKTRACKING_WOLFE;
+    EvidenceSearch search = {evidence, evaluations, tolerance, .latest = INFINITY};
+    /* However it ends, it leaves the last point that a line search accepted. */
+    lbfgs((int)hyperparameter_count(evidence->shape), hyperparameters, NULL, evaluate, should_stop, &search, &settings);
 }

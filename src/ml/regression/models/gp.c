@@ -5,7 +5,6 @@
 #include "base/numbers.h"
 #include "base/system/parallel.h"
 #include "ml/gp/evidence.h"
-#include "ml/gp/minimize.h"
 #include "ml/model.h"
 #include "ml/regression/regressor_parts.h"
 #include "ml/saved.h"
@@ -114,8 +113,7 @@ static double *tune(const GpWork *fitting, size_t fold) {
         targets[rows++] = fitting->targets[row];
     }
     Evidence *evidence = evidence_new(&gp->shape, features, targets, rows);
-    minimize(negative_log_posterior, evidence, hyperparameters, hyperparameter_count(&gp->shape), fitting->evaluations,
-             NEGLIGIBLE_GAIN);
+    evidence_maximize(evidence, hyperparameters, fitting->evaluations, NEGLIGIBLE_GAIN);
     evidence_free(evidence);
     free(features);
     return hyperparameters;

@@ -20,10 +20,10 @@ typedef struct {
     size_t count;
     Variable *first;
     size_t row;
-} Scope;
+} FilterScope;
 
-static Scope scope_of(const TableForecast *forecast) {
-    Scope scope = {forecast, .count = FORECAST_COLUMNS + forecast->table->column_count};
+static FilterScope scope_of(const TableForecast *forecast) {
+    FilterScope scope = {forecast, .count = FORECAST_COLUMNS + forecast->table->column_count};
     scope.variables = allocate(scope.count, sizeof *scope.variables);
     for (size_t i = 0; i < scope.count; i++) {
         const TableColumn *column = i < FORECAST_COLUMNS ? NULL : &forecast->table->columns[i - FORECAST_COLUMNS];
@@ -40,7 +40,7 @@ static Scope scope_of(const TableForecast *forecast) {
     return scope;
 }
 
-static Variable *find_variable(const Scope *scope, const char *name, Error *error) {
+static Variable *find_variable(const FilterScope *scope, const char *name, Error *error) {
     for (size_t i = 0; i < FORECAST_COLUMNS; i++)
         if (strcasecmp(name, scope->forecast->names[i]) == 0)
             return &scope->variables[i];
@@ -49,7 +49,7 @@ static Variable *find_variable(const Scope *scope, const char *name, Error *erro
 }
 
 static bool find_name(void *context, const char *name, Reference *reference, Error *error) {
-    const Scope *scope = context;
+    const FilterScope *scope = context;
     const Variable *variable = strcmp(name, FIRST_COLUMN) == 0 ? scope->first : find_variable(scope, name, error);
     if (variable)
         *reference = (Reference){.parameter = &variable->parameter, .column = variable - scope->variables};
@@ -89,7 +89,7 @@ static bool read_literal(const Parameter *parameter, bool alone, Term *term, Err
 }
 
 static Value look_up(const void *context, const Reference *reference) {
-    const Scope *scope = context;
+    const FilterScope *scope = context;
     const TableColumn *column = scope->variables[reference->column].column;
     size_t row = scope->row;
     if (!column) {
@@ -111,7 +111,7 @@ static char *copy_stripped(const char *text, const char *end) {
 }
 
 /* A leading name, and a lone value after it, may be spelled as in the table: "L2 size <= 50%". This respells them. */
-static char *as_expression(Scope *scope, const char *text) {
+static char *as_expression(FilterScope *scope, const char *text) {
     const char *sign = text + strcspn(text, "<>=!");
     int sign_length = (int)strspn(sign, "<>=!");
     char *name = copy_stripped(text, sign);
@@ -136,13 +136,13 @@ static char *as_expression(Scope *scope, const char *text) {
 }
 
 /* An empty cell is unequal to every value, and meets no other condition. */
-static bool is_met(const Expression *expression, const Scope *scope) {
+static bool is_met(const Expression *expression, const FilterScope *scope) {
     Value value = expression_evaluate(expression, look_up, scope);
     return isnan(value.number) ? expression_result(expression)->kind == TERM_UNEQUAL : is_true(value);
 }
 
 bool table_filter(TableForecast *forecast, const char *condition, Error *error) {
-    Scope scope = scope_of(forecast);
+    FilterScope scope = scope_of(forecast);
     char *text = as_expression(&scope, condition);
     Expression expression;
     bool is_parsed =

@@ -36,7 +36,7 @@ static void message_init(RequestMessage *message, char *text, size_t size) {
                                       .msg_controllen = sizeof message->control};
 }
 
-static bool bring_up_to_date(FittedStudy *fit, const StudyRequest *request, size_t threads, Error *error) {
+static bool bring_up_to_date(FittedStudy *fit, const StudyViewRequest *request, size_t threads, Error *error) {
     uint64_t stamp = study_file_stamp(request->study->path);
     bool has_metrics =
         json_array_size(request->metrics) ? json_equal(request->metrics, fit->metrics) : !json_array_size(fit->metrics);
@@ -53,7 +53,7 @@ static bool bring_up_to_date(FittedStudy *fit, const StudyRequest *request, size
     return fit->query;
 }
 
-static json_t *answer(FittedStudy *fit, const StudyRequest *request, size_t threads, Error *error) {
+static json_t *answer(FittedStudy *fit, const StudyViewRequest *request, size_t threads, Error *error) {
     if (!bring_up_to_date(fit, request, threads, error))
         return NULL;
     if (!request->design) {
@@ -85,7 +85,7 @@ static _Noreturn void serve(int socket, const ServedFiles *served) {
         memcpy(&reply, CMSG_DATA(control), sizeof reply);
         reply_begin(reply);
         json_t *body = json_loadb(text, size, 0, NULL);
-        StudyRequest request;
+        StudyViewRequest request;
         Refusal refusal;
         if (is_awaited(reply) && study_request_read(&request, served, body, &refusal))
             reply_with(answer(&fit, &request, served->settings.threads, &refusal.error), &refusal.error);

@@ -9,7 +9,7 @@ typedef struct {
     int socket;
 } ModelProcess;
 
-/* The body is a sound StudyRequest. With a design, that one is predicted by the model as it is. Without, the answer is
- * the whole forecast, fitted again if the study has changed. */
+/* The body is a sound StudyViewRequest. With a design, that one is predicted by the model as it is. Without, the answer
+ * is the whole forecast, fitted again if the study has changed. */
 Job *model_process_ask(ModelProcess *model, const ServedFiles *served, const json_t *body, Error *error);
 void model_process_stop(ModelProcess *model);

@@ -40,8 +40,8 @@ bool check_names(const json_t *names, Refusal *refusal) {
     return is_sound || REFUSE(refusal, MHD_HTTP_BAD_REQUEST, "metrics are a list of up to %d names", MOST_NAMES);
 }
 
-bool study_request_read(StudyRequest *request, const ServedFiles *served, json_t *body, Refusal *refusal) {
-    *request = (StudyRequest){0};
+bool study_request_read(StudyViewRequest *request, const ServedFiles *served, json_t *body, Refusal *refusal) {
+    *request = (StudyViewRequest){0};
     const char *study;
     return unpack_or_refuse(body, refusal, "{ss s?o s?o}", "study", &study, "metrics", &request->metrics, "design",
                             &request->design) &&
@@ -49,14 +49,14 @@ bool study_request_read(StudyRequest *request, const ServedFiles *served, json_t
            check_names(request->metrics, refusal) && check_settings(request->design, refusal);
 }
 
-Names study_request_metrics(const StudyRequest *request) {
+Names study_request_metrics(const StudyViewRequest *request) {
     Names names = {0};
     for (size_t i = 0; i < json_array_size(request->metrics); i++)
         names_add(&names, json_string_value(json_array_get(request->metrics, i)));
     return names;
 }
 
-Names study_request_settings(const StudyRequest *request) {
+Names study_request_settings(const StudyViewRequest *request) {
     Names settings = {0};
     const char *key;
     json_t *value;

@@ -25,9 +25,9 @@ typedef struct {
     const ServedFile *study;
     json_t *metrics; /* these two point into the body, and may be NULL */
     json_t *design;
-} StudyRequest;
+} StudyViewRequest;
 
-bool study_request_read(StudyRequest *request, const ServedFiles *served, json_t *body, Refusal *refusal);
-Names study_request_metrics(const StudyRequest *request);
+bool study_request_read(StudyViewRequest *request, const ServedFiles *served, json_t *body, Refusal *refusal);
+Names study_request_metrics(const StudyViewRequest *request);
 /* Each as KEY=VALUE. */
-Names study_request_settings(const StudyRequest *request);
+Names study_request_settings(const StudyViewRequest *request);

@@ -73,7 +73,7 @@ static bool post_pin(Router *router, json_t *body, Job **job, Refusal *refusal) 
 }
 
 static void send_results(const void *context) {
-    const StudyRequest *request = context;
+    const StudyViewRequest *request = context;
     Names metrics = study_request_metrics(request);
     Error error;
     reply_with(view_results(request->study->path, &metrics, &error), &error);
@@ -81,7 +81,7 @@ static void send_results(const void *context) {
 }
 
 static bool post_results(Router *router, json_t *body, Job **job, Refusal *refusal) {
-    StudyRequest request;
+    StudyViewRequest request;
     if (!study_request_read(&request, router->served, body, refusal))
         return false;
     *job = job_start(send_results, &request, &refusal->error);
@@ -89,7 +89,7 @@ static bool post_results(Router *router, json_t *body, Job **job, Refusal *refus
 }
 
 static bool post_forecast(Router *router, json_t *body, Job **job, Refusal *refusal) {
-    StudyRequest request;
+    StudyViewRequest request;
     if (!study_request_read(&request, router->served, body, refusal))
         return false;
     if (!router->models)

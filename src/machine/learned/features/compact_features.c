@@ -36,13 +36,13 @@
 typedef struct { EACH_BYTE(BYTE_FIELD) } FeatureBytes;
 typedef struct { EACH_NEAR(TIME_FIELD) } Near;
 typedef struct { EACH_FAR(TIME_FIELD) } Far;
-typedef struct { EACH_ROOM(TIME_FIELD) } Rooms;
+typedef struct { EACH_ROOM(TIME_FIELD) } RoomTimes;
 
 static const struct { size_t count; const char *name; } NAMES[] = {EACH_BYTE(NAME_ROW) EACH_NEAR(NAME_ROW) EACH_FAR(NAME_ROW) EACH_ROOM(NAME_ROW)};
 /* clang-format on */
 
 enum { NEARS = sizeof(Near) / sizeof(int32_t), FARS = sizeof(Far) / sizeof(int32_t) };
-enum { ROOMS = sizeof(Rooms) / sizeof(int32_t), ROOM_AHEAD = 8 };
+enum { ROOMS = sizeof(RoomTimes) / sizeof(int32_t), ROOM_AHEAD = 8 };
 enum { COLUMNS = sizeof(FeatureBytes) + NEARS + FARS + ROOMS, NEAR_STEP = 16, NEAR_ZERO = 3, USAGE_STEP = 32 };
 enum { WHOLE_NEARS = 16, WHOLE_FARS = 64 };
 _Static_assert(COLUMNS == 144, "a whole number of vectors");
@@ -154,12 +154,12 @@ ALWAYS_INLINE Cycle register_room(const Context *context) {
 }
 
 /* A teacher takes some cycles to fill a place that comes free, so a queue matters before it is the bound. */
-ALWAYS_INLINE Rooms room_times(const Context *context, const Uop *uop, const Bounds *bounds) {
+ALWAYS_INLINE RoomTimes room_times(const Context *context, const Uop *uop, const Bounds *bounds) {
     const Sizes *sizes = &context->sizes;
     const InFlight *last = context_entry(context, 1);
     Cycle from = bounds->window - ROOM_AHEAD;
     Cycle accesses = access_queue_room(context, uop);
-    return (Rooms){
+    return (RoomTimes){
         .queues = {time_ring_at(&context->slots, sizes->rob) - from, context->waiting.times[0] - from, accesses - from,
                    register_room(context) - from},
         .dispatches = {bounds->window - context_entry(context, 2)->window,
@@ -229,7 +229,7 @@ HOT_LOOP static void write_all(const Context *context, const Step *step, const B
         struct {
             Near near;
             Far far;
-            Rooms rooms;
+            RoomTimes rooms;
         };
         int32_t each[NEARS + FARS + ROOMS];
     } times;

@@ -9,7 +9,7 @@ SOURCE = ROOT / "src"
 ORDERS = {
     "": "base ml workload design machine simulation study app",
     "base": "math text system table",
-    "ml": "kernels products deep ensemble gp trees regression tabular",
+    "ml": "kernels deep ensemble gp trees regression tabular",
     "workload": "isa traces recording checkpoints threads symbols record",
     "design": "circuits parameters import",
     "machine": "history cost timing learned chip",

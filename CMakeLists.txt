@@ -42,10 +42,11 @@ target_link_libraries(engine PUBLIC PkgConfig::LIBRARIES Zydis bz2 csv m Threads
 if(CORECAST_SANITIZE)
     # The tests start the program thousands of times. UBSan's tables of messages and their relocations would double what
     # each start costs, so undefined behaviour traps instead, and ASan prints where (see the Makefile).
-    set(SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all -fsanitize-undefined-trap-on-error)
+    set(SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
     add_link_options($<$<STREQUAL:$<TARGET_PROPERTY:NAME>,corecast>:-no-pie>)
-    target_compile_options(engine PUBLIC -O1 -g1 -fno-omit-frame-pointer ${SANITIZERS})
-    target_link_options(engine PUBLIC ${SANITIZERS})
+    target_compile_options(engine PUBLIC -O1 -g1 -fno-omit-frame-pointer ${SANITIZERS}
+        -fsanitize-undefined-trap-on-error)
+    target_link_options(engine PUBLIC -fsanitize=address)
 endif()
 
 # Packing the hot loops' scalars into vectors costs more than it saves.

@@ -1,6 +1,7 @@
 """`corecast learn` and `assess`, and --engine learned."""
 
 import ctypes
+import functools
 import json
 import os
 import re
@@ -29,8 +30,13 @@ def traces(tmp_path_factory):
     return [write_trace(folder / f"t{seed}.trace", 12_000, 1 << (14 + seed % 3 * 3), seed) for seed in range(4)]
 
 
+@functools.cache
+def run_once(*words):
+    return corecast("run", *words, "--json")
+
+
 def test_the_built_in_model_follows_the_analytic_engine(recording):
-    result = corecast("run", recording, "--json", *LEARNED)
+    result = run_once(recording, *LEARNED)
     learned, analytic = json.loads(result.stdout), corecast_json("run", recording)
     assert learned["cycles"] != analytic["cycles"] and learned["cpi"] == pytest.approx(analytic["cpi"], rel=0.1)
     assert [learned[key] for key in ("instructions", "branch", "l2")] == [
@@ -54,7 +60,7 @@ def test_cycles_do_not_depend_on_threads_or_vectors(recording):
 def predictor_speedups(*words):
     """Of a bimodal predictor and a perfect one, over the default."""
     changes = [(), ("--set", "branch.predictor=bimodal"), ("--set", "branch.predictor=perfect")]
-    runs = [corecast("run", *words, "--json", *change) for change in changes]
+    runs = [run_once(*words, *change) for change in changes]
     assert not any("warning" in run.stderr for run in runs)
     usual, *others = (json.loads(run.stdout)["cpi"] for run in runs)
     return [usual / other for other in others]

@@ -36,6 +36,9 @@ def unusual(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # A program's start-up grows with its environment, and the tests count it.
+    for name in set(os.environ) - {"PATH", "ASAN_OPTIONS", "CORECAST_QEMU", "PYTEST_CURRENT_TEST"}:
+        monkeypatch.delenv(name)
 
 
 def record(*command, **options):

@@ -7,7 +7,7 @@ import pytest
 from harness import COMPILERS, CORECAST, ROOT, compile_program, corecast, corecast_json
 
 PROGRAMS = ROOT / "tests" / "programs" / "record"
-SPACE = "parameters: {core.rob: [16, 32, 48, 64, 96, 128]}\n"
+SPACE = "core: {branch.predictor: bimodal}\nparameters: {core.rob: [16, 32, 48, 64, 96, 128]}\n"
 
 
 @pytest.fixture(autouse=True)
@@ -69,7 +69,7 @@ def test_timings_of_the_programs_own_are_noticed(isa):
 def test_every_command_repeats_them(behave, tmp_path, thinning):
     corecast("record", "-o", "a.rec", *thinning, behave, "work", "crash", status=139)
     (tmp_path / "space.yaml").write_text(SPACE)
-    explore = ["explore", "space.yaml", "--workload=a.rec", "--study=s.study", "--method=grid"]
+    explore = ["explore", "space.yaml", "--workload=a.rec", "--study=s.study", "--method=grid", "--instructions=200k"]
     for words in [
         ["run", "a.rec"],
         ["live", "a.rec"],

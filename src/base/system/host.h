@@ -2,8 +2,8 @@
 #pragma once
 
 /* Compiles a function for each generation of x86-64, and picks by the host when the program starts, which is too early
- * for TSan. */
-#if defined __x86_64__ && !defined __SANITIZE_THREAD__
+ * for TSan. Under ASan the copies take a long time to compile, and check nothing more. */
+#if defined __x86_64__ && !defined __SANITIZE_THREAD__ && !defined __SANITIZE_ADDRESS__
 #define HOT_LOOP __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define HOT_LOOP

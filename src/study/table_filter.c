@@ -119,7 +119,7 @@ static char *as_expression(FilterScope *scope, const char *text) {
     Variable *first = scope->first = find_variable(scope, name, &(Error){0});
     double number = first ? read_number(first->column, value, true) : NAN;
     char *expression;
-    if (isfinite(number)) {
+    if (first && isfinite(number)) {
         first->parameter.kind = PARAMETER_NUMBER; /* a column of words may hold numbers too */
         first->parameter.choices = NULL;
         /* A sum, because a lone number would be multiplied by the column's unit a second time. */

@@ -1,4 +1,4 @@
-"""Past each limit of docs/reference/limits.md comes a refusal, within a small allowance of memory and processor time."""
+"""Past each limit of docs/reference/limits.md comes a refusal, within a small allowance of memory and time."""
 
 import gzip
 import lzma

@@ -13,7 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path += [str(ROOT), str(ROOT / "tests" / "support")]
+sys.path += [str(ROOT), str(ROOT / "tests" / "support"), str(ROOT / "tests" / "study")]
 
 import test_readers  # noqa: E402
 

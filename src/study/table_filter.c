@@ -22,20 +22,21 @@ typedef struct {
     size_t row;
 } FilterScope;
 
+static Variable variable_of(const char *name, ColumnKind kind, const TableColumn *column) {
+    static const ParameterKind KINDS[] = {
+        [COLUMN_NUMBERS] = PARAMETER_NUMBER, [COLUMN_BOOLEANS] = PARAMETER_SWITCH, [COLUMN_WORDS] = PARAMETER_CHOICE};
+    return (Variable){
+        {.key = name, .kind = KINDS[kind], .offset = SIZE_MAX, .choices = kind == COLUMN_NUMBERS ? NULL : ""}, column};
+}
+
 static FilterScope scope_of(const TableForecast *forecast) {
     FilterScope scope = {forecast, .count = FORECAST_COLUMNS + forecast->table->column_count};
     scope.variables = allocate(scope.count, sizeof *scope.variables);
-    for (size_t i = 0; i < scope.count; i++) {
-        const TableColumn *column = i < FORECAST_COLUMNS ? NULL : &forecast->table->columns[i - FORECAST_COLUMNS];
-        ColumnKind kind = column ? column->kind : COLUMN_NUMBERS;
-        static const ParameterKind KINDS[] = {[COLUMN_NUMBERS] = PARAMETER_NUMBER,
-                                              [COLUMN_BOOLEANS] = PARAMETER_SWITCH,
-                                              [COLUMN_WORDS] = PARAMETER_CHOICE};
-        scope.variables[i] = (Variable){{.key = column ? column->name : forecast->names[i],
-                                         .kind = KINDS[kind],
-                                         .offset = SIZE_MAX,
-                                         .choices = kind == COLUMN_NUMBERS ? NULL : ""},
-                                        column};
+    for (size_t i = 0; i < FORECAST_COLUMNS; i++)
+        scope.variables[i] = variable_of(forecast->names[i], COLUMN_NUMBERS, NULL);
+    for (size_t i = 0; i < forecast->table->column_count; i++) {
+        const TableColumn *column = &forecast->table->columns[i];
+        scope.variables[FORECAST_COLUMNS + i] = variable_of(column->name, column->kind, column);
     }
     return scope;
 }

@@ -2,8 +2,7 @@
 
 #include "base/hash.h"
 #include "machine/history/branch/direction.h"
-#include "machine/history/warming/pages.h"
-#include "machine/history/warming/warm.h"
+#include "simulation/sampling/cache_warming.h"
 #include "simulation/sampling/primer.h"
 
 enum { WARMUP_PER_ENTRY = 128, LEAST_PREDICTOR_WARMUP = 1000000, MOST_PREDICTOR_WARMUP = 4000000 };
@@ -22,8 +21,7 @@ struct Sampler {
     GroupBatch batch;
     const Checkpoints *checkpoints;
     CheckpointReader *reader;
-    Warmer warmer;
-    WarmPages pages[MOST_GROUP_HISTORIES];
+    CacheWarming *caches;
     Primer primers[MOST_GROUP_HISTORIES]; /* of the latest predictors, the latest first */
     DesignGroup *group;                   /* of the sample under way */
 };
@@ -41,6 +39,7 @@ Sampler *sampler_new(const Checkpoints *checkpoints) {
     Sampler *sampler = allocate_aligned(1, sizeof *sampler);
     sampler->checkpoints = checkpoints;
     sampler->reader = checkpoint_reader_open(checkpoints);
+    sampler->caches = cache_warming_new(checkpoints);
     return sampler;
 }
 
@@ -48,12 +47,10 @@ void sampler_free(Sampler *sampler) {
     if (!sampler)
         return;
     checkpoint_reader_close(sampler->reader);
-    warmer_free(&sampler->warmer);
+    cache_warming_free(sampler->caches);
     group_batch_free(&sampler->batch);
-    for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++) {
-        warm_pages_free(&sampler->pages[i]);
+    for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++)
         primer_free(&sampler->primers[i]);
-    }
     free(sampler);
 }
 
@@ -84,19 +81,6 @@ static bool feed(Sampler *sampler, bool is_timed, Error *error) {
             group_time(sampler->group, &sampler->batch);
     }
     return false;
-}
-
-static bool rebuild_caches(Sampler *sampler, AccessPass *accesses, const CheckpointSource *source, Error *error) {
-    warmer_start(&sampler->warmer, accesses);
-    for (uint32_t piece = source->end_piece; piece-- > source->first_piece;) {
-        const LineList *lines = checkpoint_reader_lines(sampler->reader, piece, error);
-        if (!lines)
-            return false;
-        if (!warmer_add(&sampler->warmer, lines))
-            break;
-    }
-    warmer_finish(&sampler->warmer);
-    return true;
 }
 
 /* Larger tables take longer to fill. A predictor that does not say its sizes counts as small. */
@@ -167,37 +151,23 @@ static bool simulate(Sampler *sampler, SamplePositions plan, MachineCounts count
     return true;
 }
 
-static void warn_of_large_caches(const Config *config, const char *path, uint64_t most) {
-    char text[QUANTITY_TEXT];
-    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
-        if ((uint64_t)config->caches[level].size > most)
-            warning("%s: checkpoints warm caches of up to %s; %s is larger, so its misses may be overestimated", path,
-                    format_quantity((double)most, UNIT_BYTES, text), LEVEL_NAMES[level]);
-}
-
 bool sampler_run(Sampler *sampler, const Config *config, size_t checkpoint, const SampleOptions *options,
                  MachineCounts *counts, Error *error) {
     DesignList designs = only_design(config);
     return sampler_run_group(sampler, &designs, checkpoint, options, counts, error);
 }
 
-static bool warm_and_simulate(Sampler *sampler, const CheckpointSource *source, const SampleOptions *options,
-                              SamplePositions plan, MachineCounts counts[], Error *error) {
-    const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
-    const char *path = workload_info(checkpoints_workload(sampler->checkpoints))->path;
-    DesignGroup *group = sampler->group;
+static bool warm_and_simulate(Sampler *sampler, size_t checkpoint, const SampleOptions *options, SamplePositions plan,
+                              MachineCounts counts[], Error *error) {
+    CacheWarmup caches = {checkpoint, options->uses_live_cache, options->is_halved};
     bool is_done = true;
-    for (size_t i = 0; i < group_history_count(group); i++) {
-        GroupHistory history = group_history(group, i);
-        AccessPass *accesses = history_accesses(history.history);
-        warn_of_large_caches(history.design, path, table->summary.cache_bytes);
-        warm_pages_give(&sampler->pages[i], accesses, history.design, table, source->pages);
-        is_done = is_done && (!history.predicts || warm_predictors(sampler, history, options, plan.history, error)) &&
-                  (!options->uses_live_cache || rebuild_caches(sampler, accesses, source, error));
+    for (size_t i = 0; is_done && i < group_history_count(sampler->group); i++) {
+        GroupHistory history = group_history(sampler->group, i);
+        is_done = (!history.predicts || warm_predictors(sampler, history, options, plan.history, error)) &&
+                  cache_warming_start(sampler->caches, history.history, history.design, caches, error);
     }
     is_done = is_done && simulate(sampler, plan, counts, error);
-    for (size_t i = 0; i < group_history_count(group); i++)
-        warm_pages_take_back(&sampler->pages[i], history_accesses(group_history(group, i).history));
+    cache_warming_end(sampler->caches);
     return is_done;
 }
 
@@ -214,7 +184,7 @@ bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t check
     place.stretch = hash_mix(place.stretch + 1) ^ (2 * checkpoint + options->is_halved);
     bool is_done = group_load_histories(sampler->group, place)
                        ? simulate(sampler, plan, counts, error)
-                       : warm_and_simulate(sampler, source, options, plan, counts, error);
+                       : warm_and_simulate(sampler, checkpoint, options, plan, counts, error);
     if (is_done)
         group_keep_histories(sampler->group);
     group_free(sampler->group);

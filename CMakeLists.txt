@@ -39,6 +39,8 @@ if(CORECAST_PROFILE AND CMAKE_C_COMPILER_ID STREQUAL GNU
 endif()
 add_library(engine STATIC ${ENGINE_SOURCES})
 target_link_libraries(engine PUBLIC PkgConfig::LIBRARIES Zydis bz2 csv m Threads::Threads ${CMAKE_DL_LIBS})
+# The disk cache tells builds apart by it.
+target_link_options(engine PUBLIC -Wl,--build-id)
 if(CORECAST_SANITIZE)
     # The tests start the program thousands of times. UBSan's tables of messages and their relocations would double what
     # each start costs, so undefined behaviour traps instead, and ASan prints where (see the Makefile).

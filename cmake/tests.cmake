@@ -7,6 +7,7 @@ if(CMOCKA_FOUND)
     add_library(test_support STATIC EXCLUDE_FROM_ALL ${TEST_SUPPORT})
     target_link_libraries(test_support PUBLIC engine PkgConfig::CMOCKA)
     target_include_directories(test_support PUBLIC tests/support)
+    target_link_options(test_support PUBLIC -Wl,--undefined=use_private_cache)
 
     file(GLOB TEST_SOURCES CONFIGURE_DEPENDS tests/*/test_*.c)
     foreach(source ${TEST_SOURCES})

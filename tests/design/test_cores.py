@@ -114,3 +114,11 @@ def test_doctor_names_what_is_missing(tmp_path):
     assert missing.keys() == {"recording aarch64", "compiling your own components"}
     assert "5.2" in missing["recording aarch64"]
     assert "install gcc" in missing["compiling your own components"]
+
+
+def test_doctor_shows_the_cache(tmp_path):
+    folder = tmp_path / "corecast" / "computed"
+    folder.mkdir(parents=True)
+    (folder / "entry").write_bytes(bytes(3 << 19))
+    environment = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "CORECAST_CACHE_SIZE": "1G"}
+    assert f"{folder} holds 1.5MiB of at most 1GiB" in corecast("doctor", env=environment).stdout

@@ -2,12 +2,15 @@
 #include "app/output/json_output.h"
 #include "app/output/text_table.h"
 #include "base/numbers.h"
+#include "base/system/disk_cache.h"
+#include "base/text/units.h"
 #include "machine/history/plugin/compiler.h"
 #include "study/slurm/scheduler.h"
 #include "workload/record/emulator.h"
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 extern const Command doctor_command;
 
@@ -50,6 +53,19 @@ static bool check_compiler(json_t *checks) {
     Error error;
     bool works = try_compiler(&error);
     return add_check(checks, "compiling your own components", works, works ? compiler_name() : error.message);
+}
+
+/* Everything works without the cache, so this check always passes. */
+static void describe_cache(json_t *checks) {
+    char *folder = disk_cache_folder();
+    char bound[QUANTITY_TEXT];
+    format_quantity((double)disk_cache_bound(), UNIT_BYTES, bound);
+    char *detail = !folder ? copy_text("none, since neither XDG_CACHE_HOME nor HOME is set")
+                           : format_text("%s holds %.1fMiB of at most %s%s", folder, (double)disk_cache_size() / 0x1p20,
+                                         bound, access(folder, W_OK | X_OK) == 0 ? "" : ", and cannot be written");
+    add_check(checks, "cache", true, detail);
+    free(detail);
+    free(folder);
 }
 
 static bool check_slurm(json_t *checks) {
@@ -102,6 +118,7 @@ static int run(int argc, char **argv) {
     for (size_t i = 0; i < COUNT_OF(ISAS); i++)
         is_ready &= check_recording(checks, ISAS[i]);
     is_ready &= check_compiler(checks);
+    describe_cache(checks);
     if (given.slurm)
         is_ready &= check_slurm(checks);
     if (given.json)

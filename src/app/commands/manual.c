@@ -32,12 +32,14 @@ static const ManualEntry STATUSES[] = {
 
 static const ManualEntry VARIABLES[] = {
     {"CC", "The compiler of your own components; cc by default."},
+    {"CORECAST_CACHE_SIZE", "The most that cached checkpoints may take on disk; 2GiB by default, and 0 to keep none."},
     {"CORECAST_VECTORS", "portable or avx2, to use narrower vectors than the host has. Results do not change."},
     {"CORECAST_QEMU",
      "The folder of the qemu-x86_64, qemu-aarch64 and qemu-riscv64 that record. Without it, those that "
      "were built with corecast are used, or else those on the PATH."},
     {"TMPDIR", "Where temporary files go; /tmp by default."},
-    {"XDG_CACHE_HOME", "Compiled components and calibrations are kept in its folder corecast; ~/.cache by default."},
+    {"XDG_CACHE_HOME", "What can be made again, such as warmed checkpoints and compiled components, is kept in its "
+                       "folder corecast; ~/.cache by default."},
 };
 
 static void print_escaped(const char *text) {

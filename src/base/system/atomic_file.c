@@ -69,16 +69,26 @@ static void flush_folder_of(const char *path) {
     close(folder);
 }
 
-bool atomic_file_commit(AtomicFile *file, Error *error) {
-    bool written = fflush(file->stream) == 0 && !ferror(file->stream) && fsync(fileno(file->stream)) == 0;
+static bool commit(AtomicFile *file, bool syncs, Error *error) {
+    bool written = fflush(file->stream) == 0 && !ferror(file->stream) && (!syncs || fsync(fileno(file->stream)) == 0);
     if (written && give_temporary_name(file) && rename(file->temporary_path, file->path) == 0) {
-        flush_folder_of(file->path);
+        if (syncs)
+            flush_folder_of(file->path);
         release(file);
         return true;
     }
     error_set(error, "%s: cannot write: %s", file->path, strerror(errno));
     atomic_file_discard(file);
     return false;
+}
+
+bool atomic_file_commit(AtomicFile *file, Error *error) {
+    return commit(file, true, error);
+}
+
+bool atomic_file_commit_unsynced(AtomicFile *file) {
+    Error ignored;
+    return commit(file, false, &ignored);
 }
 
 void atomic_file_discard(AtomicFile *file) {

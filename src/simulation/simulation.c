@@ -18,7 +18,8 @@ struct Simulation {
     const Workload *workload;
     Mix *mix;
     SimulationSettings settings;
-    Survey *survey;         /* NULL unless checkpoints are used */
+    Checkpoints *checkpoints; /* this and the next are NULL unless checkpoints are used */
+    Survey *survey;
     uint64_t smarts_period; /* 0 until fixed */
     bool is_shared;         /* by threads, which have one each */
 };
@@ -96,7 +97,9 @@ Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, 
     if (!info->checkpoints && (own->sampling == SAMPLING_WHOLE || own->sampling == SAMPLING_SMARTS))
         return simulation;
     if (!info->checkpoints || choose_for_thinned(info, own, error))
-        simulation->survey = survey_open(workload, own, error);
+        simulation->checkpoints = checkpoints_open(workload, own->seed, error);
+    if (simulation->checkpoints)
+        simulation->survey = survey_open(simulation->checkpoints, own, error);
     if (simulation->survey)
         return simulation;
     simulation_close(simulation);
@@ -107,6 +110,7 @@ void simulation_close(Simulation *simulation) {
     if (!simulation)
         return;
     survey_close(simulation->survey);
+    checkpoints_close(simulation->checkpoints);
     mix_free(simulation->mix);
     free(simulation);
 }

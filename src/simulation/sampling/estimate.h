@@ -16,7 +16,7 @@ typedef struct {
 
 struct Survey {
     const SimulationSettings *settings;
-    Checkpoints *checkpoints;
+    const Checkpoints *checkpoints;
     Population population;
     Plan plan;
     size_t fixed_picks; /* 0 if the target decides */

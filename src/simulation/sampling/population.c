@@ -109,7 +109,7 @@ static void weigh(Population *population) {
 }
 
 bool population_init(Population *population, const CheckpointList *list, Window window, Error *error) {
-    PositionSpan span = {add_saturating(window.skip, window.warmup), list->instructions};
+    PositionSpan span = {add_saturating(window.skip - list->start, window.warmup), list->instructions};
     if (window.instructions)
         span.end = min_u64(span.end, add_saturating(span.start, window.instructions));
     size_t first = 0;

@@ -37,15 +37,12 @@ static void use_if_complete(Survey *survey, const Calibration *calibration) {
     free(cpis);
 }
 
-Survey *survey_open(const Workload *workload, const SimulationSettings *settings, Error *error) {
-    Checkpoints *checkpoints = checkpoints_open(workload, settings->seed, error);
-    if (!checkpoints)
-        return NULL;
+Survey *survey_open(const Checkpoints *checkpoints, const SimulationSettings *settings, Error *error) {
     Survey *survey = allocate(1, sizeof *survey);
     *survey = (Survey){settings, checkpoints, .fixed_picks = settings->samples, .threads = settings->threads};
     if (population_init(&survey->population, checkpoints_list(checkpoints), settings->window, error))
         return survey;
-    error_locate(error, "%s", workload_info(workload)->path);
+    error_locate(error, "%s", workload_info(checkpoints_workload(checkpoints))->path);
     survey_close(survey);
     return NULL;
 }
@@ -56,7 +53,6 @@ void survey_close(Survey *survey) {
     picked_free(&survey->pilot);
     plan_free(&survey->plan);
     population_free(&survey->population);
-    checkpoints_close(survey->checkpoints);
     free(survey);
 }
 
@@ -70,11 +66,11 @@ static double guess_fraction(const RunningEstimate *walk, size_t ready) {
 
 static void note_stretches(const RunningEstimate *walk, size_t pick) {
     const Survey *survey = walk->survey;
-    const Checkpoint *checkpoint =
-        &checkpoints_list(survey->checkpoints)->checkpoints[survey->population.first + survey->plan.picks[pick]];
+    const CheckpointList *list = checkpoints_list(survey->checkpoints);
+    uint64_t position = list->start + list->checkpoints[survey->population.first + survey->plan.picks[pick]].position;
     for (size_t design = 0; design < walk->set.design_count; design++) {
         const MachineCounts *counts = &running_estimate_result(walk, pick, design)->counts;
-        walk->answer->latest[design] = (TimedStretch){checkpoint->position, counts->instructions, counts_cpi(counts)};
+        walk->answer->latest[design] = (TimedStretch){position, counts->instructions, counts_cpi(counts)};
     }
 }
 

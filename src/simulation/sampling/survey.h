@@ -3,11 +3,12 @@
 
 #include "simulation/groups/group_question.h"
 #include "simulation/settings.h"
+#include "workload/checkpoints/checkpoints.h"
 
 typedef struct Survey Survey;
 
-/* The workload and the settings must outlive it. */
-Survey *survey_open(const Workload *workload, const SimulationSettings *settings, Error *error);
+/* The checkpoints and the settings must outlive it. */
+Survey *survey_open(const Checkpoints *checkpoints, const SimulationSettings *settings, Error *error);
 void survey_close(Survey *survey);
 
 /* Of one resolved design, or of two on the same checkpoints. While a calibration is missing, estimates that do without

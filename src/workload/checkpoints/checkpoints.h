@@ -18,6 +18,7 @@ typedef struct {
     uint64_t predictor_warmup; /* instructions before that one whose branches are sure to be kept */
     uint64_t cache_bytes;      /* the largest cache that can be rebuilt warm */
     uint64_t fingerprint;      /* the same for the same checkpoints of the same workload */
+    uint64_t start;            /* instructions skipped before the run that the rest describes; positions omit them */
 } CheckpointList;
 
 /* Never changes once open, so threads may share it. The workload must outlive it. */

@@ -123,6 +123,10 @@ const Mix *simulation_mix(const Simulation *simulation) {
     return simulation->mix;
 }
 
+Survey *simulation_survey(const Simulation *simulation) {
+    return simulation->survey;
+}
+
 const SimulationSettings *simulation_settings(const Simulation *simulation) {
     return &simulation->settings;
 }

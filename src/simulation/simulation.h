@@ -16,6 +16,8 @@ void simulation_close(Simulation *simulation);
 /* Of a mix, the first. */
 const Workload *simulation_workload(const Simulation *simulation);
 const Mix *simulation_mix(const Simulation *simulation);
+/* NULL unless checkpoints are used. */
+struct Survey *simulation_survey(const Simulation *simulation);
 /* As they are in effect: never SAMPLING_AUTO. */
 const SimulationSettings *simulation_settings(const Simulation *simulation);
 

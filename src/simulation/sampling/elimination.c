@@ -89,7 +89,7 @@ bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answe
         answers[i] = answer_unknown(STAGE_SAMPLING);
         answers[i].checkpoints = survey->population.count;
         SampleSet set = sample_set_new(survey->checkpoints, question->designs.items[i], 1);
-        set.replay = question->replay;
+        set.options.replay = question->replay;
         elimination.walks[i] = (RunningEstimate){survey, set, .answer = &answers[i]};
         elimination.going[i] = &elimination.walks[i].set;
     }

@@ -24,7 +24,11 @@ typedef struct {
 
 SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count) {
     size_t count = checkpoints_list(checkpoints)->checkpoint_count;
-    return (SampleSet){checkpoints, designs, design_count, true,
+    return (SampleSet){checkpoints,
+                       designs,
+                       design_count,
+                       true,
+                       DEFAULT_SAMPLE_OPTIONS,
                        .results = allocate(count, sizeof(SampleResult[MOST_DESIGNS]))};
 }
 
@@ -59,8 +63,7 @@ static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t desi
     for (size_t i = 0; i < designs.count; i++)
         designs.items[i] = &filling->sets[i]->designs[design];
     MachineCounts counts[MOST_GROUP_DESIGNS];
-    SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
-    options.replay = filling->sets[0]->replay;
+    SampleOptions options = filling->sets[0]->options;
     if (!sampler_run_group(sampler, &designs, checkpoint, &options, counts, error))
         return false;
     for (size_t i = 0; i < designs.count; i++)

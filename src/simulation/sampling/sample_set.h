@@ -20,12 +20,12 @@ typedef struct {
     const Config *designs; /* resolved */
     size_t design_count;
     bool has_probes;
-    ReplayPosition replay;
+    SampleOptions options;
     SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
     ARRAY(Sampler *) idle;
 } SampleSet;
 
-/* It starts with probes. */
+/* It starts with probes, and with the default options. */
 SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count);
 void sample_set_free(SampleSet *set);
 

@@ -10,7 +10,7 @@ ORDERS = {
     "": "base ml workload design machine simulation study app",
     "base": "math text system table",
     "ml": "kernels deep ensemble gp trees regression tabular",
-    "workload": "isa traces recording checkpoints threads symbols record",
+    "workload": "isa traces recording checkpoints threads symbols record convert",
     "design": "circuits parameters import",
     "machine": "history cost timing learned chip",
     "machine/history": "plugin branch prefetch cache tlb shared warming",

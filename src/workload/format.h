@@ -103,6 +103,7 @@ enum {
     RECORDED_KILLED = 1 << 2,        /* a signal ended the program: its exit status is SIGNAL_STATUS + the signal */
     RECORDED_OWN_TIMINGS = 1 << 3,   /* a process timed something, and then wrote numbers as text */
     RECORDED_RANDOM_LAYOUT = 1 << 4, /* the host would not turn address randomisation off */
+    RECORDED_CUT_SHORT = 1 << 5,     /* it was made from a trace that is cut short */
 };
 
 /* A part of a file that code ran from. */

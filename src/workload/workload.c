@@ -38,11 +38,11 @@ static bool open_content(Workload *workload, Error *error) {
     return workload->trace != NULL;
 }
 
-Workload *workload_open_as(const char *path, const char *name, Error *error) {
+Workload *workload_open_descriptor(int descriptor, const char *name, Error *error) {
     Workload *workload = allocate(1, sizeof *workload);
     workload->path = copy_text(name);
     workload->info.path = workload->path;
-    workload->descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    workload->descriptor = descriptor;
     if (!open_content(workload, error)) {
         error_locate(error, "%s", name);
         workload_close(workload);
@@ -50,6 +50,10 @@ Workload *workload_open_as(const char *path, const char *name, Error *error) {
     }
     workload->warnings = warn_of_recording_faults(&workload->recording.summary, name);
     return workload;
+}
+
+Workload *workload_open_as(const char *path, const char *name, Error *error) {
+    return workload_open_descriptor(open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), name, error);
 }
 
 Workload *workload_open(const char *path, Error *error) {
@@ -66,6 +70,14 @@ const WorkloadInfo *workload_info(const Workload *workload) {
 
 const Recording *workload_recording(const Workload *workload) {
     return workload->trace ? NULL : &workload->recording;
+}
+
+const TraceLayout *workload_trace_layout(const Workload *workload) {
+    return workload->trace;
+}
+
+int workload_descriptor(const Workload *workload) {
+    return workload->descriptor;
 }
 
 static bool check_is_whole(const Workload *workload, Error *error) {

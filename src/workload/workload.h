@@ -39,6 +39,10 @@ typedef struct Workload Workload;
 Workload *workload_open(const char *path, Error *error);
 /* The same, for a file that messages should call by another name. */
 Workload *workload_open_as(const char *path, const char *name, Error *error);
+/* The same, for an open file, which the workload closes. If the descriptor is negative, errno says why. */
+Workload *workload_open_descriptor(int descriptor, const char *name, Error *error);
+/* Borrowed, and to be read only at given offsets. */
+int workload_descriptor(const Workload *workload);
 const WorkloadInfo *workload_info(const Workload *workload);
 /* What opening it warned of. */
 const Names *workload_warnings(const Workload *workload);

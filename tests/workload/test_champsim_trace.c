@@ -3,6 +3,8 @@
 
 #include "base/math/random.h"
 #include "base/numbers.h"
+#include "workload/checkpoints/checkpoint_reader.h"
+#include "workload/convert/convert.h"
 #include "workload/traces/champsim_patterns.h"
 
 #include <stdio.h>
@@ -157,11 +159,101 @@ TEST(kept_patterns_give_the_same_uops) {
     }
 }
 
+/* Passes through a small program again and again, with other addresses each time, and now and then another record. */
+static void write_wandering_trace(const TraceLayout *layout, size_t records) {
+    enum { PROGRAM = 300 };
+    uint8_t program[PROGRAM][LARGEST_RECORD];
+    Random random = {2};
+    uint64_t pc = 0xffff800000001000;
+    for (size_t i = 0; i < PROGRAM; i++) {
+        make_record(layout, &random, program[i]);
+        program[i][offsetof(Standard, is_branch)] = i % 2 && program[i][offsetof(Standard, targets)] == IP;
+        if (i >= PROGRAM / 2)
+            memset(program[i] + offsetof(Standard, targets), 1, layout->outputs);
+        pc += i < PROGRAM / 2 ? random_below(&random, 20) : 4;
+        memcpy(program[i], &pc, sizeof pc);
+    }
+    Bytes trace = {0};
+    for (size_t i = 0, at = 0; i < records; i++, at = random_below(&random, 200) ? at + 1 : 0) {
+        uint8_t *record = program[at % PROGRAM];
+        record[offsetof(Standard, is_taken)] ^= random_below(&random, 50) == 0;
+        record[layout->loads_at + random_below(&random, sizeof(uint64_t))] ^= random_below(&random, 4) ? 0 : 0xa5;
+        bytes_add(&trace, record, layout->size);
+    }
+    write_whole_file(scratch_path("trace"), trace.items, trace.count);
+    free(trace.items);
+}
+
+static Workload *record_trace(bool is_whole) {
+    Error error;
+    RecordOptions options = {scratch_path("recording"), .is_whole = is_whole};
+    assert_true(record_from_file(scratch_path("trace"), &options, NULL, &error));
+    return open_workload(options.output);
+}
+
+static UopArray read_cracked(const Workload *workload, Cracking cracking) {
+    static UopBatch batch;
+    Error error;
+    UopArray uops = {0};
+    UopReader *reader = reader_open(workload, (ReadOptions){.cracking = cracking}, &error);
+    while (reader_next(reader, UINT64_MAX, &batch, &error) && batch.count)
+        for (size_t i = 0; i < batch.count; i++)
+            *ARRAY_ADD(uops) = batch.uops[i];
+    reader_close(reader);
+    return uops;
+}
+
+static void check_branches(const Workload *thinned, const UopArray *expected) {
+    static UopBatch batch;
+    Error error;
+    Checkpoints *checkpoints = checkpoints_open(thinned, 0, &error);
+    CheckpointReader *reader = checkpoint_reader_open(checkpoints);
+    checkpoint_reader_start_branches(reader, UINT64_MAX, workload_info(thinned)->instructions);
+    size_t found = 0;
+    batch.count = 0;
+    for (const Uop *uop = expected->items; uop < expected->items + expected->count; uop++) {
+        if (uop->op != OP_BRANCH)
+            continue;
+        if (found == batch.count) {
+            assert_true(checkpoint_reader_next(reader, &batch, &error) && batch.count);
+            found = 0;
+        }
+        assert_memory_equal(&batch.uops[found++], uop, sizeof *uop);
+    }
+    assert_true(found > 0 && found == batch.count);
+    checkpoint_reader_close(reader);
+    checkpoints_close(checkpoints);
+}
+
+TEST(a_recording_of_a_trace_gives_the_same_uops) {
+    const TraceLayout *layouts[] = {&STANDARD_LAYOUT, &CLOUDSUITE_LAYOUT};
+    for (size_t i = 0; i < COUNT_OF(layouts); i++) {
+        write_wandering_trace(layouts[i], i ? 20000 : 280000);
+        Workload *trace = open_workload(scratch_path("trace"));
+        Workload *whole = record_trace(true);
+        Cracking cracking = i ? CRACKING_CHAMPSIM : CRACKING_NATIVE;
+        UopArray expected = read_cracked(trace, cracking);
+        UopArray found = read_cracked(whole, cracking);
+        assert_true(expected.count > workload_info(whole)->instructions && found.count == expected.count);
+        assert_memory_equal(found.items, expected.items, found.count * sizeof(Uop));
+        if (cracking == CRACKING_NATIVE) {
+            Workload *thinned = record_trace(false);
+            check_branches(thinned, &expected);
+            workload_close(thinned);
+        }
+        free(expected.items);
+        free(found.items);
+        workload_close(whole);
+        workload_close(trace);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_record_becomes_one_slot_of_uops),
         cmocka_unit_test(branch_kinds_follow_from_registers),
         cmocka_unit_test(kept_patterns_give_the_same_uops),
+        cmocka_unit_test(a_recording_of_a_trace_gives_the_same_uops),
         cmocka_unit_test(skips_and_targets_are_exact_across_buffers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -38,11 +38,10 @@ void branch_reader_close(BranchReader *reader) {
 static BlockEnd decode_end(const Recording *recording, uint32_t shape) {
     const Code *code = &recording->code;
     const Block *block = &code->blocks.items[code->shapes.items[shape].block];
-    const uint8_t *bytes = code->text.items + block->text + block->instructions;
-    size_t length = bytes[-1];
-    size_t offset = block->size - length;
+    size_t index = block->instructions - 1;
+    size_t offset = block->size - code->text.items[block->text + index];
     DecodedInstruction decoded;
-    isa_decode(recording->isa, CRACKING_NATIVE, block->pc + offset, bytes + offset, length, &decoded);
+    code_decode(code, recording->isa, CRACKING_NATIVE, block, index, offset, &decoded);
     Uop last = decoded.uops[decoded.count - 1];
     if (last.branch != BRANCH_CONDITIONAL)
         last.flags |= UOP_TAKEN;
@@ -105,13 +104,14 @@ void branch_reader_next(BranchReader *reader, UopBatch *batch) {
     const BlockEnd *dictionary = reader->dictionary.items;
     const uint16_t *step = reader->step;
     const uint16_t *end = reader->end;
+    const uint8_t jump_flag = code_flag_of_jump(&reader->recording->code);
     Uop *uop = batch->uops;
     for (; step < end && uop < batch->uops + BATCH_UOPS; step++) {
         const BlockEnd *block = &dictionary[step[0]];
         uint64_t target = dictionary[step[1]].pc;
         *uop = block->last;
         uop->address = target;
-        uop->flags = block->last.flags | (target != block->end_pc) * UOP_TAKEN;
+        uop->flags = block->last.flags | (target != block->end_pc) * jump_flag;
         uop += block->is_branch;
     }
     reader->step = step;

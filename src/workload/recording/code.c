@@ -1,7 +1,7 @@
 #include "workload/recording/code.h"
 
 #include "base/memory.h"
-#include "workload/isa/uop.h"
+#include "workload/traces/champsim_record.h"
 
 static size_t total_length(const uint8_t *lengths, size_t count) {
     size_t total = 0;
@@ -10,11 +10,16 @@ static size_t total_length(const uint8_t *lengths, size_t count) {
     return total;
 }
 
+/* Of instructions that take `size` bytes of memory. */
+static size_t stored_bytes(const Code *code, size_t instructions, size_t size) {
+    return code->is_of_trace ? instructions * sizeof(TraceInstruction) : size;
+}
+
 uint32_t code_add_block(Code *code, uint64_t pc, const uint8_t *lengths, size_t instructions, const uint8_t *bytes) {
     size_t size = total_length(lengths, instructions);
     *ARRAY_ADD(code->blocks) = (Block){pc, code->text.count, instructions, size};
     bytes_add(&code->text, lengths, instructions);
-    bytes_add(&code->text, bytes, size);
+    bytes_add(&code->text, bytes, stored_bytes(code, instructions, size));
     return code->blocks.count - 1;
 }
 
@@ -38,11 +43,22 @@ void code_free(Code *code) {
     *code = (Code){0};
 }
 
+void code_decode(const Code *code, Isa isa, Cracking cracking, const Block *block, size_t index, size_t offset,
+                 DecodedInstruction *decoded) {
+    const uint8_t *lengths = code->text.items + block->text;
+    const uint8_t *bytes = lengths + block->instructions + stored_bytes(code, index, offset);
+    if (code->is_of_trace)
+        champsim_decode((const TraceInstruction *)bytes, cracking, block->pc + offset, decoded);
+    else
+        isa_decode(isa, cracking, block->pc + offset, bytes, lengths[index], decoded);
+}
+
 void code_store_block(const Code *code, size_t index, Bytes *content) {
     const Block *block = &code->blocks.items[index];
     bytes_add(content, &block->pc, sizeof block->pc);
     bytes_add(content, &block->instructions, sizeof block->instructions);
-    bytes_add(content, code->text.items + block->text, block->instructions + block->size);
+    bytes_add(content, code->text.items + block->text,
+              block->instructions + stored_bytes(code, block->instructions, block->size));
 }
 
 void code_store_shape(const Code *code, size_t index, Bytes *content) {
@@ -78,7 +94,7 @@ static bool load_block(Code *code, Cursor *content) {
     for (size_t i = 0; i < count; i++)
         if (lengths[i] == 0 || lengths[i] > MAX_INSTRUCTION_BYTES)
             return false;
-    const uint8_t *bytes = cursor_take(content, total_length(lengths, count));
+    const uint8_t *bytes = cursor_take(content, stored_bytes(code, count, total_length(lengths, count)));
     if (!bytes || code->text.count > INT32_MAX)
         return false;
     code_add_block(code, pc, lengths, count, bytes);

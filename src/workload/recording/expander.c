@@ -28,6 +28,7 @@ static uint64_t pack(uint64_t uops, uint64_t instructions, uint64_t unknown_inst
 }
 
 static PackedTemplate make_entry(const Expander *expander, const Template *template) {
+    uint8_t jump_flag = template->ends_in_branch ? code_flag_of_jump(expander->templates.code) : 0;
     return (PackedTemplate){
         .uops = expander->templates.uops.items + template->first_uop,
         .patches = expander->templates.patches.items + template->first_patch,
@@ -39,7 +40,7 @@ static PackedTemplate make_entry(const Expander *expander, const Template *templ
         .patch_bytes = template->patches * sizeof(Patch),
         .instructions = template->instructions,
         .accesses = template->accesses,
-        .last_flags = {template->last_flags, template->last_flags | (template->ends_in_branch ? UOP_TAKEN : 0)},
+        .last_flags = {template->last_flags, template->last_flags | jump_flag},
     };
 }
 

@@ -21,7 +21,7 @@ static bool read_file_header(int descriptor, FileHeader *header, Error *error) {
     if (header->version != WHOLE_VERSION && header->version != THINNED_VERSION)
         return FAIL(error, "the recording has format version %u, which no release of corecast wrote; record it again",
                     header->version);
-    if (header->isa == ISA_UNKNOWN || header->isa > ISA_RISCV64)
+    if (header->isa > ISA_RISCV64)
         return FAIL(error, "the recording is of instruction set number %u: " NEEDS_NEWER, header->isa);
     return true;
 }
@@ -190,6 +190,7 @@ bool recording_open(Recording *recording, int descriptor, WorkloadInfo *info, Er
     if (!read_file_header(descriptor, &header, error))
         return false;
     recording->is_thinned = header.version != WHOLE_VERSION;
+    recording->code.is_of_trace = header.isa == ISA_UNKNOWN;
     if (!read_headers(recording, section_first_checksum(&header), &info->fingerprint, error) ||
         !read_contents(recording, error))
         return false;
@@ -218,22 +219,30 @@ static bool check_sections(SectionReader *reader, const Sections *sections, Erro
     return true;
 }
 
-/* Opening passes over those that an index lists. */
-static bool check_headers(int descriptor, Error *error) {
+/* Opening passes over the headers that an index lists. */
+static bool check_checksums(SectionReader *reader, bool checks_contents, Error *error) {
     FileHeader header;
-    if (!read_file_header(descriptor, &header, error))
+    if (!read_file_header(reader->descriptor, &header, error))
         return false;
-    Section section;
-    bool is_sound = section_read_header(descriptor, sizeof header, section_first_checksum(&header), &section, error);
-    while (is_sound && section.header.type != SECTION_END)
-        is_sound =
-            section_read_header(descriptor, section_end(&section), section.header.header_checksum, &section, error);
-    return is_sound;
+    Section section = {.header.header_checksum = section_first_checksum(&header)};
+    for (uint64_t offset = sizeof header; section.header.type != SECTION_END; offset = section_end(&section))
+        if (!section_read_header(reader->descriptor, offset, section.header.header_checksum, &section, error) ||
+            (checks_contents && !section_read_stored(reader, &section, error)))
+            return false;
+    return true;
+}
+
+bool recording_is_intact(int descriptor) {
+    SectionReader reader = {.descriptor = descriptor};
+    Error ignored;
+    bool is_intact = check_checksums(&reader, true, &ignored);
+    section_reader_free(&reader);
+    return is_intact;
 }
 
 bool recording_check_others(const Recording *recording, Error *error) {
     SectionReader reader = {.descriptor = recording->descriptor};
-    bool is_sound = check_headers(recording->descriptor, error) && check_sections(&reader, &recording->others, error) &&
+    bool is_sound = check_checksums(&reader, false, error) && check_sections(&reader, &recording->others, error) &&
                     check_sections(&reader, &recording->paths, error) &&
                     check_sections(&reader, &recording->lines, error);
     section_reader_free(&reader);

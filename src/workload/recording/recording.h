@@ -29,6 +29,8 @@ const Recording *workload_recording(const Workload *workload);
 bool is_recording(int descriptor);
 /* Fills in what the info says of a recording. Free the recording even if this fails. */
 bool recording_open(Recording *recording, int descriptor, WorkloadInfo *info, Error *error);
+/* Whether every checksum in the file is right. It decompresses nothing, and so is quick. */
+bool recording_is_intact(int descriptor);
 /* Checks the checksums of the sections that reading passes over. */
 bool recording_check_others(const Recording *recording, Error *error);
 bool recording_events(const Recording *recording, uint32_t thread, SyncEvents *events, Error *error);

@@ -110,16 +110,23 @@ bool section_follow(Section *section, SectionHeader next, Error *error) {
     return check_sizes(section, error);
 }
 
-bool section_read_content(SectionReader *reader, const Section *section, Error *error) {
+bool section_read_stored(SectionReader *reader, const Section *section, Error *error) {
     const SectionHeader *header = &section->header;
-    if (!reader->context)
-        reader->context = ZSTD_createDCtx();
     uint8_t *stored = ARRAY_RESERVE(reader->stored, header->stored_size);
-    uint8_t *content = ARRAY_RESERVE(reader->content, header->size + SECTION_SLACK);
     if (!read_exactly(reader->descriptor, stored, header->stored_size, section->offset + sizeof *header, error))
         return false;
-    if (crc32(0, stored, header->stored_size) != header->content_checksum)
-        return FAIL_DAMAGED(error, section, "its checksum is wrong");
+    return crc32(0, stored, header->stored_size) == header->content_checksum ||
+           FAIL_DAMAGED(error, section, "its checksum is wrong");
+}
+
+bool section_read_content(SectionReader *reader, const Section *section, Error *error) {
+    const SectionHeader *header = &section->header;
+    if (!section_read_stored(reader, section, error))
+        return false;
+    if (!reader->context)
+        reader->context = ZSTD_createDCtx();
+    const uint8_t *stored = reader->stored.items;
+    uint8_t *content = ARRAY_RESERVE(reader->content, header->size + SECTION_SLACK);
     if (ZSTD_decompressDCtx(reader->context, content, header->size, stored, header->stored_size) != header->size)
         return FAIL_DAMAGED(error, section, "it does not decompress");
     reader->content.count = header->size;

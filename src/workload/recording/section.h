@@ -55,6 +55,8 @@ uint32_t section_first_checksum(const FileHeader *header);
 bool section_read_header(int descriptor, uint64_t offset, uint32_t previous_checksum, Section *section, Error *error);
 /* Moves on to the next section, whose header is given but for its own checksum. */
 bool section_follow(Section *section, SectionHeader next, Error *error);
+/* Only as far as checking the checksum of its compressed content. */
+bool section_read_stored(SectionReader *reader, const Section *section, Error *error);
 bool section_read_content(SectionReader *reader, const Section *section, Error *error);
 void section_reader_free(SectionReader *reader);
 

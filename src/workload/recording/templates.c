@@ -35,7 +35,6 @@ static Template build(Templates *templates, const Shape *shape) {
     const Code *code = templates->code;
     const Block *block = &code->blocks.items[shape->block];
     const uint8_t *lengths = code->text.items + block->text;
-    const uint8_t *bytes = lengths + block->instructions;
     const Access *accesses = code->accesses.items + shape->first_slot;
     Template template = {
         .pc = block->pc,
@@ -51,8 +50,7 @@ static Template build(Templates *templates, const Shape *shape) {
             next++;
         DecodedInstruction decoded;
         BoundInstruction bound;
-        isa_decode(templates->isa, templates->cracking, block->pc + template.size, bytes + template.size, lengths[i],
-                   &decoded);
+        code_decode(code, templates->isa, templates->cracking, block, i, template.size, &decoded);
         bind_accesses(&decoded, accesses + first, next - first, &bound);
         add_instruction(templates, &template, &bound, shape->first_slot + first);
         template.unknown_instructions += (decoded.uops[0].flags & UOP_UNKNOWN) != 0;

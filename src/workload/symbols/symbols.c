@@ -24,7 +24,7 @@ Symbols *symbols_open(const Workload *workload) {
     Symbols *symbols = allocate(1, sizeof *symbols);
     const Recording *recording = workload_recording(workload);
     const char *path = workload_info(workload)->path;
-    if (!recording)
+    if (!recording || recording->code.is_of_trace)
         warning("%s: a trace has addresses but no names of functions", path);
     else if (!recording->mappings.count)
         warning("%s: it does not say which files its code came from; record it again for the names of functions", path);

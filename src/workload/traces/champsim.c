@@ -105,32 +105,51 @@ static bool refill(TraceReader *reader, Error *error) {
     return true;
 }
 
-static void warn_if_cut_short(const TraceReader *reader) {
+ALWAYS_INLINE bool take_record(TraceReader *reader, TraceRecord *record, Error *error) {
+    const size_t record_size = reader->layout->size;
+    if (reader->size - reader->at < 2 * record_size && !reader->has_read_all && !refill(reader, error))
+        return false;
+    size_t left = reader->size - reader->at;
+    const uint8_t *bytes = reader->buffer + reader->at;
+    *record = (TraceRecord){0};
+    if (left < record_size)
+        return true;
+    if (!champsim_is_record(bytes))
+        return FAIL(error, "the trace is damaged: record %llu is not an instruction",
+                    (unsigned long long)reader->records + 1);
+    *record = (TraceRecord){bytes, champsim_pc(left < 2 * record_size ? bytes : bytes + record_size)};
+    reader->records++;
+    reader->at += record_size;
+    return true;
+}
+
+bool trace_reader_take(TraceReader *reader, TraceRecord *record, Error *error) {
+    return take_record(reader, record, error);
+}
+
+bool trace_reader_is_cut_short(const TraceReader *reader) {
+    return reader->at < reader->size || input_is_cut_short(reader->input);
+}
+
+void warn_of_trace_cut_short(const char *path, uint64_t instructions) {
     char text[QUANTITY_TEXT];
-    if (reader->at < reader->size || input_is_cut_short(reader->input))
-        warning("%s: the trace is cut short; using the %s whole instructions that it holds", reader->path,
-                format_grouped(reader->records, text));
+    warning("%s: the trace is cut short; using the %s whole instructions that it holds", path,
+            format_grouped(instructions, text));
 }
 
 bool trace_reader_next(TraceReader *reader, uint64_t limit, UopBatch *batch, Error *error) {
-    const size_t record_size = reader->layout->size;
     while (batch->instructions < limit && batch->count + MAX_RECORD_UOPS <= BATCH_UOPS) {
-        if (reader->size - reader->at < 2 * record_size && !reader->has_read_all && !refill(reader, error))
+        TraceRecord record;
+        if (!take_record(reader, &record, error))
             return false;
-        size_t left = reader->size - reader->at;
-        if (left < record_size) {
-            warn_if_cut_short(reader);
+        if (!record.bytes) {
+            if (trace_reader_is_cut_short(reader))
+                warn_of_trace_cut_short(reader->path, reader->records);
             break;
         }
-        const uint8_t *record = reader->buffer + reader->at;
-        if (!champsim_is_record(record))
-            return FAIL(error, "the trace is damaged: record %llu is not an instruction",
-                        (unsigned long long)reader->records + 1);
-        uint64_t next_pc = champsim_pc(left < 2 * record_size ? record : record + record_size);
-        batch->count += patterns_uops(&reader->patterns, reader->layout, record, next_pc, batch->uops + batch->count);
+        batch->count +=
+            patterns_uops(&reader->patterns, reader->layout, record.bytes, record.next_pc, batch->uops + batch->count);
         batch->instructions++;
-        reader->records++;
-        reader->at += record_size;
     }
     return true;
 }

@@ -15,3 +15,18 @@ TraceReader *trace_reader_open(int descriptor, const TraceLayout *layout, const 
 bool trace_reader_next(TraceReader *reader, uint64_t limit, UopBatch *batch, Error *error);
 double trace_reader_progress(const TraceReader *reader);
 void trace_reader_close(TraceReader *reader);
+
+/* Reading records instead of µops. */
+
+typedef struct {
+    const uint8_t *bytes; /* good until the next is taken; NULL at the end of the trace */
+    uint64_t next_pc;     /* of the last record, its own */
+} TraceRecord;
+
+bool trace_reader_take(TraceReader *reader, TraceRecord *record, Error *error);
+/* At the end of the trace: whether that lay within a record or a compressed stream. */
+bool trace_reader_is_cut_short(const TraceReader *reader);
+void warn_of_trace_cut_short(const char *path, uint64_t instructions);
+
+/* NULL for a recording. */
+const TraceLayout *workload_trace_layout(const Workload *workload);

@@ -2,6 +2,8 @@
  * so branches that read it wait for each other, and most writes of the stack pointer are free. */
 #include "workload/traces/champsim_record.h"
 
+#include "base/numbers.h"
+
 #include <string.h>
 
 enum { BRANCH_AT = 8, TAKEN_AT = 9, TARGETS_AT = 10 };
@@ -19,11 +21,6 @@ typedef struct {
     uint8_t regs[TRACE_SLOTS];
     size_t count;
 } Registers;
-
-typedef struct {
-    uint64_t items[TRACE_SLOTS];
-    size_t count;
-} SlotAddresses;
 
 uint64_t champsim_pc(const uint8_t *record) {
     uint64_t pc;
@@ -64,14 +61,16 @@ static Registers gather_registers(const uint8_t *slots, size_t count, uint8_t le
     return found;
 }
 
-static void gather_addresses(const uint8_t *slots, size_t count, SlotAddresses *found) {
-    found->count = 0;
+/* Gives how many slots are used, and may write an address for each of the others too. */
+static size_t gather_addresses(const uint8_t *slots, size_t count, uint64_t *addresses) {
+    size_t used = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t address;
         memcpy(&address, slots + i * sizeof address, sizeof address);
-        found->items[found->count] = address;
-        found->count += address != 0;
+        addresses[used] = address;
+        used += address != 0;
     }
+    return used;
 }
 
 /* What fits no pattern is predicted like a conditional branch. */
@@ -119,44 +118,69 @@ static void set_targets(Uop *uop, const uint8_t *regs) {
     }
 }
 
-size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t next_pc, Uop *uops) {
-    const uint8_t *target_slots = record + TARGETS_AT;
-    const uint8_t *source_slots = target_slots + layout->outputs;
-    SlotAddresses loads;
-    SlotAddresses stores;
-    gather_addresses(record + layout->loads_at, TRACE_SLOTS, &loads);
-    gather_addresses(record + layout->stores_at, layout->outputs, &stores);
-    unsigned reads = kinds_of(source_slots, TRACE_SLOTS);
-    BranchKind branch = branch_kind(reads, kinds_of(target_slots, layout->outputs));
-    bool folds_stack = branch || record[BRANCH_AT] || loads.count || stores.count || !(reads & USES_OTHER);
-    Registers sources = gather_registers(source_slots, TRACE_SLOTS, REG_NONE);
-    Registers targets = gather_registers(target_slots, layout->outputs, folds_stack ? STACK_POINTER : REG_NONE);
+bool champsim_split(const TraceLayout *layout, const uint8_t *record, TraceInstruction *instruction,
+                    uint64_t *addresses) {
+    *instruction = (TraceInstruction){.is_branch = record[BRANCH_AT], .is_taken = record[TAKEN_AT]};
+    bool writes_ip = false;
+    for (size_t i = 0; i < layout->outputs; i++) {
+        instruction->targets[i] = record[TARGETS_AT + i];
+        writes_ip |= record[TARGETS_AT + i] == INSTRUCTION_POINTER;
+    }
+    memcpy(instruction->sources, record + TARGETS_AT + layout->outputs, TRACE_SLOTS);
+    instruction->loads = gather_addresses(record + layout->loads_at, TRACE_SLOTS, addresses);
+    instruction->stores = gather_addresses(record + layout->stores_at, layout->outputs, addresses + instruction->loads);
+    return writes_ip;
+}
+
+static size_t crack(const TraceInstruction *instruction, uint64_t pc, const uint64_t *addresses, uint64_t next_pc,
+                    Uop *uops) {
+    size_t loads = min_u64(instruction->loads, TRACE_SLOTS);
+    size_t stores = min_u64(instruction->stores, TRACE_SLOTS);
+    unsigned reads = kinds_of(instruction->sources, TRACE_SLOTS);
+    BranchKind branch = branch_kind(reads, kinds_of(instruction->targets, TRACE_SLOTS));
+    bool folds_stack = branch || instruction->is_branch || loads || stores || !(reads & USES_OTHER);
+    Registers sources = gather_registers(instruction->sources, TRACE_SLOTS, REG_NONE);
+    Registers targets = gather_registers(instruction->targets, TRACE_SLOTS, folds_stack ? STACK_POINTER : REG_NONE);
 
     /* One access can write the targets itself. Otherwise a last µop gathers what was loaded, and writes them. */
     bool has_many_targets = targets.count > UOP_TARGETS;
-    bool gathers = branch || loads.count > 1 || loads.count + stores.count == 0 || has_many_targets;
-    UopOutput out = {uops, 0, champsim_pc(record)};
+    bool gathers = branch || loads > 1 || loads + stores == 0 || has_many_targets;
+    UopOutput out = {uops, 0, pc};
     Registers loaded = {0};
-    for (size_t i = 0; i < loads.count; i++) {
-        Uop *load = add_uop(&out, OP_LOAD, &sources, loads.items[i]);
+    for (size_t i = 0; i < loads; i++) {
+        Uop *load = add_uop(&out, OP_LOAD, &sources, addresses[i]);
         if (gathers)
             load->targets[0] = loaded.regs[loaded.count++] = FIRST_TEMPORARY + i;
     }
-    for (size_t i = 0; i < stores.count; i++)
-        add_uop(&out, OP_STORE, &sources, stores.items[i]);
+    for (size_t i = 0; i < stores; i++)
+        add_uop(&out, OP_STORE, &sources, addresses[loads + i]);
     if (!gathers) {
-        set_targets(&uops[loads.count ? 0 : out.count - 1], targets.regs);
+        set_targets(&uops[loads ? 0 : out.count - 1], targets.regs);
         return out.count;
     }
-    const Registers *inputs = loads.count ? &loaded : &sources;
+    const Registers *inputs = loads ? &loaded : &sources;
     if (has_many_targets)
         set_targets(add_uop(&out, OP_ALU, inputs, 0), targets.regs + UOP_TARGETS);
     Uop *last = add_uop(&out, branch ? OP_BRANCH : OP_ALU, inputs, branch ? next_pc : 0);
     set_targets(last, targets.regs);
     last->branch = branch;
-    if (branch && (branch != BRANCH_CONDITIONAL || record[TAKEN_AT]))
+    if (branch && (branch != BRANCH_CONDITIONAL || instruction->is_taken))
         last->flags |= UOP_TAKEN;
     return out.count;
+}
+
+size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t next_pc, Uop *uops) {
+    TraceInstruction instruction;
+    uint64_t addresses[2 * TRACE_SLOTS];
+    champsim_split(layout, record, &instruction, addresses);
+    return crack(&instruction, champsim_pc(record), addresses, next_pc, uops);
+}
+
+void champsim_decode(const TraceInstruction *instruction, Cracking cracking, uint64_t pc, DecodedInstruction *decoded) {
+    decoded->count = crack(instruction, pc, (uint64_t[2 * TRACE_SLOTS]){0}, 0, decoded->uops);
+    decoded->access_source = ACCESS_RECORDED;
+    if (cracking == CRACKING_CHAMPSIM)
+        champsim_rename_all(decoded->uops, decoded->count);
 }
 
 void champsim_rename_all(Uop *uops, size_t count) {

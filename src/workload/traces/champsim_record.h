@@ -1,7 +1,7 @@
 /* One record of a ChampSim trace, and its µops. */
 #pragma once
 
-#include "workload/isa/uop.h"
+#include "workload/isa/isa.h"
 
 #include <stddef.h>
 
@@ -29,3 +29,22 @@ size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t 
 
 /* Makes every register that the µops write take a physical one, as ChampSim does. */
 void champsim_rename_all(Uop *uops, size_t count);
+
+/* A record without its addresses, which is what a recording of a trace stores in place of an instruction's bytes. */
+typedef struct {
+    uint8_t is_branch;
+    uint8_t is_taken;
+    uint8_t targets[TRACE_SLOTS];
+    uint8_t sources[TRACE_SLOTS];
+    uint8_t loads;
+    uint8_t stores;
+} TraceInstruction;
+
+_Static_assert(sizeof(TraceInstruction) == 12, "stored as it is");
+
+/* Lists the addresses of the loads and then of the stores, and may write to all 2 * TRACE_SLOTS places. Gives whether
+ * the last µop is a branch. */
+bool champsim_split(const TraceLayout *layout, const uint8_t *record, TraceInstruction *instruction,
+                    uint64_t *addresses);
+/* As isa_decode does, except that a branch already says whether it is taken. Safe for any bytes. */
+void champsim_decode(const TraceInstruction *instruction, Cracking cracking, uint64_t pc, DecodedInstruction *decoded);

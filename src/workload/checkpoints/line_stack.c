@@ -33,6 +33,7 @@ void line_stack_free(LineStack *stack) {
     free(stack->regions.items);
     free(stack->free_regions.items);
     map_free(&stack->region_places);
+    map_free(&stack->forgotten_pages);
     free(stack->stamps.items);
     free(stack->log);
     free(stack->is_latest);
@@ -55,10 +56,15 @@ static void forget_idle_regions(LineStack *stack) {
     memset(stack->recent_regions, 0, sizeof stack->recent_regions);
     stack->free_regions.count = 0;
     for (size_t i = 0; i < stack->regions.count; i++) {
-        if (is_used[i])
-            map_put(&stack->region_places, stack->regions.items[i].number, i + 1);
-        else
-            *ARRAY_ADD(stack->free_regions) = i;
+        LineRegion *region = &stack->regions.items[i];
+        if (is_used[i]) {
+            map_put(&stack->region_places, region->number, i + 1);
+            continue;
+        }
+        *ARRAY_ADD(stack->free_regions) = i;
+        if (region->touched_pages)
+            map_put(&stack->forgotten_pages, region->number, region->touched_pages);
+        region->touched_pages = 0;
     }
     free(is_used);
 }
@@ -93,7 +99,8 @@ __attribute__((noinline)) static uint32_t find_region(LineStack *stack, uint64_t
         return known - 1;
     uint32_t place =
         stack->free_regions.count ? stack->free_regions.items[--stack->free_regions.count] : stack->regions.count++;
-    ARRAY_RESERVE(stack->regions, stack->regions.count)[place] = (LineRegion){number, 0};
+    ARRAY_RESERVE(stack->regions, stack->regions.count)
+    [place] = (LineRegion){number, map_get(&stack->forgotten_pages, number)};
     ARRAY_RESERVE(stack->stamps, stack->regions.count * REGION_LINES);
     map_put(&stack->region_places, number, place + 1);
     return place;
@@ -137,7 +144,8 @@ ALWAYS_INLINE void move_mark(LineStack *stack, size_t mark, uint32_t arrivals) {
 }
 
 /* Gives how many of the marks the line was below. */
-ALWAYS_INLINE unsigned move_to_top(LineStack *stack, const uint32_t *marks, uint32_t index, uint64_t use) {
+ALWAYS_INLINE unsigned move_to_top(LineStack *stack, const uint32_t *marks, uint32_t index, uint64_t use,
+                                   uint8_t *noted) {
     uint32_t *stamps = stack->stamps.items;
     uint32_t old = stamps[index] >> LINE_STATE_BITS;
     unsigned below = 0;
@@ -148,6 +156,8 @@ ALWAYS_INLINE unsigned move_to_top(LineStack *stack, const uint32_t *marks, uint
     unsigned written = max_u64(line_written_distance(state), distance) & ((use & USE_STORE) - 1);
     unsigned missed = (written + 1) / 2 | written % 2 << LINE_ODD_SHIFT;
     unsigned reuse = below ? (distance + 1) / 2 << LINE_REUSE_SHIFT : state & LINE_HALF_MASK << LINE_REUSE_SHIFT;
+    bool is_first_store = (use & USE_STORE) & (line_written_distance(state) > 0);
+    *noted = distance | (((distance > 0) | is_first_store) - 1);
     uint32_t place = stack->end++;
     stamps[index] = place << LINE_STATE_BITS | reuse | missed | (use & USE_FETCH ? LINE_IS_CODE : 0);
     stack->is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
@@ -174,7 +184,7 @@ HOT_LOOP void line_stack_use(LineStack *stack, const uint64_t *uses, size_t coun
     memcpy(marks, stack->marks, sizeof stack->marks);
     uint32_t by_depth[BOTTOM + 2] = {0};
     for (size_t i = 0; i < count; i++) {
-        unsigned below = move_to_top(stack, marks, indices[i], uses[i]);
+        unsigned below = move_to_top(stack, marks, indices[i], uses[i], &stack->distances[i]);
         by_depth[below]++;
         if (below < FAR_SIZES)
             continue;

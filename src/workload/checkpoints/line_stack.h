@@ -6,23 +6,20 @@
 
 #include "base/map.h"
 #include "base/memory.h"
+#include "workload/checkpoints/line_filter.h"
 #include "workload/recording/features.h"
 
 #include <stdbool.h>
 
 enum {
-    LINE_SHIFT = 6,
     SMALL_PAGE_SHIFT = 12,
     REGION_LINE_BITS = 10, /* lines are tracked in regions of 64 KiB */
     REGION_CACHE = 4096,
     WARM_CACHE_BYTES = 32 << 20,
     /* Half as deep again as that cache, since lines fall unevenly into its sets. */
     STACK_LINES = (WARM_CACHE_BYTES >> LINE_SHIFT) / 2 * 3,
-    MOST_LISTED_PAGES = 1 << 19,
+    MOST_LISTED_PAGES = 7 << 20,
 };
-
-/* A use is a line's number, shifted left, and one of these. */
-enum { USE_LOAD = 0, USE_STORE = 1, USE_FETCH = 2, USE_BITS = 2 };
 
 /* A distance is how many of the reuse sizes a use missed in, or LINE_FAR if it came from beyond the stack. A line's
  * state has two of them: the greatest since it was last written, and that of its latest use that missed in any size.
@@ -61,11 +58,14 @@ typedef struct {
     uint64_t new_pages;
 } ReuseCounts;
 
+enum { MOST_USES_AT_ONCE = 4096, QUIET_HIT = UINT8_MAX };
+
 /* A line's index is its region's place, and then its own in the region. Places in the log start at 1. */
 typedef struct {
     ARRAY(LineRegion) regions;
     ARRAY(uint32_t) free_regions;
-    Map region_places; /* from a region's number to 1 more than its place */
+    Map region_places;   /* from a region's number to 1 more than its place */
+    Map forgotten_pages; /* from a region's number to the touched pages that it had when it was forgotten */
     struct {
         uint64_t key; /* the number plus 1 */
         uint32_t first_index;
@@ -79,12 +79,13 @@ typedef struct {
     uint32_t depths[REUSE_SIZES + 1]; /* lines at or after each mark */
     PageList pages;                   /* the first MOST_LISTED_PAGES */
     ReuseCounts counts;
+    /* Of the latest call's uses. A hit in every size is a QUIET_HIT, unless it is the line's first store since it
+     * missed. */
+    uint8_t distances[MOST_USES_AT_ONCE];
 } LineStack;
 
 LineStack *line_stack_new(void);
 void line_stack_free(LineStack *stack);
-
-enum { MOST_USES_AT_ONCE = 4096 };
 
 /* Depths are judged as they were at the start of the call. */
 void line_stack_use(LineStack *stack, const uint64_t *uses, size_t count);

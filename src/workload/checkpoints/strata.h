@@ -8,6 +8,8 @@
 
 #include <stdbool.h>
 
+enum { UNIT_INSTRUCTIONS = 100000 };
+
 typedef struct {
     uint64_t seed;
     uint64_t most; /* strata; at least 2 */
@@ -29,4 +31,14 @@ static inline bool strata_picks(const Strata *strata, uint64_t unit, unsigned le
             return false;
     }
     return true;
+}
+
+/* Whether the unit is a checkpoint when the run reaches it. */
+static inline bool strata_is_picked(const Strata *strata, uint64_t unit) {
+    return strata_picks(strata, unit, strata_level(strata, unit));
+}
+
+/* A checkpoint's unit and the one before it are simulated in detail. */
+static inline bool strata_needs_accesses(const Strata *strata, uint64_t unit) {
+    return strata_is_picked(strata, unit) || strata_is_picked(strata, unit + 1);
 }

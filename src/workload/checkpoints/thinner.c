@@ -4,10 +4,9 @@
 #include "base/numbers.h"
 #include "workload/checkpoints/line_list.h"
 #include "workload/checkpoints/profiler.h"
-#include "workload/checkpoints/strata.h"
 
 enum {
-    UNIT = 100000,
+    UNIT = UNIT_INSTRUCTIONS,
     PATH_UNITS = 40,
     KEPT_UNITS = PATH_UNITS + 2,
     MOST_LISTS = 32, /* that a checkpoint is rebuilt from */
@@ -44,13 +43,15 @@ struct Thinner {
 };
 
 static bool is_picked(const Thinner *thinner, uint64_t unit) {
-    return strata_picks(&thinner->strata, unit, strata_level(&thinner->strata, unit));
+    return strata_is_picked(&thinner->strata, unit);
 }
 
 static Keep needs_of(const Thinner *thinner, uint64_t unit) {
+    if (strata_needs_accesses(&thinner->strata, unit))
+        return KEEP_ALL;
     for (size_t ahead = 0; ahead < KEPT_UNITS; ahead++)
         if (is_picked(thinner, unit + ahead))
-            return ahead <= 1 ? KEEP_ALL : KEEP_PATH;
+            return KEEP_PATH;
     return KEEP_NOTHING;
 }
 
@@ -104,7 +105,7 @@ static void add_to_segment(Thinner *thinner, const FeatureSums *sums) {
 }
 
 static void end_unit(Thinner *thinner) {
-    FeatureSums sums = profiler_take_sums(thinner->profiler);
+    FeatureSums sums = profiler_end_unit(thinner->profiler);
     add_to_segment(thinner, &sums);
     if (!is_picked(thinner, thinner->unit))
         return;
@@ -143,15 +144,15 @@ void thinner_free(Thinner *thinner) {
     free(thinner);
 }
 
+Strata thinner_strata(const Thinner *thinner) {
+    return thinner->strata;
+}
+
 static void move_steps(Stretch *rest, Stretch *part, const Stretch *moved) {
     part->instructions += moved->instructions;
     part->steps.count += moved->steps.count;
     part->addresses.count += moved->addresses.count;
-    rest->instructions -= moved->instructions;
-    rest->steps.items += moved->steps.count;
-    rest->steps.count -= moved->steps.count;
-    rest->addresses.items += moved->addresses.count;
-    rest->addresses.count -= moved->addresses.count;
+    stretch_pass_over(rest, moved);
 }
 
 Keep thinner_take(Thinner *thinner, const Code *code, Stretch *rest, Stretch *part) {

@@ -3,6 +3,7 @@
 
 #include "workload/checkpoints/checkpoints.h"
 #include "workload/checkpoints/line_stack.h"
+#include "workload/checkpoints/strata.h"
 #include "workload/recording/checkpoint_table.h"
 #include "workload/recording/chunk.h"
 #include "workload/recording/section.h"
@@ -22,6 +23,7 @@ typedef struct Thinner Thinner;
 /* The checkpoints' lines are written as they are taken, each piece a section whose sequence is its number. */
 Thinner *thinner_new(Thinning thinning, SectionWriter *lines);
 void thinner_free(Thinner *thinner);
+Strata thinner_strata(const Thinner *thinner);
 
 /* Moves the first steps of `rest`, as many as are needed alike, to `part`. Neither owns its memory, and the part has no
  * events. Its sequence is its position in the run. */

@@ -26,6 +26,13 @@ static Shared *map_memory(int descriptor) {
     return mmap(NULL, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, descriptor, 0);
 }
 
+/* Not on AArch64, where the lines that DC ZVA clears are worked out from all the stores before it. */
+static void allow_skimming(Shared *shared, const RecordingWriter *writer) {
+    shared->may_skim = blocks_are_exact(&shared->emulator) && writer->isa != ISA_AARCH64;
+    shared->whole_up_to = writer->thinning.least_instructions;
+    shared->strata = thinner_strata(writer->thinner);
+}
+
 Collector *collector_open(const Emulator *emulator, RecordingWriter *writer, Error *error) {
     int descriptor = memfd_create("corecast", MFD_CLOEXEC);
     Shared *shared = map_memory(descriptor);
@@ -39,6 +46,9 @@ Collector *collector_open(const Emulator *emulator, RecordingWriter *writer, Err
     madvise(shared, sizeof *shared, MADV_DONTDUMP);
     shared->emulator = *emulator;
     shared->unborn = 1;
+    shared->threads_expected = 1;
+    if (writer->thinner)
+        allow_skimming(shared, writer);
     snprintf(shared->emulator.memory, sizeof shared->emulator.memory, "/proc/%d/fd/%d", getpid(), descriptor);
     life_begin(&shared->recorder_life);
     Collector *collector = allocate(1, sizeof *collector);
@@ -70,7 +80,8 @@ static uint64_t drain(Collector *collector, size_t index) {
 
 static void end_thread(Collector *collector, size_t index) {
     drain(collector, index);
-    encoder_end_thread(&collector->encoder, collector->threads[index]);
+    collector->shared->instructions_ended += encoder_end_thread(&collector->encoder, collector->threads[index]);
+    collector->shared->threads_ended++;
     collector->threads[index] = NULL;
 }
 

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "workload/record/access_repairs.h"
 #include "workload/record/known_blocks.h"
+#include "workload/record/skimmed_steps.h"
 
 enum {
     CHUNK_INSTRUCTIONS = 1 << 19,
@@ -58,9 +59,22 @@ static void end_step(Encoder *encoder, ThreadEncoder *thread) {
 }
 
 static void write_stretch(Encoder *encoder, ThreadEncoder *thread, uint64_t next_pc) {
-    thread->earlier_store_end = end_of_last_store(&encoder->writer->code, thread, 0);
+    if (!thread->stretch.is_skimmed)
+        thread->earlier_store_end = end_of_last_store(&encoder->writer->code, thread, 0);
     thread->stretch.next_pc = next_pc;
-    writer_add(encoder->writer, &thread->stretch);
+    thread->written += thread->stretch.instructions;
+    encoder->saw_corruption |= !writer_add(encoder->writer, &thread->stretch);
+}
+
+/* For when the next step is not known. */
+static void write_last_stretch(Encoder *encoder, ThreadEncoder *thread) {
+    const Stretch *stretch = &thread->stretch;
+    const Code *code = &encoder->writer->code;
+    if (!stretch->steps.count)
+        return;
+    const Shape *shape = &code->shapes.items[stretch->steps.items[stretch->steps.count - 1]];
+    const Block *last = &code->blocks.items[shape->block];
+    write_stretch(encoder, thread, last->pc + last->size);
 }
 
 static void start_stretch(Encoder *encoder, ThreadEncoder *thread, const KnownBlock *first) {
@@ -184,11 +198,46 @@ static size_t take_block(Encoder *encoder, ThreadEncoder *thread, WordWindow *wi
     return place;
 }
 
+/* A stretch is skimmed throughout, or not at all. */
+static void take_unit(Encoder *encoder, ThreadEncoder *thread, uint64_t word) {
+    Stretch *stretch = &thread->stretch;
+    bool is_skimmed = word >> IS_SKIMMED_SHIFT & 1 && encoder->writer->isa != ISA_AARCH64;
+    uint32_t next = (uint32_t)word % MAX_SHARED_BLOCKS;
+    end_step(encoder, thread);
+    if (is_skimmed == stretch->is_skimmed && stretch->instructions < thread->cut_at)
+        return;
+    if (next && stretch->steps.count)
+        write_stretch(encoder, thread, encoder->shared->blocks[next].pc);
+    write_last_stretch(encoder, thread);
+    stretch->is_skimmed = is_skimmed;
+}
+
+static void take_use(ThreadEncoder *thread, uint64_t word) {
+    Stretch *stretch = &thread->stretch;
+    size_t steps = stretch->steps.count + (thread->block != 0);
+    if (steps)
+        *ARRAY_ADD(stretch->uses) = skimmed_use(word, steps - 1);
+}
+
+/* Gives the number of words taken. */
+static size_t take_skimmed(Encoder *encoder, ThreadEncoder *thread, const uint64_t *words, size_t count) {
+    Stretch *stretch = &thread->stretch;
+    end_step(encoder, thread);
+    if (stretch->steps.count >= MAX_CHUNK_SHAPES)
+        write_stretch(encoder, thread, encoder->shared->blocks[(uint32_t)*words % MAX_SHARED_BLOCKS].pc);
+    make_room(stretch);
+    ARRAY_RESERVE(stretch->uses, stretch->uses.count + count);
+    count = min_u64(count, MAX_CHUNK_SHAPES - stretch->steps.count);
+    size_t taken = stretch->is_skimmed ? take_skimmed_steps(&encoder->known, stretch, words, count) : 0;
+    encoder->saw_corruption |= !taken;
+    return taken ?: 1;
+}
+
 /* Gives the number of words taken, which is more than asked if the last is within an event. */
 static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], size_t first,
                           size_t count) {
     WordWindow *window = &encoder->window;
-    word_window_fill(window, ring + first, count);
+    word_window_fill(window, ring + first, thread->stretch.is_skimmed ? 0 : count);
     size_t place = 0;
     for (; place < count; place++) {
         uint64_t word = ring[first + place];
@@ -197,6 +246,12 @@ static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_
             take_access(thread, word);
         } else if (type == WORD_BLOCK) {
             place = take_block(encoder, thread, window, place);
+        } else if (type == WORD_SKIMMED_BLOCK) {
+            place += take_skimmed(encoder, thread, ring + first + place, count - place) - 1;
+        } else if (type == WORD_USE) {
+            take_use(thread, word);
+        } else if (type == WORD_UNIT) {
+            take_unit(encoder, thread, word);
         } else if (type == WORD_EVENT) {
             take_event(encoder, thread, ring, first + place);
             place += EVENT_WORDS - 1;
@@ -219,21 +274,17 @@ uint64_t encoder_take(Encoder *encoder, ThreadEncoder *thread, const uint64_t ri
     return at;
 }
 
-void encoder_end_thread(Encoder *encoder, ThreadEncoder *thread) {
+uint64_t encoder_end_thread(Encoder *encoder, ThreadEncoder *thread) {
     end_step(encoder, thread);
-    const Stretch *stretch = &thread->stretch;
-    if (stretch->steps.count) {
-        const Code *code = &encoder->writer->code;
-        const Shape *shape = &code->shapes.items[stretch->steps.items[stretch->steps.count - 1]];
-        const Block *last = &code->blocks.items[shape->block];
-        write_stretch(encoder, thread, last->pc + last->size);
-    }
+    write_last_stretch(encoder, thread);
+    uint64_t instructions = thread->written;
     size_t place = 0;
     while (encoder->threads.items[place] != thread)
         place++;
     encoder->threads.items[place] = encoder->threads.items[--encoder->threads.count];
     stretch_free(&thread->stretch);
     free(thread);
+    return instructions;
 }
 
 void encoder_free(Encoder *encoder) {

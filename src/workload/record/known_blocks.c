@@ -15,8 +15,9 @@ bool known_blocks_learn(KnownBlocks *known, const Shared *shared, RecordingWrite
     for (size_t i = 0, at = 0; i < source.instructions; at += lengths[i++]) {
         if (lengths[i] == 0 || lengths[i] > MAX_INSTRUCTION_BYTES)
             break;
-        /* QEMU also shows the part that it has read of an instruction which it left for the next page's block. */
-        if (i > 0 && i + 1 == source.instructions && isa_is_truncated(writer->isa, bytes + at, lengths[i]))
+        /* Such a QEMU shows the part that it has read of an instruction which it left for the next page's block. */
+        if (!blocks_are_exact(&shared->emulator) && i > 0 && i + 1 == source.instructions &&
+            isa_is_truncated(writer->isa, bytes + at, lengths[i]))
             break;
         block.zeroes_lines |= zeroes_line(writer->isa, bytes + at, lengths[i]);
         block.instructions++;

@@ -93,11 +93,13 @@ static bool is_thinned(const RecordingWriter *writer) {
     return writer->thinner && writer->instructions > writer->thinning.least_instructions;
 }
 
-void writer_add(RecordingWriter *writer, Stretch *stretch) {
-    if (!is_thinned(writer))
+bool writer_add(RecordingWriter *writer, Stretch *stretch) {
+    bool needs_addresses = !is_thinned(writer);
+    if (needs_addresses && !stretch->is_skimmed)
         add_chunk(writer, SECTION_CHUNK, stretch);
     for (Stretch rest = *stretch, part; writer->thinner && rest.steps.count;) {
         Keep keep = thinner_take(writer->thinner, &writer->code, &rest, &part);
+        needs_addresses |= keep == KEEP_ALL;
         if (keep == KEEP_PATH)
             part.addresses.count = 0;
         if (keep != KEEP_NOTHING && is_thinned(writer))
@@ -105,6 +107,7 @@ void writer_add(RecordingWriter *writer, Stretch *stretch) {
     }
     writer->instructions += stretch->instructions;
     stretch_clear(stretch);
+    return !(needs_addresses && stretch->is_skimmed);
 }
 
 void writer_restart(RecordingWriter *writer) {

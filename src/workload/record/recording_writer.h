@@ -37,8 +37,8 @@ bool writer_thin(RecordingWriter *writer, Thinning thinning, Error *error);
 /* The number of the shape with these accesses, which is added if it is new. */
 uint32_t writer_shape(RecordingWriter *writer, uint32_t block, const Access *accesses, const uint64_t *addresses,
                       size_t count);
-/* Writes the stretch as a chunk, and empties it. */
-void writer_add(RecordingWriter *writer, Stretch *stretch);
+/* Writes the stretch as a chunk, and empties it. Fails if it is skimmed where its addresses are needed. */
+bool writer_add(RecordingWriter *writer, Stretch *stretch);
 /* Forgets every chunk, block and shape. */
 void writer_restart(RecordingWriter *writer);
 bool writer_has_failed(const RecordingWriter *writer);

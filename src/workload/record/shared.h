@@ -3,6 +3,7 @@
  * thread ends. */
 #pragma once
 
+#include "workload/checkpoints/strata.h"
 #include "workload/format.h"
 #include "workload/record/launch.h"
 
@@ -29,15 +30,25 @@ enum {
  *   block:  WORD_BLOCK:8 region:24 number:32
  *   event:  WORD_EVENT:8 region:24 instructions:16 kind:16, then its sequence number, address and value
  *   tick:   WORD_TICK:8 sequence:56
+ *   unit:   WORD_UNIT:8 is_skimmed:24 number:32, where a skimmed unit starts or ends; the next block's number, or 0
+ *   skimmed block: WORD_SKIMMED_BLOCK:8 zero:24 number:32
+ *   use:    WORD_USE:8 offset of the instruction in its block:13 line:42 is_store:1
  * An event's `instructions` are those of its block up to its cause, or zero for all of them. */
 enum { ACCESS_LOADS = 1, ACCESS_STORES = 2 };
 enum { DIRECTION_SHIFT = 62, INSTRUCTION_SHIFT = 51, SIZE_SHIFT = 48, TYPE_SHIFT = 56, REGION_SHIFT = 32 };
 enum { INSTRUCTION_MASK = 0x7ff, SIZE_MASK = 7, REGION_MASK = 0xffffff };
-enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3 };
+enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_SKIMMED_BLOCK = 4, WORD_USE = 5, WORD_UNIT = 6 };
+enum { IS_SKIMMED_SHIFT = 32, OFFSET_SHIFT = 43, OFFSET_MASK = 0x1fff };
 enum { EVENT_WORDS = 4, EVENT_INSTRUCTIONS_SHIFT = 16 };
 
 /* Values above these mean inside a region, one more for each level of nesting. */
 enum { REGION_NONE_YET = 0, REGION_OUTSIDE = 1 };
+
+/* An older QEMU shows more instructions than run, and only the recorder can tell which. */
+static inline bool blocks_are_exact(const Emulator *emulator) {
+    enum { FIRST_KNOWN_TO_BE_EXACT = 1000 };
+    return emulator->version >= FIRST_KNOWN_TO_BE_EXACT;
+}
 
 /* A futex on which one side sleeps until the other has work, or room, for it. */
 typedef _Atomic uint32_t Bell;
@@ -105,12 +116,19 @@ typedef struct {
     _Atomic uint32_t note_count;
     _Atomic uint32_t mapping_count;
     _Atomic int32_t lacking_call; /* the last, or 0 */
+    /* These tell a thread whether it is the only one, and then how far the run has come. */
+    _Atomic uint32_t threads_expected;
+    _Atomic uint32_t threads_ended;
+    _Atomic uint64_t instructions_ended; /* of those threads */
     _Atomic uint32_t buckets[BLOCK_BUCKETS];
     Emulator emulator;
     _Atomic uint32_t region;
     _Atomic bool is_closed; /* nothing more is wanted, or can be taken */
     _Atomic bool is_out_of_blocks;
     _Atomic bool prints_timings;
+    _Atomic bool may_skim; /* the units after `whole_up_to` whose accesses the strata do not need */
+    uint64_t whole_up_to;
+    Strata strata;
     Error launch_error;
     UnrecordedProgram notes[MAX_NOTES];
     SharedProcess endings[MAX_PROCESSES];

@@ -5,7 +5,8 @@
 
 typedef struct {
     Stretch stretch;
-    uint64_t cut_at; /* the stretch ends once it has this many instructions */
+    uint64_t cut_at;  /* the stretch ends once it has this many instructions */
+    uint64_t written; /* instructions before the stretch */
     uint64_t sequence;
     uint64_t earlier_store_end; /* of the last store before the stretch */
     uint32_t region;

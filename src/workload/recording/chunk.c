@@ -3,38 +3,36 @@
 #include "base/numbers.h"
 #include "base/system/host.h"
 
-enum { SLOT_GROUP = 8 };
-
-typedef uint32_t SlotGroup __attribute__((vector_size(SLOT_GROUP * sizeof(uint32_t)), aligned(4), may_alias));
-
 void stretch_clear(Stretch *stretch) {
     stretch->instructions = 0;
     stretch->steps.count = 0;
     stretch->addresses.count = 0;
     stretch->events.count = 0;
+    stretch->uses.count = 0;
 }
 
 void stretch_free(Stretch *stretch) {
     free(stretch->steps.items);
     free(stretch->addresses.items);
     free(stretch->events.items);
+    free(stretch->uses.items);
+}
+
+void stretch_pass_over(Stretch *stretch, const Stretch *part) {
+    stretch->instructions -= part->instructions;
+    stretch->first_step += part->steps.count;
+    stretch->steps.items += part->steps.count;
+    stretch->steps.count -= part->steps.count;
+    stretch->addresses.items += part->addresses.count;
+    stretch->addresses.count -= part->addresses.count;
+    stretch->uses.items += part->uses.count;
+    stretch->uses.count -= part->uses.count;
 }
 
 static void reset_slots(uint64_t *last_addresses, const Code *code, uint32_t number) {
     const Shape *shape = &code->shapes.items[number];
     for (size_t slot = shape->first_slot; slot < shape->first_slot + shape->accesses; slot++)
         last_addresses[slot] = code->first_addresses.items[slot];
-}
-
-/* Gives the end of the shape's slots, and may write a group beyond it. Most shapes take no branch here, and with every
- * access's slot in a list, the loop over addresses takes none either. */
-ALWAYS_INLINE uint32_t *list_slots(uint32_t *slots, const Shape *shape) {
-    const uint32_t count = shape->accesses;
-    SlotGroup group = (SlotGroup){0, 1, 2, 3, 4, 5, 6, 7} + shape->first_slot;
-    *(SlotGroup *)slots = group;
-    for (uint32_t at = SLOT_GROUP; UNLIKELY(at < count); at += SLOT_GROUP)
-        *(SlotGroup *)(slots + at) = group + at;
-    return slots + count;
 }
 
 HOT_LOOP static void encode_steps(ChunkEncoder *encoder, const Code *code, const Stretch *stretch) {

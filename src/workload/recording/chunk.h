@@ -1,7 +1,15 @@
 /* A chunk: a stretch of one thread's execution, which needs only the code to be read. Each step executes one shape. */
 #pragma once
 
+#include "base/numbers.h"
 #include "workload/recording/code.h"
+
+/* A use of a 64-byte line that was not just used in the same way. */
+typedef struct {
+    uint64_t line_and_store; /* the line's number, shifted left, and 1 for a store */
+    uint32_t step;
+    uint32_t offset; /* of the instruction in the step's block, in bytes */
+} SkimmedUse;
 
 /* A chunk before it is encoded. It has at most MAX_CHUNK_SHAPES different shapes. */
 typedef struct {
@@ -13,10 +21,30 @@ typedef struct {
     ARRAY(uint32_t) steps;
     ARRAY(uint64_t) addresses; /* of every access of every step */
     SyncEvents events;         /* positions count from the start of the chunk */
+    /* A skimmed stretch has uses in place of addresses, and can be kept only as a path. */
+    bool is_skimmed;
+    uint32_t first_step; /* the number that the uses give it */
+    ARRAY(SkimmedUse) uses;
 } Stretch;
 
 void stretch_clear(Stretch *stretch);
 void stretch_free(Stretch *stretch);
+/* Leaves out its first part. It must not own its memory. */
+void stretch_pass_over(Stretch *stretch, const Stretch *part);
+
+enum { SLOT_GROUP = 8 };
+
+/* Gives the end of the shape's slots, and may write a group beyond it. Most shapes take no branch here, and with every
+ * access's slot in a list, the loop over addresses takes none either. */
+ALWAYS_INLINE uint32_t *list_slots(uint32_t *slots, const Shape *shape) {
+    typedef uint32_t SlotGroup __attribute__((vector_size(SLOT_GROUP * sizeof(uint32_t)), aligned(4), may_alias));
+    const uint32_t count = shape->accesses;
+    SlotGroup group = (SlotGroup){0, 1, 2, 3, 4, 5, 6, 7} + shape->first_slot;
+    *(SlotGroup *)slots = group;
+    for (uint32_t at = SLOT_GROUP; UNLIKELY(at < count); at += SLOT_GROUP)
+        *(SlotGroup *)(slots + at) = group + at;
+    return slots + count;
+}
 
 /* Working memory. Starts zeroed. */
 typedef struct {

@@ -12,6 +12,9 @@ typedef struct {
 
 static void describe(const QemuBlock *block, size_t first, Description *description) {
     size_t count = min_u64(qemu_plugin_tb_n_insns(block) - first, MAX_BLOCK_INSTRUCTIONS);
+    /* An instruction that could not be fetched has no bytes. */
+    for (size_t i = 0; i < count; i++)
+        count = qemu_plugin_insn_size(qemu_plugin_tb_get_insn(block, first + i)) ? count : i;
     size_t size = count;
     for (size_t i = 0; i < count; i++) {
         const QemuInstruction *instruction = qemu_plugin_tb_get_insn(block, first + i);

@@ -67,7 +67,10 @@ static void run_recorded(const Program *program, char *const environment[], Erro
     } else if (launch_check(&shared->emulator, program, reason)) {
         ring_put_event(SYNC_EXEC, 0, next_sequence(), 0, getpid());
         shared->unborn++;
+        skim_stop();
+        shared->threads_expected++;
         ring_leave();
+        skim_start_thread();
         launch(&shared->emulator, program, environment, reason);
         shared->unborn--;
         error_locate(reason, "%s", program->path);

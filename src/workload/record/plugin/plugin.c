@@ -3,28 +3,31 @@
 
 #include <sys/mman.h>
 
-static void on_block(unsigned cpu, void *number) {
+/* A block's callback is given its instructions, and below them its number. */
+enum { INSTRUCTIONS_SHIFT = 32 };
+
+static void on_block(unsigned cpu, void *data) {
     (void)cpu;
-    put_block((uintptr_t)number);
+    put_block((uintptr_t)data, (uintptr_t)data >> INSTRUCTIONS_SHIFT);
 }
 
-static void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *instruction_bits) {
+static void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
     (void)cpu;
-    put_access(access, address, (uintptr_t)instruction_bits);
+    put_access(access, address, (uintptr_t)site);
 }
 
-static void on_atomic_load(unsigned cpu, QemuAccess access, uint64_t address, void *instruction_bits) {
-    after_atomic((uintptr_t)instruction_bits >> INSTRUCTION_SHIFT, address & ADDRESS_MASK, false);
-    on_access(cpu, access, address, instruction_bits);
+static void on_atomic_load(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+    after_atomic((uintptr_t)site >> INSTRUCTION_SHIFT, address & ADDRESS_MASK, false);
+    on_access(cpu, access, address, site);
 }
 
 /* The access cannot tell that it writes, since QEMU may report the read alone first. */
-static void on_atomic_write(unsigned cpu, QemuAccess access, uint64_t address, void *instruction_bits) {
-    after_atomic((uintptr_t)instruction_bits >> INSTRUCTION_SHIFT, address & ADDRESS_MASK, true);
-    on_access(cpu, access, address, instruction_bits);
+static void on_atomic_write(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+    after_atomic((uintptr_t)site >> INSTRUCTION_SHIFT, address & ADDRESS_MASK, true);
+    on_access(cpu, access, address, site);
 }
 
-static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
+static void watch_instruction(QemuInstruction *instruction, uint64_t site) {
     static const QemuAccessed CALLBACKS[] = {
         [NOT_ATOMIC] = on_access, [ATOMIC_LOAD] = on_atomic_load, [ATOMIC_WRITE] = on_atomic_write};
     uint8_t bytes[MAX_INSTRUCTION_BYTES];
@@ -34,7 +37,7 @@ static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
     if (atomicity != NOT_ATOMIC)
         qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
     qemu_plugin_register_vcpu_mem_cb(instruction, CALLBACKS[atomicity], QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES,
-                                     (void *)(index << INSTRUCTION_SHIFT));
+                                     (void *)site);
 }
 
 static void on_translation(QemuBlock *block) {
@@ -42,15 +45,17 @@ static void on_translation(QemuBlock *block) {
     if (shared->is_closed)
         return;
     mappings_note(block);
-    uintptr_t number = share_block(block, 0);
-    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_NO_REGISTERS, (void *)number);
+    uint32_t number = share_block(block, 0);
+    uintptr_t data = (uintptr_t)shared->blocks[number].instructions << INSTRUCTIONS_SHIFT | number;
+    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_NO_REGISTERS, (void *)data);
     size_t plain = qemu_plugin_tb_n_insns(block) - watch_repeat(block);
     for (size_t i = 0; i < plain; i++)
-        watch_instruction(qemu_plugin_tb_get_insn(block, i), i);
+        watch_instruction(qemu_plugin_tb_get_insn(block, i), site_of(block, i));
 }
 
 static void start_process(void) {
     ring_start_process();
+    skim_start_thread();
     process_run();
     mappings_inherit();
     atomics_set_threaded(false);

@@ -1,18 +1,7 @@
 /* What the plugin's files ask of each other. */
 #pragma once
 
-#include "workload/record/plugin/qemu_api.h"
-#include "workload/record/plugin/ring_writer.h"
-
-ALWAYS_INLINE void put_block(uint32_t number) {
-    ring_put((uint64_t)WORD_BLOCK << TYPE_SHIFT | number | region_bits());
-}
-
-/* The instruction's place in its block comes already shifted. */
-ALWAYS_INLINE void put_access(QemuAccess access, uint64_t address, uint64_t instruction_bits) {
-    ring_put((uint64_t)qemu_access_direction(access) << DIRECTION_SHIFT | instruction_bits |
-             (uint64_t)qemu_access_log2_size(access) << SIZE_SHIFT | (address & ADDRESS_MASK));
-}
+#include "workload/record/plugin/skim.h"
 
 /* blocks.c: a number for the block from that instruction on, the same in every process for the same bytes at the same
  * place; 0 if none is left. */

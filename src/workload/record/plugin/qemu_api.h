@@ -63,6 +63,11 @@ static inline unsigned qemu_access_log2_size(QemuAccess access) {
     return access >> qemu_size_shift & 7;
 }
 
+/* Only from QEMU 9.2 on, where no access is both. */
+static inline bool qemu_access_is_store(QemuAccess access) {
+    return access >> QEMU_DIRECTION_SHIFT & 2;
+}
+
 /* 1 for a load, 2 for a store, 3 for both. */
 static inline unsigned qemu_access_direction(QemuAccess access) {
     return qemu_directions[access >> QEMU_DIRECTION_SHIFT & 3];

@@ -2,10 +2,10 @@
  * rounds run inside one instruction, so the blocks between them are reported from here. */
 #include "workload/record/plugin/plugin.h"
 
-/* A callback's data has the instruction's place as an access's word has it; below that, whether a round makes two
+/* A callback's data is the instruction's site. Between the two parts of that, it has whether a round makes two
  * accesses, and the number of the block that is this instruction alone. */
-#define MAKES_TWO (UINT64_C(1) << 32)
-#define PLACE_BITS ((uint64_t)INSTRUCTION_MASK << INSTRUCTION_SHIFT)
+#define MAKES_TWO (UINT64_C(1) << 48)
+enum { NUMBER_SHIFT = 16 };
 
 static THREAD_LOCAL uint64_t accesses;
 
@@ -33,9 +33,9 @@ static void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *d
     uint64_t each = bits & MAKES_TWO ? 2 : 1;
     bool is_first_round = accesses < each;
     if (!is_first_round && accesses % each == 0)
-        put_block((uint32_t)bits);
+        put_block((uint32_t)(bits >> NUMBER_SHIFT), 1);
     accesses++;
-    put_access(access, address, is_first_round ? bits & PLACE_BITS : 0);
+    put_access(access, address, is_first_round ? bits : 0);
 }
 
 bool watch_repeat(const QemuBlock *block) {
@@ -48,7 +48,8 @@ bool watch_repeat(const QemuBlock *block) {
     unsigned each = accesses_a_round(bytes, qemu_instruction_bytes(instruction, bytes, sizeof bytes));
     if (!each)
         return false;
-    uint64_t bits = last << INSTRUCTION_SHIFT | (each == 2 ? MAKES_TWO : 0) | share_block(block, last);
+    uint64_t bits =
+        site_of(block, last) | (each == 2 ? MAKES_TWO : 0) | (uint64_t)share_block(block, last) << NUMBER_SHIFT;
     qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_start, QEMU_NO_REGISTERS, NULL);
     qemu_plugin_register_vcpu_mem_cb(instruction, on_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, (void *)bits);
     return true;

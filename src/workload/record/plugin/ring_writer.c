@@ -93,8 +93,25 @@ static bool open_ring(void) {
     return true;
 }
 
-static bool has_room(const SharedRing *ring) {
-    return ring->written - ring->read + LAP_WORDS + EVENT_WORDS <= RING_WORDS;
+static uint64_t unread(const SharedRing *ring) {
+    return ring->written - ring->read;
+}
+
+/* Fails if nobody will read the words. */
+static bool wait_for_reader(SharedRing *ring, uint64_t most_unread) {
+    while (unread(ring) > most_unread) {
+        bell_arm(&ring->has_room);
+        if (unread(ring) > most_unread)
+            bell_wait(&ring->has_room, WAIT_MILLISECONDS);
+        if (unread(ring) > most_unread && ring_is_closed())
+            return false;
+    }
+    return true;
+}
+
+void ring_wait_until_read(void) {
+    bell_ring(&shared->has_words);
+    wait_for_reader(own_ring, 0);
 }
 
 /* Makes room for a lap, and an event that begins within it. Fails if nobody will read the words. */
@@ -102,15 +119,10 @@ static bool start_lap(void) {
     if (is_lost || shared->is_closed || (own_ring == &no_ring && !open_ring()))
         return false;
     SharedRing *ring = own_ring;
-    if (ring->written - ring->read >= 2 * (uint64_t)LAP_WORDS)
+    if (unread(ring) >= 2 * (uint64_t)LAP_WORDS)
         bell_ring(&shared->has_words);
-    while (!has_room(ring)) {
-        bell_arm(&ring->has_room);
-        if (!has_room(ring))
-            bell_wait(&ring->has_room, WAIT_MILLISECONDS);
-        if (!has_room(ring) && ring_is_closed())
-            return false;
-    }
+    if (!wait_for_reader(ring, RING_WORDS - LAP_WORDS - EVENT_WORDS))
+        return false;
     ring->limit = ring->written + LAP_WORDS;
     append(ring, (uint64_t[]){(uint64_t)WORD_TICK << TYPE_SHIFT | next_sequence()}, 1);
     return true;

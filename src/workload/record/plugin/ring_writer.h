@@ -17,6 +17,7 @@ uint32_t ring_process(void);
 /* The thread takes a new ring if it writes again. */
 void ring_leave(void);
 bool ring_is_closed(void);
+void ring_wait_until_read(void);
 
 void ring_put_slowly(uint64_t word);
 void ring_put_event(SyncKind kind, size_t instructions, uint64_t sequence, uint64_t address, uint64_t value);

@@ -64,6 +64,8 @@ static uint32_t region_after(uint32_t region, uint64_t marker) {
 }
 
 static void mark_region(uint64_t marker) {
+    shared->may_skim = false;
+    skim_stop();
     uint32_t region = shared->region;
     while (!atomic_compare_exchange_weak(&shared->region, &region, region_after(region, marker))) {
     }
@@ -95,6 +97,8 @@ static void note_lacking_call(int64_t number) {
 static void enter_clone(uint64_t flags, uint64_t exit_futex) {
     int32_t fallen_back_from = LACKS_CLONE3;
     atomic_compare_exchange_strong(&shared->lacking_call, &fallen_back_from, 0);
+    skim_stop();
+    shared->threads_expected++;
     entry_sequence = next_sequence();
     entry_address = flags & CLONE_THREAD && flags & CLONE_CHILD_CLEARTID ? exit_futex : 0;
     is_forking = !(flags & CLONE_THREAD);
@@ -109,7 +113,9 @@ static void enter_clone(uint64_t flags, uint64_t exit_futex) {
 static void leave_clone(int64_t result) {
     if (result > 0)
         ring_put_event(SYNC_CREATE, 0, entry_sequence, entry_address, result);
-    else if (result < 0 && is_forking)
+    if (result < 0)
+        shared->threads_expected--;
+    if (result < 0 && is_forking)
         shared->unborn--;
 }
 

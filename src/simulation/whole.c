@@ -79,7 +79,6 @@ bool check_window(const char *path, Window window, uint64_t held, uint64_t instr
 
 static bool measure(WholePassState *pass, Error *error) {
     Window window = pass->run->window;
-    group_load_histories(pass->group, pass->run->replay);
     if (!reader_skip(pass->reader, window.skip, &pass->skipped, error) || !simulate(pass, window.warmup, error))
         return false;
     group_watch(pass->group, pass->run->watcher);
@@ -110,7 +109,8 @@ bool simulate_group(const Workload *workload, const WholeRun *run, Metrics metri
             "them alone",
             info->path, info->threads);
     const DesignList *designs = &run->designs;
-    WholePassState pass = {run, .group = group_new(designs, info->isa, GROUP_COLD, error), .path = info->path};
+    GroupStart start = {.isa = info->isa, .replay = run->replay};
+    WholePassState pass = {run, .group = group_new(designs, start, error), .path = info->path};
     ReadOptions options = {(Cracking)designs->items[0]->core.cracking, run->window.thread};
     pass.reader = pass.group ? reader_open(workload, options, error) : NULL;
     bool is_done = pass.reader && measure(&pass, error);

@@ -51,7 +51,7 @@ static Config vary_core(const char *base, uint64_t seed, size_t index) {
 
 static void check_group(const DesignList *designs, uint64_t seed) {
     Error error;
-    DesignGroup *group = group_new(designs, ISA_AARCH64, GROUP_COLD, &error);
+    DesignGroup *group = group_new(designs, (GroupStart){.isa = ISA_AARCH64}, &error);
     assert_non_null(group);
     Machine *twins[MOST_GROUP_DESIGNS];
     for (size_t i = 0; i < designs->count; i++)
@@ -179,15 +179,14 @@ TEST(a_plan_has_each_design_once_and_keeps_the_limits_of_a_group) {
 }
 
 static void add_entry(HistoryCache *cache, CachedHistoryKey key, size_t bytes) {
-    CachedHistory *entry = allocate(1, sizeof *entry);
-    entry->key = key;
+    CachedHistory *entry = cached_history_new(key);
     ARRAY_RESERVE(entry->bytes, bytes);
     entry->bytes.count = bytes;
-    history_cache_keep(cache, entry);
+    history_cache_keep(cache, entry, false);
 }
 
 static bool is_cached(HistoryCache *cache, CachedHistoryKey key) {
-    CachedHistory *entry = history_cache_borrow(cache, key);
+    CachedHistory *entry = history_cache_borrow(cache, key, false);
     if (entry)
         history_cache_return(cache, entry);
     return entry;
@@ -199,7 +198,7 @@ TEST(a_full_cache_drops_the_oldest_entry_of_another_history_that_is_not_borrowed
         add_entry(cache, (CachedHistoryKey){1, stretch, 32}, 100);
     assert_false(is_cached(cache, (CachedHistoryKey){1, 3, 32}));
     assert_false(is_cached(cache, (CachedHistoryKey){1, 0, 33}));
-    CachedHistory *borrowed = history_cache_borrow(cache, (CachedHistoryKey){1, 0, 16});
+    CachedHistory *borrowed = history_cache_borrow(cache, (CachedHistoryKey){1, 0, 16}, false);
     assert_non_null(borrowed);
     assert_true(is_cached(cache, (CachedHistoryKey){1, 2, 32}) && is_cached(cache, (CachedHistoryKey){1, 1, 32}));
     add_entry(cache, (CachedHistoryKey){2, 0, 32}, 100);

@@ -118,7 +118,10 @@ History *history_new_behind(const History *leader, const Config *config, Error *
 }
 
 History *history_new(const Config *config, Isa isa, Error *error) {
-    BranchUnit *branch_unit = branch_unit_new(&config->branch, isa, error);
+    return history_new_with(branch_unit_new(&config->branch, isa, error), config, error);
+}
+
+History *history_new_with(BranchUnit *branch_unit, const Config *config, Error *error) {
     History *history = branch_unit ? history_new_behind(NULL, config, error) : NULL;
     if (history)
         history->branch_unit = branch_unit;

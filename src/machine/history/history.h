@@ -17,6 +17,8 @@ typedef struct History History;
 typedef struct AccessPass AccessPass;
 
 History *history_new(const Config *config, Isa isa, Error *error);
+/* Takes over the branch unit, even if it fails; and fails at once if that is NULL. */
+History *history_new_with(BranchUnit *branch_unit, const Config *config, Error *error);
 /* One that takes the predictions of another, whose HistoryKey has the same `prediction`, and which runs each batch
  * first. It has no branch unit. */
 History *history_new_behind(const History *leader, const Config *config, Error *error);

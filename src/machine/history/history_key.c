@@ -58,6 +58,12 @@ HistoryHashes history_key_hashes(const HistoryKey *key) {
     };
 }
 
+uint64_t branch_config_hash(const BranchConfig *config, uint64_t seed) {
+    BranchConfig key = *config;
+    copy_name(key.predictor, config->predictor);
+    return hash_bytes(&key, sizeof key, seed);
+}
+
 uint64_t history_key_bytes(const HistoryKey *key) {
     const uint64_t line_bytes = sizeof(CacheLine) + sizeof(uint32_t) + sizeof(uint64_t); /* with its tag and age */
     uint64_t bytes = 0;

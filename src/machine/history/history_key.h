@@ -35,5 +35,7 @@ typedef struct {
 } HistoryHashes;
 
 HistoryHashes history_key_hashes(const HistoryKey *key);
+/* Of all that predictions depend on. */
+uint64_t branch_config_hash(const BranchConfig *config, uint64_t seed);
 /* Roughly what its caches take of the host's memory. */
 uint64_t history_key_bytes(const HistoryKey *key);

@@ -8,6 +8,9 @@
 
 #include <string.h>
 
+/* A checkpoint's history is made for a store queue of at least this size, so that one serves all the usual cores. */
+enum { LEAST_WARMED_STORE_QUEUE = 256 };
+
 typedef struct {
     Machine *machine;
     size_t history;
@@ -30,18 +33,18 @@ typedef struct {
 struct DesignGroup {
     GroupHistory histories[MOST_GROUP_HISTORIES];
     Follower followers[MOST_GROUP_HISTORIES];
-    uint64_t history_hashes[MOST_GROUP_HISTORIES];
+    HistoryReplay replays[MOST_GROUP_HISTORIES];
     MachineCounts counts[MOST_GROUP_HISTORIES];
     size_t history_count;
     GroupMember members[MOST_GROUP_DESIGNS];
     size_t member_count;
     ARRAY(LaneGroup) lane_groups;
-    HistoryReplay replay;
 };
 
 void group_batch_free(GroupBatch *batch) {
-    for (size_t i = 0; i < MOST_GROUP_HISTORIES && batch->outcomes[i]; i++) {
-        free(batch->outcomes[i]->events.items);
+    for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++) {
+        if (batch->outcomes[i])
+            free(batch->outcomes[i]->events.items);
         free(batch->outcomes[i]);
     }
 }
@@ -57,22 +60,46 @@ static void sort_by_history(DesignGroup *group, const DesignList *designs, Histo
             same++;
         GroupHistory *history = &group->histories[same];
         group->members[i].history = same;
-        group->history_hashes[same] = history_key_hashes(key).all;
         group->history_count += !history->design;
         if (!history->design || design->core.sq > history->design->core.sq)
             history->design = design;
     }
 }
 
-static bool create_history(DesignGroup *group, size_t index, const HistoryKey *keys, Isa isa, Error *error) {
-    size_t leader = 0;
-    while (memcmp(&keys[leader].prediction, &keys[index].prediction, sizeof keys->prediction) != 0)
-        leader++;
-    GroupHistory *own = &group->histories[index];
-    own->predicts = leader == index;
-    own->history = own->predicts ? history_new(own->design, isa, error)
-                                 : history_new_behind(group->histories[leader].history, own->design, error);
-    return own->history;
+/* A learned engine sees stores beyond its queue in the outcomes, so its history is for its own size. */
+static Config design_of_history(const DesignGroup *group, size_t index, const GroupStart *start) {
+    Config design = *group->histories[index].design;
+    if (start->warmed_branch_unit && !design.timing.engine)
+        design.core.sq = (Setting)power_of_two_at_least(max_u64(design.core.sq, LEAST_WARMED_STORE_QUEUE));
+    return design;
+}
+
+/* What a plugin does may depend on more than its name, so its history does not outlast the command. */
+static void load_history(DesignGroup *group, size_t index, const HistoryKey *key, const GroupStart *start) {
+    Config design = design_of_history(group, index, start);
+    ReplayPosition place = start->replay;
+    place.is_on_disk = place.is_on_disk && !config_has_plugin(&design);
+    if (design.timing.engine)
+        place = (ReplayPosition){0};
+    uint64_t hash = hash_mix(history_key_hashes(key).all + design.core.cracking);
+    history_replay_load(&group->replays[index], place, hash, design.core.sq, group->history_count);
+}
+
+static bool create_history(DesignGroup *group, size_t index, const HistoryKey *keys, const GroupStart *start,
+                           Error *error) {
+    Config design = design_of_history(group, index, start);
+    History **own = &group->histories[index].history;
+    for (size_t leader = 0; leader < index; leader++) {
+        History *leading = group->histories[leader].history;
+        if (leading && memcmp(&keys[leader].prediction, &keys[index].prediction, sizeof keys->prediction) == 0) {
+            *own = history_new_behind(leading, &design, error);
+            return *own;
+        }
+    }
+    *own = start->warmed_branch_unit
+               ? history_new_with(start->warmed_branch_unit(start->context, &design.branch, error), &design, error)
+               : history_new(&design, start->isa, error);
+    return *own;
 }
 
 static bool can_follow(const DesignGroup *group, size_t index, size_t leader, const HistoryKey *keys) {
@@ -80,15 +107,16 @@ static bool can_follow(const DesignGroup *group, size_t index, size_t leader, co
            group->histories[leader].design->core.sq >= group->histories[index].design->core.sq;
 }
 
-static bool create_follower_or_history(DesignGroup *group, size_t index, const HistoryKey *keys, Isa isa,
-                                       Error *error) {
-    for (size_t leader = 0; leader < index; leader++) {
+/* How much a checkpoint gives the first levels depends on the lower ones, so only a cold group can share them. */
+static bool create_follower_or_history(DesignGroup *group, size_t index, const HistoryKey *keys,
+                                       const GroupStart *start, Error *error) {
+    for (size_t leader = 0; !start->warmed_branch_unit && leader < index; leader++) {
         if (can_follow(group, index, leader, keys)) {
             group->followers[index] = (Follower){lower_levels_new(group->histories[index].design, error), leader};
             return group->followers[index].levels;
         }
     }
-    return create_history(group, index, keys, isa, error);
+    return create_history(group, index, keys, start, error);
 }
 
 /* Takes the member, and as many later ones as can go in lanes beside it. */
@@ -112,14 +140,15 @@ static void form_lane_group(DesignGroup *group, const DesignList *designs, size_
     *ARRAY_ADD(group->lane_groups) = lane_group;
 }
 
-DesignGroup *group_new(const DesignList *designs, Isa isa, GroupStart start, Error *error) {
+DesignGroup *group_new(const DesignList *designs, GroupStart start, Error *error) {
     DesignGroup *group = allocate(1, sizeof *group);
     HistoryKey *keys = allocate(min_u64(designs->count, MOST_GROUP_HISTORIES + 1), sizeof *keys);
     sort_by_history(group, designs, keys);
     bool is_made = true;
-    for (size_t i = 0; is_made && i < group->history_count; i++)
-        is_made = start == GROUP_COLD ? create_follower_or_history(group, i, keys, isa, error)
-                                      : create_history(group, i, keys, isa, error);
+    for (size_t i = 0; is_made && i < group->history_count; i++) {
+        load_history(group, i, &keys[i], &start);
+        is_made = group->replays[i].mode == REPLAY_PLAYING || create_follower_or_history(group, i, keys, &start, error);
+    }
     free(keys);
     if (!is_made) {
         group_free(group);
@@ -144,36 +173,26 @@ void group_free(DesignGroup *group) {
     for (size_t i = 0; i < group->history_count; i++) {
         history_free(group->histories[i].history);
         lower_levels_free(group->followers[i].levels);
+        history_replay_unload(&group->replays[i], false);
     }
-    history_replay_unload(&group->replay, false);
     free(group->lane_groups.items);
     free(group);
 }
 
-bool group_load_histories(DesignGroup *group, ReplayPosition place) {
-    if (!place.cache)
-        return false;
-    CachedHistoryKey keys[MOST_GROUP_HISTORIES];
-    for (size_t i = 0; i < group->history_count; i++) {
-        const Config *design = group->histories[i].design;
-        uint64_t hash = hash_mix(group->history_hashes[i] + design->core.cracking);
-        keys[i] = (CachedHistoryKey){hash, place.stretch, design->core.sq};
-    }
-    history_replay_load(&group->replay, place.cache, keys, group->history_count);
-    return group->replay.mode == REPLAY_PLAYING;
-}
-
 void group_keep_histories(DesignGroup *group) {
-    history_replay_unload(&group->replay, true);
+    for (size_t i = 0; i < group->history_count; i++)
+        history_replay_unload(&group->replays[i], true);
 }
 
-static void find_outcomes(DesignGroup *group, size_t index, GroupBatch *batch) {
-    BatchHistory *outcomes = batch->outcomes[index];
+static BatchHistory *outcomes_of(GroupBatch *batch, size_t index) {
+    if (!batch->outcomes[index])
+        batch->outcomes[index] = allocate(1, sizeof(BatchHistory));
+    return batch->outcomes[index];
+}
+
+static void run_history(DesignGroup *group, size_t index, GroupBatch *batch) {
+    BatchHistory *outcomes = outcomes_of(batch, index);
     HistoryCounts *counts = &batch->counts[index].history;
-    if (group->replay.mode == REPLAY_PLAYING) {
-        history_replay_play(&group->replay, index, batch->uops.count, outcomes, counts);
-        return;
-    }
     const Follower *follower = &group->followers[index];
     if (follower->levels) {
         *counts = batch->counts[follower->leader].history;
@@ -182,18 +201,26 @@ static void find_outcomes(DesignGroup *group, size_t index, GroupBatch *batch) {
         history_run(group->histories[index].history, &batch->uops, outcomes);
         *counts = history_take_counts(group->histories[index].history);
     }
-    if (group->replay.mode == REPLAY_RECORDING)
-        history_replay_record(&group->replay, index, batch->uops.count, outcomes, counts);
+}
+
+void group_warm(DesignGroup *group, GroupBatch *batch) {
+    for (size_t i = 0; i < group->history_count; i++)
+        if (group->replays[i].mode != REPLAY_PLAYING)
+            run_history(group, i, batch);
 }
 
 void group_prepare(DesignGroup *group, GroupBatch *batch) {
     MachineCounts counts = {0};
     add_batch_counts(&counts, &batch->uops);
     for (size_t i = 0; i < group->history_count; i++) {
-        if (!batch->outcomes[i])
-            batch->outcomes[i] = allocate(1, sizeof(BatchHistory));
+        HistoryReplay *replay = &group->replays[i];
         batch->counts[i] = counts;
-        find_outcomes(group, i, batch);
+        if (replay->mode == REPLAY_PLAYING)
+            history_replay_play(replay, batch->uops.count, outcomes_of(batch, i), &batch->counts[i].history);
+        else
+            run_history(group, i, batch);
+        if (replay->mode == REPLAY_RECORDING)
+            history_replay_record(replay, batch->uops.count, batch->outcomes[i], &batch->counts[i].history);
     }
 }
 

@@ -18,19 +18,26 @@ void group_batch_free(GroupBatch *batch);
 
 typedef struct DesignGroup DesignGroup;
 
-/* How much a checkpoint gives the first levels depends on the lower ones, so only a cold group can share them. */
-typedef enum { GROUP_COLD, GROUP_WARMED } GroupStart;
+/* Where a group starts in a workload. */
+typedef struct {
+    Isa isa;
+    ReplayPosition replay; /* a history that the cache has is played from there, and needs no warming */
+    /* NULL for a group that starts cold. A group that is warmed from a checkpoint calls it once for each different
+     * predictor among the histories that are not played. */
+    BranchUnit *(*warmed_branch_unit)(void *context, const BranchConfig *config, Error *error);
+    void *context;
+} GroupStart;
 
 /* Fails if any of the designs does. They must outlive it. */
-DesignGroup *group_new(const DesignList *designs, Isa isa, GroupStart start, Error *error);
+DesignGroup *group_new(const DesignList *designs, GroupStart start, Error *error);
 void group_free(DesignGroup *group);
 
-/* Before the first batch. True if the history cache has all of its histories, which then need no warming. */
-bool group_load_histories(DesignGroup *group, ReplayPosition place);
-/* After the last, if all went well. */
+/* After the last batch, if all went well. */
 void group_keep_histories(DesignGroup *group);
 
-/* A batch goes through the histories, and is then timed, unless it only warms them. The two share nothing but the
+/* Before the first batch that is timed, others may go through the histories alone. */
+void group_warm(DesignGroup *group, GroupBatch *batch);
+/* A batch goes through the histories, and is then timed. The two share nothing but the
  * batch, so another thread may do the first for later batches. */
 void group_prepare(DesignGroup *group, GroupBatch *batch);
 void group_time(DesignGroup *group, const GroupBatch *batch);
@@ -40,11 +47,10 @@ void group_watch(DesignGroup *group, const PathWatcher *watcher);
 /* Gives each design's counts, of the batches timed since the last call. */
 void group_take_counts(DesignGroup *group, MachineCounts counts[]);
 
-/* For warming them by themselves, in a group that is GROUP_WARMED. */
+/* For warming their caches, in a group that is warmed. */
 typedef struct {
-    History *history;
+    History *history;     /* NULL if it is played from the cache */
     const Config *design; /* one of those that have it */
-    bool predicts;        /* false if it takes an earlier one's predictions */
 } GroupHistory;
 
 size_t group_history_count(const DesignGroup *group);

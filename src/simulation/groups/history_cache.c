@@ -1,9 +1,9 @@
 #include "simulation/groups/history_cache.h"
 
-#include "simulation/groups/history_replay.h"
+#include "base/hash.h"
+#include "base/system/disk_cache.h"
 
 #include <pthread.h>
-#include <string.h>
 
 /* So that searching them stays cheap beside simulating. */
 enum { MOST_CACHED_HISTORIES = 4096 };
@@ -14,6 +14,12 @@ struct HistoryCache {
     uint64_t bytes, most_bytes;
     uint64_t uses;
 };
+
+CachedHistory *cached_history_new(CachedHistoryKey key) {
+    CachedHistory *entry = allocate(1, sizeof *entry);
+    entry->key = key;
+    return entry;
+}
 
 void cached_history_free(CachedHistory *entry) {
     free(entry->bytes.items);
@@ -48,7 +54,13 @@ static CachedHistory *find(const HistoryCache *cache, CachedHistoryKey key) {
     return NULL;
 }
 
-CachedHistory *history_cache_borrow(HistoryCache *cache, CachedHistoryKey key) {
+static const char DISK_KIND[] = "history";
+
+static uint64_t disk_key(CachedHistoryKey key) {
+    return hash_bytes(&key, sizeof key, 0);
+}
+
+static CachedHistory *borrow_from_memory(HistoryCache *cache, CachedHistoryKey key) {
     pthread_mutex_lock(&cache->lock);
     CachedHistory *entry = find(cache, key);
     if (entry) {
@@ -59,7 +71,22 @@ CachedHistory *history_cache_borrow(HistoryCache *cache, CachedHistoryKey key) {
     return entry;
 }
 
+CachedHistory *history_cache_borrow(HistoryCache *cache, CachedHistoryKey key, bool is_on_disk) {
+    CachedHistory *entry = cache ? borrow_from_memory(cache, key) : NULL;
+    if (entry || !is_on_disk)
+        return entry;
+    entry = cached_history_new(key);
+    if (disk_cache_get(DISK_KIND, disk_key(key), &entry->bytes))
+        return entry;
+    cached_history_free(entry);
+    return NULL;
+}
+
 void history_cache_return(HistoryCache *cache, CachedHistory *entry) {
+    if (!entry->is_held) {
+        history_cache_keep(cache, entry, false);
+        return;
+    }
     pthread_mutex_lock(&cache->lock);
     entry->borrowers--;
     pthread_mutex_unlock(&cache->lock);
@@ -89,11 +116,18 @@ static bool make_room(HistoryCache *cache, const CachedHistory *entry) {
     return true;
 }
 
-void history_cache_keep(HistoryCache *cache, CachedHistory *entry) {
+void history_cache_keep(HistoryCache *cache, CachedHistory *entry, bool is_on_disk) {
+    if (is_on_disk)
+        disk_cache_put(DISK_KIND, disk_key(entry->key), entry->bytes.items, entry->bytes.count);
+    if (!cache) {
+        cached_history_free(entry);
+        return;
+    }
     entry->bytes.capacity = entry->bytes.count + 1;
     entry->bytes.items = reallocate(entry->bytes.items, entry->bytes.capacity, 1);
     pthread_mutex_lock(&cache->lock);
     if (!find(cache, entry->key) && make_room(cache, entry)) {
+        entry->is_held = true;
         entry->last_use = ++cache->uses;
         cache->bytes += entry->bytes.count;
         *ARRAY_ADD(cache->entries) = entry;
@@ -101,67 +135,4 @@ void history_cache_keep(HistoryCache *cache, CachedHistory *entry) {
         cached_history_free(entry);
     }
     pthread_mutex_unlock(&cache->lock);
-}
-
-enum { RECORDINGS_A_CACHE = 3 }; /* a group may take at most a third of the cache */
-
-void history_replay_load(HistoryReplay *replay, HistoryCache *cache, const CachedHistoryKey keys[], size_t count) {
-    *replay = (HistoryReplay){.mode = REPLAY_PLAYING, .cache = cache};
-    while (replay->count < count && (replay->entries[replay->count] = history_cache_borrow(cache, keys[replay->count])))
-        replay->count++;
-    if (replay->count == count)
-        return;
-    history_replay_unload(replay, false);
-    *replay = (HistoryReplay){.mode = REPLAY_RECORDING, .cache = cache, .count = count};
-    for (size_t i = 0; i < count; i++) {
-        replay->entries[i] = allocate(1, sizeof(CachedHistory));
-        replay->entries[i]->key = keys[i];
-    }
-}
-
-void history_replay_unload(HistoryReplay *replay, bool is_whole) {
-    for (size_t i = 0; i < replay->count; i++) {
-        if (replay->mode == REPLAY_PLAYING)
-            history_cache_return(replay->cache, replay->entries[i]);
-        else if (is_whole)
-            history_cache_keep(replay->cache, replay->entries[i]);
-        else
-            cached_history_free(replay->entries[i]);
-    }
-    *replay = (HistoryReplay){0};
-}
-
-static void put(CachedHistory *entry, const void *data, size_t size) {
-    ARRAY_RESERVE(entry->bytes, entry->bytes.count + size);
-    memcpy(entry->bytes.items + entry->bytes.count, data, size);
-    entry->bytes.count += size;
-}
-
-void history_replay_record(HistoryReplay *replay, size_t index, uint32_t uops, const BatchHistory *batch,
-                           const HistoryCounts *counts) {
-    CachedHistory *own = replay->entries[index];
-    put(own, counts, sizeof *counts);
-    put(own, batch->outcomes, (uops + 1) * sizeof(UopHistory));
-    put(own, &batch->events.count, sizeof batch->events.count);
-    put(own, batch->events.items, batch->events.count * sizeof(MemoryEvent));
-    put(own, &batch->misprediction_count, sizeof batch->misprediction_count);
-    put(own, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
-    if (own->bytes.count * replay->count > history_cache_size(replay->cache) / RECORDINGS_A_CACHE)
-        history_replay_unload(replay, false);
-}
-
-static void take(HistoryReplay *replay, size_t index, void *data, size_t size) {
-    memcpy(data, replay->entries[index]->bytes.items + replay->positions[index], size);
-    replay->positions[index] += size;
-}
-
-void history_replay_play(HistoryReplay *replay, size_t index, uint32_t uops, BatchHistory *batch,
-                         HistoryCounts *counts) {
-    take(replay, index, counts, sizeof *counts);
-    take(replay, index, batch->outcomes, (uops + 1) * sizeof(UopHistory));
-    take(replay, index, &batch->events.count, sizeof batch->events.count);
-    ARRAY_RESERVE(batch->events, batch->events.count);
-    take(replay, index, batch->events.items, batch->events.count * sizeof(MemoryEvent));
-    take(replay, index, &batch->misprediction_count, sizeof batch->misprediction_count);
-    take(replay, index, batch->mispredictions, batch->misprediction_count * sizeof(Misprediction));
 }

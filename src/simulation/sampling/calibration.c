@@ -108,7 +108,8 @@ bool calibration_complete(Calibration *calibration, const Checkpoints *checkpoin
     for (size_t i = 0; i < calibration->count; i++)
         if (!calibration->cycles[i])
             order[completion.missing++] = i;
-    SampleSet set = sample_set_new(checkpoints, baseline, 1);
+    SamplerPool *samplers = sampler_pool_new(checkpoints);
+    SampleSet set = sample_set_new(samplers, baseline, 1);
     set.has_probes = false;
     bool is_done = sample_set_fill(&set, 0, order, completion.missing, threads, report, &completion, error);
     for (size_t i = 0; i < calibration->count; i++)
@@ -117,6 +118,7 @@ bool calibration_complete(Calibration *calibration, const Checkpoints *checkpoin
     if (is_done && completion.missing)
         keep(calibration);
     sample_set_free(&set);
+    sampler_pool_free(samplers);
     free(order);
     return is_done;
 }

@@ -72,14 +72,10 @@ static bool look_in_elimination(Elimination *elimination, size_t design, size_t 
 }
 
 static void look_at_each(Elimination *elimination, size_t picks) {
-    SampleSet *lender = elimination->going[0];
     elimination->going_count = 0;
     for (size_t i = 0; i < elimination->question->designs.count; i++)
         if (elimination->walks[i].answer->stage == STAGE_SAMPLING && look_in_elimination(elimination, i, picks))
             elimination->going[elimination->going_count++] = &elimination->walks[i].set;
-    SampleSet spare = *lender;
-    lender->idle = elimination->going[0]->idle;
-    elimination->going[0]->idle = spare.idle;
 }
 
 bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answer answers[], Error *error) {
@@ -88,8 +84,8 @@ bool survey_run_group(const Survey *survey, const GroupQuestion *question, Answe
     for (size_t i = 0; i < question->designs.count; i++) {
         answers[i] = answer_unknown(STAGE_SAMPLING);
         answers[i].checkpoints = survey->population.count;
-        SampleSet set = sample_set_new(survey->checkpoints, question->designs.items[i], 1);
-        set.options.replay = question->replay;
+        SampleSet set = sample_set_new(survey->samplers, question->designs.items[i], 1);
+        set.options.cache = question->replay.cache;
         elimination.walks[i] = (RunningEstimate){survey, set, .answer = &answers[i]};
         elimination.going[i] = &elimination.walks[i].set;
     }

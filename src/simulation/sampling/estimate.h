@@ -17,6 +17,7 @@ typedef struct {
 struct Survey {
     const SimulationSettings *settings;
     const Checkpoints *checkpoints;
+    SamplerPool *samplers;
     Population population;
     Plan plan;
     size_t fixed_picks; /* 0 if the target decides */

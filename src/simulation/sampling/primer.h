@@ -5,20 +5,21 @@
 #include "machine/history/branch/branch_unit.h"
 #include "workload/checkpoints/checkpoint_reader.h"
 
-/* Starts zeroed. */
-typedef struct {
-    BranchConfig config;
-    uint64_t instructions; /* 0 until it is trained */
-    Learnt halfway;
-    Learnt learnt;
-} Primer;
+/* Those of the latest predictors on one set of checkpoints. Threads may share them, and then train each only once. */
+typedef struct Primers Primers;
 
-bool primer_is_for(const Primer *primer, const BranchConfig *config, uint64_t instructions);
-/* The batch is only working memory. */
-bool primer_train(Primer *primer, const BranchConfig *config, uint64_t instructions, const Checkpoints *checkpoints,
-                  CheckpointReader *reader, UopBatch *batch, Error *error);
-void primer_free(Primer *primer);
+Primers *primers_new(const Checkpoints *checkpoints);
+void primers_free(Primers *primers);
+
+/* What one host thread reads branches with. */
+typedef struct {
+    CheckpointReader *reader;
+    UopBatch *batch;
+} BranchSource;
+
+/* Gives a new unit what one of its design learned from so many instructions, or from the first half of them. */
+bool prime(Primers *primers, BranchUnit *unit, const BranchConfig *config, uint64_t instructions, bool is_halved,
+           BranchSource source, Error *error);
 
 /* Shows the unit the branches of so many instructions before a position. */
-bool warm_branches(BranchUnit *unit, CheckpointReader *reader, uint64_t instructions, uint64_t end, UopBatch *batch,
-                   Error *error);
+bool warm_branches(BranchUnit *unit, BranchSource source, uint64_t instructions, uint64_t end, Error *error);

@@ -1,12 +1,7 @@
 #include "simulation/sampling/sample.h"
 
 #include "base/hash.h"
-#include "machine/history/branch/direction.h"
 #include "simulation/sampling/cache_warming.h"
-#include "simulation/sampling/primer.h"
-
-enum { WARMUP_PER_ENTRY = 128, LEAST_PREDICTOR_WARMUP = 1000000, MOST_PREDICTOR_WARMUP = 4000000 };
-enum { PRIMER = 24000000, RUN_PER_PRIMER = 16 };
 
 const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
     .uses_live_cache = true,
@@ -22,8 +17,9 @@ struct Sampler {
     const Checkpoints *checkpoints;
     CheckpointReader *reader;
     CacheWarming *caches;
-    Primer primers[MOST_GROUP_HISTORIES]; /* of the latest predictors, the latest first */
-    DesignGroup *group;                   /* of the sample under way */
+    BranchWarming *branches;
+    Primers *primers;
+    bool owns_primers;
 };
 
 /* The positions in the run at which each part of a sample starts. */
@@ -32,15 +28,26 @@ typedef struct {
     uint64_t detailed;
     uint64_t measured;
     uint64_t end;
-    const PathWatcher *watcher;
 } SamplePositions;
 
-Sampler *sampler_new(const Checkpoints *checkpoints) {
+static Sampler *sampler_new_with(const Checkpoints *checkpoints, Primers *primers) {
     Sampler *sampler = allocate_aligned(1, sizeof *sampler);
     sampler->checkpoints = checkpoints;
     sampler->reader = checkpoint_reader_open(checkpoints);
     sampler->caches = cache_warming_new(checkpoints);
+    sampler->primers = primers;
+    sampler->branches = branch_warming_new(checkpoints, primers, (BranchSource){sampler->reader, &sampler->batch.uops});
     return sampler;
+}
+
+Sampler *sampler_new(const Checkpoints *checkpoints) {
+    Sampler *sampler = sampler_new_with(checkpoints, primers_new(checkpoints));
+    sampler->owns_primers = true;
+    return sampler;
+}
+
+Sampler *sampler_new_beside(const Sampler *first) {
+    return sampler_new_with(first->checkpoints, first->primers);
 }
 
 void sampler_free(Sampler *sampler) {
@@ -48,9 +55,10 @@ void sampler_free(Sampler *sampler) {
         return;
     checkpoint_reader_close(sampler->reader);
     cache_warming_free(sampler->caches);
+    branch_warming_free(sampler->branches);
     group_batch_free(&sampler->batch);
-    for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++)
-        primer_free(&sampler->primers[i]);
+    if (sampler->owns_primers)
+        primers_free(sampler->primers);
     free(sampler);
 }
 
@@ -63,7 +71,7 @@ static uint64_t go_back(uint64_t position, uint64_t length, uint64_t earliest) {
 
 static SamplePositions make_plan(const Checkpoint *checkpoint, const CheckpointSource *source,
                                  const SampleOptions *options) {
-    SamplePositions plan = {.measured = checkpoint->position, .watcher = options->watcher};
+    SamplePositions plan = {.measured = checkpoint->position};
     plan.end = plan.measured + min_u64(checkpoint->instructions, options->measured);
     uint64_t history = options->uses_live_cache ? UINT64_MAX : options->history_warmup;
     plan.history = go_back(plan.measured, history, source->warm_position);
@@ -72,121 +80,94 @@ static SamplePositions make_plan(const Checkpoint *checkpoint, const CheckpointS
     return plan;
 }
 
-static bool feed(Sampler *sampler, bool is_timed, Error *error) {
-    while (checkpoint_reader_next(sampler->reader, &sampler->batch.uops, error)) {
-        if (!sampler->batch.uops.count)
+/* One sample under way. */
+typedef struct {
+    Sampler *sampler;
+    size_t checkpoint;
+    const SampleOptions *options;
+    SamplePositions plan;
+    Cracking cracking;
+    DesignGroup *group;
+} Sample;
+
+static bool feed(const Sample *sample, uint64_t position, uint64_t end, bool is_timed, Error *error) {
+    GroupBatch *batch = &sample->sampler->batch;
+    checkpoint_reader_start(sample->sampler->reader, position, end, sample->cracking);
+    while (checkpoint_reader_next(sample->sampler->reader, &batch->uops, error)) {
+        if (!batch->uops.count)
             return true;
-        group_prepare(sampler->group, &sampler->batch);
-        if (is_timed)
-            group_time(sampler->group, &sampler->batch);
+        if (is_timed) {
+            group_prepare(sample->group, batch);
+            group_time(sample->group, batch);
+        } else {
+            group_warm(sample->group, batch);
+        }
     }
     return false;
 }
 
-/* Larger tables take longer to fill. A predictor that does not say its sizes counts as small. */
-static uint64_t predictor_warmup(const BranchConfig *config, const SampleOptions *options) {
-    if (options->predictor_warmup != WARMUP_BY_SIZE)
-        return options->predictor_warmup;
-    Error error;
-    PredictorSizes sizes = config->sizes;
-    const DirectionPredictor *predictor = direction_predictor_find(config->predictor, &error);
-    if (predictor)
-        direction_predictor_size(predictor, &sizes);
-    uint64_t entries =
-        config->btb.entries + (sizes.entries > 0 ? sizes.entries : 0) * (sizes.tables > 0 ? sizes.tables : 1);
-    return min_u64(max_u64(entries * WARMUP_PER_ENTRY, LEAST_PREDICTOR_WARMUP), MOST_PREDICTOR_WARMUP);
+static BranchUnit *make_branch_unit(void *context, const BranchConfig *config, Error *error) {
+    const Sample *sample = context;
+    const SampleOptions *options = sample->options;
+    BranchWarmup warmup = {sample->checkpoint,        sample->plan.history, options->primer,
+                           options->predictor_warmup, options->is_halved,   sample->cracking};
+    return warmed_branch_unit(sample->sampler->branches, config, warmup, options->cache, error);
 }
 
-/* Only for tables that the longest warm-up cannot fill. Smaller ones forget other parts of the run anyway. It stays a
- * small part of the run, so that it seldom holds the very branches that a sample measures. */
-static uint64_t primer_length(const Sampler *sampler, uint64_t own_warmup, const SampleOptions *options) {
-    if (options->primer != WARMUP_BY_SIZE)
-        return options->primer;
-    uint64_t most = checkpoints_list(sampler->checkpoints)->instructions / RUN_PER_PRIMER;
-    return own_warmup >= MOST_PREDICTOR_WARMUP ? min_u64(PRIMER, most) : 0;
-}
-
-static const Primer *find_primer(Sampler *sampler, const BranchConfig *config, uint64_t instructions, Error *error) {
-    Primer *primers = sampler->primers;
-    for (size_t i = 1; i < MOST_GROUP_HISTORIES && !primer_is_for(primers, config, instructions); i++) {
-        Primer later = primers[0];
-        primers[0] = primers[i];
-        primers[i] = later;
-    }
-    bool is_trained =
-        primer_is_for(primers, config, instructions) ||
-        primer_train(primers, config, instructions, sampler->checkpoints, sampler->reader, &sampler->batch.uops, error);
-    return is_trained ? primers : NULL;
-}
-
-static bool warm_predictors(Sampler *sampler, GroupHistory history, const SampleOptions *options, uint64_t end,
-                            Error *error) {
-    const BranchConfig *config = &history.design->branch;
-    BranchUnit *unit = history_branch_unit(history.history);
-    uint64_t own = predictor_warmup(config, options);
-    uint64_t shared = primer_length(sampler, own, options);
-    if (shared && end >= shared) {
-        const Primer *primer = find_primer(sampler, config, shared, error);
-        if (!primer)
+/* Those that are not played from the cache, up to where timing starts. */
+static bool warm_histories(const Sample *sample, Error *error) {
+    CacheWarmup caches = {sample->checkpoint, sample->options->uses_live_cache, sample->options->is_halved};
+    bool has_any = false;
+    for (size_t i = 0; i < group_history_count(sample->group); i++) {
+        GroupHistory history = group_history(sample->group, i);
+        if (history.history &&
+            !cache_warming_start(sample->sampler->caches, history.history, history.design, caches, error))
             return false;
-        branch_unit_restore(unit, options->is_halved ? &primer->halfway : &primer->learnt);
+        has_any |= history.history != NULL;
     }
-    return warm_branches(unit, sampler->reader, options->is_halved ? own / 2 : own, end, &sampler->batch.uops, error);
+    return !has_any || feed(sample, sample->plan.history, sample->plan.detailed, false, error);
 }
 
-static bool simulate(Sampler *sampler, SamplePositions plan, MachineCounts counts[], Error *error) {
-    Cracking cracking = (Cracking)group_history(sampler->group, 0).design->core.cracking;
-    checkpoint_reader_start(sampler->reader, plan.history, plan.detailed, cracking);
-    if (!feed(sampler, false, error))
+static bool simulate(const Sample *sample, MachineCounts counts[], Error *error) {
+    if (!warm_histories(sample, error) || !feed(sample, sample->plan.detailed, sample->plan.measured, true, error))
         return false;
-    checkpoint_reader_start(sampler->reader, plan.detailed, plan.measured, cracking);
-    if (!feed(sampler, true, error))
+    group_take_counts(sample->group, counts);
+    group_watch(sample->group, sample->options->watcher);
+    if (!feed(sample, sample->plan.measured, sample->plan.end, true, error))
         return false;
-    group_take_counts(sampler->group, counts);
-    group_watch(sampler->group, plan.watcher);
-    checkpoint_reader_start(sampler->reader, plan.measured, plan.end, cracking);
-    if (!feed(sampler, true, error))
-        return false;
-    group_take_counts(sampler->group, counts);
+    group_take_counts(sample->group, counts);
+    group_keep_histories(sample->group);
     return true;
+}
+
+/* Of all but the design that a history depends on. */
+static uint64_t stretch_hash(const Sample *sample) {
+    const SampleOptions *options = sample->options;
+    const uint64_t facts[] = {sample->checkpoint, options->uses_live_cache, options->is_halved, options->primer,
+                              options->predictor_warmup};
+    uint64_t hash = hash_bytes(facts, sizeof facts, checkpoints_list(sample->sampler->checkpoints)->fingerprint);
+    return hash_bytes(&sample->plan, sizeof sample->plan, hash);
+}
+
+bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
+                       MachineCounts counts[], Error *error) {
+    const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
+    Sample sample = {sampler, checkpoint, options,
+                     make_plan(&table->checkpoints[checkpoint], &table->sources[checkpoint], options),
+                     .cracking = (Cracking)designs->items[0]->core.cracking};
+    GroupStart start = {workload_info(checkpoints_workload(sampler->checkpoints))->isa,
+                        {options->cache, stretch_hash(&sample), .is_on_disk = true},
+                        make_branch_unit,
+                        &sample};
+    sample.group = group_new(designs, start, error);
+    bool is_done = sample.group && simulate(&sample, counts, error);
+    cache_warming_end(sampler->caches);
+    group_free(sample.group);
+    return is_done;
 }
 
 bool sampler_run(Sampler *sampler, const Config *config, size_t checkpoint, const SampleOptions *options,
                  MachineCounts *counts, Error *error) {
     DesignList designs = only_design(config);
     return sampler_run_group(sampler, &designs, checkpoint, options, counts, error);
-}
-
-static bool warm_and_simulate(Sampler *sampler, size_t checkpoint, const SampleOptions *options, SamplePositions plan,
-                              MachineCounts counts[], Error *error) {
-    CacheWarmup caches = {checkpoint, options->uses_live_cache, options->is_halved};
-    bool is_done = true;
-    for (size_t i = 0; is_done && i < group_history_count(sampler->group); i++) {
-        GroupHistory history = group_history(sampler->group, i);
-        is_done = (!history.predicts || warm_predictors(sampler, history, options, plan.history, error)) &&
-                  cache_warming_start(sampler->caches, history.history, history.design, caches, error);
-    }
-    is_done = is_done && simulate(sampler, plan, counts, error);
-    cache_warming_end(sampler->caches);
-    return is_done;
-}
-
-bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t checkpoint, const SampleOptions *options,
-                       MachineCounts counts[], Error *error) {
-    const CheckpointTable *table = checkpoints_table(sampler->checkpoints);
-    const CheckpointSource *source = &table->sources[checkpoint];
-    SamplePositions plan = make_plan(&table->checkpoints[checkpoint], source, options);
-    sampler->group =
-        group_new(designs, workload_info(checkpoints_workload(sampler->checkpoints))->isa, GROUP_WARMED, error);
-    if (!sampler->group)
-        return false;
-    ReplayPosition place = options->replay;
-    place.stretch = hash_mix(place.stretch + 1) ^ (2 * checkpoint + options->is_halved);
-    bool is_done = group_load_histories(sampler->group, place)
-                       ? simulate(sampler, plan, counts, error)
-                       : warm_and_simulate(sampler, checkpoint, options, plan, counts, error);
-    if (is_done)
-        group_keep_histories(sampler->group);
-    group_free(sampler->group);
-    return is_done;
 }

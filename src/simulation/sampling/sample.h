@@ -1,13 +1,11 @@
 /* Simulating one checkpoint. In order: branches alone warm the predictors; caches and TLBs are rebuilt from the record
  * of recently used lines (LiveCache); the unit before the checkpoint warms everything;
- * then the checkpoint's unit is measured. */
+ * then the checkpoint's unit is measured. What the history pass found is cached, so a design that differs from an
+ * earlier one only in its timing is only timed. */
 #pragma once
 
 #include "simulation/groups/design_group.h"
-#include "workload/checkpoints/checkpoints.h"
-
-/* A predictor warm-up in proportion to the entries of the design's predictor and BTB. */
-#define WARMUP_BY_SIZE UINT64_MAX
+#include "simulation/sampling/branch_warming.h"
 
 /* Lengths are in instructions, and are cut to what the checkpoint holds. */
 typedef struct {
@@ -19,7 +17,7 @@ typedef struct {
     uint64_t detailed_warmup;
     uint64_t measured;          /* from the start of the unit; not zero */
     const PathWatcher *watcher; /* NULL, or of the measured part, for a design that traces the critical path */
-    ReplayPosition replay;      /* its stretch names the workload, and all the options above but `is_halved` */
+    HistoryCache *cache;        /* NULL, or memory for histories, besides the cache on disk */
 } SampleOptions;
 
 extern const SampleOptions DEFAULT_SAMPLE_OPTIONS;
@@ -28,6 +26,8 @@ extern const SampleOptions DEFAULT_SAMPLE_OPTIONS;
 typedef struct Sampler Sampler;
 
 Sampler *sampler_new(const Checkpoints *checkpoints);
+/* One for another thread, which shares the primers of the first and must not outlive it. */
+Sampler *sampler_new_beside(const Sampler *first);
 void sampler_free(Sampler *sampler);
 
 /* The configuration is a resolved one. Gives the counts of the measured instructions. */

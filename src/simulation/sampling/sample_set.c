@@ -15,16 +15,54 @@ typedef struct {
     size_t count;
     SamplesReady on_ready;
     void *context;
-    pthread_mutex_t lock; /* over the sets' results and samplers, and all that follows */
+    pthread_mutex_t lock; /* over the sets' results, and all that follows */
     size_t ready;
     bool is_stopped;
     bool has_failed;
     Error *error;
 } SampleWork;
 
-SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count) {
-    size_t count = checkpoints_list(checkpoints)->checkpoint_count;
-    return (SampleSet){checkpoints,
+struct SamplerPool {
+    const Checkpoints *checkpoints;
+    Sampler *first;
+    pthread_mutex_t lock;
+    ARRAY(Sampler *) idle;
+};
+
+SamplerPool *sampler_pool_new(const Checkpoints *checkpoints) {
+    SamplerPool *pool = allocate(1, sizeof *pool);
+    *pool = (SamplerPool){checkpoints, sampler_new(checkpoints), .lock = PTHREAD_MUTEX_INITIALIZER};
+    *ARRAY_ADD(pool->idle) = pool->first;
+    return pool;
+}
+
+void sampler_pool_free(SamplerPool *pool) {
+    if (!pool)
+        return;
+    for (size_t i = 0; i < pool->idle.count; i++)
+        if (pool->idle.items[i] != pool->first)
+            sampler_free(pool->idle.items[i]);
+    sampler_free(pool->first);
+    free(pool->idle.items);
+    free(pool);
+}
+
+static Sampler *take_sampler(SamplerPool *pool) {
+    pthread_mutex_lock(&pool->lock);
+    Sampler *sampler = pool->idle.count ? pool->idle.items[--pool->idle.count] : NULL;
+    pthread_mutex_unlock(&pool->lock);
+    return sampler ? sampler : sampler_new_beside(pool->first);
+}
+
+static void return_sampler(SamplerPool *pool, Sampler *sampler) {
+    pthread_mutex_lock(&pool->lock);
+    *ARRAY_ADD(pool->idle) = sampler;
+    pthread_mutex_unlock(&pool->lock);
+}
+
+SampleSet sample_set_new(SamplerPool *samplers, const Config *designs, size_t design_count) {
+    size_t count = checkpoints_list(samplers->checkpoints)->checkpoint_count;
+    return (SampleSet){samplers,
                        designs,
                        design_count,
                        true,
@@ -33,9 +71,6 @@ SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, 
 }
 
 void sample_set_free(SampleSet *set) {
-    for (size_t i = 0; i < set->idle.count; i++)
-        sampler_free(set->idle.items[i]);
-    free(set->idle.items);
     free(set->results);
 }
 
@@ -44,12 +79,13 @@ bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *e
     options.primer = 0;
     options.predictor_warmup = 300000;
     options.detailed_warmup = 10000;
-    Sampler *sampler = *ARRAY_ADD(set->idle) = sampler_new(set->checkpoints);
+    Sampler *sampler = take_sampler(set->samplers);
     MachineCounts counts;
-    if (!sampler_run(sampler, &set->designs[0], checkpoint, &options, &counts, error))
-        return false;
-    *cpi = counts_cpi(&counts);
-    return true;
+    bool is_done = sampler_run(sampler, &set->designs[0], checkpoint, &options, &counts, error);
+    return_sampler(set->samplers, sampler);
+    if (is_done)
+        *cpi = counts_cpi(&counts);
+    return is_done;
 }
 
 static bool is_known(const SampleWork *filling, size_t index) {
@@ -81,16 +117,15 @@ static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t desi
 /* Called with the lock, which it lets go of meanwhile. */
 static void simulate(SampleWork *filling, size_t checkpoint) {
     SampleSet *set = filling->sets[0];
-    Sampler *sampler = set->idle.count ? set->idle.items[--set->idle.count] : NULL;
     pthread_mutex_unlock(&filling->lock);
-    sampler = sampler ? sampler : sampler_new(set->checkpoints);
+    Sampler *sampler = take_sampler(set->samplers);
     SampleResult results[MOST_GROUP_DESIGNS][MOST_DESIGNS];
     Error error;
     bool is_done = true;
     for (size_t i = 0; is_done && i < set->design_count; i++)
         is_done = run_designs(filling, sampler, i, checkpoint, results, &error);
+    return_sampler(set->samplers, sampler);
     pthread_mutex_lock(&filling->lock);
-    *ARRAY_ADD(set->idle) = sampler;
     if (is_done) {
         for (size_t i = 0; i < filling->set_count; i++)
             memcpy(filling->sets[i]->results[checkpoint], results[i], set->design_count * sizeof(SampleResult));

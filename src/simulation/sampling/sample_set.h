@@ -15,18 +15,23 @@ typedef struct {
     double halved_cpi;    /* NaN unless it was probed */
 } SampleResult;
 
+/* Samplers that wait between samples, since each keeps the code that it has decoded. Any thread may use the pool. */
+typedef struct SamplerPool SamplerPool;
+
+SamplerPool *sampler_pool_new(const Checkpoints *checkpoints);
+void sampler_pool_free(SamplerPool *pool);
+
 typedef struct {
-    const Checkpoints *checkpoints;
+    SamplerPool *samplers;
     const Config *designs; /* resolved */
     size_t design_count;
     bool has_probes;
     SampleOptions options;
     SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
-    ARRAY(Sampler *) idle;
 } SampleSet;
 
 /* It starts with probes, and with the default options. */
-SampleSet sample_set_new(const Checkpoints *checkpoints, const Config *designs, size_t design_count);
+SampleSet sample_set_new(SamplerPool *samplers, const Config *designs, size_t design_count);
 void sample_set_free(SampleSet *set);
 
 /* The first design's CPI at a checkpoint after very little warm-up: quick, rough, and not kept. */
@@ -38,6 +43,6 @@ typedef bool (*SamplesReady)(void *context, size_t ready);
 /* Simulates the checkpoints `first + order[i]`. Being stopped is not a failure. */
 bool sample_set_fill(SampleSet *set, size_t first, const size_t *order, size_t count, size_t threads,
                      SamplesReady on_ready, void *context, Error *error);
-/* The same for sets that are alike but for their designs, which go as a group. The first set lends its samplers. */
+/* The same for sets that are alike but for their designs, which go as a group. */
 bool sample_sets_fill(SampleSet *const sets[], size_t set_count, size_t first, const size_t *order, size_t count,
                       size_t threads, SamplesReady on_ready, void *context, Error *error);

@@ -40,6 +40,7 @@ static void use_if_complete(Survey *survey, const Calibration *calibration) {
 Survey *survey_open(const Checkpoints *checkpoints, const SimulationSettings *settings, Error *error) {
     Survey *survey = allocate(1, sizeof *survey);
     *survey = (Survey){settings, checkpoints, .fixed_picks = settings->samples, .threads = settings->threads};
+    survey->samplers = sampler_pool_new(checkpoints);
     if (population_init(&survey->population, checkpoints_list(checkpoints), settings->window, error))
         return survey;
     error_locate(error, "%s", workload_info(checkpoints_workload(checkpoints))->path);
@@ -50,6 +51,7 @@ Survey *survey_open(const Checkpoints *checkpoints, const SimulationSettings *se
 void survey_close(Survey *survey) {
     if (!survey)
         return;
+    sampler_pool_free(survey->samplers);
     picked_free(&survey->pilot);
     plan_free(&survey->plan);
     population_free(&survey->population);
@@ -158,7 +160,7 @@ static bool run_walk(Survey *survey, RunningEstimate *walk, bool is_watched, Err
 
 bool survey_run(Survey *survey, const Config *designs, size_t design_count, bool is_watched, Observer observer,
                 Answer *answer, Error *error) {
-    RunningEstimate walk = {survey, sample_set_new(survey->checkpoints, designs, design_count), observer,
+    RunningEstimate walk = {survey, sample_set_new(survey->samplers, designs, design_count), observer,
                             .answer = answer};
     bool is_done = run_walk(survey, &walk, is_watched, error);
     sample_set_free(&walk.set);
@@ -166,7 +168,7 @@ bool survey_run(Survey *survey, const Config *designs, size_t design_count, bool
 }
 
 bool survey_fix_samples(Survey *survey, const Config *design, Observer observer, Answer *answer, Error *error) {
-    RunningEstimate walk = {survey, sample_set_new(survey->checkpoints, design, 1), observer, .answer = answer};
+    RunningEstimate walk = {survey, sample_set_new(survey->samplers, design, 1), observer, .answer = answer};
     bool is_done = run_walk(survey, &walk, false, error);
     survey->fixed_picks = walk.picks;
     survey->threads = 1;

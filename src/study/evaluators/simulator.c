@@ -250,7 +250,7 @@ static bool simulate_together(GroupRun *group_run) {
                               .progress = {.report = report_group_run, .context = group_run}};
     question.cannot_beat = stops_early(batch->simulator) ? stop_if_beaten : NULL;
     if (batch->simulator->evaluator.has_more_rounds)
-        question.replay = (ReplayPosition){batch->simulator->history_cache, group_run->workload};
+        question.replay = (ReplayPosition){.cache = batch->simulator->history_cache, .stretch = group_run->workload};
     Config *configs = allocate(group_run->count, sizeof *configs);
     Answer answers[MOST_GROUP_DESIGNS] = {0};
     Error error;

@@ -39,22 +39,9 @@ void checkpoint_reader_close(CheckpointReader *reader) {
     free(reader);
 }
 
-/* How many have a sequence that is no greater. */
-static size_t count_up_to(const Sections *sections, uint64_t sequence) {
-    size_t low = 0;
-    for (size_t high = sections->count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (sections->items[middle].header.sequence <= sequence)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* The last of those, or NULL. */
+/* The last whose sequence is no greater, or NULL. */
 static const Section *find_section(const Sections *sections, uint64_t sequence) {
-    size_t count = count_up_to(sections, sequence);
+    size_t count = sections_up_to(sections, sequence);
     return count ? &sections->items[count - 1] : NULL;
 }
 
@@ -73,7 +60,7 @@ void checkpoint_reader_start_branches(CheckpointReader *reader, uint64_t instruc
     reader->wants_branches = true;
     reader->position = end;
     reader->end = end;
-    for (reader->next_path = count_up_to(paths, end); reader->next_path > 0 && instructions > 0;) {
+    for (reader->next_path = sections_up_to(paths, end); reader->next_path > 0 && instructions > 0;) {
         const SectionHeader *path = &paths->items[--reader->next_path].header;
         uint64_t held = min_u64(path->instructions, end - path->sequence);
         uint64_t taken = min_u64(held, instructions);

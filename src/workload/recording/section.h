@@ -19,6 +19,19 @@ static inline uint64_t section_end(const Section *section) {
     return section->offset + sizeof section->header + section->header.stored_size;
 }
 
+/* How many of sections that are in order have a sequence that is no greater. */
+static inline size_t sections_up_to(const Sections *sections, uint64_t sequence) {
+    size_t low = 0;
+    for (size_t high = sections->count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (sections->items[middle].header.sequence <= sequence)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 /* Starts zeroed but for the first two. */
 typedef struct {
     FILE *stream;

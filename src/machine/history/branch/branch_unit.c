@@ -9,7 +9,10 @@
 #include <string.h>
 
 struct BranchUnit {
-    const DirectionPredictor *predictor;
+    const DirectionPredictor *predictor; /* NULL if it repeats the known mispredictions */
+    ARRAY(Misprediction) known;
+    size_t next_known;
+    uint32_t branches_given;
     void *state;
     ThreadHistory *own_history; /* NULL unless the state and the tables of targets are another unit's */
     unsigned pc_shift;
@@ -51,15 +54,23 @@ BranchUnit *branch_unit_new(const BranchConfig *config, Isa isa, Error *error) {
     return unit;
 }
 
+BranchUnit *branch_unit_new_repeating(const Misprediction *known, size_t count) {
+    BranchUnit *unit = allocate(1, sizeof *unit);
+    for (size_t i = 0; i < count; i++)
+        *ARRAY_ADD(unit->known) = known[i];
+    return unit;
+}
+
 void branch_unit_free(BranchUnit *unit) {
     if (!unit)
         return;
     if (unit->own_history) {
         unit->targets.btb.entries = NULL;
         unit->targets.indirect.table.entries = NULL;
-    } else {
+    } else if (unit->predictor) {
         unit->predictor->destroy(unit->state);
     }
+    free(unit->known.items);
     targets_free(&unit->targets);
     free(unit->own_history);
     free(unit);
@@ -99,37 +110,68 @@ static const uint32_t *indirect_history(const BranchUnit *unit, uint32_t outcome
     return outcomes;
 }
 
-size_t branch_unit_run(BranchUnit *unit, const Uop *uops, const uint16_t *branches, size_t count, Misprediction *wrong,
-                       BranchCounts *counts) {
+static size_t predict(BranchUnit *unit, const Uop *uops, const uint16_t *branches, size_t count, Misprediction *wrong,
+                      uint64_t *conditional) {
     size_t wrong_count = 0;
     if (unit->own_history)
         thread_history_swap(unit->own_history, unit->predictor, unit->state);
     for (size_t first = 0; first < count; first += MAX_BRANCHES) {
         branches_read(&unit->all, uops, &branches[first], min_u64(count - first, MAX_BRANCHES), unit->pc_shift);
-        counts->branches += unit->all.count;
-        counts->conditional += unit->all.conditional_count;
+        *conditional += unit->all.conditional_count;
         if (!unit->direction_sees_all || !unit->indirect_sees_all)
             read_conditional(unit);
         predict_directions(unit);
         uint32_t outcomes[MAX_BRANCHES];
         if (unit->predictor != &perfect_predictor)
-            wrong_count +=
-                targets_run(&unit->targets, &unit->all, indirect_history(unit, outcomes), &wrong[wrong_count], counts);
+            wrong_count += targets_run(&unit->targets, &unit->all, indirect_history(unit, outcomes),
+                                       unit->branches_given + first, &wrong[wrong_count]);
     }
     if (unit->own_history)
         thread_history_swap(unit->own_history, unit->predictor, unit->state);
     return wrong_count;
 }
 
+static size_t repeat(BranchUnit *unit, const Uop *uops, const uint16_t *branches, size_t count, Misprediction *wrong,
+                     uint64_t *conditional) {
+    uint64_t conditional_count = 0;
+    for (size_t i = 0; i < count; i++)
+        conditional_count += is_conditional(&uops[branches[i]]);
+    *conditional += conditional_count;
+    size_t wrong_count = 0;
+    for (; unit->next_known < unit->known.count; unit->next_known++) {
+        Misprediction known = unit->known.items[unit->next_known];
+        if (known.branch - unit->branches_given >= count)
+            break;
+        known.uop = branches[known.branch - unit->branches_given];
+        wrong[wrong_count++] = known;
+    }
+    return wrong_count;
+}
+
+size_t branch_unit_run(BranchUnit *unit, const Uop *uops, const uint16_t *branches, size_t count, Misprediction *wrong,
+                       BranchCounts *counts) {
+    size_t wrong_count = (unit->predictor ? predict : repeat)(unit, uops, branches, count, wrong, &counts->conditional);
+    unit->branches_given += count;
+    counts->branches += count;
+    counts->mispredicts += wrong_count;
+    for (size_t i = 0; i < wrong_count; i++) {
+        counts->direction_misses += wrong[i].miss == MISS_DIRECTION;
+        counts->btb_misses += wrong[i].miss == MISS_BTB;
+        counts->return_misses += wrong[i].miss == MISS_RETURN;
+        counts->indirect_misses += wrong[i].miss == MISS_INDIRECT;
+        counts->decode_redirects += wrong[i].redirect == REDIRECT_DECODE;
+    }
+    return wrong_count;
+}
+
 void branch_unit_warm(BranchUnit *unit, const UopBatch *batch) {
     uint16_t indices[MAX_BRANCHES];
     Misprediction wrong[MAX_BRANCHES];
-    BranchCounts counts = {0};
+    uint64_t conditional = 0;
     for (size_t i = 0; i < MAX_BRANCHES; i++)
         indices[i] = i;
     for (size_t first = 0; first < batch->count; first += MAX_BRANCHES)
-        branch_unit_run(unit, batch->uops + first, indices, min_u64(batch->count - first, MAX_BRANCHES), wrong,
-                        &counts);
+        predict(unit, batch->uops + first, indices, min_u64(batch->count - first, MAX_BRANCHES), wrong, &conditional);
 }
 
 static LearntTables list_tables(BranchUnit *unit) {
@@ -140,21 +182,16 @@ static LearntTables list_tables(BranchUnit *unit) {
     return tables;
 }
 
-void branch_unit_save(BranchUnit *unit, Learnt *learnt) {
+void branch_unit_save(BranchUnit *unit, Bytes *learnt) {
     LearntTables tables = list_tables(unit);
-    learnt->count = 0;
-    for (size_t i = 0; i < tables.count; i++) {
-        LearntTable table = tables.items[i];
-        memcpy(ARRAY_RESERVE(*learnt, learnt->count + table.bytes) + learnt->count, table.memory, table.bytes);
-        learnt->count += table.bytes;
-    }
+    for (size_t i = 0; i < tables.count; i++)
+        bytes_add(learnt, tables.items[i].memory, tables.items[i].bytes);
     free(tables.items);
 }
 
-void branch_unit_restore(BranchUnit *unit, const Learnt *learnt) {
+void branch_unit_restore(BranchUnit *unit, const uint8_t *learnt) {
     LearntTables tables = list_tables(unit);
-    const uint8_t *from = learnt->items;
-    for (size_t i = 0; i < tables.count; from += tables.items[i++].bytes)
-        memcpy(tables.items[i].memory, from, tables.items[i].bytes);
+    for (size_t i = 0; i < tables.count; learnt += tables.items[i++].bytes)
+        memcpy(tables.items[i].memory, learnt, tables.items[i].bytes);
     free(tables.items);
 }

@@ -125,26 +125,18 @@ static bool is_right(TargetGuess guess, const Uop *branch) {
     return !is_taken(branch) || falls_through;
 }
 
-/* Counts the cause, and says which stage finds out. */
-static Redirect blame(const Uop *branch, TargetGuess guess, bool predicted_taken, BranchCounts *counts) {
-    counts->mispredicts++;
-    if (branch->branch == BRANCH_RETURN) {
-        counts->return_misses++;
-        return REDIRECT_EXECUTE;
-    }
-    if (is_one_of(INDIRECT_KINDS, branch->branch)) {
-        counts->indirect_misses++;
-        return REDIRECT_EXECUTE;
-    }
-    if (!is_conditional(branch)) {
-        counts->btb_misses++;
-        return REDIRECT_DECODE;
-    }
-    if (predicted_taken != is_taken(branch))
-        counts->direction_misses++;
-    else
-        counts->btb_misses++;
-    return guess.taken == is_taken(branch) ? REDIRECT_DECODE : REDIRECT_EXECUTE;
+static BranchMiss blame(const Uop *branch, bool predicted_taken) {
+    if (branch->branch == BRANCH_RETURN)
+        return MISS_RETURN;
+    if (is_one_of(INDIRECT_KINDS, branch->branch))
+        return MISS_INDIRECT;
+    return is_conditional(branch) && predicted_taken != is_taken(branch) ? MISS_DIRECTION : MISS_BTB;
+}
+
+/* Decode knows a direct branch's target, but not its direction. */
+static Redirect stage_that_finds_out(const Uop *branch, TargetGuess guess) {
+    bool is_only_target = !is_conditional(branch) || guess.taken == is_taken(branch);
+    return is_one_of(DIRECT_KINDS, branch->branch) && is_only_target ? REDIRECT_DECODE : REDIRECT_EXECUTE;
 }
 
 static uint64_t fetched_next(TargetGuess guess, const Uop *branch) {
@@ -155,14 +147,14 @@ static uint64_t fetched_next(TargetGuess guess, const Uop *branch) {
 
 /* If so, says where fetch went and which stage finds out. */
 __attribute__((noinline)) static bool goes_astray(TargetPredictor *targets, const Uop *branch, uint32_t outcomes,
-                                                  bool is_wrong_direction, Misprediction *wrong, BranchCounts *counts) {
+                                                  bool is_wrong_direction, Misprediction *wrong) {
     bool predicted_taken = !is_conditional(branch) || is_taken(branch) != is_wrong_direction;
     TargetGuess guess = follow(targets, branch, outcomes, predicted_taken);
     if (is_right(guess, branch))
         return false;
     wrong->predicted_pc = fetched_next(guess, branch);
-    wrong->redirect = blame(branch, guess, predicted_taken, counts);
-    counts->decode_redirects += wrong->redirect == REDIRECT_DECODE;
+    wrong->redirect = stage_that_finds_out(branch, guess);
+    wrong->miss = blame(branch, predicted_taken);
     return true;
 }
 
@@ -192,8 +184,8 @@ static size_t list_lookups(const TargetPredictor *targets, const Branches *branc
     return count;
 }
 
-size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
-                   BranchCounts *counts) {
+size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, uint32_t first_branch,
+                   Misprediction *wrong) {
     uint8_t positions[MAX_BRANCHES];
     size_t count = list_lookups(targets, branches, positions);
     size_t wrong_count = 0;
@@ -203,8 +195,10 @@ size_t targets_run(TargetPredictor *targets, const Branches *branches, const uin
         const Uop *branch = branch_uop(branches, position);
         if (LIKELY(!branches->is_wrong[position] && is_taken(branch) && follow_quickly(targets, &btb, branch)))
             continue;
-        if (goes_astray(targets, branch, outcomes[position], branches->is_wrong[position], &wrong[wrong_count], counts))
+        if (goes_astray(targets, branch, outcomes[position], branches->is_wrong[position], &wrong[wrong_count])) {
+            wrong[wrong_count].branch = first_branch + position;
             wrong[wrong_count++].uop = branches->indices[position];
+        }
     }
     return wrong_count;
 }

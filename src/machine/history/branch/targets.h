@@ -32,5 +32,5 @@ void targets_list(TargetPredictor *targets, LearntTables *tables);
 
 /* Given the wrong directions, finds the branches after which fetch went astray, as branch_unit_run does. `outcomes` is
  * the history that the indirect predictor sees, by position. */
-size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, Misprediction *wrong,
-                   BranchCounts *counts);
+size_t targets_run(TargetPredictor *targets, const Branches *branches, const uint32_t *outcomes, uint32_t first_branch,
+                   Misprediction *wrong);

@@ -15,23 +15,26 @@ extern const char *const ESTIMATOR_NAMES[];
 typedef struct {
     Window window;
     Sampling sampling;
-    uint64_t longest_whole; /* SAMPLING_AUTO samples a whole recording of more instructions; 0 for never */
+    uint64_t longest_whole; /* SAMPLING_AUTO samples what would take more instructions to simulate whole; 0 for never */
     LiveEstimator estimator;
     double error; /* the widest interval wanted, either way, as a part of the value */
     double confidence;
     uint64_t samples; /* if not 0, take this many whatever the error */
     uint64_t seed;
     bool is_calibrated;
-    Config baseline;             /* resolved, if it is calibrated */
-    const struct Engine *engine; /* NULL for the analytic one, which a baseline always has */
-    size_t threads;              /* 0 for every core */
+    Config baseline;                     /* resolved, if it is calibrated */
+    const struct Engine *engine;         /* NULL for the analytic one, which a baseline always has */
+    size_t threads;                      /* 0 for every core */
+    void (*on_drawing)(double fraction); /* may be NULL; the progress of a pass that draws checkpoints, ending with 1 */
 } SimulationSettings;
 
 #define DEFAULT_SIMULATION_SETTINGS \
     ((SimulationSettings){.sampling = SAMPLING_AUTO, .error = 0.02, .confidence = 0.95, .seed = 1})
 
-/* For a user who watches the estimate improve: a whole recording that would take over about ten seconds is sampled
- * instead. Fails for SimPoint and SMARTS, which have no estimate until they end. */
+/* From now on, SAMPLING_AUTO samples any workload for which that is several times cheaper than simulating it whole. */
+void settings_sample_if_cheaper(SimulationSettings *settings);
+/* The same, for a user who watches the estimate improve. Fails for SimPoint and SMARTS, which have no estimate until
+ * they end. */
 bool settings_for_watching(SimulationSettings *settings);
 /* Whether simulating this resolved design needs a recording that is not thinned to checkpoints. */
 bool settings_need_whole_recording(const SimulationSettings *settings, const Config *resolved);

@@ -3,16 +3,13 @@
 #include "base/system/parallel.h"
 #include "machine/learned/engine.h"
 #include "simulation/sampling/smarts.h"
+#include "simulation/sampling/source.h"
 #include "simulation/sampling/survey.h"
 
 #include <math.h>
 
 const char *const SAMPLING_NAMES[] = {"whole", "live", "simpoint", "smarts", "auto", NULL};
 const char *const ESTIMATOR_NAMES[] = {"regression", "livesim", NULL};
-
-/* The fewest samples that give an interval would cover about this many instructions anyway. */
-static const uint64_t SHORTEST_SAMPLED = 12000000;
-static const uint64_t LONGEST_WATCHED_WHOLE = 400000000;
 
 struct Simulation {
     const Workload *workload;
@@ -25,7 +22,7 @@ struct Simulation {
 };
 
 bool settings_for_watching(SimulationSettings *settings) {
-    settings->longest_whole = LONGEST_WATCHED_WHOLE;
+    settings_sample_if_cheaper(settings);
     return settings->sampling != SAMPLING_SIMPOINT && settings->sampling != SAMPLING_SMARTS;
 }
 
@@ -33,40 +30,6 @@ bool settings_need_whole_recording(const SimulationSettings *settings, const Con
     Window window = settings->window;
     return settings->sampling == SAMPLING_WHOLE || settings->sampling == SAMPLING_SMARTS || window.instructions ||
            window.thread || hardware_threads(resolved) > 1;
-}
-
-static uint64_t window_length(const WorkloadInfo *info, Window window) {
-    uint64_t length = info->instructions - min_u64(info->instructions, window.skip);
-    length -= min_u64(length, window.warmup);
-    return window.instructions ? min_u64(length, window.instructions) : length;
-}
-
-static bool choose_for_thinned(const WorkloadInfo *info, SimulationSettings *settings, Error *error) {
-    if (settings->sampling == SAMPLING_WHOLE || settings->window.thread)
-        return FAIL(error, "%s: it holds only checkpoints; %s needs a recording made with 'record --whole'", info->path,
-                    settings->window.thread ? "--guest-thread" : "--sampling whole");
-    settings->sampling = settings->sampling == SAMPLING_AUTO ? SAMPLING_LIVE : settings->sampling;
-    return true;
-}
-
-static Sampling choose_for_whole(const WorkloadInfo *info, const SimulationSettings *settings) {
-    uint64_t length = window_length(info, settings->window);
-    if (settings->sampling == SAMPLING_AUTO) {
-        bool is_long = settings->longest_whole && length > settings->longest_whole;
-        return is_long && !settings->window.thread ? SAMPLING_LIVE : SAMPLING_WHOLE;
-    }
-    if (settings->sampling == SAMPLING_WHOLE || settings->sampling == SAMPLING_SMARTS)
-        return settings->sampling;
-    const char *reason = NULL;
-    if (!info->instructions)
-        reason = "a trace has no checkpoints";
-    else if (settings->window.thread)
-        reason = "checkpoints are not of one thread alone";
-    else if (length < SHORTEST_SAMPLED)
-        reason = "it is too short to sample";
-    if (reason)
-        warning("%s: %s, so it is simulated whole", info->path, reason);
-    return reason ? SAMPLING_WHOLE : settings->sampling;
 }
 
 static void warn_of_whole(const Simulation *simulation) {
@@ -82,7 +45,6 @@ Simulation *simulation_open(const Workload *workload, const SimulationSettings *
 Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, const SimulationSettings *settings,
                                 Error *error) {
     const Workload *workload = workloads[0];
-    const WorkloadInfo *info = workload_info(workload);
     Simulation *simulation = allocate(1, sizeof *simulation);
     *simulation = (Simulation){.workload = workload, .mix = mix_new(workloads, count), .settings = *settings};
     SimulationSettings *own = &simulation->settings;
@@ -92,14 +54,10 @@ Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, 
         own->sampling = SAMPLING_WHOLE;
         return simulation;
     }
-    if (!info->checkpoints)
-        own->sampling = choose_for_whole(info, settings);
-    if (!info->checkpoints && (own->sampling == SAMPLING_WHOLE || own->sampling == SAMPLING_SMARTS))
+    bool is_chosen = choose_sampling(workload, own, &simulation->checkpoints, error);
+    if (is_chosen && !simulation->checkpoints)
         return simulation;
-    if (!info->checkpoints || choose_for_thinned(info, own, error))
-        simulation->checkpoints = checkpoints_open(workload, own->seed, error);
-    if (simulation->checkpoints)
-        simulation->survey = survey_open(simulation->checkpoints, own, error);
+    simulation->survey = is_chosen ? survey_open(simulation->checkpoints, own, error) : NULL;
     if (simulation->survey)
         return simulation;
     simulation_close(simulation);

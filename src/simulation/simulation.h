@@ -7,7 +7,8 @@
 
 typedef struct Simulation Simulation;
 
-/* The workload must outlive it. Warns where it cannot sample as asked, and so will simulate whole. */
+/* The workload must outlive it. It may take a pass over it, to draw checkpoints. Warns where it cannot sample as asked,
+ * and so will simulate whole. */
 Simulation *simulation_open(const Workload *workload, const SimulationSettings *settings, Error *error);
 /* The same for workloads that run at once. Wherever several threads can run at a time, the simulation is whole. */
 Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, const SimulationSettings *settings,

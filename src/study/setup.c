@@ -1,6 +1,7 @@
 #include "study/setup.h"
 
 #include "base/text/text_file.h"
+#include "design/chip.h"
 #include "design/core_file.h"
 #include "design/overrides.h"
 #include "machine/machine_metrics.h"
@@ -58,6 +59,13 @@ static bool use_workloads(const Names *workloads, Space *space, Error *error) {
     return FAIL_AT(error, "--workload");
 }
 
+/* Samples cannot simulate a chip, and a study should not compare estimates of some designs with exact results of
+ * others. */
+static bool may_have_chips(const Space *space) {
+    return hardware_threads(&space->base) > 1 || space->base.chip.copies > 1 || space_find(space, "cores") ||
+           space_find(space, "core.smt") || space_find(space, "workload.copies");
+}
+
 bool setup_load_space(Setup *setup, Space *space, Error *error) {
     *space = (Space){0};
     if (!setup->space_text)
@@ -65,6 +73,9 @@ bool setup_load_space(Setup *setup, Space *space, Error *error) {
     if (!setup->space_text || !space_parse(space, setup->space_path, setup->space_text, error) ||
         !load_base(setup, space, error) || !use_workloads(&setup->workloads, space, error))
         return false;
+    if (setup->may_sample && setup->simulation.sampling == SAMPLING_AUTO && !may_have_chips(space))
+        settings_sample_if_cheaper(&setup->simulation);
+    setup->may_sample = false;
     Metrics metrics = {0};
     Space simulated = screen_view(space);
     list_combined_metrics(&simulated, &metrics);

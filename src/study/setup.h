@@ -15,9 +15,10 @@ typedef struct {
     Names settings;  /* --set */
     Names workloads; /* --workload */
     SimulationSettings simulation;
-    bool traces;   /* the critical path, always, so that expressions may name its causes */
-    uint64_t jobs; /* outside commands at a time; 0 for one a core */
-    char *runs;    /* the folder in which outside commands work; NULL for a temporary one */
+    bool may_sample; /* the next setup_load_space is to decide whether long workloads are sampled by default */
+    bool traces;     /* the critical path, always, so that expressions may name its causes */
+    uint64_t jobs;   /* outside commands at a time; 0 for one a core */
+    char *runs;      /* the folder in which outside commands work; NULL for a temporary one */
 
     /* Kept by the first setup_load_space, so that no later one needs the space's file or the core's. */
     char *space_text;
@@ -49,3 +50,6 @@ bool setup_from_json(Setup *setup, json_t *object, Error *error);
  */
 bool setup_save(const Setup *setup, Store *store, Error *error);
 bool setup_restore(Setup *setup, Store *store, Error *error);
+/* For a setup from the command line. If the study at `path`, which may be NULL, already has results, the same workloads
+ * are sampled by default as when it was begun. */
+void setup_follow_study(Setup *setup, const char *path);

@@ -223,3 +223,27 @@ bool setup_restore(Setup *setup, Store *store, Error *error) {
     free(text);
     return is_read;
 }
+
+static void ignore_warning(const char *message) {
+    (void)message;
+}
+
+/* What is wrong with the study is for whoever opens it to write to report. */
+void setup_follow_study(Setup *setup, const char *path) {
+    Error ignored;
+    WarningHandler handler = set_warning_handler(ignore_warning);
+    Store *store = path ? store_open_to_read(path, &ignored) : NULL;
+    set_warning_handler(handler);
+    bool has_results = false;
+    char *text = NULL;
+    if (store && store_has_success(store, &has_results, &ignored) && has_results &&
+        store_get_note(store, NOTE, &text, &ignored) && text) {
+        json_t *object = json_loads(text, 0, NULL);
+        setup->simulation.longest_whole = count_in(json_object_get(object, "simulation"), "longest_whole");
+        json_decref(object);
+    }
+    setup->may_sample = !has_results;
+    free(text);
+    if (store)
+        store_close(store);
+}

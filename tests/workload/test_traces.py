@@ -6,6 +6,7 @@ import struct
 import subprocess
 
 import pytest
+from exploring import write_trace
 from harness import CORECAST, corecast, corecast_json
 
 RECORDS = 20000
@@ -87,3 +88,38 @@ def test_the_fingerprint_follows_the_content(saved):
     data = trace()
     prints = [corecast_json("info", saved(each))["fingerprint"] for each in (data, data, data[:-1] + b"!")]
     assert prints[0] == prints[1] != prints[2]
+
+
+@pytest.mark.parametrize("compressor", [None, *COMPRESSORS])
+def test_a_trace_is_given_checkpoints_unless_it_is_cut_short(saved, tmp_path, compressor):
+    plain = write_trace(tmp_path / "plain", RECORDS).read_bytes()
+    data = compress(plain, compressor) if compressor else plain
+    output = tmp_path / "trace.rec"
+    corecast("record", "-o", output, "--from", saved(data))
+    info = corecast_json("info", output)
+    assert (info["format"], info["instructions"], info["checkpoints"]) == ("recording", RECORDS, 1)
+    assert "cut short after" in corecast("record", "-o", output, "--from", saved(data[:-5]), status=1).stderr
+    assert corecast_json("info", output) == info
+
+
+def test_a_recording_of_a_trace_runs_like_the_trace(tmp_path):
+    path, output = write_trace(tmp_path / "plain", RECORDS), tmp_path / "trace.rec"
+    exact = corecast_json("run", path)
+    for options, checkpoints in ((), 1), (("--whole",), 0), (("--whole-up-to", RECORDS), 0):
+        corecast("record", "-o", output, "--from", path, *options)
+        assert corecast_json("info", output)["checkpoints"] == checkpoints
+        assert corecast_json("run", output)["cycles"] == pytest.approx(exact["cycles"], rel=0.005)
+
+
+def test_what_cannot_be_recorded_from_is_refused(saved, tmp_path):
+    path, output = saved(trace() + bytes(640)), tmp_path / "trace.rec"
+    for arguments, status, message in [
+        (("-o", output, "--from", path), 1, "record 20001"),
+        (("-o", path, "--from", path), 2, "would replace the ChampSim trace"),
+        (("-o", output, "--from", path, "--", "true"), 2, "not both"),
+        (("-o", output, "--from", path, "--cpu", "max"), 2, "for a program"),
+        (("-o", output, "--from", path, "--checkpoints", "1"), 2, "from 2 to"),
+        (("-o", output, "--from", CORECAST), 1, "this is a program"),
+    ]:
+        assert message in corecast("record", *arguments, status=status).stderr
+    assert list(tmp_path.iterdir()) == [path]

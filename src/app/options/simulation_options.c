@@ -1,5 +1,6 @@
 #include "app/options/simulation_options.h"
 
+#include "app/output/progress.h"
 #include "base/text/units.h"
 #include "design/core_file.h"
 #include "design/overrides.h"
@@ -45,6 +46,7 @@ static bool read_settings(const SimulationOptions *options, size_t engine_thread
     settings->samples = options->samples;
     settings->seed = options->seed;
     settings->threads = options->threads;
+    settings->on_drawing = progress_of_drawing;
     return read_choice("sampling", options->sampling, SAMPLING_NAMES, &settings->sampling, error) &&
            read_choice("estimator", options->estimator, ESTIMATOR_NAMES, &settings->estimator, error) &&
            read_share("error", options->error, &settings->error, error) &&
@@ -70,5 +72,6 @@ bool read_setup(const SimulationOptions *options, const TextList *workloads, con
         return false;
     /* --seed is the search's. A study may be carried on with another, and must keep its samples. */
     setup->simulation.seed = DEFAULT_SIMULATION_SETTINGS.seed;
+    setup_follow_study(setup, study);
     return true;
 }

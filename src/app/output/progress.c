@@ -10,6 +10,7 @@
 
 enum { BAR_WIDTH = 24 };
 static const double QUIET_SECONDS = 0.4;
+static const double QUIET_SECONDS_WITHOUT_BAR = 10;
 static const double REDRAW_SECONDS = 0.1;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -50,4 +51,17 @@ void progress_clear(void) {
     is_drawn = false;
     started = 0;
     pthread_mutex_unlock(&lock);
+}
+
+void progress_of_drawing(double fraction) {
+    static bool is_announced;
+    progress_show("Drawing checkpoints", fraction);
+    double elapsed = clock_seconds() - started;
+    if (!is_drawn && !is_announced && elapsed > QUIET_SECONDS_WITHOUT_BAR && fraction > 0 && fraction < 1) {
+        fprintf(stderr, "corecast: drawing checkpoints, about %.0f s left\n",
+                ceil(elapsed * (1 - fraction) / fraction));
+        is_announced = true;
+    }
+    if (fraction >= 1)
+        progress_clear();
 }

@@ -1,5 +1,5 @@
-/* An entry is a file that holds its full key and one zstd frame with a checksum. Its time of modification is that of
- * its last use.
+/* An entry is a file, whose time of modification is that of its last use. Content from memory is stored as its full key
+ * and one zstd frame with a checksum.
  *
  * The folder is scanned only when it may be over its bound. To tell when, each writer appends one byte to the file
  * `usage` for each block that it wrote. Appending needs no lock, so no process ever waits for another. The count
@@ -18,6 +18,7 @@
 #include <link.h>
 #include <math.h>
 #include <pthread.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zstd.h>
@@ -196,9 +197,23 @@ static bool unpack(Cursor stored, uint64_t key, Bytes *content) {
     return ZSTD_decompress(content->items, size, stored.at, stored.left) == size;
 }
 
+static int open_entry(Entry *entry, const char *kind, uint64_t key) {
+    int file = locate(entry, kind, key) ? open(entry->path, O_RDONLY | O_CLOEXEC) : -1;
+    if (file >= 0)
+        futimens(file, NULL);
+    return file;
+}
+
+int disk_cache_open(const char *kind, uint64_t key) {
+    Entry entry = {0};
+    int file = open_entry(&entry, kind, key);
+    entry_free(&entry);
+    return file;
+}
+
 bool disk_cache_get(const char *kind, uint64_t key, Bytes *content) {
     Entry entry = {0};
-    int file = locate(&entry, kind, key) ? open(entry.path, O_RDONLY | O_CLOEXEC) : -1;
+    int file = open_entry(&entry, kind, key);
     struct stat status;
     bool is_found = file >= 0 && fstat(file, &status) == 0 && status.st_size <= LARGEST_ENTRY;
     if (is_found) {
@@ -207,9 +222,7 @@ bool disk_cache_get(const char *kind, uint64_t key, Bytes *content) {
                    unpack((Cursor){stored, status.st_size}, entry.key, content);
         free(stored);
     }
-    if (is_found)
-        futimens(file, NULL);
-    else
+    if (!is_found)
         content->count = 0;
     if (file >= 0)
         close(file);
@@ -217,32 +230,51 @@ bool disk_cache_get(const char *kind, uint64_t key, Bytes *content) {
     return is_found;
 }
 
-/* Gives the bytes written, or 0 if that failed or they would take most of the cache. */
-static size_t write_packed(FILE *stream, uint64_t key, const void *content, size_t size) {
+/* One that would take most of the cache is not kept. */
+static bool start_entry(const Entry *entry, uint64_t bytes, AtomicFile *file) {
+    Error ignored;
+    return bytes <= disk_cache_bound() / 2 && atomic_file_open(file, entry->path, &ignored);
+}
+
+static void finish_entry(const Entry *entry, uint64_t bytes, AtomicFile *file, bool is_written) {
+    if (!is_written)
+        atomic_file_discard(file);
+    else if (atomic_file_commit_unsynced(file) && !keep_within_bound(entry->folder, divide_up(bytes, BLOCK_BYTES)))
+        unlink(entry->path);
+}
+
+/* Empty if that fails. */
+static Bytes pack(uint64_t key, const void *content, size_t size) {
     size_t room = ZSTD_compressBound(size);
-    void *packed = reallocate(NULL, room, 1);
+    uint8_t *stored = reallocate(NULL, sizeof key + room, 1);
+    memcpy(stored, &key, sizeof key);
     ZSTD_CCtx *packer = ZSTD_createCCtx();
     ZSTD_CCtx_setParameter(packer, ZSTD_c_compressionLevel, COMPRESSION_LEVEL);
     ZSTD_CCtx_setParameter(packer, ZSTD_c_checksumFlag, 1);
-    size_t length = ZSTD_compress2(packer, packed, room, content, size);
+    size_t length = ZSTD_compress2(packer, stored + sizeof key, room, content, size);
     ZSTD_freeCCtx(packer);
-    bool is_written = !ZSTD_isError(length) && length <= disk_cache_bound() / 2 &&
-                      fwrite(&key, sizeof key, 1, stream) == 1 && fwrite(packed, length, 1, stream) == 1;
-    free(packed);
-    return is_written ? sizeof key + length : 0;
+    return (Bytes){stored, .count = ZSTD_isError(length) ? 0 : sizeof key + length};
 }
 
 void disk_cache_put(const char *kind, uint64_t key, const void *content, size_t size) {
     Entry entry = {0};
     AtomicFile file = {0};
-    Error ignored;
-    if (size <= LARGEST_ENTRY && locate(&entry, kind, key) && atomic_file_open(&file, entry.path, &ignored)) {
-        size_t written = write_packed(file.stream, entry.key, content, size);
-        if (!written)
-            atomic_file_discard(&file);
-        else if (atomic_file_commit_unsynced(&file) &&
-                 !keep_within_bound(entry.folder, divide_up(written, BLOCK_BYTES)))
-            unlink(entry.path);
+    Bytes stored = size <= LARGEST_ENTRY && locate(&entry, kind, key) ? pack(entry.key, content, size) : (Bytes){0};
+    if (stored.count && start_entry(&entry, stored.count, &file))
+        finish_entry(&entry, stored.count, &file, fwrite(stored.items, stored.count, 1, file.stream) == 1);
+    free(stored.items);
+    entry_free(&entry);
+}
+
+void disk_cache_put_file(const char *kind, uint64_t key, int descriptor) {
+    Entry entry = {0};
+    AtomicFile file = {0};
+    struct stat status;
+    if (fstat(descriptor, &status) == 0 && locate(&entry, kind, key) && start_entry(&entry, status.st_size, &file)) {
+        off_t copied = 0;
+        while (sendfile(fileno(file.stream), descriptor, &copied, status.st_size - copied) > 0)
+            continue;
+        finish_entry(&entry, status.st_size, &file, copied == status.st_size);
     }
     entry_free(&entry);
 }

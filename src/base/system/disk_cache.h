@@ -12,6 +12,11 @@ bool disk_cache_get(const char *kind, uint64_t key, Bytes *content);
 /* Compresses it. Beyond the bound, the entries that were least recently got or put are removed. */
 void disk_cache_put(const char *kind, uint64_t key, const void *content, size_t size);
 
+/* The same for a file that is too large to hold in memory. It is kept as it is, so it must have checksums of its own.
+ * Opening gives a descriptor, or -1. */
+int disk_cache_open(const char *kind, uint64_t key);
+void disk_cache_put_file(const char *kind, uint64_t key, int descriptor);
+
 /* In bytes: $CORECAST_CACHE_SIZE, or 2 GiB. If it is 0, nothing is kept or found. */
 uint64_t disk_cache_bound(void);
 /* To be freed. NULL if the user has no home. */

@@ -5,6 +5,7 @@
 #include "base/math/statistics.h"
 #include "simulation/sampling/population.h"
 #include "simulation/sampling/sample.h"
+#include "simulation/sampling/source.h"
 
 #include <assert.h>
 #include <math.h>
@@ -111,7 +112,7 @@ static bool take_samples(Sums *sums, const Checkpoints *checkpoints, const Popul
 static bool profile_samples(Simulation *simulation, Question question, const Answer *answer, PathProfile *profile,
                             Error *error) {
     const SimulationSettings *settings = simulation_settings(simulation);
-    Checkpoints *checkpoints = checkpoints_open(simulation_workload(simulation), settings->seed, error);
+    Checkpoints *checkpoints = checkpoints_of_window(simulation_workload(simulation), settings, error);
     if (!checkpoints)
         return false;
     Population population = {0};

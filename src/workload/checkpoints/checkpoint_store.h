@@ -8,7 +8,9 @@ struct Checkpoints {
     const Workload *workload;
     CheckpointList list;
     /* A shallow copy of the workload's, whose chunks have their positions as their sequences. If that is whole, the
-     * chunks, lines and table here are this one's own. */
+     * chunks are this one's own, and the table and lines are those of `drawn`. */
     Recording recording;
-    FILE *drawn_lines; /* holds the lines of a whole recording; otherwise NULL */
+    Recording drawn;   /* thinned, but with no steps or code */
+    FILE *drawn_lines; /* its file; NULL unless the workload is whole */
+    Workload *adopted; /* NULL, or the workload */
 };

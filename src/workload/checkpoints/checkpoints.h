@@ -24,9 +24,25 @@ typedef struct {
 /* Never changes once open, so threads may share it. The workload must outlive it. */
 typedef struct Checkpoints Checkpoints;
 
-/* A thinned recording has its own. Those of a whole recording are drawn now, by the seed, in one pass over it. A
- * ChampSim trace has none, and the error says to simulate it whole. */
+/* A thinned recording has its own. Those of a whole recording are drawn from all of it, by the seed. It fails for a
+ * ChampSim trace, which workload/convert/thinned_trace.h must thin first. */
 Checkpoints *checkpoints_open(const Workload *workload, uint64_t seed, Error *error);
+
+/* The part of a run from which checkpoints are drawn, as if nothing else had run. */
+typedef struct {
+    uint64_t start; /* instructions before it */
+    uint64_t end;   /* may lie beyond the run */
+    uint64_t seed;
+    uint64_t most_checkpoints;
+    void (*on_progress)(double fraction); /* may be NULL; called only if a pass is needed, and last with 1 */
+    bool has_spare_thread;
+} Drawing;
+
+/* Of a whole recording, in one pass over the chunks that hold the part. They are kept in the disk cache. */
+Checkpoints *checkpoints_draw(const Workload *whole, Drawing drawing, Error *error);
+/* Those of a thinned recording of a part of a run. Closing them closes the recording. */
+Checkpoints *checkpoints_adopt(Workload *thinned, uint64_t start);
+
 const CheckpointList *checkpoints_list(const Checkpoints *checkpoints);
 const Workload *checkpoints_workload(const Checkpoints *checkpoints);
 void checkpoints_close(Checkpoints *checkpoints);

@@ -41,7 +41,7 @@ static bool copy_recording(RecordingWriter *writer, const Workload *workload, vo
     const Recording *whole = workload_recording(workload);
     *summary = whole->summary;
     copy_code(writer, whole);
-    StretchPass pass = {&whole->chunks, add_stretch, writer, on_progress};
+    StretchPass pass = {&whole->chunks, add_stretch, writer, on_progress, .has_spare_thread = true};
     return recording_each_stretch(whole, pass, error) || FAIL_AT(error, "%s", workload_info(workload)->path);
 }
 

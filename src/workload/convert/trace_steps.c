@@ -156,8 +156,9 @@ bool write_trace_steps(RecordingWriter *writer, const Workload *trace, TracePass
         is_read = read_stretch(&cutter, &writer->code, error);
         if (is_read && cutter.stretch.steps.count)
             writer_add(writer, &cutter.stretch);
-        if (pass->on_progress)
-            pass->on_progress(fmax(trace_reader_progress(cutter.reader), (double)cutter.position / (double)pass->end));
+        double fraction = fmax(trace_reader_progress(cutter.reader), (double)cutter.position / (double)pass->end);
+        if (pass->on_progress && fraction < 1)
+            pass->on_progress(fraction);
     }
     stretch_free(&cutter.stretch);
     map_free(&cutter.known);

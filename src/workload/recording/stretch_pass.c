@@ -32,8 +32,10 @@ bool recording_each_stretch(const Recording *recording, StretchPass pass, Error 
         stretch = next.decoder.stretch;
         next.decoder.stretch = spare;
         next.section++;
-        if (i + 1 < count)
+        if (i + 1 < count && pass.has_spare_thread)
             worker_give(&worker, decode, &next);
+        else if (i + 1 < count)
+            decode(&next);
         goes_on = pass.take(pass.context, &stretch);
         if (pass.on_progress)
             pass.on_progress((double)i / (double)count);

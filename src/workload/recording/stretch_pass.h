@@ -8,7 +8,8 @@ typedef struct {
     bool (*take)(void *context, Stretch *stretch); /* which has no events; returning false ends the pass early */
     void *context;
     void (*on_progress)(double fraction); /* may be NULL */
+    bool has_spare_thread;                /* to decode each chunk while the one before it is taken */
 } StretchPass;
 
-/* Another thread decodes each chunk while the one before it is taken. Fails only for a damaged recording. */
+/* Fails only for a damaged recording. */
 bool recording_each_stretch(const Recording *recording, StretchPass pass, Error *error);

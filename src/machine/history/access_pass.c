@@ -60,7 +60,8 @@ __attribute__((noinline)) static bool find_plain_hit(AccessPass *pass, Side side
     Cache *cache = &pass->caches.caches[side];
     uint64_t line = address >> cache->line_shift;
     const RecentPage *page = mmu_recent_page(&pass->mmu, side, address);
-    if (!cache->is_plain || (address + size - 1) >> cache->line_shift != line || !page)
+    if (!cache->is_plain || (side == SIDE_FETCH && cache->prefetcher) ||
+        (address + size - 1) >> cache->line_shift != line || !page)
         return false;
     int32_t slot = cache_find(cache, mmu_physical(&pass->mmu, page, address));
     if (slot == NO_SLOT)
@@ -101,7 +102,25 @@ __attribute__((noinline)) static void access_data_fully(AccessPass *pass, const 
         outcome->flags |= OUTCOME_TRAP;
 }
 
-ALWAYS_INLINE void access_each(PassCursor *cursor, uint16_t end, bool has_tlb) {
+/* The rest of a quick access, in a cache with a prefetcher. */
+ALWAYS_INLINE void prefetch_after_hit(AccessPass *pass, const Uop *uop, uint16_t index, CacheLine *line,
+                                      BatchHistory *result) {
+    Cache *cache = &pass->caches.caches[LEVEL_L1D];
+    uint64_t physical = (uint64_t)(cache->tags.tags[line - cache->lines] - 1) << cache->line_shift;
+    CorecastAccess access = {physical | (uop->address & ((1U << cache->line_shift) - 1)), uop->pc,
+                             uop->op == OP_LOAD ? CORECAST_LOAD : CORECAST_STORE, true, line->is_prefetched};
+    cache->counts.useful_prefetches += line->is_prefetched;
+    line->is_prefetched = false;
+    line->is_unasked = false;
+    UopHistory *outcome = &result->outcomes[index];
+    Cause cause = {&result->events, uop->pc, index, SIDE_DATA};
+    if (hierarchy_prefetch_after_hit(&pass->caches, &cause, &access, outcome->fill_age)) {
+        outcome->flags |= OUTCOME_DATA_EVENTS;
+        outcome->fill_age = 0;
+    }
+}
+
+ALWAYS_INLINE void access_each(PassCursor *cursor, uint16_t end, bool has_tlb, bool has_prefetcher) {
     AccessPass *pass = cursor->pass;
     Cache *cache = &pass->caches.caches[LEVEL_L1D];
     const Uop *uops = cursor->uops;
@@ -114,17 +133,17 @@ ALWAYS_INLINE void access_each(PassCursor *cursor, uint16_t end, bool has_tlb) {
         CacheLine *line = access_quickly(pass, SIDE_DATA, address, size, has_tlb);
         if (LIKELY(line)) {
             result->outcomes[index].fill_age = fill_age(cache->fills, line->fill);
+            line->is_dirty |= uop->op == OP_STORE;
+            if (has_prefetcher)
+                prefetch_after_hit(pass, uop, index, line, result);
         } else {
             access_data_fully(pass, uop, index, result);
             cache->counts.accesses--; /* it has counted itself */
         }
-        if (uop->op == OP_LOAD) {
+        if (uop->op == OP_LOAD)
             store_log_match(&pass->stores, address, size, &result->outcomes[index]);
-            continue;
-        }
-        store_log_add(&pass->stores, address, size);
-        if (line)
-            line->is_dirty = true;
+        else
+            store_log_add(&pass->stores, address, size);
     }
     cache->counts.accesses += access - cursor->access;
     cursor->access = access;
@@ -132,10 +151,13 @@ ALWAYS_INLINE void access_each(PassCursor *cursor, uint16_t end, bool has_tlb) {
 
 /* Does the loads and stores before the µop. */
 HOT_LOOP static void access_until(PassCursor *cursor, uint16_t end) {
-    if (cursor->pass->mmu.tlbs[SIDE_DATA].is_free)
-        access_each(cursor, end, false);
+    bool has_tlb = !cursor->pass->mmu.tlbs[SIDE_DATA].is_free;
+    if (cursor->pass->caches.caches[LEVEL_L1D].prefetcher)
+        access_each(cursor, end, has_tlb, true);
+    else if (has_tlb)
+        access_each(cursor, end, true, false);
     else
-        access_each(cursor, end, true);
+        access_each(cursor, end, false, false);
 }
 
 /* Whether the wrong path behind a branch misses in the instruction cache, and where. It stops at a page that the TLB

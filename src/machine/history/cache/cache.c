@@ -25,7 +25,7 @@ bool cache_init(Cache *cache, const CacheConfig *config, uint32_t page_size, Err
             return false;
         cache->prefetcher_state = cache->prefetcher->create(&cache->shape);
     }
-    cache->is_plain = !cache->policy && !cache->prefetcher && !cache->is_write_through;
+    cache->is_plain = !cache->policy && !cache->is_write_through;
     return true;
 }
 

@@ -62,18 +62,44 @@ static void write_back(CacheVisit visit, Level from, uint64_t address) {
     }
 }
 
+/* A prefetch stays within the page, and is dropped if the cache has the line. */
+static bool is_worth_prefetching(const Hierarchy *hierarchy, const Cache *cache, uint64_t address, uint64_t trigger) {
+    return !((address ^ trigger) >> hierarchy->page_shift) && cache_find(cache, address) == NO_SLOT;
+}
+
+static void prefetch(CacheVisit visit, Level level, const uint64_t *addresses, size_t count, uint64_t trigger) {
+    Cache *cache = &visit.hierarchy->caches[level];
+    for (size_t i = 0; i < count; i++) {
+        if (!is_worth_prefetching(visit.hierarchy, cache, addresses[i], trigger))
+            continue;
+        cache->counts.prefetches++;
+        CorecastAccess access = {.address = addresses[i], .pc = visit.cause->pc, .kind = CORECAST_PREFETCH};
+        read_line(visit, level, EVENT_PREFETCH, access);
+    }
+}
+
 static void prefetch_after(CacheVisit visit, const CacheLookup *lookup) {
     Cache *cache = &visit.hierarchy->caches[lookup->level];
     uint64_t addresses[CORECAST_MAX_PREFETCHES];
     size_t count = cache->prefetcher->observe(cache->prefetcher_state, &lookup->access, addresses);
-    for (size_t i = 0; i < count; i++) {
-        bool is_same_page = !((addresses[i] ^ lookup->access.address) >> visit.hierarchy->page_shift);
-        if (!is_same_page || cache_find(cache, addresses[i]) != NO_SLOT)
-            continue;
-        cache->counts.prefetches++;
-        CorecastAccess access = {.address = addresses[i], .pc = visit.cause->pc, .kind = CORECAST_PREFETCH};
-        read_line(visit, lookup->level, EVENT_PREFETCH, access);
-    }
+    prefetch(visit, lookup->level, addresses, count, lookup->access.address);
+}
+
+bool hierarchy_prefetch_after_hit(Hierarchy *hierarchy, const Cause *cause, const CorecastAccess *access, uint16_t age) {
+    Cache *cache = &hierarchy->caches[LEVEL_L1D];
+    uint64_t addresses[CORECAST_MAX_PREFETCHES];
+    size_t count = cache->prefetcher->observe(cache->prefetcher_state, access, addresses);
+    size_t first = 0;
+    while (first < count && !is_worth_prefetching(hierarchy, cache, addresses[first], access->address))
+        first++;
+    if (first == count)
+        return false;
+    MemoryEvent *event = add_event(cause, EVENT_DEMAND);
+    event->address = access->address;
+    event->first = event->found = LEVEL_L1D;
+    event->age = age;
+    prefetch((CacheVisit){hierarchy, cause}, LEVEL_L1D, addresses + first, count - first, access->address);
+    return true;
 }
 
 /* Counts the access and tells the replacement policy. Gives the line, or NULL on a miss. */

@@ -32,6 +32,10 @@ void hierarchy_free(Hierarchy *hierarchy);
 void hierarchy_access(Hierarchy *hierarchy, const Cause *cause, CorecastAccessKind kind, uint64_t address,
                       unsigned bytes);
 
+/* Shows the data cache's prefetcher a hit, on a line of that age, that the caller has counted. If it fetches nothing,
+ * this gives false and adds no events; otherwise those of hierarchy_access. */
+bool hierarchy_prefetch_after_hit(Hierarchy *hierarchy, const Cause *cause, const CorecastAccess *access, uint16_t age);
+
 /* Of a line that the instruction cache lacks. */
 void hierarchy_fetch_wrong_path(Hierarchy *hierarchy, const Cause *cause, uint64_t address);
 

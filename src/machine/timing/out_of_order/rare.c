@@ -85,12 +85,21 @@ static PathCause short_registers(const Core *core, const RobEntry *holder) {
     return left & REGISTER_SIGNS & UINT16_MAX ? CAUSE_INT_REGISTERS : CAUSE_FP_REGISTERS;
 }
 
+/* Whether registers would still be lacking once this entry is freed. If so, they are for every earlier entry too. */
+ALWAYS_INLINE bool is_short_after(const Core *core, const RobEntry *entry) {
+    return (core->spare_registers + entry->registers - core->registers) & REGISTER_SIGNS;
+}
+
 ALWAYS_INLINE void wait_for_registers(Core *core, DependenceGraph *graph) {
     Latest *latest = &core->latest;
     const RobEntry *holder = latest->entry - core->config.rob;
     if (core->register_holder > holder)
         holder = core->register_holder;
-    while (holder + 1 < latest->entry && (core->spare_registers + holder->registers - core->registers) & REGISTER_SIGNS)
+    /* It usually moves by a few entries, and the host cannot predict how many. */
+    if (holder + 4 < latest->entry)
+        holder += is_short_after(core, holder) + is_short_after(core, holder + 1) + is_short_after(core, holder + 2) +
+                  is_short_after(core, holder + 3);
+    while (holder + 1 < latest->entry && is_short_after(core, holder))
         holder++;
     core->register_holder = holder;
     if (graph && holder->freed > latest->dispatch)

@@ -6,7 +6,7 @@
 #include "workload/checkpoints/path_choice.h"
 
 enum { WARMUP_PER_ENTRY = 128, LEAST_WARMUP = 1000000, MOST_WARMUP = 4000000 };
-enum { PRIMER = 24000000, RUN_PER_PRIMER = 16 };
+enum { PRIMER = 12000000, RUN_PER_PRIMER = 16 };
 /* The paths chosen grow as the square root of this, so a quarter of it halves them. */
 enum { BLOCKS_A_BIT = 700 };
 

@@ -3,12 +3,15 @@
 #include "base/hash.h"
 #include "simulation/sampling/cache_warming.h"
 
+/* The pipeline and the memory queues forget their past much sooner. The store sets take about this long. */
+enum { DETAILED_WARMUP = 20000 };
+
 const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
     .uses_live_cache = true,
     .primer = WARMUP_BY_SIZE,
     .predictor_warmup = WARMUP_BY_SIZE,
     .history_warmup = UINT64_MAX,
-    .detailed_warmup = UINT64_MAX,
+    .detailed_warmup = DETAILED_WARMUP,
     .measured = UINT64_MAX,
 };
 

@@ -78,8 +78,8 @@ PROGRAMS: dict[str, Callable[[Path, float], Words]] = {
 }
 
 
-def record(name: str, scale: float, recording: Path, *options: str) -> None:
+def record(name: str, scale: float, recording: Path, *options: str, corecast: Path = CORECAST) -> None:
     """Records in the recording's folder, which also takes the program's input."""
-    command: Words = [CORECAST, "record", *options, "-o", recording, "--", *PROGRAMS[name](recording.parent, scale)]
+    command: Words = [corecast, "record", *options, "-o", recording, "--", *PROGRAMS[name](recording.parent, scale)]
     environment = {"PATH": "/usr/bin:/bin", "PYTHONHASHSEED": "0"}
     subprocess.run(command, cwd=recording.parent, env=environment, stdout=subprocess.DEVNULL, check=True)

@@ -64,6 +64,29 @@ TEST(caches_and_tlbs_of_any_shape_miss_as_lru_lists_do) {
     unsetenv("CORECAST_VECTORS");
 }
 
+static void strided_and_random_accesses(Kernel *kernel, uint64_t round) {
+    emit_load(kernel, 2, 0, round * 24 % (1 << 20))->pc += 4;
+    emit_store(kernel, 2, 0, (2 << 20) - round * 136 % (1 << 20))->pc += 8;
+    random_accesses(kernel, round);
+}
+
+/* With two ways, PLRU is LRU, and a cache with a policy takes the full path for every access. */
+TEST(quick_hits_train_a_prefetcher_as_the_full_path_does) {
+    naive_cache = naive_tlb = (NaiveCache){1, 1, 64, {0}, 0};
+    const char *const prefetchers[] = {"stride", "stream", "next-line"};
+    for (uint64_t seed = 0; seed < 2 * COUNT_OF(prefetchers); seed++) {
+        MachineCounts counts[2];
+        for (size_t i = 0; i < 2; i++) {
+            char *settings = format_text("l1d.ways=2 l1d.prefetcher=%s l1d.replacement=%s dtlb.entries=%d",
+                                         prefetchers[seed / 2], i ? "plru" : "lru", seed % 2 ? 16 : 0);
+            counts[i] = run_kernel(strided_and_random_accesses, seed << 32, settings);
+            free(settings);
+        }
+        assert_true(counts[0].history.caches[LEVEL_L1D].useful_prefetches > 0);
+        assert_memory_equal(&counts[0], &counts[1], sizeof counts[0]);
+    }
+}
+
 typedef struct {
     uint64_t start, end;
 } Span;
@@ -149,6 +172,7 @@ TEST(random_placement_gives_no_frame_twice) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(caches_and_tlbs_of_any_shape_miss_as_lru_lists_do),
+        cmocka_unit_test(quick_hits_train_a_prefetcher_as_the_full_path_does),
         cmocka_unit_test(the_store_log_finds_what_a_scan_of_all_stores_does),
         cmocka_unit_test(vector_lists_equal_scalar_ones),
         cmocka_unit_test(random_placement_gives_no_frame_twice),

@@ -26,7 +26,7 @@ typedef struct {
     unsigned line_shift;
     uint32_t fills;
     bool is_write_through;
-    bool is_plain;                     /* LRU and write-back: a hit needs only the tag array, the line and any prefetcher */
+    bool is_plain; /* LRU and write-back: a hit needs only the tag array, the line and any prefetcher */
     const CorecastReplacement *policy; /* NULL for LRU, which the tag array keeps itself */
     void *policy_state;
     const CorecastPrefetcher *prefetcher; /* or NULL */

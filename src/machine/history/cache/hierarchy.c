@@ -85,7 +85,8 @@ static void prefetch_after(CacheVisit visit, const CacheLookup *lookup) {
     prefetch(visit, lookup->level, addresses, count, lookup->access.address);
 }
 
-bool hierarchy_prefetch_after_hit(Hierarchy *hierarchy, const Cause *cause, const CorecastAccess *access, uint16_t age) {
+bool hierarchy_prefetch_after_hit(Hierarchy *hierarchy, const Cause *cause, const CorecastAccess *access,
+                                  uint16_t age) {
     Cache *cache = &hierarchy->caches[LEVEL_L1D];
     uint64_t addresses[CORECAST_MAX_PREFETCHES];
     size_t count = cache->prefetcher->observe(cache->prefetcher_state, access, addresses);

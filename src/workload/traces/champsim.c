@@ -105,26 +105,29 @@ static bool refill(TraceReader *reader, Error *error) {
     return true;
 }
 
-ALWAYS_INLINE bool take_record(TraceReader *reader, TraceRecord *record, Error *error) {
-    const size_t record_size = reader->layout->size;
-    if (reader->size - reader->at < 2 * record_size && !reader->has_read_all && !refill(reader, error))
-        return false;
-    size_t left = reader->size - reader->at;
-    const uint8_t *bytes = reader->buffer + reader->at;
-    *record = (TraceRecord){0};
-    if (left < record_size)
-        return true;
-    if (!champsim_is_record(bytes))
-        return FAIL(error, "the trace is damaged: record %llu is not an instruction",
-                    (unsigned long long)reader->records + 1);
-    *record = (TraceRecord){bytes, champsim_pc(left < 2 * record_size ? bytes : bytes + record_size)};
-    reader->records++;
-    reader->at += record_size;
-    return true;
+/* Unless the trace ends first. The record after them is held too, since it tells where the last one leads. */
+static bool hold_records(TraceReader *reader, size_t count, Error *error) {
+    return reader->size - reader->at >= (count + 1) * reader->layout->size || reader->has_read_all ||
+           refill(reader, error);
 }
 
-bool trace_reader_take(TraceReader *reader, TraceRecord *record, Error *error) {
-    return take_record(reader, record, error);
+static bool fail_at_record(const TraceReader *reader, Error *error) {
+    return FAIL(error, "the trace is damaged: record %llu is not an instruction",
+                (unsigned long long)reader->records + 1);
+}
+
+bool trace_reader_block(TraceReader *reader, uint64_t limit, TraceBlock *block, uint64_t *addresses, Error *error) {
+    if (!hold_records(reader, MAX_TRACE_BLOCK, error))
+        return false;
+    size_t held = (uint32_t)(reader->size - reader->at) / (uint32_t)reader->layout->size;
+    *block = (TraceBlock){0};
+    if (!held)
+        return true;
+    *block =
+        champsim_block(reader->layout, reader->buffer + reader->at, held, min_u64(limit, MAX_TRACE_BLOCK), addresses);
+    reader->records += block->count;
+    reader->at += block->count * reader->layout->size;
+    return block->count || fail_at_record(reader, error);
 }
 
 bool trace_reader_is_cut_short(const TraceReader *reader) {
@@ -138,18 +141,24 @@ void warn_of_trace_cut_short(const char *path, uint64_t instructions) {
 }
 
 bool trace_reader_next(TraceReader *reader, uint64_t limit, UopBatch *batch, Error *error) {
+    const size_t record_size = reader->layout->size;
     while (batch->instructions < limit && batch->count + MAX_RECORD_UOPS <= BATCH_UOPS) {
-        TraceRecord record;
-        if (!take_record(reader, &record, error))
+        if (!hold_records(reader, 1, error))
             return false;
-        if (!record.bytes) {
+        size_t left = reader->size - reader->at;
+        if (left < record_size) {
             if (trace_reader_is_cut_short(reader))
                 warn_of_trace_cut_short(reader->path, reader->records);
             break;
         }
-        batch->count +=
-            patterns_uops(&reader->patterns, reader->layout, record.bytes, record.next_pc, batch->uops + batch->count);
+        const uint8_t *record = reader->buffer + reader->at;
+        if (!champsim_is_record(record))
+            return fail_at_record(reader, error);
+        uint64_t next_pc = champsim_pc(left < 2 * record_size ? record : record + record_size);
+        batch->count += patterns_uops(&reader->patterns, reader->layout, record, next_pc, batch->uops + batch->count);
         batch->instructions++;
+        reader->records++;
+        reader->at += record_size;
     }
     return true;
 }

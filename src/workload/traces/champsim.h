@@ -16,14 +16,12 @@ bool trace_reader_next(TraceReader *reader, uint64_t limit, UopBatch *batch, Err
 double trace_reader_progress(const TraceReader *reader);
 void trace_reader_close(TraceReader *reader);
 
-/* Reading records instead of µops. */
+/* Reading blocks of records instead of µops. */
 
-typedef struct {
-    const uint8_t *bytes; /* good until the next is taken; NULL at the end of the trace */
-    uint64_t next_pc;     /* of the last record, its own */
-} TraceRecord;
+enum { MAX_TRACE_BLOCK = 64, MAX_TRACE_BLOCK_ACCESSES = MAX_TRACE_BLOCK * MAX_RECORD_ACCESSES };
 
-bool trace_reader_take(TraceReader *reader, TraceRecord *record, Error *error);
+/* The limit is not 0. The block is good until the next is read, and is empty only at the end of the trace. */
+bool trace_reader_block(TraceReader *reader, uint64_t limit, TraceBlock *block, uint64_t *addresses, Error *error);
 /* At the end of the trace: whether that lay within a record or a compressed stream. */
 bool trace_reader_is_cut_short(const TraceReader *reader);
 void warn_of_trace_cut_short(const char *path, uint64_t instructions);

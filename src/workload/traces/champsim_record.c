@@ -2,7 +2,9 @@
  * so branches that read it wait for each other, and most writes of the stack pointer are free. */
 #include "workload/traces/champsim_record.h"
 
+#include "base/hash.h"
 #include "base/numbers.h"
+#include "workload/format.h"
 
 #include <string.h>
 
@@ -62,8 +64,9 @@ static Registers gather_registers(const uint8_t *slots, size_t count, uint8_t le
 }
 
 /* Gives how many slots are used, and may write an address for each of the others too. */
-static size_t gather_addresses(const uint8_t *slots, size_t count, uint64_t *addresses) {
+ALWAYS_INLINE size_t gather_addresses(const uint8_t *slots, size_t count, uint64_t *addresses) {
     size_t used = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         uint64_t address;
         memcpy(&address, slots + i * sizeof address, sizeof address);
@@ -118,18 +121,44 @@ static void set_targets(Uop *uop, const uint8_t *regs) {
     }
 }
 
-bool champsim_split(const TraceLayout *layout, const uint8_t *record, TraceInstruction *instruction,
-                    uint64_t *addresses) {
-    *instruction = (TraceInstruction){.is_branch = record[BRANCH_AT], .is_taken = record[TAKEN_AT]};
-    bool writes_ip = false;
-    for (size_t i = 0; i < layout->outputs; i++) {
-        instruction->targets[i] = record[TARGETS_AT + i];
-        writes_ip |= record[TARGETS_AT + i] == INSTRUCTION_POINTER;
+TraceInstruction champsim_split(const TraceLayout *layout, const uint8_t *record, uint64_t *addresses) {
+    TraceInstruction instruction = {.is_branch = record[BRANCH_AT], .is_taken = record[TAKEN_AT]};
+    memcpy(instruction.targets, record + TARGETS_AT, layout->outputs);
+    memcpy(instruction.sources, record + TARGETS_AT + layout->outputs, TRACE_SLOTS);
+    instruction.loads = gather_addresses(record + layout->loads_at, TRACE_SLOTS, addresses);
+    instruction.stores = gather_addresses(record + layout->stores_at, layout->outputs, addresses + instruction.loads);
+    return instruction;
+}
+
+ALWAYS_INLINE TraceBlock find_block(const TraceLayout *layout, const uint8_t *records, size_t held, size_t most,
+                                    uint64_t *addresses) {
+    TraceBlock block = {records, .hash = hash_mix(champsim_pc(records))};
+    for (const uint8_t *record = records; champsim_is_record(record); record += layout->size) {
+        uint64_t pc = champsim_pc(record);
+        block.next_pc = ++block.count < held ? champsim_pc(record + layout->size) : pc;
+        bool is_last = block.count == most || block.next_pc <= pc || block.next_pc - pc > MAX_INSTRUCTION_BYTES;
+        for (size_t i = 0; i < layout->outputs; i++)
+            is_last |= record[TARGETS_AT + i] == INSTRUCTION_POINTER;
+        size_t loads = gather_addresses(record + layout->loads_at, TRACE_SLOTS, addresses + block.accesses);
+        size_t stores =
+            gather_addresses(record + layout->stores_at, layout->outputs, addresses + block.accesses + loads);
+        block.accesses += loads + stores;
+        /* The flags and registers, of which CloudSuite has two more bytes. */
+        uint64_t words[2] = {0};
+        memcpy(words, record + BRANCH_AT, TARGETS_AT - BRANCH_AT + layout->outputs + TRACE_SLOTS);
+        uint64_t rest = words[1] | loads << 16 | stores << 24 | (pc - champsim_pc(records)) << 32;
+        block.hash = hash_mix(block.hash + hash_mix(words[0]) + rest);
+        if (is_last)
+            break;
     }
-    memcpy(instruction->sources, record + TARGETS_AT + layout->outputs, TRACE_SLOTS);
-    instruction->loads = gather_addresses(record + layout->loads_at, TRACE_SLOTS, addresses);
-    instruction->stores = gather_addresses(record + layout->stores_at, layout->outputs, addresses + instruction->loads);
-    return writes_ip;
+    return block;
+}
+
+TraceBlock champsim_block(const TraceLayout *layout, const uint8_t *records, size_t held, size_t most,
+                          uint64_t *addresses) {
+    if (layout == &STANDARD_LAYOUT)
+        return find_block(&STANDARD_LAYOUT, records, held, most, addresses);
+    return find_block(&CLOUDSUITE_LAYOUT, records, held, most, addresses);
 }
 
 static size_t crack(const TraceInstruction *instruction, uint64_t pc, const uint64_t *addresses, uint64_t next_pc,
@@ -170,14 +199,13 @@ static size_t crack(const TraceInstruction *instruction, uint64_t pc, const uint
 }
 
 size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t next_pc, Uop *uops) {
-    TraceInstruction instruction;
-    uint64_t addresses[2 * TRACE_SLOTS];
-    champsim_split(layout, record, &instruction, addresses);
+    uint64_t addresses[MAX_RECORD_ACCESSES];
+    TraceInstruction instruction = champsim_split(layout, record, addresses);
     return crack(&instruction, champsim_pc(record), addresses, next_pc, uops);
 }
 
 void champsim_decode(const TraceInstruction *instruction, Cracking cracking, uint64_t pc, DecodedInstruction *decoded) {
-    decoded->count = crack(instruction, pc, (uint64_t[2 * TRACE_SLOTS]){0}, 0, decoded->uops);
+    decoded->count = crack(instruction, pc, (uint64_t[MAX_RECORD_ACCESSES]){0}, 0, decoded->uops);
     decoded->access_source = ACCESS_RECORDED;
     if (cracking == CRACKING_CHAMPSIM)
         champsim_rename_all(decoded->uops, decoded->count);

@@ -5,7 +5,12 @@
 
 #include <stddef.h>
 
-enum { TRACE_SLOTS = 4, MAX_RECORD_UOPS = 2 * TRACE_SLOTS + 2, LARGEST_RECORD = 96 };
+enum {
+    TRACE_SLOTS = 4,
+    MAX_RECORD_ACCESSES = 2 * TRACE_SLOTS,
+    MAX_RECORD_UOPS = MAX_RECORD_ACCESSES + 2,
+    LARGEST_RECORD = 96
+};
 
 /* Where a record's fields are. The address, two flags and the targets' start are the same in all. */
 typedef struct {
@@ -42,9 +47,21 @@ typedef struct {
 
 _Static_assert(sizeof(TraceInstruction) == 12, "stored as it is");
 
-/* Lists the addresses of the loads and then of the stores, and may write to all 2 * TRACE_SLOTS places. Gives whether
- * the last µop is a branch. */
-bool champsim_split(const TraceLayout *layout, const uint8_t *record, TraceInstruction *instruction,
-                    uint64_t *addresses);
+/* Lists the addresses of the loads and then of the stores, and may write to all MAX_RECORD_ACCESSES places. */
+TraceInstruction champsim_split(const TraceLayout *layout, const uint8_t *record, uint64_t *addresses);
 /* As isa_decode does, except that a branch already says whether it is taken. Safe for any bytes. */
 void champsim_decode(const TraceInstruction *instruction, Cracking cracking, uint64_t pc, DecodedInstruction *decoded);
+
+/* Records up to a branch, or up to one that the next does not follow within an instruction's length. */
+typedef struct {
+    const uint8_t *records;
+    size_t count;
+    size_t accesses;
+    uint64_t next_pc; /* at the end of the trace, the last record's own */
+    uint64_t hash;    /* of all but the addresses of the accesses */
+} TraceBlock;
+
+/* Takes at most `most` of the records that are held, and stops before one that is not an instruction. Lists their
+ * addresses as champsim_split does. */
+TraceBlock champsim_block(const TraceLayout *layout, const uint8_t *records, size_t held, size_t most,
+                          uint64_t *addresses);

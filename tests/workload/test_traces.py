@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 from exploring import write_trace
-from harness import CORECAST, corecast, corecast_json
+from harness import CORECAST, ROOT, corecast, corecast_json
 
 RECORDS = 20000
 COMPRESSORS = ["gzip", "xz", "bzip2", "zstd"]
@@ -123,3 +123,9 @@ def test_what_cannot_be_recorded_from_is_refused(saved, tmp_path):
     ]:
         assert message in corecast("record", *arguments, status=status).stderr
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_stored_recording_of_a_trace_still_gives_its_uops():
+    """It was recorded from write_trace(path, 500), in which every third instruction loads."""
+    answer = corecast_json("run", ROOT / "tests" / "data" / "version-3-trace.rec")
+    assert (answer["instructions"], answer["loads"], answer["stores"]) == (500, 167, 0)

@@ -43,13 +43,23 @@ bool trace_count(const Workload *trace, uint64_t most, uint64_t *instructions, E
     return true;
 }
 
-static bool write_thinned(const Workload *trace, Drawing drawing, const char *path, Error *error) {
+/* Where drafts have no names, the folder is removed for the length of the pass, so that Ctrl-C leaves nothing behind.
+ */
+static bool write_steps(RecordingWriter *writer, const char *folder, const Workload *trace, TracePass *pass,
+                        Error *error) {
+    bool is_removed = rmdir(folder) == 0;
+    return write_trace_steps(writer, trace, pass, error) &&
+           (!is_removed || mkdir(folder, 0700) == 0 ||
+            FAIL(error, "%s: cannot make the folder: %s", folder, strerror(errno)));
+}
+
+static bool write_thinned(const Workload *trace, Drawing drawing, const char *folder, const char *path, Error *error) {
     RecordingWriter writer;
     TracePass pass = {drawing.start, drawing.end, .on_progress = drawing.on_progress};
     if (!writer_open(&writer, path, ISA_UNKNOWN, error))
         return false;
     if (writer_thin(&writer, (Thinning){.seed = drawing.seed, .most_checkpoints = drawing.most_checkpoints}, error) &&
-        write_trace_steps(&writer, trace, &pass, error))
+        write_steps(&writer, folder, trace, &pass, error))
         return writer_commit(&writer, &(RecordingSummary){.flags = pass.is_cut_short ? RECORDED_CUT_SHORT : 0}, error);
     writer_discard(&writer);
     return false;
@@ -63,7 +73,7 @@ static int thin_temporarily(const Workload *trace, Drawing drawing, Error *error
         return -1;
     }
     char *path = format_text("%s/checkpoints", folder);
-    bool is_written = write_thinned(trace, drawing, path, error);
+    bool is_written = write_thinned(trace, drawing, folder, path, error);
     int descriptor = is_written ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (is_written && descriptor < 0)
         error_set(error, "%s: cannot open: %s", path, strerror(errno));

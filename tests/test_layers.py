@@ -17,7 +17,7 @@ ORDERS = {
     "machine/timing": "critical_path memory in_order out_of_order",
     "simulation": "groups mixes sampling simpoint critical_path learning",
     "simulation/learning": "teachers training assessment",
-    "study": "readers space store evaluators slurm import search surrogate methods ask views",
+    "study": "readers space store evaluators slurm import search surrogate racing methods ask views",
     "app": "library server output options commands",
 }
 

@@ -42,7 +42,8 @@ static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, 
         replay->evaluations++;
         if (!replay->found_after && worsening_of_trial(&replay->scalarization, replay->optimum, trial) <= NEAR_ENOUGH)
             replay->found_after = replay->evaluations;
-        receiver.receive(receiver.context, i, &(Outcome){trial->has_failed ? "failed" : NULL, trial->metrics});
+        receiver.receive(receiver.context, i,
+                         &(Outcome){trial->has_failed ? "failed" : NULL, .metrics = trial->metrics});
     }
     return true;
 }

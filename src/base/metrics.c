@@ -24,6 +24,13 @@ double metrics_get(const Metrics *metrics, const char *name) {
     return metric ? metric->value : NAN;
 }
 
+Metrics metrics_copy(const Metrics *metrics) {
+    Metrics copy = {0};
+    for (size_t i = 0; i < metrics->count; i++)
+        *ARRAY_ADD(copy) = (Metric){copy_text(metrics->items[i].name), metrics->items[i].value};
+    return copy;
+}
+
 void metrics_free(Metrics *metrics) {
     for (size_t i = 0; i < metrics->count; i++)
         free(metrics->items[i].name);

@@ -15,4 +15,5 @@ typedef ARRAY(Metric) Metrics;
 void metrics_set(Metrics *metrics, const char *name, double value);
 /* NaN when there is no such metric. */
 double metrics_get(const Metrics *metrics, const char *name);
+Metrics metrics_copy(const Metrics *metrics);
 void metrics_free(Metrics *metrics);

@@ -12,6 +12,8 @@ Answer answer_unknown(Stage stage) {
 void answer_free(Answer *answer) {
     metrics_free(&answer->metrics);
     metrics_free(&answer->margins);
+    for (size_t i = 0; i < EXTREMES; i++)
+        metrics_free(&answer->extremes[i]);
 }
 
 double recorded_instructions(const Metrics *metrics) {

@@ -28,6 +28,8 @@ typedef struct {
     double cpi;
 } TimedStretch;
 
+enum { EXTREMES = 4 };
+
 typedef struct {
     Stage stage;
     double fraction; /* of the stage; a guess while sampling */
@@ -40,6 +42,9 @@ typedef struct {
     TimedStretch latest[2]; /* on each design; zero until there is one */
     Metrics metrics;        /* at the end, for the whole window */
     Metrics margins;        /* of the metrics, if they are estimates */
+    /* Empty, unless it was estimated from an anchor. Then they are the metrics with the cycles at either end of their
+     * interval, and all other counters at either end of theirs, the anchor's own being taken as exact. */
+    Metrics extremes[EXTREMES];
 } Answer;
 
 typedef struct {

@@ -34,7 +34,21 @@ bool facts_agree(const Facts *then, const Facts *now, Error *error);
 typedef struct {
     const char *failure; /* why the design has no metrics; or NULL */
     Metrics metrics;
+    /* These are not stored. */
+    bool is_brief;           /* it rests on brief samples */
+    const Metrics *extremes; /* NULL, unless it was estimated from an anchor; then as an Answer's */
 } Outcome;
+
+/* How many samples to spend on a batch. Zeroed, each design gets all of them, and is estimated from those alone. */
+typedef struct {
+    /* Designs that get all the samples. Each design of the batch is then estimated from its ratio to the nearest. */
+    const Design *const *anchors;
+    size_t anchor_count;
+    bool anchors_on_base; /* the space's own core is one too */
+    size_t brief_samples; /* with anchors, take at most so many, and brief ones; or 0 */
+    bool
+        meets_error; /* first raise the number of samples, for good, until the batch's one design is within the error */
+} Effort;
 
 /* Called from any thread, but never from two at once. Returning false from either stops the batch. */
 typedef struct {
@@ -58,7 +72,11 @@ struct Evaluator {
     /* Set by a Slurm worker. If the worker dies, the first design that it has not yet reported is marked as failed, so
      * users' plugins must then run on one design at a time. */
     bool isolates_plugins;
-    /* Set by a search. A design that cannot beat that cost may then get fewer samples, and stopped_early of 1. */
-    bool may_stop_early;
-    double cost_to_beat;
+    bool saves_often; /* set if results are kept: they should then come every few seconds, even at some cost */
+
+    bool can_pair;               /* the samples of two designs, so an effort may have anchors */
+    bool can_race;               /* an effort may also have brief samples, or meet the error */
+    double sampling_error;       /* that was asked for */
+    const size_t *least_samples; /* NULL, or for each workload how many are all of them, if more than the base needs */
+    Effort effort;               /* set between batches */
 };

@@ -1,9 +1,10 @@
 #include "study/exploration.h"
 
 #include "base/hash.h"
-#include "study/evaluators/early_stopping.h"
+#include "base/system/clock.h"
 #include "study/method.h"
-#include "study/unfinished.h"
+#include "study/racing/race.h"
+#include "study/time_estimate.h"
 
 #include <math.h>
 #include <string.h>
@@ -37,6 +38,11 @@ enum {
     EFFORT_OF_AUTO = 500,
 };
 
+/* RACING_NOW_AND_THEN waits for so many designs, and then until they have grown so many times. */
+enum { FIRST_RACE = 64, GROWTH_BETWEEN_RACES = 8 };
+/* A shorter wait is not worth announcing. */
+static const double LEAST_ANNOUNCED_SECONDS = 2;
+
 /* Which designs have been offered, and those of them that wait for the next batch. */
 struct OfferQueue {
     Map known;     /* hashes of design keys */
@@ -48,6 +54,11 @@ struct OfferQueue {
     uint64_t batch_start;   /* how many designs had been evaluated when the batch began */
     uint64_t design_effort; /* of checking one design against the constraints */
     uint64_t batch_effort;  /* spent on excluded designs since the batch began */
+    Race *race;
+    bool is_racing;    /* the batch enters the race */
+    bool is_race_due;  /* once the batch is in */
+    TimeEstimate time; /* of the new designs */
+    TimeEstimate revision_time;
 };
 
 static uint64_t hash_key(const char *key) {
@@ -67,46 +78,110 @@ static void commit(Exploration *exploration, bool is_optional) {
         exploration->result.ending = END_FAILED;
 }
 
+static void announce(const Exploration *exploration, double seconds, double designs, const char *work,
+                     const char *addition) {
+    if (!exploration->announcer.say || !(seconds >= LEAST_ANNOUNCED_SECONDS))
+        return;
+    char count[QUANTITY_TEXT];
+    char *duration = describe_duration(seconds);
+    char *text = format_text("Estimated time: about %s %s %s more design%s%s.", duration, work,
+                             format_grouped((uint64_t)fmin(designs, 0x1p63), count), designs > 1 ? "s" : "", addition);
+    exploration->announcer.say(exploration->announcer.context, text);
+    free(text);
+    free(duration);
+}
+
+/* Choosing the samples took one design in full, which tells what each finalist of a race will take. */
+static void estimate_time(Exploration *exploration, double done, double expected) {
+    OfferQueue *queue = exploration->queue;
+    double seconds =
+        time_estimate_update(&queue->time, clock_seconds(), done, expected, exploration->evaluator->delivers_in_bursts);
+    if (seconds == 0)
+        return;
+    bool is_certain = exploration->result.ending != END_NONE;
+    char *each = describe_duration(queue->time.preparation);
+    char *addition = format_text(", and then about %s for each that leads", each);
+    const char *works[2][2] = {{"for up to", "for"}, {"for a first look at up to", "for a first look at"}};
+    announce(exploration, seconds, ceil(expected - done), works[queue->is_racing][is_certain],
+             queue->is_racing ? addition : "");
+    free(addition);
+    free(each);
+}
+
 static bool report(void *context, double designs_done) {
     Exploration *exploration = context;
     commit(exploration, true);
     double expected = (double)fminl(exploration->settings.budget, space_size(exploration->space));
     if (exploration->result.ending != END_NONE)
         expected = (double)designs_taken(exploration);
-    double fraction =
-        ((double)(exploration->result.resumed + exploration->queue->batch_start) + designs_done) / fmax(expected, 1);
+    double done = (double)(exploration->result.resumed + exploration->queue->batch_start) + designs_done;
+    if (exploration->queue->batch.count)
+        estimate_time(exploration, done, expected);
     Progress progress = exploration->progress;
-    if (progress.report && !progress.report(progress.context, fraction) && exploration->result.ending != END_FAILED)
+    if (progress.report && !progress.report(progress.context, done / fmax(expected, 1)) &&
+        exploration->result.ending != END_FAILED)
         exploration->result.ending = END_INTERRUPTED;
     return exploration->result.ending < END_INTERRUPTED;
 }
 
-static bool receive(void *context, size_t index, const Outcome *outcome) {
+static bool receive(void *context, size_t index, const Outcome *given) {
     Exploration *exploration = context;
     OfferQueue *queue = exploration->queue;
-    if (store_add(exploration->store, queue->batch_positions.items[index], &queue->batch.items[index], outcome,
-                  exploration->error))
+    uint64_t position = queue->batch_positions.items[index];
+    const Design *design = &queue->batch.items[index];
+    Outcome outcome = *given;
+    if (queue->is_racing)
+        outcome.metrics = race_enter(queue->race, position, design, given);
+    if (store_add(exploration->store, position, design, &outcome, exploration->error))
         exploration->result.evaluated++;
     else
+        exploration->result.ending = END_FAILED;
+    if (queue->is_race_due && exploration->result.evaluated == queue->batch_start + queue->batch.count &&
+        !race_begin(queue->race, exploration->error))
         exploration->result.ending = END_FAILED;
     if (!exploration->evaluator->delivers_in_bursts)
         commit(exploration, true);
     if (exploration->settings.method->reads_trials)
-        queue->batch_trials[index] = trial_new(&queue->batch.items[index], outcome);
+        queue->batch_trials[index] = trial_new(design, &outcome);
+    if (queue->is_racing)
+        metrics_free(&outcome.metrics);
     return exploration->result.ending != END_FAILED;
+}
+
+static bool is_race_due(const Exploration *exploration) {
+    uint64_t enough = max_u64(FIRST_RACE, GROWTH_BETWEEN_RACES * race_last_size(exploration->queue->race));
+    return exploration->racing == RACING_EACH_BATCH ||
+           (exploration->racing == RACING_NOW_AND_THEN && designs_taken(exploration) >= enough);
+}
+
+static void run_race(Exploration *exploration, bool (*run)(Race *race, Error *error)) {
+    if (exploration->result.ending < END_INTERRUPTED && !run(exploration->queue->race, exploration->error))
+        exploration->result.ending = END_FAILED;
+}
+
+void exploration_conclude_race(Exploration *exploration) {
+    run_race(exploration, race_conclude);
+}
+
+static void evaluate_batch(Exploration *exploration) {
+    OfferQueue *queue = exploration->queue;
+    Evaluator *evaluator = exploration->evaluator;
+    queue->is_racing = exploration->racing != RACING_NEVER && race_is_possible(queue->race);
+    queue->is_race_due = queue->is_racing && is_race_due(exploration);
+    evaluator->has_more_rounds = exploration->settings.method->reads_trials || queue->is_racing;
+    if (report(exploration, 0) && queue->batch.count &&
+        !((!queue->is_racing || race_first_look(queue->race, &evaluator->effort, exploration->error)) &&
+          evaluator->evaluate(evaluator, queue->batch.items, queue->batch.count,
+                              (Receiver){receive, report, exploration}, exploration->error)))
+        exploration->result.ending = END_FAILED;
+    evaluator->effort = (Effort){0};
 }
 
 bool exploration_evaluate(Exploration *exploration) {
     OfferQueue *queue = exploration->queue;
     queue->batch_trials = allocate(queue->batch.count, sizeof(Trial *));
-    Evaluator *evaluator = exploration->evaluator;
-    Receiver receiver = {receive, report, exploration};
-    evaluator->has_more_rounds = exploration->settings.method->reads_trials;
-    if (evaluator->may_stop_early)
-        evaluator->cost_to_beat = exploration->is_training_batch ? INFINITY : least_cost(&exploration->trials);
-    if (report(exploration, 0) && queue->batch.count &&
-        !evaluator->evaluate(evaluator, queue->batch.items, queue->batch.count, receiver, exploration->error))
-        exploration->result.ending = END_FAILED;
+    bool has_designs = queue->batch.count;
+    evaluate_batch(exploration);
     commit(exploration, true);
     for (size_t i = 0; i < queue->batch.count; i++) {
         design_free(&queue->batch.items[i]);
@@ -117,6 +192,9 @@ bool exploration_evaluate(Exploration *exploration) {
     queue->batch.count = queue->batch_positions.count = 0;
     queue->batch_start = exploration->result.evaluated;
     queue->batch_effort = 0;
+    /* A method that has spent its budget goes on to report, so its results must be final. */
+    if (has_designs && queue->is_racing)
+        run_race(exploration, exploration_room(exploration) ? race_run : race_conclude);
     return exploration->result.ending == END_NONE;
 }
 
@@ -200,21 +278,38 @@ static void resume_result(void *context, const StoredResult *result) {
         trials_add(&exploration->trials, trial_new(&resumption->design, &result->outcome));
 }
 
-static bool report_finishing(void *context, double fraction) {
+static bool report_revision(void *context, double designs_done, size_t count, bool is_foreseen) {
     Exploration *exploration = context;
+    if (is_foreseen)
+        announce(exploration,
+                 time_estimate_update(&exploration->queue->revision_time, clock_seconds(), designs_done, (double)count,
+                                      exploration->evaluator->delivers_in_bursts),
+                 ceil((double)count - designs_done), "to finish", "");
     Progress progress = exploration->progress;
-    if (progress.report && !progress.report(progress.context, fraction))
+    if (progress.report && !progress.report(progress.context, designs_done / (double)count))
         exploration->result.ending = END_INTERRUPTED;
     return exploration->result.ending != END_INTERRUPTED;
 }
 
-static void finish_earlier_results(Exploration *exploration, bool takes_all) {
-    Finishing finishing = {exploration->space,
-                           exploration->evaluator,
-                           exploration->store,
-                           {.report = report_finishing, .context = exploration}};
-    if (exploration->result.ending < END_INTERRUPTED && !finish_results(&finishing, takes_all, exploration->error))
+static void replace_trial(void *context, const Design *design, const Outcome *outcome) {
+    Exploration *exploration = context;
+    if (trials_find(&exploration->trials, design))
+        trials_put(&exploration->trials, trial_new(design, outcome));
+}
+
+/* A race that an earlier run left, or that a new goal calls for, comes before the method sees any result. A sweep will
+ * finish every design anyway. */
+static void take_up_earlier_results(Exploration *exploration, Revision *revision) {
+    OfferQueue *queue = exploration->queue;
+    if (!add_missing_paths(revision, exploration->error) || !(queue->race = race_open(revision, exploration->error)))
         exploration->result.ending = END_FAILED;
+    if (exploration->settings.method->reads_trials)
+        run_race(exploration, race_run);
+    Resumption resumption = {exploration, design_create(exploration->space)};
+    if (exploration->result.ending != END_FAILED &&
+        !store_each(exploration->store, resume_result, &resumption, exploration->error))
+        exploration->result.ending = END_FAILED;
+    design_free(&resumption.design);
 }
 
 bool exploration_run(Exploration *exploration, Error *error) {
@@ -222,20 +317,20 @@ bool exploration_run(Exploration *exploration, Error *error) {
     exploration->queue = &queue;
     exploration->error = error;
     queue.design_effort = effort_of_design(exploration->space);
-    Resumption resumption = {exploration, design_create(exploration->space)};
-    finish_earlier_results(exploration, exploration->settings.finishes_stopped);
-    if (exploration->result.ending != END_FAILED && !store_each(exploration->store, resume_result, &resumption, error))
-        exploration->result.ending = END_FAILED;
+    Revision revision = {exploration->space, exploration->evaluator, exploration->store,
+                         report_revision,    replace_trial,          .context = exploration};
+    take_up_earlier_results(exploration, &revision);
     if (exploration->result.ending == END_NONE)
         exploration->settings.method->search(exploration);
     if (exploration->result.ending == END_NONE)
         exploration->result.ending = END_EXHAUSTED;
-    exploration_evaluate(exploration);
+    if (queue.race)
+        exploration_evaluate(exploration);
     /* Only now is it known whether `auto` chose the grid. */
-    if (!exploration->settings.method->reads_trials)
-        finish_earlier_results(exploration, true);
+    bool is_sweep = !exploration->settings.method->reads_trials && exploration->racing == RACING_NEVER;
+    run_race(exploration, is_sweep ? race_finish_all : race_conclude);
     commit(exploration, false);
-    design_free(&resumption.design);
+    race_close(queue.race);
     trials_free(&exploration->trials);
     map_free(&queue.known);
     map_free(&queue.positions);

@@ -46,13 +46,26 @@ typedef struct {
     const Method *method; /* a method may put the one that it chose in its own place */
     uint64_t budget;      /* of the space's designs in the study, earlier runs' included */
     uint64_t seed;
-    double target_error;   /* of a model, 0.01 for 1%; 0 if none is asked for */
-    double temperature;    /* at which annealing starts; 0 for the usual */
-    uint64_t population;   /* of a genetic search; 0 for the usual */
-    uint64_t batch_size;   /* of a method that learns; 0 for its own */
-    size_t threads;        /* for learning; 0 for every core */
-    bool finishes_stopped; /* finish every design that a search stopped early, not only those that might now win */
+    double target_error; /* of a model, 0.01 for 1%; 0 if none is asked for */
+    double temperature;  /* at which annealing starts; 0 for the usual */
+    uint64_t population; /* of a genetic search; 0 for the usual */
+    uint64_t batch_size; /* of a method that learns; 0 for its own */
+    size_t threads;      /* for learning; 0 for every core */
 } SearchSettings;
+
+/* When designs that entered with brief samples are raced. At the end they always are. */
+typedef enum {
+    RACING_NEVER, /* they get all the samples at once */
+    RACING_AT_END,
+    RACING_NOW_AND_THEN,
+    RACING_EACH_BATCH, /* so that a result never changes once the method has seen it */
+} Racing;
+
+/* Says how long the run is expected to take, and again if that proves far out. The text is a sentence. */
+typedef struct {
+    void (*say)(void *context, const char *text); /* may be NULL */
+    void *context;
+} Announcer;
 
 /* How the run went. The designs' own results are in the store. */
 typedef struct {
@@ -72,14 +85,14 @@ typedef struct {
     SearchSettings settings;
     Progress progress;
     Baselines *baselines; /* from the space's screen, for the methods that learn; or NULL */
+    Announcer announcer;
 
     ExplorationResult result;
 
     /* For the method, while it runs. The trials are the space's results in the study, earlier runs' included, in the
      * order offered; they are kept only if the method reads them. */
     Trials trials;
-    bool
-        is_training_batch; /* a model will learn from the queued designs or be tested on them, so none may stop early */
+    Racing racing; /* set before the first batch; it applies only where workloads are sampled */
     Error *error;
     OfferQueue *queue;
 } Exploration;
@@ -91,6 +104,8 @@ bool exploration_run(Exploration *exploration, Error *error);
 bool exploration_offer(Exploration *exploration, Design *design);
 /* Evaluates what is queued, so that the trials have it. False once the method must stop. */
 bool exploration_evaluate(Exploration *exploration);
+/* Races the designs that may still win, as the run would at its end. */
+void exploration_conclude_race(Exploration *exploration);
 /* How many more designs the budget allows. A method that stops for lack of them sets END_BUDGET. */
 uint64_t exploration_room(const Exploration *exploration);
 

@@ -2,6 +2,7 @@
 
 #include "study/evaluators/evaluators.h"
 #include "study/method.h"
+#include "study/racing/ties.h"
 #include "study/space/default_objective.h"
 #include "study/surrogate/baselines.h"
 
@@ -48,10 +49,17 @@ static bool explore_into(Store *store, Study *study, const StudyRequest *request
     if (!setup_save(study->setup, store, error) || (request->retries_failed && !store_forget_failures(store, error)) ||
         !add_fail_fast(&study->evaluator, &study->space, store, error))
         return false;
-    Exploration exploration = {&study->space, study->evaluator, store, request->search, .progress = request->progress};
+    Exploration exploration = {&study->space,
+                               study->evaluator,
+                               store,
+                               request->search,
+                               .progress = request->progress,
+                               .announcer = request->announcer};
     bool is_done = note_search(&exploration, error) && open_screen(&exploration, study->setup, request->path, error) &&
                    exploration_run(&exploration, error) &&
-                   ranking_build(&report->ranking, store, &study->space, max_u64(request->top, 1), error);
+                   ranking_build(&report->ranking, store, &study->space, max_u64(request->top, 1), error) &&
+                   (exploration.result.ending == END_INTERRUPTED ||
+                    find_ties(&report->ranking, study->evaluator, request->progress, error));
     baselines_close(exploration.baselines);
     report->settings = exploration.settings;
     report->result = exploration.result;
@@ -61,6 +69,7 @@ static bool explore_into(Store *store, Study *study, const StudyRequest *request
 bool study_explore(Study *study, const StudyRequest *request, StudyReport *report, Error *error) {
     *report = (StudyReport){.space = &study->space};
     warn_if_ranked_by_cycles(&study->space);
+    study->evaluator->saves_often = request->path;
     study->evaluator->traces = study->setup->traces;
     if (study->setup->traces && !study->evaluator->can_trace)
         return FAIL_USAGE(error, "--critical-path: the evaluator of %s does not give the critical path",

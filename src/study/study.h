@@ -28,6 +28,7 @@ typedef struct {
     bool retries_failed;
     size_t top; /* how many designs to rank, where there is one objective */
     Progress progress;
+    Announcer announcer;
 } StudyRequest;
 
 typedef struct {

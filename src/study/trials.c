@@ -7,22 +7,25 @@ double objective_cost(const Objective *objective, const Design *design, const Me
     return objective->is_maximized ? -value : value;
 }
 
-Trial *trial_new(const Design *design, const Outcome *outcome) {
-    const Space *space = design->space;
-    Trial *trial = allocate(1, sizeof *trial);
-    trial->design = design_copy(design);
-    trial->costs = allocate(space->goal.objectives.count, sizeof *trial->costs);
+void trial_judge(Trial *trial, const Outcome *outcome) {
+    const Design *design = &trial->design;
+    const Goal *goal = &design->space->goal;
     trial->has_failed = outcome->failure;
-    for (size_t i = 0; !trial->has_failed && i < outcome->metrics.count; i++) {
-        Metric metric = outcome->metrics.items[i];
-        *ARRAY_ADD(trial->metrics) = (Metric){copy_text(metric.name), metric.value};
-    }
-    trial->is_feasible = !trial->has_failed && !design_broken_constraint(design, &trial->metrics);
-    for (size_t i = 0; i < space->goal.objectives.count; i++) {
+    trial->is_feasible = !trial->has_failed && !design_broken_constraint(design, &outcome->metrics);
+    for (size_t i = 0; i < goal->objectives.count; i++) {
         trial->costs[i] =
-            trial->has_failed ? NAN : objective_cost(&space->goal.objectives.items[i], design, &trial->metrics);
+            trial->has_failed ? NAN : objective_cost(&goal->objectives.items[i], design, &outcome->metrics);
         trial->is_feasible &= isfinite(trial->costs[i]) != 0;
     }
+}
+
+Trial *trial_new(const Design *design, const Outcome *outcome) {
+    Trial *trial = allocate(1, sizeof *trial);
+    trial->design = design_copy(design);
+    trial->costs = allocate(design->space->goal.objectives.count, sizeof *trial->costs);
+    if (!outcome->failure)
+        trial->metrics = metrics_copy(&outcome->metrics);
+    trial_judge(trial, outcome);
     return trial;
 }
 

@@ -21,6 +21,8 @@ typedef struct {
 /* Its value, negated if it is maximized. */
 double objective_cost(const Objective *objective, const Design *design, const Metrics *metrics);
 
+/* Sets all but the design and the metrics. The trial has room for its costs. */
+void trial_judge(Trial *trial, const Outcome *outcome);
 Trial *trial_new(const Design *design, const Outcome *outcome);
 /* Takes the trial over. */
 void trials_add(Trials *trials, Trial *trial);

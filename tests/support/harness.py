@@ -28,6 +28,9 @@ def corecast(*arguments, status=0, **options):
     assert result.returncode == status, result.stderr
     if not RECORDINGS_REPEAT and options["text"]:
         result.stderr = re.sub(r".*this recording will not repeat.*\n", "", result.stderr)
+    if options["text"]:
+        # Whether a run is long enough to announce depends on the host.
+        result.stderr = re.sub(r"(?m)^Estimated time: .*\n", "", result.stderr)
     return result
 
 

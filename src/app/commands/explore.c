@@ -36,6 +36,12 @@ static bool show_progress(void *context, double fraction) {
     return !was_interrupted();
 }
 
+static void show_estimate(void *context, const char *text) {
+    (void)context;
+    progress_clear();
+    fprintf(stderr, "%s\n", text);
+}
+
 static bool read_explore_setup(Setup *setup, const ExploreOptions *options, Error *error) {
     if (!read_setup(&options->simulation, &options->workloads, options->study, setup, error))
         return false;
@@ -106,6 +112,8 @@ static int explore(const char *path, const ExploreOptions *options) {
                             .retries_failed = options->retries_failed,
                             .top = options->top,
                             .progress = {.report = show_progress}};
+    /* On a cluster, the first results say little about how long the others will wait in the queue. */
+    request.announcer.say = options->slurm.is_wanted ? NULL : show_estimate;
     bool is_read = read_search_settings(&request.search, options, &error) &&
                    read_explore_setup(&setup, options, &error) && check_slurm_options(&options->slurm, &error);
     request.search.threads = setup.simulation.threads;

@@ -12,7 +12,7 @@ static const char *const ENDINGS[] = {
     [END_GAVE_UP] = "gave-up",     [END_INTERRUPTED] = "interrupted",
 };
 
-static const char *const INTERVAL_METRICS[] = {"cpi_low", "cpi_high", "speedup_low", "speedup_high"};
+static const char *const INTERVAL_METRICS[] = {"cpi_low", "cpi_high", "speedup_low", "speedup_high", "samples"};
 
 typedef ARRAY(const char *) MetricNames;
 
@@ -70,10 +70,17 @@ static void add_heading(TextTable *table, const Space *space, const MetricNames 
     table->columns = table->cells.count;
 }
 
-static void add_row(TextTable *table, size_t place, const Ranked *ranked, const MetricNames *metrics) {
+static size_t count_ties(const Ranking *ranking) {
+    size_t count = 0;
+    for (size_t i = 0; i < ranking->designs.count; i++)
+        count += ranking->designs.items[i].tie == TIE_WITH_FIRST;
+    return count;
+}
+
+static void add_row(TextTable *table, size_t place, bool is_tied, const Ranked *ranked, const MetricNames *metrics) {
     const Space *space = ranked->design.space;
     char text[SETTING_TEXT];
-    text_table_add(table, format_grouped(place, text));
+    text_table_add(table, is_tied ? "1=" : format_grouped(place, text));
     for (size_t i = 0; i < space->set_count; i++)
         if (is_shown(space, &space->columns.items[i]))
             text_table_add(table, value_text(space->columns.items[i].parameter, ranked->design.values[i], text));
@@ -106,13 +113,17 @@ static void print_designs(const Space *space, const Ranking *ranking) {
             show_metric(&metrics, space, INTERVAL_METRICS[i]);
     TextTable table = {.aligns_right = true};
     add_heading(&table, space, &metrics);
+    size_t ties = count_ties(ranking);
     for (size_t i = 0; i < ranking->designs.count; i++)
-        add_row(&table, i + 1, &ranking->designs.items[i], &metrics);
+        add_row(&table, i + 1, i ? ranking->designs.items[i].tie == TIE_WITH_FIRST : ties, &ranking->designs.items[i],
+                &metrics);
     text_table_print(&table);
     if (are_estimates)
         puts("\nThese are estimates.");
     if (are_estimates && !isnan(metrics_get(best, "speedup")))
         puts("The speed-up is over the space's own core, on the same samples, so its interval is the tighter one.");
+    if (ties)
+        puts("The designs marked 1= tie: the samples cannot show that the first is better than the others.");
     free(metrics.items);
 }
 
@@ -172,8 +183,8 @@ static json_t *ranked_to_json(const Ranked *ranked) {
     for (size_t i = 0; i < space->goal.objectives.count; i++)
         json_object_set_new(objectives, space->goal.objectives.items[i].expression.text,
                             json_quantity(ranked->objectives[i]));
-    return json_pack("{so so so}", "design", design_to_json(&ranked->design), "objectives", objectives, "metrics",
-                     metrics);
+    return json_pack("{so so so so*}", "design", design_to_json(&ranked->design), "objectives", objectives, "metrics",
+                     metrics, "tied", ranked->tie ? json_boolean(ranked->tie == TIE_WITH_FIRST) : NULL);
 }
 
 void print_exploration_json(const StudyReport *report) {
@@ -199,6 +210,8 @@ void print_exploration_json(const StudyReport *report) {
     json_object_set_new(object, "failed", json_integer((json_int_t)ranking->failed));
     json_object_set_new(object, "infeasible", json_integer((json_int_t)ranking->infeasible));
     json_object_set(object, "best", ranking->designs.count ? json_array_get(designs, 0) : json_null());
+    if (ranking->designs.count > 1 && ranking->designs.items[1].tie)
+        json_object_set_new(object, "ties", json_integer((json_int_t)count_ties(ranking)));
     json_object_set_new(object, space->goal.objectives.count > 1 ? "front" : "top", designs);
     if (report->result.findings.keys)
         json_object_update(object, report->result.findings.keys);

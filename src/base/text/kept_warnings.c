@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "base/text/json.h"
 
+#include <stdlib.h>
+
 static json_t *kept;
 static WarningHandler outer;
 
@@ -22,6 +24,10 @@ void warnings_stop_keeping(void) {
 }
 
 void warnings_raise_again(const json_t *texts) {
-    for (size_t i = 0; i < json_array_size(texts); i++)
-        warning("%s", json_string_value(json_array_get(texts, i)) ?: "");
+    for (size_t i = 0; i < json_array_size(texts); i++) {
+        char *message = text_from_json(json_array_get(texts, i));
+        if (message)
+            warning("%s", message);
+        free(message);
+    }
 }

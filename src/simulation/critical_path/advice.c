@@ -107,8 +107,9 @@ static bool try_changes(Simulation *simulation, const AdviceQuestion *question, 
     bool is_done = true;
     for (size_t i = 0; is_done && i < count; i++)
         is_done = remedy_apply(&changes[i].remedy, question->given, &designs[i], error);
-    is_done = is_done && simulation_fix_samples(simulation, &own, (Observer){keep_waiting, &progress}, error) &&
-              (simulate_designs(simulation, designs, count, progress, answers) ||
+    is_done = is_done && config_resolve(&own, error) &&
+              simulation_fix_samples(simulation, &own, (Observer){keep_waiting, &progress}, error) &&
+              (simulate_designs(simulation, &own, designs, count, progress, answers) ||
                FAIL(error, "the simulation was cancelled"));
     advice->changes.count = 0;
     for (size_t i = 0; i < count; i++) {

@@ -1,9 +1,8 @@
 #include "study/ask/query.h"
 
 #include "base/text/nearest.h"
-#include "study/evaluators/early_stopping.h"
+#include "study/racing/race.h"
 #include "study/surrogate/baselines.h"
-#include "study/unfinished.h"
 
 #include <string.h>
 
@@ -12,20 +11,25 @@ typedef struct {
     Design studied;
     Design asked;
     Metrics kept; /* none for all of them */
+    bool was_raced_for;
 } QueryLoader;
 
 static Outcome keep_metrics(Metrics *kept, Outcome outcome) {
     for (size_t i = 0; i < kept->count; i++)
         kept->items[i].value = metrics_get(&outcome.metrics, kept->items[i].name);
-    return kept->count ? (Outcome){outcome.failure, *kept} : outcome;
+    return kept->count ? (Outcome){outcome.failure, .metrics = *kept} : outcome;
 }
 
 static void load_result(void *context, const StoredResult *result) {
     QueryLoader *loader = context;
     Outcome outcome = keep_metrics(&loader->kept, result->outcome);
-    if (design_from_json(&loader->studied, result->design) && design_is_allowed(&loader->studied) &&
-        design_from_json(&loader->asked, result->design))
-        trials_add(&loader->query->trials, trial_new(&loader->asked, &outcome));
+    if (!design_from_json(&loader->studied, result->design) || !design_is_allowed(&loader->studied) ||
+        !design_from_json(&loader->asked, result->design))
+        return;
+    trials_add(&loader->query->trials, trial_new(&loader->asked, &outcome));
+    loader->query->undecided += loader->query->space.evaluation.kind == EVALUATOR_BUILT_IN &&
+                                race_left_undecided(&result->outcome.metrics, loader->was_raced_for) &&
+                                !design_broken_constraint(&loader->asked, NULL);
 }
 
 static bool load_trials(Query *query, Store *store, const QueryOptions *options, Error *error) {
@@ -34,7 +38,8 @@ static bool load_trials(Query *query, Store *store, const QueryOptions *options,
     for (size_t i = 0; i < needed.count; i++)
         metrics_set(&loader.kept, needed.items[i], NAN);
     names_free(&needed);
-    bool is_loaded = store_each(store, load_result, &loader, error);
+    bool is_loaded = race_was_for(store, &query->space, &loader.was_raced_for, error) &&
+                     store_each(store, load_result, &loader, error);
     design_free(&loader.studied);
     design_free(&loader.asked);
     metrics_free(&loader.kept);
@@ -152,23 +157,11 @@ Query *query_open(const QueryOptions *options, Error *error) {
     return NULL;
 }
 
-size_t query_count_undecided(const Query *query) {
-    double least = least_cost(&query->trials);
-    size_t count = 0;
-    for (size_t i = 0; query->space.evaluation.kind == EVALUATOR_BUILT_IN && i < query->trials.all.count; i++) {
-        const Trial *trial = query->trials.all.items[i];
-        count += is_stopped_early(&trial->metrics) && !design_broken_constraint(&trial->design, NULL) &&
-                 !trial_cannot_beat(trial, least);
-    }
-    return count;
-}
-
 void query_warn_of_undecided(const Query *query) {
-    size_t count = query_count_undecided(query);
-    if (count)
+    if (query->undecided)
         warning("%s: designs that a search stopped early have only rough results, and %zu of them could matter to this "
-                "question; 'corecast ask ... best' finishes them",
-                query->path, count);
+                "question; 'corecast ask ... best' decides them",
+                query->path, query->undecided);
 }
 
 void query_close(Query *query) {

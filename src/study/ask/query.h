@@ -32,14 +32,13 @@ typedef struct {
     Coding coding;
     Surrogate *surrogate;
     uint64_t seed;
+    size_t undecided; /* designs that were stopped early, and have not been raced for this question */
 } Query;
 
 /* Reads the study and fits the model. It runs nothing that the study names. */
 Query *query_open(const QueryOptions *options, Error *error);
 void query_close(Query *query);
 
-/* The designs that a search stopped early for the study's objective, and that the question's does not rule out. */
-size_t query_count_undecided(const Query *query);
 void query_warn_of_undecided(const Query *query);
 
 /* Each setting is KEY=VALUE. Other parameters are as in the best design so far. Free the design even if this fails. */

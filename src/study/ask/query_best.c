@@ -4,9 +4,6 @@
 #include "study/surrogate/incumbents.h"
 #include "study/surrogate/model_report.h"
 #include "study/surrogate/predicted_design.h"
-#include "study/unfinished.h"
-
-#include <string.h>
 
 enum { USUAL_CHECKS = 5 };
 
@@ -16,36 +13,22 @@ typedef struct {
     const Candidates *picks;
 } Check;
 
-static void move_to(Design *design, const Design *other) {
-    memcpy(design->choices, other->choices, design->space->axis_count * sizeof *design->choices);
-    design_update(design);
-}
-
-/* Gives the query the study's result for a design of the asked space. */
-static void take_result(Check *check, const Design *design) {
-    const Trial *trial = trials_find(&check->exploration.trials, design);
-    if (trial)
-        trials_put(&check->query->trials,
-                   trial_new(design, &(Outcome){trial->has_failed ? "failed" : NULL, trial->metrics}));
-}
-
+/* The exploration has raced the study's designs for the question by now, which may have changed any result. */
 static void evaluate_picks(Exploration *exploration) {
     Check *check = (Check *)exploration;
     const Candidates *picks = check->picks;
     exploration->settings.budget = exploration->result.resumed + picks->all.count;
-    Design design = design_create(exploration->space);
-    for (size_t i = 0; i < picks->all.count && exploration->result.ending == END_NONE; i++) {
-        move_to(&design, picks->all.items[i]);
-        exploration_offer(exploration, &design);
-    }
-    design_free(&design);
+    exploration_conclude_race(exploration);
+    for (size_t i = 0; i < picks->all.count && exploration->result.ending == END_NONE; i++)
+        exploration_offer(exploration, picks->all.items[i]);
     exploration_evaluate(exploration);
-    const Trials *asked = &check->query->trials;
-    for (size_t i = 0; i < asked->all.count; i++)
-        if (is_stopped_early(&asked->all.items[i]->metrics))
-            take_result(check, &asked->all.items[i]->design);
-    for (size_t i = 0; i < picks->all.count; i++)
-        take_result(check, picks->all.items[i]);
+    for (size_t i = 0; i < exploration->trials.all.count; i++) {
+        const Trial *trial = exploration->trials.all.items[i];
+        trials_put(&check->query->trials, trial_new(&trial->design, &(Outcome){trial->has_failed ? "failed" : NULL,
+                                                                               .metrics = trial->metrics}));
+    }
+    if (exploration->result.ending < END_INTERRUPTED)
+        check->query->undecided = 0;
 }
 
 static bool simulate(Query *query, const Candidates *picks, Progress progress, Error *error) {
@@ -54,13 +37,7 @@ static bool simulate(Query *query, const Candidates *picks, Progress progress, E
     if (!evaluator)
         return false;
     Store *store = store_open_to_write(query->path, &query->studied, &evaluator->facts, error);
-    Check check = {{&query->studied,
-                    evaluator,
-                    store,
-                    {&method, .finishes_stopped = query_count_undecided(query)},
-                    .progress = progress},
-                   query,
-                   picks};
+    Check check = {{&query->space, evaluator, store, {.method = &method}, .progress = progress}, query, picks};
     bool is_done = store && exploration_run(&check.exploration, error);
     findings_free(&check.exploration.result.findings);
     if (store)
@@ -114,7 +91,7 @@ json_t *query_best(Query *query, size_t checks, size_t top, Progress progress) {
     for (size_t i = 0; i < min_u64(checks, picks.all.count); i++)
         candidates_add_allowed(&checked, picks.all.items[i]);
     Error error;
-    if ((checked.all.count || (checks && query_count_undecided(query))) && !simulate(query, &checked, progress, &error))
+    if ((checked.all.count || (checks && query->undecided)) && !simulate(query, &checked, progress, &error))
         warning("the model's recommendations could not be simulated: %s", error.message);
     query_warn_of_undecided(query);
     TrialList trials = trial_list(&query->trials);

@@ -1,9 +1,13 @@
 #include "base/hash.h"
+#include "base/map.h"
+#include "base/system/clock.h"
 #include "base/system/file_identity.h"
 #include "base/system/parallel.h"
 #include "simulation/groups/grouping.h"
-#include "study/evaluators/early_stopping.h"
+#include "simulation/sampling/paired.h"
 #include "study/evaluators/evaluators.h"
+#include "study/evaluators/group_queue.h"
+#include "study/evaluators/kept_samples.h"
 #include "workload/workload.h"
 
 #include <math.h>
@@ -20,7 +24,9 @@ typedef struct {
     Simulation **simulations; /* one for each workload */
     bool is_sampled;          /* some workload is */
     bool are_samples_fixed;
-    bool can_stop_early;
+    Config base; /* that fixes the samples */
+    KeptSamples *kept;
+    GroupPace paces[2]; /* with full samples or none, and with brief ones */
     HistoryCache *history_cache;
     FileStamp **stamps; /* for each workload, of its files */
     Map design_faults;  /* hashes of the failures that have been shown to be the design's; under the batch's lock */
@@ -30,10 +36,17 @@ typedef struct {
 typedef struct {
     struct SimulatorBatch *batch;
     double fraction;
-    bool is_stopped_early;
+    bool is_brief;
     char *failure;
     Metrics metrics;
+    Metrics extremes[EXTREMES];
 } DesignRun;
+
+/* On one workload. */
+typedef struct {
+    ARRAY(DesignSamples *) samples;
+    ARRAY(uint64_t) keys;
+} Anchors;
 
 typedef struct SimulatorBatch {
     Simulator *simulator;
@@ -41,9 +54,10 @@ typedef struct SimulatorBatch {
     Receiver receiver;
     DesignRun *runs; /* each design's together */
     GroupEntry *entries;
-    GroupEnds group_ends;
+    Anchors *anchors;     /* for each workload */
     size_t group_threads; /* that each group may use */
     pthread_mutex_t lock;
+    GroupQueue queue;
     size_t *finished; /* runs, for each design */
     double runs_done;
     bool is_stopped;
@@ -59,17 +73,36 @@ typedef struct {
     size_t count;
 } GroupRun;
 
-static Outcome combine(const Space *space, const DesignRun *runs) {
+/* `extreme` is EXTREMES for the estimates themselves. */
+static Metrics combine_runs(const Space *space, const DesignRun *runs, size_t extreme) {
     size_t count = space->evaluation.workloads.count;
-    for (size_t i = 0; i < count; i++)
-        if (runs[i].failure)
-            return (Outcome){.failure = runs[i].failure};
     Metrics *each = allocate(count, sizeof *each);
     for (size_t i = 0; i < count; i++)
-        each[i] = runs[i].metrics;
-    Outcome outcome = {.metrics = combine_metrics(space, each)};
+        each[i] = extreme < EXTREMES ? runs[i].extremes[extreme] : runs[i].metrics;
+    Metrics metrics = combine_metrics(space, each);
     free(each);
+    return metrics;
+}
+
+/* The extremes are for the outcome to point at. */
+static Outcome combine(const Space *space, const DesignRun *runs, Metrics extremes[EXTREMES]) {
+    Outcome outcome = {.extremes = extremes};
+    for (const DesignRun *run = runs; run < runs + space->evaluation.workloads.count; run++) {
+        if (run->failure)
+            return (Outcome){.failure = run->failure};
+        outcome.is_brief |= run->is_brief;
+        outcome.extremes = run->extremes->count ? outcome.extremes : NULL;
+    }
+    outcome.metrics = combine_runs(space, runs, EXTREMES);
+    for (size_t i = 0; outcome.extremes && i < EXTREMES; i++)
+        extremes[i] = combine_runs(space, runs, i);
     return outcome;
+}
+
+static void free_metrics_of(DesignRun *run) {
+    metrics_free(&run->metrics);
+    for (size_t i = 0; i < EXTREMES; i++)
+        metrics_free(&run->extremes[i]);
 }
 
 /* Gives what the run has gained. */
@@ -98,11 +131,13 @@ static void finish_run(SimulatorBatch *batch, size_t design) {
     DesignRun *runs = &batch->runs[design * space->evaluation.workloads.count];
     pthread_mutex_lock(&batch->lock);
     if (++batch->finished[design] == space->evaluation.workloads.count) {
-        Outcome outcome = combine(space, runs);
+        DesignRun all = {0};
+        Outcome outcome = combine(space, runs, all.extremes);
+        all.metrics = outcome.metrics;
         batch->is_stopped |= !batch->receiver.receive(batch->receiver.context, design, &outcome);
-        metrics_free(&outcome.metrics);
+        free_metrics_of(&all);
         for (size_t i = 0; i < space->evaluation.workloads.count; i++)
-            metrics_free(&runs[i].metrics);
+            free_metrics_of(&runs[i]);
     }
     pthread_mutex_unlock(&batch->lock);
 }
@@ -122,13 +157,13 @@ static bool observe_run(void *context, const Answer *answer) {
     return report_run(context, answer->fraction);
 }
 
-static bool stops_early(const Simulator *simulator) {
-    return simulator->can_stop_early && simulator->evaluator.may_stop_early;
-}
-
-static void keep_answer(DesignRun *run, const Answer *answer) {
-    for (size_t i = 0; i < answer->metrics.count; i++)
-        metrics_set(&run->metrics, answer->metrics.items[i].name, answer->metrics.items[i].value);
+/* Takes the answer's metrics over. */
+static void keep_answer(DesignRun *run, Answer *answer) {
+    free_metrics_of(run);
+    run->metrics = answer->metrics;
+    answer->metrics = (Metrics){0};
+    memcpy(run->extremes, answer->extremes, sizeof run->extremes);
+    memset(answer->extremes, 0, sizeof answer->extremes);
     if (!run->batch->simulator->is_sampled)
         return;
     metrics_set(&run->metrics, "cpi_low", answer->cpi.low);
@@ -137,8 +172,9 @@ static void keep_answer(DesignRun *run, const Answer *answer) {
     metrics_set(&run->metrics, "speedup", answer->speedup.value);
     metrics_set(&run->metrics, "speedup_low", answer->speedup.low);
     metrics_set(&run->metrics, "speedup_high", answer->speedup.high);
-    if (stops_early(run->batch->simulator))
-        metrics_set(&run->metrics, "stopped_early", run->is_stopped_early);
+    for (size_t i = 0; run->extremes->count && i < EXTREMES; i++)
+        metrics_set(&run->extremes[i], "speedup",
+                    answer->speedup.value * metrics_get(&run->metrics, "cpi") / metrics_get(&run->extremes[i], "cpi"));
 }
 
 static bool simulate(DesignRun *run, size_t workload, const Config *design, Error *error) {
@@ -197,10 +233,15 @@ static bool confirm_failure(DesignRun *run, size_t workload, const Config *desig
     return true;
 }
 
-static bool configure(const SimulatorBatch *batch, size_t design, Config *config, Error *error) {
-    bool is_legal = design_configure(&batch->designs[design], config, error) && config_resolve(config, error);
-    config->timing.traces_critical_path = batch->simulator->evaluator.traces;
+static bool configure(const Simulator *simulator, const Design *design, Config *config, Error *error) {
+    bool is_legal = design_configure(design, config, error) && config_resolve(config, error);
+    config->timing.traces_critical_path = simulator->evaluator.traces;
     return is_legal;
+}
+
+/* NULL stands for the base. */
+static uint64_t samples_key(const Simulator *simulator, const Design *design, size_t workload) {
+    return hash_mix((design ? design_hash(design) + simulator->evaluator.traces : 0) ^ hash_mix(workload + 1));
 }
 
 static DesignRun *run_in(const GroupRun *group_run, size_t index) {
@@ -212,10 +253,9 @@ static DesignRun *run_in(const GroupRun *group_run, size_t index) {
 static bool simulate_alone(const GroupRun *group_run, size_t index) {
     SimulatorBatch *batch = group_run->batch;
     DesignRun *run = run_in(group_run, index);
-    run->is_stopped_early = false;
     Config config;
     Error error;
-    if (!configure(batch, group_run->entries[index].design, &config, &error)) {
+    if (!configure(batch->simulator, &batch->designs[group_run->entries[index].design], &config, &error)) {
         run->failure = copy_text(error.message);
     } else {
         if (!simulate(run, group_run->workload, &config, &error))
@@ -236,35 +276,50 @@ static bool report_group_run(void *context, double fraction) {
     return report_gain(group_run->batch, gain);
 }
 
-static bool stop_if_beaten(void *context, size_t index, const Answer *answer) {
-    const GroupRun *group_run = context;
+static GroupQuestion new_question(const Simulator *simulator, size_t workload, size_t threads, Progress progress) {
+    GroupQuestion question = {.threads = threads, .progress = progress};
+    if (simulator->evaluator.has_more_rounds)
+        question.replay = (ReplayPosition){.cache = simulator->history_cache, .stretch = workload};
+    return question;
+}
+
+static bool run_question(const GroupRun *group_run, GroupQuestion *question, Answer answers[], Error *error) {
     const SimulatorBatch *batch = group_run->batch;
-    const Design *design = &batch->designs[group_run->entries[index].design];
-    return run_in(group_run, index)->is_stopped_early =
-               cannot_beat(design, answer, batch->simulator->evaluator.cost_to_beat);
+    const Simulator *simulator = batch->simulator;
+    size_t kept = simulator->evaluator.can_pair ? group_run->count : 0;
+    uint64_t keys[MOST_GROUP_DESIGNS];
+    for (size_t i = 0; i < kept; i++) {
+        keys[i] = samples_key(simulator, &batch->designs[group_run->entries[i].design], group_run->workload);
+        question->samples[i] = kept_samples_take(simulator->kept, keys[i], question->designs.items[i]);
+    }
+    bool is_done = simulation_run_group(simulator->simulations[group_run->workload], question, answers, error);
+    for (size_t i = 0; i < kept; i++)
+        kept_samples_return(simulator->kept, keys[i], question->samples[i], false);
+    return is_done;
 }
 
 static bool simulate_together(GroupRun *group_run) {
     SimulatorBatch *batch = group_run->batch;
-    GroupQuestion question = {.threads = batch->group_threads,
-                              .progress = {.report = report_group_run, .context = group_run}};
-    question.cannot_beat = stops_early(batch->simulator) ? stop_if_beaten : NULL;
-    if (batch->simulator->evaluator.has_more_rounds)
-        question.replay = (ReplayPosition){.cache = batch->simulator->history_cache, .stretch = group_run->workload};
+    const Simulator *simulator = batch->simulator;
+    GroupQuestion question = new_question(simulator, group_run->workload, batch->group_threads,
+                                          (Progress){.report = report_group_run, .context = group_run});
+    const Anchors *anchors = &batch->anchors[group_run->workload];
+    if (anchors->samples.count)
+        question.comparison =
+            (Comparison){anchors->samples.items, anchors->samples.count, simulator->evaluator.effort.brief_samples};
     Config *configs = allocate(group_run->count, sizeof *configs);
     Answer answers[MOST_GROUP_DESIGNS] = {0};
     Error error;
     bool is_done = true;
     for (size_t i = 0; i < group_run->count; i++) {
-        is_done &= configure(batch, group_run->entries[i].design, &configs[i], &error);
+        is_done &= configure(simulator, &batch->designs[group_run->entries[i].design], &configs[i], &error);
         question.designs.items[question.designs.count++] = &configs[i];
     }
-    is_done =
-        is_done && simulation_run_group(batch->simulator->simulations[group_run->workload], &question, answers, &error);
-    is_done =
-        is_done && (check_files(batch->simulator, group_run->workload, false, &error) || stop_batch(batch, &error));
+    is_done = is_done && run_question(group_run, &question, answers, &error) &&
+              (check_files(simulator, group_run->workload, false, &error) || stop_batch(batch, &error));
     for (size_t i = 0; i < group_run->count; i++) {
         if (is_done) {
+            run_in(group_run, i)->is_brief = question.comparison.brief_samples;
             keep_answer(run_in(group_run, i), &answers[i]);
             finish_run(batch, group_run->entries[i].design);
         }
@@ -275,37 +330,58 @@ static bool simulate_together(GroupRun *group_run) {
 }
 
 /* When a group fails, its designs go one at a time, which shows whose fault it was. */
-static bool simulate_group_run(void *context, size_t index) {
-    SimulatorBatch *batch = context;
-    size_t workloads = batch->simulator->space->evaluation.workloads.count;
-    size_t group = index / workloads;
-    size_t first = group ? batch->group_ends.items[group - 1] : 0;
-    GroupRun group_run = {batch, index % workloads, batch->entries + first, batch->group_ends.items[group] - first};
-    if (!group_run.entries->is_alone && simulate_together(&group_run))
-        return report_group_run(&group_run, 1);
-    bool goes_on = report_group_run(&group_run, 0);
-    for (size_t i = 0; goes_on && i < group_run.count; i++)
-        goes_on = simulate_alone(&group_run, i);
+static bool simulate_group_run(GroupRun *group_run) {
+    if (!group_run->entries->is_alone && simulate_together(group_run))
+        return report_group_run(group_run, 1);
+    bool goes_on = report_group_run(group_run, 0);
+    for (size_t i = 0; goes_on && i < group_run->count; i++)
+        goes_on = simulate_alone(group_run, i);
     return goes_on;
 }
 
+static bool simulate_groups(void *context, size_t worker) {
+    (void)worker;
+    SimulatorBatch *batch = context;
+    GroupTask task;
+    pthread_mutex_lock(&batch->lock);
+    for (double start; !batch->is_stopped && group_queue_next(&batch->queue, start = clock_seconds(), &task);) {
+        pthread_mutex_unlock(&batch->lock);
+        simulate_group_run(&(GroupRun){batch, task.workload, batch->entries + task.first, task.count});
+        pthread_mutex_lock(&batch->lock);
+        group_queue_note_time(&batch->queue, &task, clock_seconds() - start);
+    }
+    pthread_mutex_unlock(&batch->lock);
+    return true;
+}
+
+static bool takes_in_groups(const Simulator *simulator, const Config *resolved) {
+    bool takes = !(simulator->evaluator.isolates_plugins && config_has_plugin(resolved));
+    for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++)
+        takes = takes && simulation_takes_in_group(simulator->simulations[i], resolved);
+    return takes;
+}
+
 /* A whole run keeps little more than one thread busy, so there each thread gets a group. Samples can go to many. */
-static void plan_groups(SimulatorBatch *batch, size_t count) {
-    const Simulator *simulator = batch->simulator;
+static void run_groups(SimulatorBatch *batch, size_t count) {
+    Simulator *simulator = batch->simulator;
+    const Evaluator *evaluator = &simulator->evaluator;
     size_t workloads = simulator->space->evaluation.workloads.count;
     for (size_t i = 0; i < count; i++) {
         Config config;
         Error error;
-        bool is_social = configure(batch, i, &config, &error) &&
-                         !(simulator->evaluator.isolates_plugins && config_has_plugin(&config));
-        for (size_t workload = 0; workload < workloads; workload++)
-            is_social = is_social && simulation_takes_in_group(simulator->simulations[workload], &config);
+        bool is_social =
+            configure(simulator, &batch->designs[i], &config, &error) && takes_in_groups(simulator, &config);
         batch->entries[i] = is_social ? group_entry(i, &config) : (GroupEntry){i, .is_alone = true};
     }
     size_t shares = divide_up(simulator->threads, max_u64(workloads, 1));
-    batch->group_ends =
+    GroupEnds ends =
         group_plan(batch->entries, count, simulator->is_sampled && count <= MOST_GROUP_DESIGNS ? 1 : shares);
-    batch->group_threads = divide_up(simulator->threads, max_u64(batch->group_ends.count * workloads, 1));
+    GroupPace *pace = evaluator->saves_often ? &simulator->paces[evaluator->effort.brief_samples > 0] : NULL;
+    batch->queue = (GroupQueue){ends, workloads, .pace = pace};
+    size_t workers = min_u64(max_u64(ends.count * workloads, 1), simulator->threads);
+    batch->group_threads = divide_up(simulator->threads, workers);
+    parallel_for(workers, workers, simulate_groups, batch);
+    free(ends.items);
 }
 
 static bool observe_pilot(void *context, const Answer *answer) {
@@ -313,49 +389,108 @@ static bool observe_pilot(void *context, const Answer *answer) {
     return report_run(context, 0);
 }
 
-/* The space's own core decides the samples, or the default core if that is no legal design by itself. */
 static bool fix_samples(SimulatorBatch *batch) {
     Simulator *simulator = batch->simulator;
-    Config pilot = simulator->space->base;
     Error error;
-    if (!config_resolve(&pilot, &error))
-        config_init(&pilot);
     DesignRun run = {.batch = batch};
     for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++)
-        if (!simulation_fix_samples(simulator->simulations[i], &pilot, (Observer){observe_pilot, &run}, &error))
+        if (!simulation_fix_samples(simulator->simulations[i], &simulator->base, (Observer){observe_pilot, &run},
+                                    &error))
             return stop_batch(batch, &error);
     simulator->are_samples_fixed = true;
     return true;
 }
 
+static bool report_waiting(void *context, double fraction) {
+    (void)fraction;
+    return report_gain(context, 0);
+}
+
+/* Up to the least that the study has, and to what the design needs if the effort asks for that. */
+static bool add_samples(SimulatorBatch *batch, size_t workload) {
+    const Simulator *simulator = batch->simulator;
+    const Evaluator *evaluator = &simulator->evaluator;
+    GroupQuestion question =
+        new_question(simulator, workload, simulator->threads, (Progress){.report = report_waiting, .context = batch});
+    uint64_t keys[] = {samples_key(simulator, NULL, workload), samples_key(simulator, batch->designs, workload)};
+    Config config;
+    Error error;
+    if (evaluator->effort.meets_error && configure(simulator, batch->designs, &config, &error) &&
+        takes_in_groups(simulator, &config))
+        question.samples[0] = kept_samples_take(simulator->kept, keys[1], &config);
+    DesignSamples *base = kept_samples_take(simulator->kept, keys[0], &simulator->base);
+    bool is_done =
+        survey_add_samples(simulation_survey(simulator->simulations[workload]), base,
+                           evaluator->least_samples ? evaluator->least_samples[workload] : 0, &question, &error);
+    kept_samples_return(simulator->kept, keys[0], base, true);
+    if (question.samples[0])
+        kept_samples_return(simulator->kept, keys[1], question.samples[0], true);
+    return is_done || stop_batch(batch, &error);
+}
+
+/* NULL stands for the base. */
+static void add_anchor(SimulatorBatch *batch, const Design *design) {
+    const Simulator *simulator = batch->simulator;
+    Config config = simulator->base;
+    Error error;
+    if (design && !(configure(simulator, design, &config, &error) && takes_in_groups(simulator, &config)))
+        return;
+    for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++) {
+        uint64_t key = *ARRAY_ADD(batch->anchors[i].keys) = samples_key(simulator, design, i);
+        *ARRAY_ADD(batch->anchors[i].samples) = kept_samples_take(simulator->kept, key, &config);
+    }
+}
+
+static bool prepare_samples(SimulatorBatch *batch) {
+    const Simulator *simulator = batch->simulator;
+    const Effort *effort = &simulator->evaluator.effort;
+    if (!simulator->are_samples_fixed && !fix_samples(batch))
+        return false;
+    for (size_t i = 0; simulator->evaluator.can_race && i < simulator->space->evaluation.workloads.count; i++)
+        if (!add_samples(batch, i))
+            return false;
+    for (size_t i = 0; i < effort->anchor_count; i++)
+        add_anchor(batch, effort->anchors[i]);
+    if (effort->anchors_on_base)
+        add_anchor(batch, NULL);
+    return true;
+}
+
+static void return_anchors(KeptSamples *kept, Anchors *anchors) {
+    for (size_t i = 0; i < anchors->samples.count; i++)
+        kept_samples_return(kept, anchors->keys.items[i], anchors->samples.items[i], true);
+    free(anchors->samples.items);
+    free(anchors->keys.items);
+}
+
 static bool evaluate(Evaluator *evaluator, const Design *designs, size_t count, Receiver receiver, Error *error) {
     Simulator *simulator = (Simulator *)evaluator;
-    size_t run_count = count * simulator->space->evaluation.workloads.count;
+    size_t workloads = simulator->space->evaluation.workloads.count;
     SimulatorBatch batch = {
         .simulator = simulator,
         .designs = designs,
         .receiver = receiver,
-        .runs = allocate(run_count, sizeof(DesignRun)),
+        .runs = allocate(count * workloads, sizeof(DesignRun)),
+        .anchors = allocate(workloads, sizeof(Anchors)),
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .finished = allocate(count, sizeof(size_t)),
         .entries = allocate(count, sizeof(GroupEntry)),
         .error = error,
     };
-    for (size_t i = 0; i < run_count; i++)
+    for (size_t i = 0; i < count * workloads; i++)
         batch.runs[i].batch = &batch;
-    if (simulator->are_samples_fixed || fix_samples(&batch)) {
-        plan_groups(&batch, count);
-        parallel_for(batch.group_ends.count * simulator->space->evaluation.workloads.count, simulator->threads,
-                     simulate_group_run, &batch);
-    }
-    for (size_t i = 0; i < run_count; i++) {
-        metrics_free(&batch.runs[i].metrics);
+    if (count && prepare_samples(&batch))
+        run_groups(&batch, count);
+    for (size_t i = 0; i < count * workloads; i++) {
+        free_metrics_of(&batch.runs[i]);
         free(batch.runs[i].failure);
     }
+    for (size_t i = 0; i < workloads; i++)
+        return_anchors(simulator->kept, &batch.anchors[i]);
+    free(batch.anchors);
     free(batch.runs);
     free(batch.finished);
     free(batch.entries);
-    free(batch.group_ends.items);
     return !batch.has_failed;
 }
 
@@ -367,6 +502,7 @@ static void close_simulator(Evaluator *evaluator) {
         free(simulator->stamps[i]);
     }
     facts_free(&evaluator->facts);
+    kept_samples_free(simulator->kept);
     history_cache_free(simulator->history_cache);
     free(simulator->simulations);
     free(simulator->workloads);
@@ -394,24 +530,45 @@ static bool open_workloads(Simulator *simulator, const SimulationSettings *setti
     return simulator_list_facts(space, simulator->simulations, &simulator->evaluator.facts, error);
 }
 
+/* The space's own core decides the samples, or the default core if that is no legal design by itself. */
+static void choose_base(Simulator *simulator) {
+    Evaluator *evaluator = &simulator->evaluator;
+    Error error;
+    simulator->base = simulator->space->base;
+    if (!config_resolve(&simulator->base, &error)) {
+        config_init(&simulator->base);
+        config_resolve(&simulator->base, &error);
+    }
+    evaluator->can_pair = evaluator->can_race = takes_in_groups(simulator, &simulator->base);
+    for (size_t i = 0; i < simulator->space->evaluation.workloads.count; i++) {
+        const Survey *survey = simulation_survey(simulator->simulations[i]);
+        evaluator->can_pair &= survey != NULL;
+        evaluator->can_race &= survey && survey_can_stop_early(survey);
+    }
+}
+
 Evaluator *simulator_open(const Space *space, const SimulationSettings *settings, Error *error) {
     Simulator *simulator = allocate(1, sizeof *simulator);
     *simulator = (Simulator){
         .evaluator = {.evaluate = evaluate,
                       .close = close_simulator,
                       .delivers_in_bursts = true,
-                      .can_trace = !settings->engine},
+                      .can_trace = !settings->engine,
+                      .sampling_error = settings->error},
         .space = space,
-        /* Some of SimPoint's points say nothing of the whole. */
-        .can_stop_early = !settings->samples && settings->sampling != SAMPLING_SIMPOINT && can_stop_early(space),
+        /* A whole group of brief samples takes about as long as one design in full. */
+        .paces = {{.first_designs = 1}, {.first_designs = MOST_GROUP_DESIGNS}},
+        .kept = kept_samples_new(),
         .threads = settings->threads ?: host_cores(),
         .simulations = allocate(space->evaluation.workloads.count, sizeof(Simulation *)),
         .workloads = allocate(space->evaluation.workloads.count, sizeof(WorkloadList)),
         .history_cache = history_cache_new(MOST_HISTORY_CACHE_BYTES),
         .stamps = allocate(space->evaluation.workloads.count, sizeof(FileStamp *)),
     };
-    if (open_workloads(simulator, settings, error))
-        return &simulator->evaluator;
-    close_simulator(&simulator->evaluator);
-    return NULL;
+    if (!open_workloads(simulator, settings, error)) {
+        close_simulator(&simulator->evaluator);
+        return NULL;
+    }
+    choose_base(simulator);
+    return &simulator->evaluator;
 }

@@ -36,10 +36,10 @@ static Metrics share_names(Names *names, const Metrics *metrics) {
 void past_results_add(PastResults *found, const Design *design, const char *origin, size_t workload, Outcome outcome) {
     if (workload == ALL_WORKLOADS && !outcome.failure && !design_is_valid(design, &outcome.metrics))
         outcome = (Outcome){.failure = design->space->evaluation.invalidity};
-    PastResult result = {
-        copy_text(origin),
-        workload,
-        {outcome.failure ? copy_text(outcome.failure) : NULL, share_names(&found->metrics, &outcome.metrics)}};
+    PastResult result = {copy_text(origin),
+                         workload,
+                         {outcome.failure ? copy_text(outcome.failure) : NULL,
+                          .metrics = share_names(&found->metrics, &outcome.metrics)}};
     PastDesign *past = find_or_add(found, design);
     *ARRAY_ADD(past->results) = result;
 }

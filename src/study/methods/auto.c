@@ -120,7 +120,6 @@ static bool follow_path(ModelSearch *search) {
     }
     Candidates picks = {0};
     bool has_move = path_pick_move(&exploration->trials, &picks);
-    exploration->is_training_batch = !has_move;
     model_search_offer(search, &picks);
     candidates_free(&picks);
     return has_move;
@@ -128,7 +127,6 @@ static bool follow_path(ModelSearch *search) {
 
 static void choose(ModelSearch *search, size_t most, void *context) {
     (void)context;
-    search->exploration->is_training_batch = true;
     if (uses_path(search->exploration) && follow_path(search))
         return;
     size_t tried = search->exploration->trials.all.count;
@@ -138,7 +136,6 @@ static void choose(ModelSearch *search, size_t most, void *context) {
     Candidates picks = {0};
     if (model) {
         pick_by_improvement(search, model, searching_part(search, batch), &picks);
-        search->exploration->is_training_batch = picks.all.count < batch;
         size_t learning = (batch - picks.all.count) / 2;
         if (learning && model->rows * 2 > tried)
             pick_by_uncertainty(search, model, learning, &picks);
@@ -151,12 +148,13 @@ static void choose(ModelSearch *search, size_t most, void *context) {
 static void bayesian_search(Exploration *exploration) {
     Strategy strategy = {.kind = REGRESSOR_AUTO, .quick_kind = REGRESSOR_GP, .choose = choose};
     exploration->evaluator->traces |= uses_path(exploration);
-    exploration->evaluator->may_stop_early = exploration->settings.target_error <= 0;
-    exploration->is_training_batch = true;
+    if (exploration->settings.target_error > 0)
+        exploration->racing = RACING_NEVER;
     model_search_run(exploration, &strategy);
 }
 
-enum { MOST_COUNTED = 1 << 17 };
+/* A smaller space takes little longer with all the samples, and is explored to see every design, not only the best. */
+enum { MOST_COUNTED = 1 << 17, SMALLEST_RACED = 17 };
 
 /* Whether the constraints leave so few designs that all of them will be evaluated anyway. */
 static bool allowed_designs_fit(const Exploration *exploration) {
@@ -174,7 +172,11 @@ static bool allowed_designs_fit(const Exploration *exploration) {
 }
 
 static void run_method(Exploration *exploration) {
-    if (space_size(exploration->space) <= exploration->settings.budget || allowed_designs_fit(exploration)) {
+    long double size = space_size(exploration->space);
+    bool fits = size <= exploration->settings.budget || allowed_designs_fit(exploration);
+    if (size >= SMALLEST_RACED)
+        exploration->racing = fits ? RACING_AT_END : RACING_NOW_AND_THEN;
+    if (fits) {
         exploration->settings.method = method_find("grid", exploration->error);
         exploration->settings.method->search(exploration);
     } else {

@@ -35,7 +35,7 @@ static bool start_tracing(Exploration *exploration) {
 void local_search_run(Exploration *exploration, bool is_guided, void (*strategy)(LocalSearch *search)) {
     if (is_guided && !start_tracing(exploration))
         return;
-    exploration->evaluator->may_stop_early = true;
+    exploration->racing = RACING_EACH_BATCH;
     LocalSearch search = {exploration,
                           is_guided,
                           {exploration->settings.seed},

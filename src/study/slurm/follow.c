@@ -40,7 +40,7 @@ static void collect_result(Coordinator *coordinator, JobArray *array, size_t slo
         unlink(path);
     } else {
         pace_note_result(&coordinator->pace, result.seconds, !result.failure);
-        deliver_outcome(coordinator, request, &(Outcome){result.failure, result.metrics});
+        deliver_outcome(coordinator, request, &(Outcome){result.failure, .metrics = result.metrics});
         if (!has_failed(coordinator))
             job_array_take(array, slot);
     }

@@ -40,8 +40,7 @@ static void insert(Ranker *ranker, size_t place, const Metrics *metrics) {
     size_t count = ranker->design.space->goal.objectives.count;
     Ranked ranked = {.design = design_copy(&ranker->design), .objectives = allocate(count, sizeof(double))};
     memcpy(ranked.objectives, ranker->objectives, count * sizeof(double));
-    for (size_t i = 0; i < metrics->count; i++)
-        *ARRAY_ADD(ranked.metrics) = (Metric){copy_text(metrics->items[i].name), metrics->items[i].value};
+    ranked.metrics = metrics_copy(metrics);
     Ranking *ranking = ranker->ranking;
     ARRAY_RESERVE(ranking->designs, ranking->designs.count + 1);
     Ranked *slot = &ranking->designs.items[place];
@@ -67,11 +66,19 @@ static void place_on_front(Ranker *ranker, size_t place, const Metrics *metrics)
     insert(ranker, place, metrics);
 }
 
+/* A design whose few samples equal another's gets that one's estimate, but is less certain. */
+static bool goes_before(const Ranker *ranker, const Metrics *metrics, const Ranked *other) {
+    const Space *space = ranker->design.space;
+    return comes_before(space, ranker->objectives, other->objectives) ||
+           (!comes_before(space, other->objectives, ranker->objectives) &&
+            metrics_get(metrics, "samples") > metrics_get(&other->metrics, "samples"));
+}
+
 static void rank(Ranker *ranker, const Metrics *metrics) {
     const Space *space = ranker->design.space;
     Ranking *ranking = ranker->ranking;
     size_t place = ranking->designs.count;
-    while (place && comes_before(space, ranker->objectives, ranking->designs.items[place - 1].objectives))
+    while (place && goes_before(ranker, metrics, &ranking->designs.items[place - 1]))
         place--;
     if (space->goal.objectives.count > 1) {
         place_on_front(ranker, place, metrics);

@@ -3,15 +3,19 @@
 
 #include "study/store/store.h"
 
+/* Whether the samples can tell a design from the best one. */
+typedef enum { TIE_UNKNOWN, TIE_NONE, TIE_WITH_FIRST } Tie;
+
 typedef struct {
     Design design;
     Metrics metrics;
     double *objectives; /* their values, in the space's order */
+    Tie tie;            /* unknown until find_ties has looked */
 } Ranked;
 
 typedef struct {
     /* With one objective, the best few. With more, the Pareto front. Best first, by the objectives in their order, and
-     * then by which was evaluated first. */
+     * then by which has more samples, and was evaluated first. */
     ARRAY(Ranked) designs;
     uint64_t evaluations; /* results that belong to the space */
     uint64_t failed;

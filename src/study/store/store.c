@@ -2,6 +2,7 @@
 
 #include "base/system/clock.h"
 #include "base/text/json.h"
+#include "base/text/kept_warnings.h"
 #include "study/store/study_file.h"
 #include "workload/recording/recording_faults.h"
 
@@ -22,6 +23,7 @@ struct Store {
     size_t committed_metrics;
     double opened_at;
     double commit_seconds; /* in all, of store_offer_commit */
+    bool has_been_read;
 };
 
 /* Takes one row of a query. False says that the row is damaged. */
@@ -109,15 +111,6 @@ bool store_forget_failures(Store *store, Error *error) {
     return change(store, sqlite3_mprintf("DELETE FROM results WHERE status = 'failed'"), error);
 }
 
-/* The first release kept no version of its critical paths. A later fact of that name is found before this one. */
-static void date_critical_paths(const Store *store, Facts *stored) {
-    bool has_paths = false;
-    for (size_t i = 0; i < store->metrics.count; i++)
-        has_paths |= strstr(store->metrics.items[i], "critical_path.") != NULL;
-    if (has_paths)
-        facts_add(stored, CRITICAL_PATH_FACT, "1", true);
-}
-
 /* A study in which nothing ever ran, say for an illegal base core, has nothing to be mixed with. */
 static bool adopt(Store *store, const Space *space, const Facts *facts, Error *error) {
     Facts stored = {0};
@@ -125,7 +118,6 @@ static bool adopt(Store *store, const Space *space, const Facts *facts, Error *e
     Error difference;
     bool is_read = read_rows(store, "SELECT name, value, may_be_absent FROM facts", read_fact, &stored, error) &&
                    store_has_success(store, &has_results, error);
-    date_critical_paths(store, &stored);
     bool is_same = facts_agree(&stored, facts, &difference) && sets_same_parameters(store, space, &difference);
     facts_free(&stored);
     if (!is_read)
@@ -158,18 +150,11 @@ static bool repeat_warnings(Store *store, Error *error) {
     if (!store_get_note(store, WARNINGS_NOTE, &text, error))
         return false;
     json_t *list = text ? json_loads(text, 0, NULL) : NULL;
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        char *message = text_from_json(json_array_get(list, i));
-        if (message)
-            warning("%s", message);
-        free(message);
-    }
+    warnings_raise_again(list);
     json_decref(list);
     free(text);
     return true;
 }
-
-static bool warn_of_unknown_instructions_in(Store *store, Error *error);
 
 bool store_begin(Store *store, Error *error) {
     return study_file_begin(&store->file, error);
@@ -189,7 +174,7 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
     store->opened_at = clock_seconds();
     if (study_file_open(&store->file, path, true, error) && read_names(store, error) &&
         adopt(store, space, facts, error) && keep_warnings(store, &facts->warnings, error) &&
-        store_end(store, true, error) && warn_of_unknown_instructions_in(store, error))
+        store_end(store, true, error))
         return store;
     store_close(store);
     return NULL;
@@ -197,8 +182,7 @@ Store *store_open_to_write(const char *path, const Space *space, const Facts *fa
 
 Store *store_open_to_read(const char *path, Error *error) {
     Store *store = allocate(1, sizeof *store);
-    if (study_file_open(&store->file, path, false, error) && read_names(store, error) &&
-        repeat_warnings(store, error) && warn_of_unknown_instructions_in(store, error))
+    if (study_file_open(&store->file, path, false, error) && read_names(store, error) && repeat_warnings(store, error))
         return store;
     store_close(store);
     return NULL;
@@ -270,13 +254,13 @@ static double *pack_metrics(const Names *names, const Metrics *metrics) {
     return values;
 }
 
-static bool write_result(Store *store, const char *sql, uint64_t position, const Design *design, const Outcome *outcome,
+static bool write_result(Store *store, const char *sql, uint64_t position, const char *key, const Outcome *outcome,
                          Error *error) {
     sqlite3_stmt *insert = NULL;
     if (sqlite3_prepare_v2(store->file.database, sql, -1, &insert, NULL))
         return study_file_fail(&store->file, error);
     sqlite3_bind_int64(insert, 1, (sqlite3_int64)position);
-    sqlite3_bind_text(insert, 2, design_key(design), -1, free);
+    sqlite3_bind_text(insert, 2, key, -1, SQLITE_STATIC);
     sqlite3_bind_text(insert, 3, outcome->failure ? "failed" : "ok", -1, SQLITE_STATIC);
     if (outcome->failure)
         sqlite3_bind_text(insert, 4, outcome->failure, -1, SQLITE_STATIC);
@@ -288,10 +272,10 @@ static bool write_result(Store *store, const char *sql, uint64_t position, const
     return is_inserted;
 }
 
-static bool put(Store *store, const char *sql, uint64_t position, const Design *design, const Outcome *outcome,
+static bool put(Store *store, const char *sql, uint64_t position, const char *key, const Outcome *outcome,
                 Error *error) {
     return (store_begin(store, error) && add_metric_names(store, &outcome->metrics, error) &&
-            write_result(store, sql, position, design, outcome, error)) ||
+            write_result(store, sql, position, key, outcome, error)) ||
            store_end(store, false, error);
 }
 
@@ -309,18 +293,29 @@ bool store_offer_commit(Store *store, Error *error) {
 }
 
 bool store_add(Store *store, uint64_t position, const Design *design, const Outcome *outcome, Error *error) {
-    return put(store, "INSERT INTO results VALUES (?1, ?2, ?3, ?4, ?5)", position, design, outcome, error);
+    char *key = design_key(design);
+    bool is_added = put(store, "INSERT INTO results VALUES (?1, ?2, ?3, ?4, ?5)", position, key, outcome, error);
+    free(key);
+    return is_added;
+}
+
+bool store_replace_by_key(Store *store, const char *key, const Outcome *outcome, Error *error) {
+    return put(store, "UPDATE results SET status = ?3, reason = ?4, metrics = ?5 WHERE design = ?2", 0, key, outcome,
+               error);
 }
 
 bool store_replace(Store *store, const Design *design, const Outcome *outcome, Error *error) {
-    return put(store, "UPDATE results SET status = ?3, reason = ?4, metrics = ?5 WHERE design = ?2", 0, design, outcome,
-               error);
+    char *key = design_key(design);
+    bool is_replaced = store_replace_by_key(store, key, outcome, error);
+    free(key);
+    return is_replaced;
 }
 
 typedef struct {
     void (*visit)(void *context, const StoredResult *result);
     void *context;
     Metrics metrics;
+    const char *unchecked; /* the study's name, until a result has been checked for unknown instructions */
 } ResultVisitor;
 
 static bool read_result(void *context, sqlite3_stmt *row) {
@@ -336,35 +331,27 @@ static bool read_result(void *context, sqlite3_stmt *row) {
     bool is_sound =
         json_is_object(design) && size % sizeof(double) == 0 && size / sizeof(double) <= visit->metrics.count;
     const char *failure = strcmp(text_in(row, 2), "ok") == 0 ? NULL : text_in(row, 3);
+    /* Every design ran the same instructions, so one result tells. */
+    if (is_sound && !failure && visit->unchecked) {
+        warn_of_unknown_instructions(visit->unchecked, metrics_get(&visit->metrics, "unknown_instructions") /
+                                                           metrics_get(&visit->metrics, "instructions"));
+        visit->unchecked = NULL;
+    }
     if (is_sound)
         visit->visit(visit->context,
-                     &(StoredResult){sqlite3_column_int64(row, 0), text_in(row, 1), design, {failure, visit->metrics}});
+                     &(StoredResult){
+                         sqlite3_column_int64(row, 0), text_in(row, 1), design, {failure, .metrics = visit->metrics}});
     json_decref(design);
     return is_sound;
 }
 
-#define RESULTS "SELECT position, design, status, reason, metrics FROM results "
-
-static bool visit_results(Store *store, const char *sql, ResultVisitor visit, Error *error) {
-    for (size_t i = 0; i < store->metrics.count; i++)
-        ARRAY_ADD(visit.metrics)->name = copy_text(store->metrics.items[i]);
-    bool is_read = read_rows(store, sql, read_result, &visit, error);
-    metrics_free(&visit.metrics);
-    return is_read;
-}
-
 bool store_each(Store *store, void (*visit)(void *context, const StoredResult *result), void *context, Error *error) {
-    return visit_results(store, RESULTS "ORDER BY 1", (ResultVisitor){.visit = visit, .context = context}, error);
-}
-
-static void warn_of_result(void *store, const StoredResult *result) {
-    const Metrics *metrics = &result->outcome.metrics;
-    warn_of_unknown_instructions(store_path(store) ?: "the study",
-                                 metrics_get(metrics, "unknown_instructions") / metrics_get(metrics, "instructions"));
-}
-
-/* Every design ran the same instructions, so one result tells. */
-static bool warn_of_unknown_instructions_in(Store *store, Error *error) {
-    return visit_results(store, RESULTS "WHERE status = 'ok' ORDER BY 1 LIMIT 1",
-                         (ResultVisitor){.visit = warn_of_result, .context = store}, error);
+    ResultVisitor visitor = {visit, context, .unchecked = store->has_been_read ? NULL : store_path(store)};
+    store->has_been_read = true;
+    for (size_t i = 0; i < store->metrics.count; i++)
+        ARRAY_ADD(visitor.metrics)->name = copy_text(store->metrics.items[i]);
+    bool is_read = read_rows(store, "SELECT position, design, status, reason, metrics FROM results ORDER BY 1",
+                             read_result, &visitor, error);
+    metrics_free(&visitor.metrics);
+    return is_read;
 }

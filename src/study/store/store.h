@@ -32,10 +32,12 @@ bool store_get_note(Store *store, const char *name, char **text, Error *error);
 /* The text that stands for a design in a study, to be freed. */
 char *design_key(const Design *design);
 
-/* These two begin a transaction if none is open. If they fail, all of it is dropped. */
+/* These three begin a transaction if none is open. If they fail, all of it is dropped. */
 bool store_add(Store *store, uint64_t position, const Design *design, const Outcome *outcome, Error *error);
 /* For a design that the study has, which keeps its position. */
 bool store_replace(Store *store, const Design *design, const Outcome *outcome, Error *error);
+/* The same. A visit may call it for the result that it is shown. */
+bool store_replace_by_key(Store *store, const char *key, const Outcome *outcome, Error *error);
 /* Waits for the disk, which takes milliseconds, if anything has been added. */
 bool store_commit(Store *store, Error *error);
 /* Commits too, unless results have been coming faster than the disk takes them. A kill then loses the last few. */
@@ -48,5 +50,6 @@ bool store_has_success(Store *store, bool *has_success, Error *error);
 /* Removes the failed results, so that their designs are evaluated again. */
 bool store_forget_failures(Store *store, Error *error);
 
-/* Visits the results in order of position. Each lasts only for the call. */
+/* Visits the results in order of position. Each lasts only for the call. The first reading warns if the workload had
+ * many unknown instructions. */
 bool store_each(Store *store, void (*visit)(void *context, const StoredResult *result), void *context, Error *error);

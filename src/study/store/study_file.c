@@ -38,6 +38,9 @@ static const char *const MIGRATIONS[STUDY_FILE_VERSION] = {
     "    value INTEGER NOT NULL,  -- of the rows of the other tables\n"
     "    commits INTEGER NOT NULL -- the file's change counter when corecast last wrote it\n"
     ");"
+    /* Version 1 did not say which version of the causes its critical paths had. */
+    "INSERT OR IGNORE INTO facts SELECT 'the version of the critical path''s causes', '1', 1 FROM metrics\n"
+    "    WHERE instr(name, 'critical_path.');"
     "PRAGMA user_version = 2",
 };
 

@@ -140,7 +140,7 @@ static bool run_design(void *context, size_t index) {
     Metrics metrics = {0};
     Error error;
     AttemptEnd end = try_design(batch, &batch->designs[index], folder, &metrics, &error);
-    Outcome outcome = {end == ATTEMPT_FAILED ? error.message : NULL, metrics};
+    Outcome outcome = {end == ATTEMPT_FAILED ? error.message : NULL, .metrics = metrics};
     if (end == ATTEMPT_UNREAD)
         stop_for_unread(batch, &error);
     else if (end == ATTEMPT_IMPOSSIBLE ||

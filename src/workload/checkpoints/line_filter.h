@@ -15,14 +15,14 @@ typedef struct {
     uint64_t inverted_lines[USE_FETCH + 1][FILTER_LINES];
 } LineFilter;
 
-/* False if they differ, so one test passes over nearly every access. */
-static inline bool line_filter_has(const LineFilter *filter, uint64_t first_line, uint64_t last_line, unsigned kind) {
-    return filter->inverted_lines[kind][first_line % FILTER_LINES] == ~last_line;
+static inline uint64_t *line_filter_entry(LineFilter *filter, uint64_t line, unsigned kind) {
+    return &filter->inverted_lines[kind][line % FILTER_LINES];
 }
 
 /* Gives whether the use is new. */
 static inline bool line_filter_add(LineFilter *filter, uint64_t line, unsigned kind) {
-    bool is_new = !line_filter_has(filter, line, line, kind);
-    filter->inverted_lines[kind][line % FILTER_LINES] = ~line;
+    uint64_t *entry = line_filter_entry(filter, line, kind);
+    bool is_new = *entry != ~line;
+    *entry = ~line;
     return is_new;
 }

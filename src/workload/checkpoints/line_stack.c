@@ -19,13 +19,28 @@ static uint32_t depth_of_mark(size_t mark) {
     return mark == BOTTOM ? STACK_LINES : (32768 >> LINE_SHIFT) << mark;
 }
 
+/* For a line that was below so many marks. */
+static LineChange change_of(unsigned state, unsigned below, unsigned kind) {
+    unsigned distance = below > BOTTOM ? LINE_FAR : below;
+    unsigned written = kind == USE_STORE ? 0 : max_u64(line_written_distance(state), distance);
+    unsigned missed = (written + 1) / 2 | written % 2 << LINE_ODD_SHIFT;
+    unsigned reuse = below ? (distance + 1) / 2 << LINE_REUSE_SHIFT : state & LINE_HALF_MASK << LINE_REUSE_SHIFT;
+    bool is_first_store = kind == USE_STORE && line_written_distance(state) > 0;
+    return (LineChange){reuse | missed | (kind == USE_FETCH ? LINE_IS_CODE : 0),
+                        below || is_first_store ? distance : QUIET_HIT};
+}
+
 LineStack *line_stack_new(void) {
     LineStack *stack = allocate(1, sizeof *stack);
-    stack->log = allocate(LOG_PLACES, sizeof *stack->log);
+    stack->log = allocate_large(LOG_PLACES, sizeof *stack->log);
     stack->is_latest = allocate(LOG_PLACES / 64, sizeof *stack->is_latest);
     stack->end = 1;
     for (size_t mark = 0; mark <= BOTTOM; mark++)
         stack->marks[mark] = 1;
+    for (unsigned below = 0; below <= BOTTOM + 1; below++)
+        for (unsigned state = 0; state <= UINT8_MAX; state++)
+            for (unsigned kind = 0; kind <= USE_FETCH; kind++)
+                stack->changes[below][state][kind] = change_of(state, below, kind);
     return stack;
 }
 
@@ -143,27 +158,20 @@ ALWAYS_INLINE void move_mark(LineStack *stack, size_t mark, uint32_t arrivals) {
     stack->marks[mark] = word * 64 + __builtin_ctzll(bits);
 }
 
-/* Gives how many of the marks the line was below. */
-ALWAYS_INLINE unsigned move_to_top(LineStack *stack, const uint32_t *marks, uint32_t index, uint64_t use,
-                                   uint8_t *noted) {
-    uint32_t *stamps = stack->stamps.items;
-    uint32_t old = stamps[index] >> LINE_STATE_BITS;
-    unsigned below = 0;
+ALWAYS_INLINE unsigned marks_above(const int32_t marks[MARK_LANES], int32_t place) {
+    unsigned count = 0;
     for (size_t mark = 0; mark < MARK_LANES; mark++)
-        below += old < marks[mark];
-    unsigned state = (uint8_t)stamps[index];
-    unsigned distance = below > BOTTOM ? LINE_FAR : below;
-    unsigned written = max_u64(line_written_distance(state), distance) & ((use & USE_STORE) - 1);
-    unsigned missed = (written + 1) / 2 | written % 2 << LINE_ODD_SHIFT;
-    unsigned reuse = below ? (distance + 1) / 2 << LINE_REUSE_SHIFT : state & LINE_HALF_MASK << LINE_REUSE_SHIFT;
-    bool is_first_store = (use & USE_STORE) & (line_written_distance(state) > 0);
-    *noted = distance | (((distance > 0) | is_first_store) - 1);
-    uint32_t place = stack->end++;
-    stamps[index] = place << LINE_STATE_BITS | reuse | missed | (use & USE_FETCH ? LINE_IS_CODE : 0);
-    stack->is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
-    stack->is_latest[place / 64] |= UINT64_C(1) << place % 64;
-    stack->log[place] = index;
-    return below;
+        count += place < marks[mark];
+    return count;
+}
+
+/* Adds places to the log, each its line's latest, and gives the first. */
+ALWAYS_INLINE uint32_t extend_log(LineStack *stack, size_t count) {
+    uint32_t first = stack->end;
+    stack->end += count;
+    for (uint32_t place = first; place < stack->end; place = (place | 63) + 1)
+        stack->is_latest[place / 64] |= UINT64_MAX >> (64 - min_u64(stack->end - place, 64)) << place % 64;
+    return first;
 }
 
 ALWAYS_INLINE bool has_recent_neighbour(const LineStack *stack, uint32_t index) {
@@ -175,16 +183,25 @@ ALWAYS_INLINE bool has_recent_neighbour(const LineStack *stack, uint32_t index) 
 HOT_LOOP void line_stack_use(LineStack *stack, const uint64_t *uses, size_t count) {
     if (stack->end + count >= LOG_PLACES)
         compact(stack);
-    uint32_t indices[MOST_USES_AT_ONCE];
+    const uint32_t first = extend_log(stack, count);
+    uint32_t *indices = stack->log + first;
     for (size_t i = 0; i < count; i++) {
         indices[i] = index_of(stack, uses[i] >> USE_BITS);
         __builtin_prefetch(&stack->stamps.items[indices[i]], 1);
     }
-    uint32_t marks[MARK_LANES] = {0};
+    int32_t marks[MARK_LANES] = {0};
     memcpy(marks, stack->marks, sizeof stack->marks);
+    uint32_t *stamps = stack->stamps.items;
+    uint64_t *is_latest = stack->is_latest;
     uint32_t by_depth[BOTTOM + 2] = {0};
     for (size_t i = 0; i < count; i++) {
-        unsigned below = move_to_top(stack, marks, indices[i], uses[i], &stack->distances[i]);
+        uint32_t *stamp = &stamps[indices[i]];
+        uint32_t old = *stamp >> LINE_STATE_BITS;
+        unsigned below = marks_above(marks, (int32_t)old);
+        LineChange change = stack->changes[below][(uint8_t)*stamp][uses[i] % (1 << USE_BITS)];
+        *stamp = (first + i) << LINE_STATE_BITS | change.state;
+        is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
+        stack->distances[i] = change.distance;
         by_depth[below]++;
         if (below < FAR_SIZES)
             continue;

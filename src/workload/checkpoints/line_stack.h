@@ -60,6 +60,12 @@ typedef struct {
 
 enum { MOST_USES_AT_ONCE = 4096, QUIET_HIT = UINT8_MAX };
 
+/* What a use makes of its line's state, and the distance that is given for it. */
+typedef struct {
+    uint8_t state;
+    uint8_t distance;
+} LineChange;
+
 /* A line's index is its region's place, and then its own in the region. Places in the log start at 1. */
 typedef struct {
     ARRAY(LineRegion) regions;
@@ -79,6 +85,7 @@ typedef struct {
     uint32_t depths[REUSE_SIZES + 1]; /* lines at or after each mark */
     PageList pages;                   /* the first MOST_LISTED_PAGES */
     ReuseCounts counts;
+    LineChange changes[REUSE_SIZES + 2][UINT8_MAX + 1][1 << USE_BITS]; /* by the marks above the line, its state and the kind of use */
     /* Of the latest call's uses. A hit in every size is a QUIET_HIT, unless it is the line's first store since it
      * missed. */
     uint8_t distances[MOST_USES_AT_ONCE];

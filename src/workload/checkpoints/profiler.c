@@ -124,21 +124,22 @@ HOT_LOOP static void count_steps(Profiler *profiler, const Code *code, Stretch *
     const uint32_t *step = stretch->steps.items;
     int64_t left = (int64_t)wanted;
     uint64_t path = profiler->path;
-    uint16_t last_block = profiler->last_block;
+    size_t last_block = profiler->last_block;
     uint64_t surprises = 0;
-    while (left > 0) {
+    for (; left > 0; step++) {
         uint32_t number = *step;
-        if (UNLIKELY(number >= profiler->watched_shapes) && opens_page(profiler, number) && step > stretch->steps.items)
-            break;
-        step++;
         ShapeCount *count = &counts[number];
-        if (UNLIKELY(count->runs++ == 0))
+        if (UNLIKELY(!count->runs)) {
+            if (number >= profiler->watched_shapes && opens_page(profiler, number) && step > stretch->steps.items)
+                break;
             *seen++ = number;
+        }
+        count->runs++;
         left -= count->instructions;
         uint16_t *after_path = &profiler->after_path[path * 0x9e3779b97f4a7c15 >> (64 - PATH_BITS)];
         uint16_t *after_block = &profiler->after_block[last_block];
         last_block = count->block;
-        surprises += (*after_path != last_block) & (*after_block != last_block);
+        surprises += (uint32_t)((*after_path ^ last_block) * (*after_block ^ last_block)) != 0;
         *after_path = *after_block = last_block;
         path = (path << PATH_SHIFT) + last_block;
     }
@@ -259,14 +260,11 @@ HOT_LOOP static size_t use_accesses(Profiler *profiler, const Code *code, const 
 
 /* Gives how many uses the steps have. The plugin has filtered them just as use_addresses() would. */
 static size_t use_skimmed(Profiler *profiler, const Stretch *part) {
-    const ShapeFacts *facts = profiler->facts.items;
     const uint64_t process_bits = profiler->process_bits;
+    const size_t end = part->first_step + part->steps.count;
     const SkimmedUse *use = part->uses.items;
-    for (size_t left = part->uses.count; left && use->step - part->first_step < part->steps.count; left--, use++) {
-        uint64_t pc = facts[part->steps.items[use->step - part->first_step]].pc + use->offset;
-        add_use(profiler, use->line_and_store >> 1 | process_bits >> LINE_SHIFT, use->line_and_store & USE_STORE,
-                pc | process_bits);
-    }
+    for (size_t left = part->uses.count; left && use->step < end; left--, use++)
+        add_use(profiler, use->use >> USE_BITS | process_bits >> LINE_SHIFT, use->use & USE_STORE, use->pc | process_bits);
     return use - part->uses.items;
 }
 

@@ -3,7 +3,6 @@
 #include "base/numbers.h"
 #include "workload/record/access_repairs.h"
 #include "workload/record/known_blocks.h"
-#include "workload/record/skimmed_steps.h"
 
 enum {
     CHUNK_INSTRUCTIONS = 1 << 19,
@@ -212,11 +211,16 @@ static void take_unit(Encoder *encoder, ThreadEncoder *thread, uint64_t word) {
     stretch->is_skimmed = is_skimmed;
 }
 
-static void take_use(ThreadEncoder *thread, uint64_t word) {
+/* Gives the number of words taken. */
+static size_t take_uses(ThreadEncoder *thread, const uint64_t ring[RING_WORDS], uint64_t at) {
     Stretch *stretch = &thread->stretch;
+    size_t count = min_u64((uint32_t)ring[at++ % RING_WORDS], MOST_USES);
     size_t steps = stretch->steps.count + (thread->block != 0);
-    if (steps)
-        *ARRAY_ADD(stretch->uses) = skimmed_use(word, steps - 1);
+    SkimmedUse *uses = ARRAY_RESERVE(stretch->uses, stretch->uses.count + MOST_USES) + stretch->uses.count;
+    for (size_t i = 0; i < count; i++, at += 2)
+        uses[i] = (SkimmedUse){ring[at % RING_WORDS], ring[(at + 1) % RING_WORDS], steps - 1};
+    stretch->uses.count += steps ? count : 0;
+    return 1 + 2 * count;
 }
 
 /* Gives the number of words taken. */
@@ -226,14 +230,13 @@ static size_t take_skimmed(Encoder *encoder, ThreadEncoder *thread, const uint64
     if (stretch->steps.count >= MAX_CHUNK_SHAPES)
         write_stretch(encoder, thread, encoder->shared->blocks[(uint32_t)*words % MAX_SHARED_BLOCKS].pc);
     make_room(stretch);
-    ARRAY_RESERVE(stretch->uses, stretch->uses.count + count);
     count = min_u64(count, MAX_CHUNK_SHAPES - stretch->steps.count);
     size_t taken = stretch->is_skimmed ? take_skimmed_steps(&encoder->known, stretch, words, count) : 0;
     encoder->saw_corruption |= !taken;
     return taken ?: 1;
 }
 
-/* Gives the number of words taken, which is more than asked if the last is within an event. */
+/* Gives the number of words taken, which is more than asked if the last is within an event or a list of uses. */
 static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], size_t first,
                           size_t count) {
     WordWindow *window = &encoder->window;
@@ -248,8 +251,8 @@ static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_
             place = take_block(encoder, thread, window, place);
         } else if (type == WORD_SKIMMED_BLOCK) {
             place += take_skimmed(encoder, thread, ring + first + place, count - place) - 1;
-        } else if (type == WORD_USE) {
-            take_use(thread, word);
+        } else if (type == WORD_USES) {
+            place += take_uses(thread, ring, first + place) - 1;
         } else if (type == WORD_UNIT) {
             take_unit(encoder, thread, word);
         } else if (type == WORD_EVENT) {

@@ -32,13 +32,13 @@ enum {
  *   tick:   WORD_TICK:8 sequence:56
  *   unit:   WORD_UNIT:8 is_skimmed:24 number:32, where a skimmed unit starts or ends; the next block's number, or 0
  *   skimmed block: WORD_SKIMMED_BLOCK:8 zero:24 number:32
- *   use:    WORD_USE:8 offset of the instruction in its block:13 line:42 is_store:1
+ *   uses:   WORD_USES:8 count:56, then each use of a line and its instruction's address
  * An event's `instructions` are those of its block up to its cause, or zero for all of them. */
 enum { ACCESS_LOADS = 1, ACCESS_STORES = 2 };
 enum { DIRECTION_SHIFT = 62, INSTRUCTION_SHIFT = 51, SIZE_SHIFT = 48, TYPE_SHIFT = 56, REGION_SHIFT = 32 };
 enum { INSTRUCTION_MASK = 0x7ff, SIZE_MASK = 7, REGION_MASK = 0xffffff };
-enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_SKIMMED_BLOCK = 4, WORD_USE = 5, WORD_UNIT = 6 };
-enum { IS_SKIMMED_SHIFT = 32, OFFSET_SHIFT = 43, OFFSET_MASK = 0x1fff };
+enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_SKIMMED_BLOCK = 4, WORD_USES = 5, WORD_UNIT = 6 };
+enum { IS_SKIMMED_SHIFT = 32, MOST_USES = 128 };
 enum { EVENT_WORDS = 4, EVENT_INSTRUCTIONS_SHIFT = 16 };
 
 /* Values above these mean inside a region, one more for each level of nesting. */

@@ -6,9 +6,9 @@
 
 /* A use of a 64-byte line that was not just used in the same way. */
 typedef struct {
-    uint64_t line_and_store; /* the line's number, shifted left, and 1 for a store */
-    uint32_t step;
-    uint32_t offset; /* of the instruction in the step's block, in bytes */
+    uint64_t use; /* as the stack of lines takes it, but without the process's number */
+    uint64_t pc : 48;
+    uint64_t step : 16; /* its own, or a later one with no new shape in between */
 } SkimmedUse;
 
 /* A chunk before it is encoded. It has at most MAX_CHUNK_SHAPES different shapes. */

@@ -3,19 +3,6 @@
 
 #include <sys/mman.h>
 
-/* A block's callback is given its instructions, and below them its number. */
-enum { INSTRUCTIONS_SHIFT = 32 };
-
-static void on_block(unsigned cpu, void *data) {
-    (void)cpu;
-    put_block((uintptr_t)data, (uintptr_t)data >> INSTRUCTIONS_SHIFT);
-}
-
-static void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
-    (void)cpu;
-    put_access(access, address, (uintptr_t)site);
-}
-
 static void on_atomic_load(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
     after_atomic((uintptr_t)site >> INSTRUCTION_SHIFT, address & ADDRESS_MASK, false);
     on_access(cpu, access, address, site);
@@ -27,17 +14,19 @@ static void on_atomic_write(unsigned cpu, QemuAccess access, uint64_t address, v
     on_access(cpu, access, address, site);
 }
 
-static void watch_instruction(QemuInstruction *instruction, uint64_t site) {
-    static const QemuAccessed CALLBACKS[] = {
-        [NOT_ATOMIC] = on_access, [ATOMIC_LOAD] = on_atomic_load, [ATOMIC_WRITE] = on_atomic_write};
+static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
+    void *site = site_data(index, qemu_plugin_insn_vaddr(instruction));
     uint8_t bytes[MAX_INSTRUCTION_BYTES];
     size_t length = qemu_instruction_bytes(instruction, bytes, sizeof bytes);
     timings_watch(instruction, bytes, length);
     Atomicity atomicity = atomicity_of(shared->emulator.isa, bytes, length);
-    if (atomicity != NOT_ATOMIC)
-        qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
-    qemu_plugin_register_vcpu_mem_cb(instruction, CALLBACKS[atomicity], QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES,
-                                     (void *)site);
+    if (atomicity == NOT_ATOMIC) {
+        watch_accesses(instruction, site);
+        return;
+    }
+    qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
+    qemu_plugin_register_vcpu_mem_cb(instruction, atomicity == ATOMIC_LOAD ? on_atomic_load : on_atomic_write, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES,
+                                     site);
 }
 
 static void on_translation(QemuBlock *block) {
@@ -45,12 +34,10 @@ static void on_translation(QemuBlock *block) {
     if (shared->is_closed)
         return;
     mappings_note(block);
-    uint32_t number = share_block(block, 0);
-    uintptr_t data = (uintptr_t)shared->blocks[number].instructions << INSTRUCTIONS_SHIFT | number;
-    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_NO_REGISTERS, (void *)data);
+    qemu_plugin_register_vcpu_tb_exec_cb(block, on_block, QEMU_NO_REGISTERS, block_data(share_block(block, 0)));
     size_t plain = qemu_plugin_tb_n_insns(block) - watch_repeat(block);
     for (size_t i = 0; i < plain; i++)
-        watch_instruction(qemu_plugin_tb_get_insn(block, i), site_of(block, i));
+        watch_instruction(qemu_plugin_tb_get_insn(block, i), i);
 }
 
 static void start_process(void) {

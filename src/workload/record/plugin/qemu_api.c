@@ -9,7 +9,7 @@
 
 enum { FIRST_TO_COPY_BYTES = 3, FIRST_TO_SPLIT_ATOMICS = 4, FIRST_TO_PASS_DATA = 7 };
 enum { FIRST_RELEASE_TO_PASS_DATA = 1101 };
-enum { WIDEST_SHIFT = 12, QEMU_LOAD = 1, QEMU_STORE = 2 };
+enum { WIDEST_SHIFT = 12 };
 
 /* One function of QEMU's: up to version 2 of the interface it lends the bytes, and from 3 (QEMU 9.1) it copies them. */
 const void *lend_bytes(const QemuInstruction *instruction) __asm__("qemu_plugin_insn_data");
@@ -29,7 +29,7 @@ __attribute__((weak)) int qemu_plugin_num_vcpus(void);
 
 int qemu_plugin_version;
 unsigned qemu_size_shift;
-uint8_t qemu_directions[4] = {QEMU_LOAD, QEMU_LOAD, QEMU_STORE, QEMU_READS_AND_WRITES};
+uint8_t qemu_directions[4] = {QEMU_READS, QEMU_READS, QEMU_WRITES, QEMU_READS_AND_WRITES};
 static bool copies_bytes;
 static bool passes_data;
 static QemuWatchers watching;
@@ -57,12 +57,12 @@ bool qemu_adapt(const QemuInfo *info) {
     passes_data = info->version >= FIRST_TO_PASS_DATA;
     /* From then on no access is both, but in QEMU 10.2 another field spills into the bit for a load. */
     if (info->version >= FIRST_TO_SPLIT_ATOMICS)
-        qemu_directions[QEMU_READS_AND_WRITES] = QEMU_STORE;
+        qemu_directions[QEMU_READS_AND_WRITES] = QEMU_WRITES;
     while (qemu_size_shift < WIDEST_SHIFT && qemu_plugin_mem_size_shift(1U << qemu_size_shift) != 1)
         qemu_size_shift++;
     return qemu_plugin_mem_size_shift(3U << qemu_size_shift) == 3 &&
-           qemu_plugin_mem_is_store(QEMU_STORE << QEMU_DIRECTION_SHIFT) &&
-           !qemu_plugin_mem_is_store(QEMU_LOAD << QEMU_DIRECTION_SHIFT);
+           qemu_plugin_mem_is_store(QEMU_WRITES << QEMU_DIRECTION_SHIFT) &&
+           !qemu_plugin_mem_is_store(QEMU_READS << QEMU_DIRECTION_SHIFT);
 }
 
 static void on_translation(QemuBlock *block) {

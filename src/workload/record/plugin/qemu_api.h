@@ -8,7 +8,7 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-enum { QEMU_NO_REGISTERS = 0, QEMU_READS_AND_WRITES = 3, QEMU_CALL_ARGUMENTS = 5 };
+enum { QEMU_NO_REGISTERS = 0, QEMU_READS = 1, QEMU_WRITES = 2, QEMU_READS_AND_WRITES = 3, QEMU_CALL_ARGUMENTS = 5 };
 
 typedef uint64_t QemuId;
 typedef uint32_t QemuAccess;
@@ -61,11 +61,6 @@ enum { QEMU_DIRECTION_SHIFT = 16 };
 /* QEMU's own functions for these cost a call each, and cannot tell a store from an atomic read and write. */
 static inline unsigned qemu_access_log2_size(QemuAccess access) {
     return access >> qemu_size_shift & 7;
-}
-
-/* Only from QEMU 9.2 on, where no access is both. */
-static inline bool qemu_access_is_store(QemuAccess access) {
-    return access >> QEMU_DIRECTION_SHIFT & 2;
 }
 
 /* 1 for a load, 2 for a store, 3 for both. */

@@ -2,10 +2,9 @@
  * rounds run inside one instruction, so the blocks between them are reported from here. */
 #include "workload/record/plugin/plugin.h"
 
-/* A callback's data is the instruction's site. Between the two parts of that, it has whether a round makes two
+/* A callback's data has the instruction's place as an access's word has it; below that, whether a round makes two
  * accesses, and the number of the block that is this instruction alone. */
-#define MAKES_TWO (UINT64_C(1) << 48)
-enum { NUMBER_SHIFT = 16 };
+#define MAKES_TWO (UINT64_C(1) << 32)
 
 static THREAD_LOCAL uint64_t accesses;
 
@@ -27,15 +26,15 @@ static void on_start(unsigned cpu, void *data) {
     accesses = 0;
 }
 
-static void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *data) {
-    (void)cpu;
+static void on_round_access(unsigned cpu, QemuAccess access, uint64_t address, void *data) {
     uint64_t bits = (uintptr_t)data;
     uint64_t each = bits & MAKES_TWO ? 2 : 1;
     bool is_first_round = accesses < each;
     if (!is_first_round && accesses % each == 0)
-        put_block((uint32_t)(bits >> NUMBER_SHIFT), 1);
+        on_block(cpu, block_data(bits));
     accesses++;
-    put_access(access, address, is_first_round ? bits : 0);
+    uint64_t index = is_first_round ? bits >> INSTRUCTION_SHIFT : 0;
+    on_access(cpu, access, address, site_data(index, shared->blocks[(uint32_t)bits].pc));
 }
 
 bool watch_repeat(const QemuBlock *block) {
@@ -48,9 +47,8 @@ bool watch_repeat(const QemuBlock *block) {
     unsigned each = accesses_a_round(bytes, qemu_instruction_bytes(instruction, bytes, sizeof bytes));
     if (!each)
         return false;
-    uint64_t bits =
-        site_of(block, last) | (each == 2 ? MAKES_TWO : 0) | (uint64_t)share_block(block, last) << NUMBER_SHIFT;
+    uint64_t bits = last << INSTRUCTION_SHIFT | (each == 2 ? MAKES_TWO : 0) | share_block(block, last);
     qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_start, QEMU_NO_REGISTERS, NULL);
-    qemu_plugin_register_vcpu_mem_cb(instruction, on_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, (void *)bits);
+    qemu_plugin_register_vcpu_mem_cb(instruction, on_round_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, (void *)bits);
     return true;
 }

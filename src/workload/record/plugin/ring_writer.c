@@ -2,6 +2,7 @@
 
 enum {
     LAP_WORDS = RING_WORDS / 8, /* written between looks at the reader */
+    MOST_WORDS_TOGETHER = 1 + 2 * MOST_USES,
     WAIT_MILLISECONDS = 50,
     CLAIM_ATTEMPTS = 10,
 };
@@ -114,14 +115,14 @@ void ring_wait_until_read(void) {
     wait_for_reader(own_ring, 0);
 }
 
-/* Makes room for a lap, and an event that begins within it. Fails if nobody will read the words. */
+/* Makes room for a lap, and an event or a list that begins within it. Fails if nobody will read the words. */
 static bool start_lap(void) {
     if (is_lost || shared->is_closed || (own_ring == &no_ring && !open_ring()))
         return false;
     SharedRing *ring = own_ring;
     if (unread(ring) >= 2 * (uint64_t)LAP_WORDS)
         bell_ring(&shared->has_words);
-    if (!wait_for_reader(ring, RING_WORDS - LAP_WORDS - EVENT_WORDS))
+    if (!wait_for_reader(ring, RING_WORDS - LAP_WORDS - MOST_WORDS_TOGETHER))
         return false;
     ring->limit = ring->written + LAP_WORDS;
     append(ring, (uint64_t[]){(uint64_t)WORD_TICK << TYPE_SHIFT | next_sequence()}, 1);
@@ -133,7 +134,16 @@ void ring_put_slowly(uint64_t word) {
         append(own_ring, &word, 1);
 }
 
+static bool is_in_lap(void) {
+    return own_ring->written < own_ring->limit || start_lap();
+}
+
+void ring_put_together(const uint64_t *words, size_t count) {
+    if (is_in_lap())
+        append(own_ring, words, count);
+}
+
 void ring_put_event(SyncKind kind, size_t instructions, uint64_t sequence, uint64_t address, uint64_t value) {
-    if (own_ring->written < own_ring->limit || start_lap())
+    if (is_in_lap())
         append_event(own_ring, kind, instructions, sequence, address, value);
 }

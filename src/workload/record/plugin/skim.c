@@ -1,27 +1,76 @@
 #include "workload/record/plugin/skim.h"
 
-THREAD_LOCAL Skimmer skimmer;
-LineFilter recent_lines;
-bool has_shape[MAX_SHARED_BLOCKS];
+#include "workload/checkpoints/line_filter.h"
 
-static THREAD_LOCAL bool has_skimmed; /* since the recorder last caught up */
+/* Keys for a line's number. The first inverts it, as the filter does; the second gives what the filter never holds. */
+#define FILTER_OPEN UINT64_MAX
+#define FILTER_CLOSED (UINT64_C(1) << 62)
+#define PLACE_BITS ((uint64_t)INSTRUCTION_MASK << INSTRUCTION_SHIFT)
+
+/* The first time that a block is to be skimmed, it is reported both ways, so that the recorder has a shape for it. */
+typedef enum { REPORT_ACCESSES, REPORT_USES, REPORT_BOTH } Reporting;
+
+typedef struct {
+    Reporting reporting;
+    int64_t left;     /* instructions until the unit ends, unless the skimmer has them */
+    uint64_t counted; /* the thread's instructions by then */
+    bool has_skimmed; /* since the recorder last caught up */
+} Progress;
+
+/* A run's time goes into the few instructions that read this, so it is in one place, and not the thread's own. Outside
+ * a skimmed step, `left` is 0 and no line matches with the key, which sends every thread the longer way. */
+typedef struct {
+    int64_t left; /* instructions until the unit ends */
+    uint64_t key;
+    SharedRing *ring;
+    uint8_t last_bytes[UINT8_MAX + 1]; /* an access's size less one, by the low byte of its description */
+    LineFilter lines;
+    size_t words; /* of the list of uses, which goes into the ring when it is full, and before a new shape or unit */
+    uint64_t list[1 + 2 * MOST_USES];
+    uint16_t instructions[MAX_SHARED_BLOCKS]; /* 0 until the block has been reported both ways */
+} Skimmer;
+
+static THREAD_LOCAL Progress own;
+static Skimmer skimmer;
 
 void skim_start_thread(void) {
-    skimmer = (Skimmer){0};
+    own = (Progress){0};
+    skimmer.key = FILTER_CLOSED;
+    if (qemu_access_log2_size(UINT8_MAX) != SIZE_MASK)
+        shared->may_skim = false;
+    for (unsigned low = 0; low <= UINT8_MAX; low++)
+        skimmer.last_bytes[low] = (1U << qemu_access_log2_size(low)) - 1;
+}
+
+static void put_list_of_uses(void) {
+    skimmer.list[0] = (uint64_t)WORD_USES << TYPE_SHIFT | skimmer.words / 2;
+    if (skimmer.words)
+        ring_put_together(skimmer.list, 1 + skimmer.words);
+    skimmer.words = 0;
+}
+
+static void set_reporting(Reporting reporting) {
+    int64_t left = own.left + skimmer.left;
+    own.reporting = reporting;
+    own.left = reporting == REPORT_USES ? 0 : left;
+    skimmer.left = left - own.left;
+    skimmer.key = reporting == REPORT_USES ? FILTER_OPEN : FILTER_CLOSED;
+    skimmer.ring = own_ring;
 }
 
 static void put_unit(bool is_skimmed, uint32_t first_block) {
+    put_list_of_uses();
     ring_put((uint64_t)WORD_UNIT << TYPE_SHIFT | (uint64_t)is_skimmed << IS_SKIMMED_SHIFT | first_block);
-    skimmer.reporting = is_skimmed ? REPORT_USES : REPORT_ACCESSES;
+    set_reporting(is_skimmed ? REPORT_BOTH : REPORT_ACCESSES);
 }
 
 /* The recorder must have what was skimmed before another thread can move the run on to a checkpoint. */
 void skim_stop(void) {
-    if (skimmer.reporting != REPORT_ACCESSES)
+    if (own.reporting != REPORT_ACCESSES)
         put_unit(false, 0);
-    if (has_skimmed)
+    if (own.has_skimmed)
         ring_wait_until_read();
-    has_skimmed = false;
+    own.has_skimmed = false;
 }
 
 /* In this order, since a thread is expected before the one that makes it can end. */
@@ -32,40 +81,121 @@ static bool is_alone(void) {
 
 static void begin_unit(uint32_t first_block) {
     bool knows_position = is_alone() && shared->may_skim;
-    uint64_t own = skimmer.counted - skimmer.left;
-    uint64_t position = own + shared->instructions_ended;
-    skimmer.left = UNIT_INSTRUCTIONS - (int64_t)(position % UNIT_INSTRUCTIONS);
-    skimmer.counted = own + skimmer.left;
+    uint64_t done = own.counted - own.left;
+    uint64_t position = done + shared->instructions_ended;
+    own.left = UNIT_INSTRUCTIONS - (int64_t)(position % UNIT_INSTRUCTIONS);
+    own.counted = done + own.left;
     bool is_skimmed = knows_position && position > shared->whole_up_to &&
                       !strata_needs_accesses(&shared->strata, position / UNIT_INSTRUCTIONS);
     if (is_skimmed) {
-        recent_lines = (LineFilter){0};
-        has_skimmed = true;
+        skimmer.lines = (LineFilter){0};
+        own.has_skimmed = true;
     }
-    if (is_skimmed || skimmer.reporting != REPORT_ACCESSES)
+    if (is_skimmed || own.reporting != REPORT_ACCESSES)
         put_unit(is_skimmed, first_block);
 }
 
-void put_block_slowly(uint32_t number, uint32_t instructions) {
-    if (skimmer.left <= 0)
-        begin_unit(number);
-    if (skimmer.reporting != REPORT_ACCESSES)
-        skimmer.reporting = has_shape[number] ? REPORT_USES : REPORT_BOTH;
-    if (skimmer.reporting != REPORT_BOTH) {
-        put_block(number, instructions);
-        return;
-    }
-    has_shape[number] = instructions > 0;
-    skimmer.left -= instructions;
-    put_whole_block(number);
+ALWAYS_INLINE void put_whole_block(uint32_t number, uint32_t instructions) {
+    own.left -= instructions;
+    ring_put((uint64_t)WORD_BLOCK << TYPE_SHIFT | number | region_bits());
 }
 
-void put_uses(QemuAccess access, uint64_t address, uint64_t site) {
-    if (UNLIKELY(skimmer.reporting == REPORT_BOTH))
+ALWAYS_INLINE void put_skimmed_block(uint32_t number) {
+    skimmer.left -= skimmer.instructions[number];
+    ring_put_in(skimmer.ring, (uint64_t)WORD_SKIMMED_BLOCK << TYPE_SHIFT | number);
+}
+
+__attribute__((noinline)) static void put_block_slowly(uint32_t number, uint32_t instructions) {
+    if (own.reporting == REPORT_USES)
+        set_reporting(REPORT_BOTH);
+    if (own.left <= 0)
+        begin_unit(number);
+    if (own.reporting == REPORT_BOTH && skimmer.instructions[number]) {
+        set_reporting(REPORT_USES);
+        put_skimmed_block(number);
+        return;
+    }
+    if (own.reporting == REPORT_BOTH) {
+        skimmer.instructions[number] = instructions;
+        put_list_of_uses();
+    }
+    put_whole_block(number, instructions);
+}
+
+void on_block(unsigned cpu, void *data) {
+    (void)cpu;
+    uint32_t number = (uintptr_t)data;
+    if (LIKELY(skimmer.left > 0 && skimmer.instructions[number]))
+        put_skimmed_block(number);
+    else if (LIKELY(own.left > 0 && own.reporting == REPORT_ACCESSES))
+        put_whole_block(number, (uintptr_t)data >> BLOCK_INSTRUCTIONS_SHIFT);
+    else
+        put_block_slowly(number, (uintptr_t)data >> BLOCK_INSTRUCTIONS_SHIFT);
+}
+
+ALWAYS_INLINE void put_whole_access(QemuAccess access, uint64_t address, uint64_t site) {
+    ring_put((uint64_t)qemu_access_direction(access) << DIRECTION_SHIFT | (site & PLACE_BITS) |
+             (uint64_t)qemu_access_log2_size(access) << SIZE_SHIFT | (address & ADDRESS_MASK));
+}
+
+static uint64_t last_line_of(QemuAccess access, uint64_t address) {
+    return (address + skimmer.last_bytes[(uint8_t)access]) >> LINE_SHIFT;
+}
+
+ALWAYS_INLINE void put_use(uint64_t line, unsigned kind, uint64_t site) {
+    size_t words = skimmer.words;
+    skimmer.list[words + 1] = (line & ADDRESS_MASK >> LINE_SHIFT) << USE_BITS | kind;
+    skimmer.list[words + 2] = site;
+    skimmer.words = words + 2;
+    if (UNLIKELY(words + 2 == 2 * MOST_USES))
+        put_list_of_uses();
+}
+
+__attribute__((noinline)) static void put_uses(QemuAccess access, uint64_t address, uint64_t site) {
+    if (own.reporting == REPORT_BOTH)
         put_whole_access(access, address, site);
-    unsigned kind = qemu_access_is_store(access);
-    uint64_t head = (uint64_t)WORD_USE << TYPE_SHIFT | (site & OFFSET_MASK) << OFFSET_SHIFT | kind;
+    unsigned kind = qemu_access_direction(access) == ACCESS_STORES ? USE_STORE : USE_LOAD;
     for (uint64_t line = address >> LINE_SHIFT, last = last_line_of(access, address); line <= last; line++)
-        if (line_filter_add(&recent_lines, line, kind))
-            ring_put(head | (line & ADDRESS_MASK >> LINE_SHIFT) << 1);
+        if (line_filter_add(&skimmer.lines, line, kind))
+            put_use(line, kind, site);
+}
+
+void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+    (void)cpu;
+    if (LIKELY(own.reporting == REPORT_ACCESSES))
+        put_whole_access(access, address, (uintptr_t)site);
+    else
+        put_uses(access, address, (uintptr_t)site);
+}
+
+/* One test passes over nearly every access: it fails too if the access spans two lines, or the step is not skimmed. */
+ALWAYS_INLINE void filter_access(unsigned cpu, QemuAccess access, uint64_t address, void *site, unsigned kind) {
+    uint64_t line = address >> LINE_SHIFT;
+    uint64_t *entry = line_filter_entry(&skimmer.lines, line, kind);
+    uint64_t wanted = last_line_of(access, address) ^ skimmer.key;
+    if (LIKELY(*entry == wanted))
+        return;
+    if (wanted == ~line) {
+        *entry = wanted;
+        put_use(line, kind, (uintptr_t)site);
+    } else {
+        on_access(cpu, access, address, site);
+    }
+}
+
+static void on_load(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+    filter_access(cpu, access, address, site, USE_LOAD);
+}
+
+static void on_store(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+    filter_access(cpu, access, address, site, USE_STORE);
+}
+
+void watch_accesses(QemuInstruction *instruction, void *site) {
+    if (shared->may_skim) {
+        qemu_plugin_register_vcpu_mem_cb(instruction, on_load, QEMU_NO_REGISTERS, QEMU_READS, site);
+        qemu_plugin_register_vcpu_mem_cb(instruction, on_store, QEMU_NO_REGISTERS, QEMU_WRITES, site);
+    } else {
+        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, site);
+    }
 }

@@ -51,7 +51,9 @@ static void start_process(void) {
 
 int qemu_plugin_install(QemuId id, const QemuInfo *info, int argc, char **argv) {
     int memory = qemu_number_argument(argc, argv, "memory=");
-    shared = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, memory, 0);
+    /* QEMU maps its generated code next, and that can call the plugin directly only from within 2 GiB. */
+    void *out_of_the_way = (void *)((uintptr_t)&shared - 4 * sizeof *shared);
+    shared = mmap(out_of_the_way, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, memory, 0);
     close(memory);
     close(qemu_number_argument(argc, argv, "plugin="));
     if (shared == MAP_FAILED)

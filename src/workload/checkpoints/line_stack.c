@@ -11,9 +11,11 @@ enum {
     PAGE_LINE_BITS = SMALL_PAGE_SHIFT - LINE_SHIFT,
     KEPT_REGIONS = 1 << 14, /* beyond so many, those with no line in the stack are forgotten */
     BOTTOM = REUSE_SIZES,
-    MARK_LANES = 16,
+    LANES = 8,
     FAR_SIZES = 7, /* missed by a reuse beyond 2 MiB */
 };
+
+typedef int32_t Lanes __attribute__((vector_size(LANES * sizeof(int32_t)), aligned(4), may_alias));
 
 static uint32_t depth_of_mark(size_t mark) {
     return mark == BOTTOM ? STACK_LINES : (32768 >> LINE_SHIFT) << mark;
@@ -158,13 +160,6 @@ ALWAYS_INLINE void move_mark(LineStack *stack, size_t mark, uint32_t arrivals) {
     stack->marks[mark] = word * 64 + __builtin_ctzll(bits);
 }
 
-ALWAYS_INLINE unsigned marks_above(const int32_t marks[MARK_LANES], int32_t place) {
-    unsigned count = 0;
-    for (size_t mark = 0; mark < MARK_LANES; mark++)
-        count += place < marks[mark];
-    return count;
-}
-
 /* Adds places to the log, each its line's latest, and gives the first. */
 ALWAYS_INLINE uint32_t extend_log(LineStack *stack, size_t count) {
     uint32_t first = stack->end;
@@ -180,6 +175,40 @@ ALWAYS_INLINE bool has_recent_neighbour(const LineStack *stack, uint32_t index) 
     return latest >> LINE_STATE_BITS >= stack->marks[0];
 }
 
+/* Gives each line's old place. Its state is left as it was. */
+ALWAYS_INLINE void move_to_top(LineStack *stack, const uint64_t *uses, uint32_t first, size_t count, int32_t *places) {
+    const uint32_t *indices = stack->log + first;
+    uint32_t *stamps = stack->stamps.items;
+    uint64_t *is_latest = stack->is_latest;
+    const uint32_t far = stack->marks[FAR_SIZES - 1];
+    for (size_t i = 0; i < count; i++) {
+        uint32_t index = indices[i];
+        uint32_t old = stamps[index] >> LINE_STATE_BITS;
+        stamps[index] = (first + i) << LINE_STATE_BITS | (uint8_t)stamps[index];
+        is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
+        places[i] = (int32_t)old;
+        if (old >= far)
+            continue;
+        stack->counts.scattered += !has_recent_neighbour(stack, index);
+        note_page(stack, index, uses[i]);
+    }
+}
+
+/* Gives how many places lie below the mark, and adds 1 to the count of each that does. */
+ALWAYS_INLINE uint32_t count_below(uint32_t mark, const int32_t *places, size_t count, int32_t *marks_above) {
+    Lanes sums = {0};
+    for (size_t i = 0; i < count; i += LANES) {
+        Lanes is_below = *(const Lanes *)(places + i) < (int32_t)mark;
+        *(Lanes *)(marks_above + i) -= is_below;
+        sums -= is_below;
+    }
+    uint32_t sum = 0;
+    for (size_t lane = 0; lane < LANES; lane++)
+        sum += sums[lane];
+    return sum;
+}
+
+/* In flat passes, so that no use waits for the one before it. */
 HOT_LOOP void line_stack_use(LineStack *stack, const uint64_t *uses, size_t count) {
     if (stack->end + count >= LOG_PLACES)
         compact(stack);
@@ -189,30 +218,24 @@ HOT_LOOP void line_stack_use(LineStack *stack, const uint64_t *uses, size_t coun
         indices[i] = index_of(stack, uses[i] >> USE_BITS);
         __builtin_prefetch(&stack->stamps.items[indices[i]], 1);
     }
-    int32_t marks[MARK_LANES] = {0};
-    memcpy(marks, stack->marks, sizeof stack->marks);
-    uint32_t *stamps = stack->stamps.items;
-    uint64_t *is_latest = stack->is_latest;
-    uint32_t by_depth[BOTTOM + 2] = {0};
-    for (size_t i = 0; i < count; i++) {
-        uint32_t *stamp = &stamps[indices[i]];
-        uint32_t old = *stamp >> LINE_STATE_BITS;
-        unsigned below = marks_above(marks, (int32_t)old);
-        LineChange change = stack->changes[below][(uint8_t)*stamp][uses[i] % (1 << USE_BITS)];
-        *stamp = (first + i) << LINE_STATE_BITS | change.state;
-        is_latest[old / 64] &= ~(UINT64_C(1) << old % 64);
-        stack->distances[i] = change.distance;
-        by_depth[below]++;
-        if (below < FAR_SIZES)
-            continue;
-        stack->counts.scattered += !has_recent_neighbour(stack, indices[i]);
-        note_page(stack, indices[i], uses[i]);
-    }
-    uint32_t arrivals = 0;
-    for (size_t mark = BOTTOM + 1; mark-- > 0;) {
-        arrivals += by_depth[mark + 1];
+    int32_t places[MOST_USES_AT_ONCE + LANES];
+    int32_t marks_above[MOST_USES_AT_ONCE + LANES];
+    move_to_top(stack, uses, first, count, places);
+    *(Lanes *)(places + count) = (Lanes){0} + INT32_MAX;
+    memset(marks_above, 0, (count + LANES) * sizeof *marks_above);
+    for (size_t mark = 0; mark <= BOTTOM; mark++) {
+        uint32_t arrivals = count_below(stack->marks[mark], places, count, marks_above);
+        if (!arrivals)
+            break;
         move_mark(stack, mark, arrivals);
         if (mark < REUSE_SIZES)
             stack->counts.misses[mark] += arrivals;
+    }
+    uint32_t *stamps = stack->stamps.items;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t *state = (uint8_t *)&stamps[indices[i]];
+        LineChange change = stack->changes[marks_above[i]][*state][uses[i] % (1 << USE_BITS)];
+        *state = change.state;
+        stack->distances[i] = change.distance;
     }
 }

@@ -35,11 +35,15 @@ static _Noreturn void become_program(const RecordOptions *options, const Program
     _exit(CANNOT_RUN_STATUS);
 }
 
+static bool must_wait_for_children(const Collector *collector) {
+    return collector_has_processes(collector) && !signals_say_stop() && !collector->shared->is_closed;
+}
+
 static void wait_for_children(const RecordOptions *options, Collector *collector) {
-    if (collector_has_processes(collector) && !signals_say_stop() && !collector->shared->is_closed)
+    if (must_wait_for_children(collector))
         warning("%s has ended; waiting for the children that it left running. Ctrl-C stops the recording here",
                 options->program[0]);
-    while (collector_has_processes(collector) && !signals_say_stop() && !collector->shared->is_closed)
+    while (must_wait_for_children(collector))
         collector_poll(collector);
 }
 
@@ -124,14 +128,10 @@ static void warn_of_missing_library(const Program *program, uint32_t exit_status
                 program->path);
 }
 
-/* Whoever records sees the program's exit status and messages, so mere failures are told only to later users. */
-static void warn_of_faults(const RecordOptions *options, RecordingSummary summary) {
-    summary.failed.count = 0;
-    if (!(summary.flags & RECORDED_KILLED))
-        summary.exit_status = 0;
-    Names warnings = warn_of_recording_faults(&summary, options->name ?: options->output);
-    names_free(&warnings);
-    if (summary.exit_status == SIGNAL_STATUS + SIGILL || summary.killed.cause == SIGILL)
+static void warn_of_faults(const RecordOptions *options, const RecordingSummary *summary) {
+    warn_of_faults_on_recording(summary, options->name ?: options->output);
+    bool was_killed_by_sigill = summary->flags & RECORDED_KILLED && summary->exit_status == SIGNAL_STATUS + SIGILL;
+    if (was_killed_by_sigill || summary->killed.cause == SIGILL)
         warn_of_lacking_instruction(options);
 }
 
@@ -142,7 +142,7 @@ static void summarise(const RecordOptions *options, const Collector *collector, 
         summary->flags |= RECORDED_OWN_TIMINGS;
     if (warn_of_gaps(collector))
         summary->flags |= RECORDED_INCOMPLETE;
-    warn_of_faults(options, *summary);
+    warn_of_faults(options, summary);
     if (summary->exit_status && shared->lacking_call)
         warn_of_lacking_call(options, shared->lacking_call);
     if (collector->encoder.uses_regions) {
@@ -204,9 +204,6 @@ static void occupy_standard_descriptors(void) {
 }
 
 bool record_program(const RecordOptions *options, int *exit_status, Error *error) {
-    if (options->most_checkpoints &&
-        (options->most_checkpoints < FEWEST_CHECKPOINTS || options->most_checkpoints > MOST_SEGMENTS))
-        return FAIL_USAGE(error, "--checkpoints must be from %d to %d", FEWEST_CHECKPOINTS, MOST_SEGMENTS);
     Program program = {0};
     Emulator emulator = {0};
     occupy_standard_descriptors();

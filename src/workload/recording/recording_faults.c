@@ -31,35 +31,50 @@ static void add_processes(Names *warnings, const char *name, const FailedProcess
                                   name, processes->count, room, processes->name, fate, cause));
 }
 
-static void add_endings(Names *warnings, const RecordingSummary *summary, const char *name) {
+static void add_failures(Names *warnings, const RecordingSummary *summary, const char *name) {
+    if (summary->exit_status && !(summary->flags & RECORDED_KILLED))
+        add(warnings, format_text("%s: the program failed with status %u; the recording holds what it ran", name,
+                                  summary->exit_status));
+    char *status = format_text("status %u", summary->failed.cause);
+    add_processes(warnings, name, &summary->failed, "failed with", status);
+    free(status);
+}
+
+static void add_kills(Names *warnings, const RecordingSummary *summary, const char *name) {
     char *own_signal = describe_signal(summary->exit_status - SIGNAL_STATUS);
     char *signal = describe_signal(summary->killed.cause);
-    char *status = format_text("status %u", summary->failed.cause);
     if (summary->flags & RECORDED_KILLED)
         add(warnings, format_text("%s: the program was killed by %s; the recording holds only what ran until then",
                                   name, own_signal));
-    else if (summary->exit_status)
-        add(warnings, format_text("%s: the program failed with status %u; the recording holds what it ran", name,
-                                  summary->exit_status));
     add_processes(warnings, name, &summary->killed, "was killed by", signal);
-    add_processes(warnings, name, &summary->failed, "failed with", status);
     free(own_signal);
     free(signal);
-    free(status);
+}
+
+static void add_doubts(Names *warnings, const RecordingSummary *summary, const char *name) {
+    if (summary->flags & RECORDED_INCOMPLETE)
+        add(warnings, format_text("%s: the recording is incomplete: some of the program's processes or threads are "
+                                   "missing, wholly or in part, and results cover only the rest",
+                                   name));
+    if (summary->flags & RECORDED_OWN_TIMINGS)
+        add(warnings, format_text("%s: the program read the clock and then printed numbers; any timings of its own "
+                                   "are the emulator's, and say nothing of a simulated design",
+                                   name));
 }
 
 Names warn_of_recording_faults(const RecordingSummary *summary, const char *name) {
     Names warnings = {0};
-    add_endings(&warnings, summary, name);
-    if (summary->flags & RECORDED_INCOMPLETE)
-        add(&warnings, format_text("%s: the recording is incomplete: some of the program's processes or threads are "
-                                   "missing, wholly or in part, and results cover only the rest",
-                                   name));
-    if (summary->flags & RECORDED_OWN_TIMINGS)
-        add(&warnings, format_text("%s: the program read the clock and then printed numbers; any timings of its own "
-                                   "are the emulator's, and say nothing of a simulated design",
-                                   name));
+    add_kills(&warnings, summary, name);
+    add_failures(&warnings, summary, name);
+    add_doubts(&warnings, summary, name);
     return warnings;
+}
+
+void warn_of_faults_on_recording(const RecordingSummary *summary, const char *name) {
+    Names warnings = {0};
+    add_kills(&warnings, summary, name);
+    add_doubts(&warnings, summary, name);
+    names_free(&warnings);
 }
 
 void warn_of_unknown_instructions(const char *workload, double share) {

@@ -122,6 +122,7 @@ TEST(regions_that_left_the_stack_are_used_again) {
     }
     assert_in_range(stack->regions.count, 1, REGIONS * 3 / 5);
     assert_int_equal(stack->counts.misses[REUSE_SIZES - 1], REGIONS * AT_ONCE);
+    line_stack_use(stack, (uint64_t[]){use_of(0, USE_LOAD)}, 1);
     assert_int_equal(stack->counts.new_pages, 2 * REGIONS);
     line_stack_free(stack);
 }

@@ -4,31 +4,45 @@
 
 #include "base/map.h"
 #include "base/numbers.h"
+#include "workload/checkpoints/checkpoints.h"
 #include "workload/record/record.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #define BARE "-nostdlib -static -Wl,--no-warn-rwx-segments,--section-start=.code=0x500000,-Tdata=0x600000"
 
+static const char *const ARCHITECTURES[] = {"x86_64", "aarch64", "riscv64"};
+
 enum { DATA = 0x600000, COUNTER = 0x10000000, MARKS = 0x10001000 };
 
-static Workload *record(const char *architecture, const char *source, const char *flags, char *first, char *second,
-                        int expected_status) {
+static char *compile(const char *architecture, const char *source, const char *flags) {
     char *folder = test_file_path("programs/record");
     char *program = copy_text(scratch_path("program"));
     char *command = format_text("%s-linux-gnu-gcc '%s/%s' %s -o '%s'", architecture, folder, source, flags, program);
     assert_int_equal(system(command), 0);
-    RecordOptions options = {.output = scratch_path("program.rec"),
-                             .program = (char *[]){program, first, second, NULL}};
+    free(folder);
+    free(command);
+    return program;
+}
+
+static Workload *record_with(RecordOptions options, int expected_status) {
     int status = -1;
     Error error;
+    options.output = scratch_path("program.rec");
     if (!record_program(&options, &status, &error))
         fail_msg("%s", error.message);
     assert_int_equal(status, expected_status);
-    free(folder);
-    free(program);
-    free(command);
     return open_workload(options.output);
+}
+
+static Workload *record(const char *architecture, const char *source, const char *flags, char *first, char *second,
+                        int expected_status) {
+    char *program = compile(architecture, source, flags);
+    Workload *workload =
+        record_with((RecordOptions){.program = (char *[]){program, first, second, NULL}}, expected_status);
+    free(program);
+    return workload;
 }
 
 /* "L8:40" is a load of 8 bytes from DATA + 40, "T" a taken branch and "N" one that is not. The µops into which the
@@ -153,7 +167,6 @@ static void check_creation(const Workload *workload) {
 
 TEST(threads_keep_the_order_of_their_synchronisation) {
     enum { THREADS = 3, TICKETS = 3 * 20000 };
-    static const char *const ARCHITECTURES[] = {"x86_64", "aarch64", "riscv64"};
     for (size_t i = 0; i < COUNT_OF(ARCHITECTURES); i++) {
         Workload *workload = record(ARCHITECTURES[i], "tickets.c", "-O2 -static -pthread", "3", "20000", 0);
         assert_int_equal(workload_info(workload)->threads, 1 + THREADS);
@@ -168,6 +181,42 @@ TEST(threads_keep_the_order_of_their_synchronisation) {
     }
 }
 
+static Checkpoints *record_checkpoints(char *program, uint64_t whole_up_to) {
+    RecordOptions options = {.program = (char *[]){program, NULL}, .whole_up_to = whole_up_to, .most_checkpoints = 2};
+    return checkpoints_adopt(record_with(options, 0), 0);
+}
+
+/* Reuses may differ a little, since a stretch's code counts as used before its data, and stretches end elsewhere. */
+static void assert_same_features(const Segment *segment, const Segment *expected) {
+    assert_int_equal(segment->instructions, expected->instructions);
+    assert_memory_equal(segment->features.code, expected->features.code, sizeof expected->features.code);
+    for (size_t i = 0; i < SIGNAL_COUNT; i++) {
+        double count = round(segment->features.signals[i] * (double)segment->instructions);
+        double wanted = round(expected->features.signals[i] * (double)segment->instructions);
+        bool is_exact = i == SIGNAL_BLOCKS || i == SIGNAL_SURPRISES || i == SIGNAL_NEW_PAGES;
+        if (fabs(count - wanted) > (is_exact ? 0 : 0.02 * wanted + 8))
+            fail_msg("signal %zu at %zu is %g, not %g", i, (size_t)segment->position, count, wanted);
+    }
+}
+
+/* Nothing is skimmed while the run may still be kept whole. */
+TEST(skimmed_units_have_the_features_of_those_reported_in_full) {
+    for (size_t i = 0; i < COUNT_OF(ARCHITECTURES); i++) {
+        char *program = compile(ARCHITECTURES[i], "lines.c", "-O2 -static");
+        Checkpoints *skimmed = record_checkpoints(program, 1);
+        const CheckpointList *list = checkpoints_list(skimmed);
+        Checkpoints *full = record_checkpoints(program, list->instructions - 1);
+        assert_int_equal(list->instructions, checkpoints_list(full)->instructions);
+        assert_true(list->segment_count > 15);
+        /* The last uses of a run may never be sent. */
+        for (size_t segment = 0; segment + 1 < list->segment_count; segment++)
+            assert_same_features(&list->segments[segment], &checkpoints_list(full)->segments[segment]);
+        checkpoints_close(skimmed);
+        checkpoints_close(full);
+        free(program);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(x86_64_is_exact),
@@ -175,6 +224,7 @@ int main(void) {
         cmocka_unit_test(riscv64_is_exact),
         cmocka_unit_test(signal_frames_are_not_the_programs_accesses),
         cmocka_unit_test(threads_keep_the_order_of_their_synchronisation),
+        cmocka_unit_test(skimmed_units_have_the_features_of_those_reported_in_full),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

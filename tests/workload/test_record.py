@@ -355,7 +355,9 @@ def test_our_own_qemu_comes_before_the_one_on_the_path_and_traces_need_none(tmp_
 def test_the_system_qemu_records_or_is_refused_for_lack_of_plugins(native):
     system = {**os.environ, "CORECAST_QEMU": "/usr/bin"}
     if subprocess.run(["/usr/bin/qemu-x86_64", "-plugin", "none", "-version"], capture_output=True).returncode == 0:
-        assert_work(record(native, "work", "fork", "work", "exec", native, "work", env=system)[1], 3)
+        for length in ("1M", "1G"):
+            command = ["--whole-up-to", length, native, "work", "fork", "work", "exec", native, "work"]
+            assert_work(record(*command, env=system)[1], 3)
     else:
         assert "built without plugins" in corecast("record", "-o", "x.rec", native, status=1, env=system).stderr
 
@@ -381,6 +383,23 @@ def test_a_long_run_is_thinned_across_its_processes(native):
     assert_work(info, 3)
     assert corecast_json("run", "out.rec")["cpi"] > 0
     assert os.listdir() == ["out.rec"]
+
+
+@pytest.mark.parametrize(
+    "actions, status, works",
+    [
+        ("work raise 9", 137, 1),
+        ("work fork work fork work", 0, 3),
+        ("work detach work work", 0, 3),
+        ("work exec /proc/self/exe work exec /dev/null work", 0, 3),
+        ("work begin work end work begin work", 0, 2),
+    ],
+)
+def test_a_skimmed_run_keeps_its_place_and_loses_nothing(native, actions, status, works):
+    """Recording fails if the plugin skims a unit that the recorder then wants."""
+    _, info = record("--whole-up-to", "1", "--checkpoints", "4", native, *actions.split(), status=status)
+    assert 2 <= info["checkpoints"] <= 4
+    assert_work(info, works)
 
 
 @repeatable

@@ -85,7 +85,8 @@ typedef struct {
     uint32_t depths[REUSE_SIZES + 1]; /* lines at or after each mark */
     PageList pages;                   /* the first MOST_LISTED_PAGES */
     ReuseCounts counts;
-    LineChange changes[REUSE_SIZES + 2][UINT8_MAX + 1][1 << USE_BITS]; /* by the marks above the line, its state and the kind of use */
+    LineChange changes[REUSE_SIZES + 2][UINT8_MAX + 1]
+                      [1 << USE_BITS]; /* by the marks above the line, its state and the kind of use */
     /* Of the latest call's uses. A hit in every size is a QUIET_HIT, unless it is the line's first store since it
      * missed. */
     uint8_t distances[MOST_USES_AT_ONCE];

@@ -264,7 +264,8 @@ static size_t use_skimmed(Profiler *profiler, const Stretch *part) {
     const size_t end = part->first_step + part->steps.count;
     const SkimmedUse *use = part->uses.items;
     for (size_t left = part->uses.count; left && use->step < end; left--, use++)
-        add_use(profiler, use->use >> USE_BITS | process_bits >> LINE_SHIFT, use->use & USE_STORE, use->pc | process_bits);
+        add_use(profiler, use->use >> USE_BITS | process_bits >> LINE_SHIFT, use->use & USE_STORE,
+                use->pc | process_bits);
     return use - part->uses.items;
 }
 

@@ -26,9 +26,8 @@ static Shared *map_memory(int descriptor) {
     return mmap(NULL, sizeof(Shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, descriptor, 0);
 }
 
-/* Not on AArch64, where the lines that DC ZVA clears are worked out from all the stores before it. */
 static void allow_skimming(Shared *shared, const RecordingWriter *writer) {
-    shared->may_skim = blocks_are_exact(&shared->emulator) && writer->isa != ISA_AARCH64;
+    shared->may_skim = blocks_are_exact(&shared->emulator);
     shared->whole_up_to = writer->thinning.least_instructions;
     shared->strata = thinner_strata(writer->thinner);
 }

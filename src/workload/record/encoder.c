@@ -44,8 +44,6 @@ static void end_step(Encoder *encoder, ThreadEncoder *thread) {
     KnownBlock *known = &encoder->known.blocks.items[thread->block];
     const Code *code = &encoder->writer->code;
     Stretch *stretch = &thread->stretch;
-    if (known->zeroes_lines)
-        add_zeroed_lines(code, thread, known->block);
     if (!known->last_shape ||
         !shape_has_accesses(code, &code->shapes.items[known->last_shape - 1], thread->accesses, thread->count))
         change_shape(encoder, thread, known);
@@ -58,8 +56,6 @@ static void end_step(Encoder *encoder, ThreadEncoder *thread) {
 }
 
 static void write_stretch(Encoder *encoder, ThreadEncoder *thread, uint64_t next_pc) {
-    if (!thread->stretch.is_skimmed)
-        thread->earlier_store_end = end_of_last_store(&encoder->writer->code, thread, 0);
     thread->stretch.next_pc = next_pc;
     thread->written += thread->stretch.instructions;
     encoder->saw_corruption |= !writer_add(encoder->writer, &thread->stretch);
@@ -200,7 +196,7 @@ static size_t take_block(Encoder *encoder, ThreadEncoder *thread, WordWindow *wi
 /* A stretch is skimmed throughout, or not at all. */
 static void take_unit(Encoder *encoder, ThreadEncoder *thread, uint64_t word) {
     Stretch *stretch = &thread->stretch;
-    bool is_skimmed = word >> IS_SKIMMED_SHIFT & 1 && encoder->writer->isa != ISA_AARCH64;
+    bool is_skimmed = word >> IS_SKIMMED_SHIFT & 1;
     uint32_t next = (uint32_t)word % MAX_SHARED_BLOCKS;
     end_step(encoder, thread);
     if (is_skimmed == stretch->is_skimmed && stretch->instructions < thread->cut_at)

@@ -1,7 +1,6 @@
 #include "workload/record/known_blocks.h"
 
 #include "base/numbers.h"
-#include "workload/record/access_repairs.h"
 
 bool known_blocks_learn(KnownBlocks *known, const Shared *shared, RecordingWriter *writer, uint32_t number) {
     if (number >= MAX_SHARED_BLOCKS)
@@ -19,7 +18,6 @@ bool known_blocks_learn(KnownBlocks *known, const Shared *shared, RecordingWrite
         if (!blocks_are_exact(&shared->emulator) && i > 0 && i + 1 == source.instructions &&
             isa_is_truncated(writer->isa, bytes + at, lengths[i]))
             break;
-        block.zeroes_lines |= zeroes_line(writer->isa, bytes + at, lengths[i]);
         block.instructions++;
     }
     if (block.instructions)

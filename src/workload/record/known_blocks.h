@@ -13,7 +13,6 @@ typedef struct {
     uint16_t accesses;
     uint16_t instructions;
     bool is_known;
-    bool zeroes_lines;
 } KnownBlock;
 
 /* Starts zeroed. */

@@ -80,7 +80,7 @@ HOT_LOOP size_t take_repeated_steps(const KnownBlocks *known, ThreadEncoder *thr
         const KnownBlock *block = &blocks[number];
         size_t next = head[1];
         size_t count = next - place - 1;
-        if (next >= end || count != block->accesses || !block->last_shape || block->zeroes_lines)
+        if (next >= end || count != block->accesses || !block->last_shape)
             break;
         number = words[next] - top;
         if (number > UINT32_MAX ||

@@ -8,7 +8,6 @@ typedef struct {
     uint64_t cut_at;  /* the stretch ends once it has this many instructions */
     uint64_t written; /* instructions before the stretch */
     uint64_t sequence;
-    uint64_t earlier_store_end; /* of the last store before the stretch */
     uint32_t region;
     bool is_kept;
     /* The step that is under way: its shared block, or 0, and its accesses so far. Their addresses wait just past the

@@ -54,12 +54,12 @@ static void add_kills(Names *warnings, const RecordingSummary *summary, const ch
 static void add_doubts(Names *warnings, const RecordingSummary *summary, const char *name) {
     if (summary->flags & RECORDED_INCOMPLETE)
         add(warnings, format_text("%s: the recording is incomplete: some of the program's processes or threads are "
-                                   "missing, wholly or in part, and results cover only the rest",
-                                   name));
+                                  "missing, wholly or in part, and results cover only the rest",
+                                  name));
     if (summary->flags & RECORDED_OWN_TIMINGS)
         add(warnings, format_text("%s: the program read the clock and then printed numbers; any timings of its own "
-                                   "are the emulator's, and say nothing of a simulated design",
-                                   name));
+                                  "are the emulator's, and say nothing of a simulated design",
+                                  name));
 }
 
 Names warn_of_recording_faults(const RecordingSummary *summary, const char *name) {

@@ -1,4 +1,4 @@
-/* The QEMU plugin. It only reports what runs, as raw words; the recorder's own process does all the rest. */
+/* The QEMU plugin. It reports what runs, as raw words; the recorder's own process does all the rest. */
 #include "workload/record/plugin/plugin.h"
 
 #include <sys/mman.h>
@@ -14,19 +14,29 @@ static void on_atomic_write(unsigned cpu, QemuAccess access, uint64_t address, v
     on_access(cpu, access, address, site);
 }
 
+static void watch_accesses(QemuInstruction *instruction, int directions, QemuAccessed callback, void *site) {
+    qemu_plugin_register_vcpu_mem_cb(instruction, callback, QEMU_NO_REGISTERS, directions, site);
+}
+
 static void watch_instruction(QemuInstruction *instruction, uint64_t index) {
     void *site = site_data(index, qemu_plugin_insn_vaddr(instruction));
     uint8_t bytes[MAX_INSTRUCTION_BYTES];
     size_t length = qemu_instruction_bytes(instruction, bytes, sizeof bytes);
     timings_watch(instruction, bytes, length);
-    Atomicity atomicity = atomicity_of(shared->emulator.isa, bytes, length);
-    if (atomicity == NOT_ATOMIC) {
-        watch_accesses(instruction, site);
+    if (watch_zeroing(instruction, bytes, length, site))
         return;
+    bool is_aarch64 = shared->emulator.isa == ISA_AARCH64;
+    Atomicity atomicity = atomicity_of(shared->emulator.isa, bytes, length);
+    if (atomicity != NOT_ATOMIC) {
+        qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
+        watch_accesses(instruction, QEMU_READS_AND_WRITES, atomicity == ATOMIC_LOAD ? on_atomic_load : on_atomic_write,
+                       site);
+    } else if (shared->may_skim) {
+        watch_accesses(instruction, QEMU_READS, on_load, site);
+        watch_accesses(instruction, QEMU_WRITES, is_aarch64 ? on_aarch64_store : on_store, site);
+    } else {
+        watch_accesses(instruction, QEMU_READS_AND_WRITES, is_aarch64 ? on_aarch64_access : on_access, site);
     }
-    qemu_plugin_register_vcpu_insn_exec_cb(instruction, before_atomic, QEMU_NO_REGISTERS, NULL);
-    qemu_plugin_register_vcpu_mem_cb(instruction, atomicity == ATOMIC_LOAD ? on_atomic_load : on_atomic_write, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES,
-                                     site);
 }
 
 static void on_translation(QemuBlock *block) {

@@ -10,6 +10,12 @@ uint32_t share_block(const QemuBlock *block, size_t first);
 /* repeats.c: false unless the block's last instruction is a repeated x86 string operation, which it then watches. */
 bool watch_repeat(const QemuBlock *block);
 
+/* zeroing.c: false unless the instruction is Arm's DC ZVA, which it then watches. That needs these two callbacks in
+ * place of the usual ones. */
+bool watch_zeroing(QemuInstruction *instruction, const uint8_t *bytes, size_t length, void *site);
+void on_aarch64_access(unsigned cpu, QemuAccess access, uint64_t address, void *site);
+void on_aarch64_store(unsigned cpu, QemuAccess access, uint64_t address, void *site);
+
 /* mappings.c: notes the file that the block is from; and, in the child of a fork, all that the parent has noted. */
 void mappings_note(const QemuBlock *block);
 void mappings_inherit(void);

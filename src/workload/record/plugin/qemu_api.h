@@ -63,6 +63,10 @@ static inline unsigned qemu_access_log2_size(QemuAccess access) {
     return access >> qemu_size_shift & 7;
 }
 
+static inline QemuAccess qemu_store_of(unsigned log2_size) {
+    return QEMU_WRITES << QEMU_DIRECTION_SHIFT | log2_size << qemu_size_shift;
+}
+
 /* 1 for a load, 2 for a store, 3 for both. */
 static inline unsigned qemu_access_direction(QemuAccess access) {
     return qemu_directions[access >> QEMU_DIRECTION_SHIFT & 3];

@@ -49,6 +49,7 @@ bool watch_repeat(const QemuBlock *block) {
         return false;
     uint64_t bits = last << INSTRUCTION_SHIFT | (each == 2 ? MAKES_TWO : 0) | share_block(block, last);
     qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_start, QEMU_NO_REGISTERS, NULL);
-    qemu_plugin_register_vcpu_mem_cb(instruction, on_round_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, (void *)bits);
+    qemu_plugin_register_vcpu_mem_cb(instruction, on_round_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES,
+                                     (void *)bits);
     return true;
 }

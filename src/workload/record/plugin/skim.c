@@ -183,19 +183,10 @@ ALWAYS_INLINE void filter_access(unsigned cpu, QemuAccess access, uint64_t addre
     }
 }
 
-static void on_load(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+void on_load(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
     filter_access(cpu, access, address, site, USE_LOAD);
 }
 
-static void on_store(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
+void on_store(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
     filter_access(cpu, access, address, site, USE_STORE);
-}
-
-void watch_accesses(QemuInstruction *instruction, void *site) {
-    if (shared->may_skim) {
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_load, QEMU_NO_REGISTERS, QEMU_READS, site);
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_store, QEMU_NO_REGISTERS, QEMU_WRITES, site);
-    } else {
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, QEMU_NO_REGISTERS, QEMU_READS_AND_WRITES, site);
-    }
 }

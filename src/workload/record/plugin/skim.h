@@ -24,7 +24,9 @@ void skim_start_thread(void);
 /* Before anything that could make the thread's count of instructions differ from the recording's. */
 void skim_stop(void);
 
-/* These report in whichever way is wanted at the time. The first two are QEMU's callbacks, given the data above. */
+/* QEMU's callbacks, given the data above. They report in whichever way is wanted at the time. */
 void on_block(unsigned cpu, void *data);
 void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *site);
-void watch_accesses(QemuInstruction *instruction, void *site);
+/* Quicker in a skimmed unit, and slower in any other. */
+void on_load(unsigned cpu, QemuAccess access, uint64_t address, void *site);
+void on_store(unsigned cpu, QemuAccess access, uint64_t address, void *site);

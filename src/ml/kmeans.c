@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ROUNDS = 100 };
+enum { MOST_ROUNDS = 100, LEAST_CORESET = 2048, CORESET_FOR_A_CLUSTER = 64 };
 static const double BIC_THRESHOLD = 0.9;
 static const double SETTLED_SHARE = 0.002; /* of the points, moving in one round */
 
@@ -135,7 +135,7 @@ static void drop_empty_clusters(Clustering *clustering, const Points *points) {
     }
 }
 
-Clustering kmeans(const Points *points, size_t clusters, uint64_t seed) {
+static Clustering seeded(const Points *points, size_t clusters, uint64_t seed) {
     clusters = min_u64(clusters, points->count);
     Clustering clustering = {
         .labels = allocate(points->count, sizeof(size_t)),
@@ -143,17 +143,32 @@ Clustering kmeans(const Points *points, size_t clusters, uint64_t seed) {
         .shares = allocate(clusters, sizeof(double)),
     };
     seed_centres(&clustering, points, clusters, seed);
-    settle(&clustering, points);
-    drop_empty_clusters(&clustering, points);
-    for (size_t i = 0; i < points->count; i++)
-        clustering.spread += points->weights[i] * distance_to(&clustering, points, i, clustering.labels[i]);
-    clustering.spread /= total_weight(points);
     return clustering;
 }
 
-/* The log-likelihood under spherical Gaussians of one variance, less a penalty for each parameter. */
-static double bic(const Clustering *clustering, const Points *points, double least_spread) {
-    double count = (double)points->count;
+static double spread_of(const Clustering *clustering, const Points *points) {
+    double sum = 0;
+    for (size_t i = 0; i < points->count; i++)
+        sum += points->weights[i] * distance_to(clustering, points, i, clustering->labels[i]);
+    return sum / total_weight(points);
+}
+
+/* From the labels on. */
+static void finish(Clustering *clustering, const Points *points) {
+    settle(clustering, points);
+    drop_empty_clusters(clustering, points);
+    clustering->spread = spread_of(clustering, points);
+}
+
+Clustering kmeans(const Points *points, size_t clusters, uint64_t seed) {
+    Clustering clustering = seeded(points, clusters, seed);
+    finish(&clustering, points);
+    return clustering;
+}
+
+/* The log-likelihood of `count` such points under spherical Gaussians of one variance, less a penalty for each
+ * parameter. */
+static double bic(const Clustering *clustering, const Points *points, double count, double least_spread) {
     double dimensions = (double)points->dimensions;
     double variance = fmax(clustering->spread, least_spread) / dimensions;
     double likelihood = -dimensions / 2 * (log(2 * M_PI * variance) + 1);
@@ -177,22 +192,23 @@ static Clustering best_of(const Points *points, size_t clusters, unsigned tries,
     return best;
 }
 
-Clustering kmeans_by_bic(const Points *points, size_t most_clusters, unsigned tries, uint64_t seed) {
+/* The points stand for `count` of them. */
+static Clustering bisect(const Points *points, double count, size_t most_clusters, unsigned tries, uint64_t seed) {
     Clustering one = kmeans(points, 1, seed);
     /* With a cluster for every point the likelihood has no bound. */
     size_t enough = min_u64(most_clusters, max_u64(points->count - 1, 1));
     Clustering chosen = best_of(points, enough, tries, seed);
     /* Where clusters are exact, what spread is left is rounding. */
     double least_spread = fmax(one.spread * 1e-12, 1e-24);
-    double of_one = bic(&one, points, least_spread);
-    double best = bic(&chosen, points, least_spread);
+    double of_one = bic(&one, points, count, least_spread);
+    double best = bic(&chosen, points, count, least_spread);
     double worst = fmin(of_one, best);
     best = fmax(of_one, best);
     clustering_free(&one);
     for (size_t too_few = 0; enough - too_few > 1;) {
         size_t clusters = (too_few + enough) / 2;
         Clustering tried = best_of(points, clusters, tries, seed);
-        double score = bic(&tried, points, least_spread);
+        double score = bic(&tried, points, count, least_spread);
         worst = fmin(worst, score);
         best = fmax(best, score);
         if (score >= worst + BIC_THRESHOLD * (best - worst) || of_one >= best) {
@@ -205,6 +221,48 @@ Clustering kmeans_by_bic(const Points *points, size_t most_clusters, unsigned tr
         }
     }
     return chosen;
+}
+
+/* About `size` of the points, weighted to stand for all, after Bachem, Lucic and Krause, "Practical coreset
+ * constructions for machine learning" (2017). A point is the likelier to be taken, the farther it lies from a rough
+ * clustering's centres and the smaller its cluster is, so rare groups are not lost. Free the values and weights. */
+static Points coreset(const Points *points, size_t size, size_t clusters, uint64_t seed) {
+    Clustering rough = seeded(points, clusters, seed);
+    move_centres(&rough, points);
+    double spread = spread_of(&rough, points);
+    double total = total_weight(points);
+    double *values = allocate(size + 1, points->dimensions * sizeof *values);
+    double *weights = allocate(size + 1, sizeof *weights);
+    size_t count = 0;
+    double due = 0.5;
+    for (size_t step = 0; step < points->count; step++) {
+        size_t i = shuffled(step, points->count, seed);
+        double by_distance = spread > 0 ? distance_to(&rough, points, i, rough.labels[i]) / spread : 1;
+        double by_rarity = 1 / rough.shares[rough.labels[i]] / (double)rough.count;
+        double chance = fmin((double)size * points->weights[i] / total * (1 + by_distance + by_rarity) / 3, 1);
+        due += chance;
+        if (due >= (double)count + 1) {
+            memcpy(values + count * points->dimensions, point_at(points, i), points->dimensions * sizeof *values);
+            weights[count++] = points->weights[i] / chance;
+        }
+    }
+    clustering_free(&rough);
+    return (Points){values, weights, count, points->dimensions};
+}
+
+Clustering kmeans_by_bic(const Points *points, size_t most_clusters, unsigned tries, uint64_t seed) {
+    size_t size = max_u64(LEAST_CORESET, CORESET_FOR_A_CLUSTER * min_u64(most_clusters, points->count));
+    if (points->count <= size)
+        return bisect(points, (double)points->count, most_clusters, tries, seed);
+    Points some = coreset(points, size, most_clusters, seed);
+    Clustering clustering = bisect(&some, (double)points->count, most_clusters, tries, seed);
+    free((double *)some.values);
+    free((double *)some.weights);
+    clustering.labels = reallocate(clustering.labels, points->count, sizeof *clustering.labels);
+    for (size_t i = 0; i < points->count; i++)
+        assign(&clustering, points, i);
+    finish(&clustering, points);
+    return clustering;
 }
 
 size_t clustering_representative(const Clustering *clustering, const Points *points, size_t cluster) {

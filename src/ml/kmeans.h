@@ -17,7 +17,8 @@ typedef struct {
 Clustering kmeans(const Points *points, size_t clusters, uint64_t seed);
 
 /* As SimPoint 3 does: bisects for the fewest clusters whose score is 90% of the way from the worst seen to the best.
- * Each k gets the best of `tries` starts. */
+ * Each k gets the best of `tries` starts. Of many thousand points, that is done on a weighted sample, and only the
+ * chosen clustering is then refined on all. */
 Clustering kmeans_by_bic(const Points *points, size_t most_clusters, unsigned tries, uint64_t seed);
 
 /* The member that lies nearest to the cluster's centre. */

@@ -51,6 +51,23 @@ TEST(bic_finds_the_number_of_blobs) {
     }
 }
 
+TEST(three_distant_points_among_many_get_their_own_cluster) {
+    enum { MANY = 20000, RARE = 3 };
+    static double values[MANY];
+    static double weights[MANY];
+    for (uint64_t seed = 0; seed < 5; seed++) {
+        Random random = {seed};
+        for (size_t i = 0; i < MANY; i++) {
+            values[i] = (i < RARE ? 100 : (double)(i % 2)) + 0.01 * random_unit(&random);
+            weights[i] = 1;
+        }
+        Clustering found = kmeans_by_bic(&(Points){values, weights, MANY, 1}, 4, 2, seed);
+        assert_float_equal(found.shares[found.labels[0]] * MANY, RARE, 1e-6);
+        assert_true(found.spread < 1e-4);
+        clustering_free(&found);
+    }
+}
+
 TEST(held_out_misses_are_those_of_fitting_without_the_row) {
     Table table;
     Points points = make_blobs(&table, 1, 1, 5);
@@ -107,6 +124,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(kmeans_leaves_each_point_at_its_nearest_centre),
         cmocka_unit_test(bic_finds_the_number_of_blobs),
+        cmocka_unit_test(three_distant_points_among_many_get_their_own_cluster),
         cmocka_unit_test(held_out_misses_are_those_of_fitting_without_the_row),
         cmocka_unit_test(a_singular_regression_fits_the_mean_and_leaves_gsls_handler_alone),
         cmocka_unit_test(margins_match_the_tables_of_t),

@@ -66,12 +66,14 @@ TEST(the_kernels_match_the_c_library) {
     double distances[4 * TILE];
     double values[4 * TILE];
     double slopes[4 * TILE];
+    double squares[4 * TILE];
     float tangents[4 * TILE];
     for (size_t i = 0; i < COUNT_OF(distances); i++) {
         distances[i] = 0.013 * (double)(i * i);
+        squares[i] = distances[i] * distances[i];
         tangents[i] = 0.25F * (float)i - 8;
     }
-    host_kernels()->matern(&(double){0}, (Matrix){distances, 0}, 1, COUNT_OF(distances), values, slopes);
+    host_kernels()->matern(&(double){1}, (Matrix){squares, 0}, 1, COUNT_OF(distances), values, slopes);
     host_kernels()->tanh_forward(tangents, COUNT_OF(tangents));
     for (size_t i = 0; i < COUNT_OF(distances); i++) {
         double r = distances[i];
@@ -138,7 +140,7 @@ TEST(leaving_one_out_by_formula_is_as_fitting_without_it) {
     ScaledInputs last = scaled_inputs_new(&shape, 1);
     scaled_inputs_set(&last, &shape, all.hyperparameters, features + (ROWS - 1) * shape.encoding.features.count);
     Matrix covariances = process_covariances(&others, &last);
-    process_means(&others, covariances, &last, unused[0]);
+    process_means(&others, &last, unused[0]);
     process_variances(&others, covariances, &last, unused[1]);
     assert_near(unused[0][0], means[ROWS - 1], 1e-9);
     assert_near(unused[1][0] + noise_variance(all.hyperparameters), variances[ROWS - 1], 1e-9);

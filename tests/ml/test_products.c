@@ -132,10 +132,10 @@ static void run_every_kernel(const Kernels *kernels, Buffers *b) {
         for (size_t j = 0; j < TILE * TILE; j++)
             b->floats[i][j] = (float)(b->doubles[i][j] = 3 * random_unit(&random));
     Matrix first = {b->doubles[0], TILE};
-    kernels->subtract_products((Matrix){b->doubles[1], TILE}, first, (Matrix){b->doubles[2], TILE}, 13);
+    kernels->subtract_products((Matrix){b->doubles[1], TILE}, first, (Matrix){b->doubles[2], TILE}, TILE, 13);
     kernels->add_scaled(b->doubles[1], b->doubles[2], 0.3, 2 * TILE);
     kernels->scale(b->doubles[1], 0.7, TILE);
-    kernels->add_squares(b->doubles[1], b->doubles[0], TILE);
+    kernels->add_products(b->doubles[1], b->doubles[0], b->doubles[2], TILE);
     kernels->matern(b->doubles[2], first, 5, TILE, b->doubles[3], b->doubles[3] + TILE);
     kernels->multiply_unfused(&(Product){plain_factor(b->floats[1], TILE), transposed_factor(b->floats[2], TILE),
                                          b->floats[0], TILE, TILE, 5, 11, .adds = true});

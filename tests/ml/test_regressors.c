@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { INPUTS = 5, TRAINING = 100, TEST_ROWS = 500, ALL = TRAINING + TEST_ROWS };
+enum { INPUTS = 5, TRAINING = 100, TEST_ROWS = 500, ALL = TRAINING + TEST_ROWS, MANY = 900 };
 
 static const Input DESCRIBED[INPUTS] = {{.kind = INPUT_CARDINAL},
                                         {.kind = INPUT_CARDINAL},
@@ -17,8 +17,8 @@ static const Input DESCRIBED[INPUTS] = {{.kind = INPUT_CARDINAL},
                                         {.kind = INPUT_BOOLEAN},
                                         {.kind = INPUT_CARDINAL}};
 
-static double values[ALL * INPUTS];
-static double targets[2 * ALL];
+static double values[(ALL + MANY) * INPUTS];
+static double targets[2 * ALL + MANY];
 static const double *const UNSEEN = values + TRAINING * INPUTS;
 
 /* The last input has no effect. */
@@ -33,7 +33,7 @@ static double speed_less_one(const double *x) {
 
 static Examples make_examples(double (*function)(const double *), size_t rows, double noise) {
     Random random = {11};
-    for (size_t row = 0; row < ALL; row++) {
+    for (size_t row = 0; row < ALL + MANY; row++) {
         double *x = values + row * INPUTS;
         x[0] = (double)(1 + random_below(&random, 6));
         x[1] = (double)(16 << random_below(&random, 4));
@@ -172,6 +172,17 @@ TEST(only_fair_rows_count_toward_the_estimate) {
     regressor_free(model);
 }
 
+TEST(a_process_tuned_in_stages_on_many_rows_knows_its_error) {
+    make_examples(speed, 0, 0.03);
+    Examples examples = {DESCRIBED, INPUTS, 1, MANY, values + ALL * INPUTS, targets + ALL, NULL};
+    Regressor *model = fit(REGRESSOR_GP, &examples, (FitOptions){0});
+    Score score = score_of(model);
+    assert_between(score.error, 0.009, 0.0115, "error, of which the noise is 0.01");
+    assert_between(regressor_error(model, 0).mean / score.error, 0.9, 1.1, "estimate");
+    assert_between(score.coverage, 0.92, 0.98, "coverage");
+    regressor_free(model);
+}
+
 TEST(warm_starts_keep_up_as_rows_are_added) {
     Regressor *model = NULL;
     for (size_t rows = FEWEST_EXAMPLES; rows <= TRAINING; rows += 5) {
@@ -232,7 +243,7 @@ TEST(effects_and_curves_match_a_known_function) {
     Examples examples = make_examples(known_shares, 60, 0);
     Regressor *model = fit(REGRESSOR_GP, &examples, (FitOptions){.is_quick = true});
     Inquiry inquiry = {.model = model, .background = values, .rows = ALL};
-    Effects effects = explain_effects(&inquiry);
+    Effects effects = explain_effects(&inquiry, 0);
     const double alone[INPUTS] = {1. / 3, 0, 0, 0, 1. / 3};
     const double total[INPUTS] = {1. / 3, 0, 0, 1. / 3, 2. / 3};
     for (size_t i = 0; i < INPUTS; i++) {
@@ -248,6 +259,23 @@ TEST(effects_and_curves_match_a_known_function) {
     regressor_free(model);
 }
 
+static double one_small_share(const double *x) {
+    return exp(0.01 * (x[4] + 0.02 * x[3]));
+}
+
+TEST(a_small_share_is_as_precise_for_its_size_as_a_large_one) {
+    Examples examples = make_examples(one_small_share, TRAINING, 0);
+    Regressor *model = fit(REGRESSOR_GP, &examples, (FitOptions){.is_quick = true});
+    const double share = 0.02 * 0.02 / 4 / (1. / 12);
+    for (uint64_t seed = 0; seed < 3; seed++) {
+        Effects effects = explain_effects(&(Inquiry){model, .background = values, .rows = ALL, .seed = seed}, 0);
+        assert_between(effects.alone[3] / share, 0.7, 1.3, "alone");
+        assert_between(effects.total[3] / share, 0.7, 1.3, "total");
+        effects_free(&effects);
+    }
+    regressor_free(model);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_learns_knows_its_error_and_is_saved_exactly),
@@ -255,9 +283,11 @@ int main(void) {
         cmocka_unit_test(targets_of_both_signs_or_all_negative_are_learned),
         cmocka_unit_test(several_targets_are_learned_at_once),
         cmocka_unit_test(only_fair_rows_count_toward_the_estimate),
+        cmocka_unit_test(a_process_tuned_in_stages_on_many_rows_knows_its_error),
         cmocka_unit_test(warm_starts_keep_up_as_rows_are_added),
         cmocka_unit_test(pending_points_shrink_the_deviations_in_any_order),
         cmocka_unit_test(the_classifier_tells_valid_designs),
+        cmocka_unit_test(a_small_share_is_as_precise_for_its_size_as_a_large_one),
         cmocka_unit_test(effects_and_curves_match_a_known_function),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,6 +1,7 @@
 #include "ml/gp/covariance.h"
 
 #include "base/math/random.h"
+#include "base/numbers.h"
 
 #include <math.h>
 
@@ -86,8 +87,8 @@ double feature_weight(const GpShape *shape, const double *hyperparameters, size_
 ScaledInputs scaled_inputs_new(const GpShape *shape, size_t count) {
     ScaledInputs scaled_inputs = {.count = count, .padded = round_up(count, TILE)};
     for (size_t term = 0; term < TERMS; term++) {
-        scaled_inputs.rows[term] = matrix_new(scaled_inputs.padded, shape->dimensions + 1);
-        scaled_inputs.columns[term] = matrix_new(shape->dimensions, scaled_inputs.padded);
+        scaled_inputs.rows[term] = matrix_new(scaled_inputs.padded, shape->dimensions + 2);
+        scaled_inputs.columns[term] = matrix_new(shape->dimensions + 2, scaled_inputs.padded);
     }
     return scaled_inputs;
 }
@@ -104,9 +105,17 @@ void scaled_inputs_set(ScaledInputs *scaled_inputs, const GpShape *shape, const 
             for (size_t i = 0; i < scaled_inputs->count; i++)
                 coordinates[i] += weight * features[i * width + feature];
         }
-        for (size_t i = 0; i < scaled_inputs->count; i++)
-            for (size_t d = 0; d < shape->dimensions; d++)
-                matrix_row(scaled_inputs->rows[term], i)[d] = matrix_row(columns, d)[i];
+        for (size_t i = 0; i < scaled_inputs->count; i++) {
+            double *row = matrix_row(scaled_inputs->rows[term], i);
+            double square = 0;
+            for (size_t d = 0; d < shape->dimensions; d++) {
+                double coordinate = matrix_row(columns, d)[i];
+                row[d] = -2 * coordinate;
+                square += coordinate * coordinate;
+            }
+            row[shape->dimensions] = matrix_row(columns, shape->dimensions + 1)[i] = 1;
+            row[shape->dimensions + 1] = matrix_row(columns, shape->dimensions)[i] = square;
+        }
     }
 }
 
@@ -117,16 +126,31 @@ void scaled_inputs_free(ScaledInputs *scaled_inputs) {
     }
 }
 
-void covariance_row(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these, size_t index,
-                    const ScaledInputs *others, size_t first, double *result, Matrix work) {
-    const Kernels *kernels = host_kernels();
-    size_t length = others->padded - first;
-    for (size_t i = 0; i < length; i++)
-        result[i] = CONSTANT_VARIANCE;
-    for (size_t term = 0; term < TERMS; term++) {
-        kernels->matern(matrix_row(these->rows[term], index), matrix_from(others->columns[term], 0, first),
-                        shape->dimensions, length, matrix_row(work, 0), matrix_row(work, 1));
-        kernels->add_scaled(result, matrix_row(work, 0), term_variance(hyperparameters, term), length);
+void correlate(const GpShape *shape, size_t term, const ScaledInputs *these, size_t index, const ScaledInputs *others,
+               size_t first, size_t length, double *correlations, double *slopes) {
+    host_kernels()->matern(matrix_row(these->rows[term], index), matrix_from(others->columns[term], 0, first),
+                           shape->dimensions + 2, length, correlations, slopes);
+}
+
+void covariance_fill(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these,
+                     const ScaledInputs *others, Matrix result, const CovarianceParts *parts) {
+    double unkept[2][COLUMN_BLOCK];
+    for (size_t left = 0; left < others->padded; left += COLUMN_BLOCK) {
+        size_t right = min_u64(left + COLUMN_BLOCK, others->padded);
+        size_t rows = these == others ? min_u64(these->count, right) : these->count;
+        for (size_t term = 0; term < TERMS; term++) {
+            double variance = term_variance(hyperparameters, term);
+            for (size_t row = 0; row < rows; row++) {
+                size_t first = these == others ? max_u64(left, row / TILE * TILE) : left;
+                double *cells = matrix_row(result, row) + first;
+                double *correlations = parts ? matrix_row(parts->correlations[term], row) + first : unkept[0];
+                double *slopes = parts ? matrix_row(parts->slopes[term], row) + first : unkept[1];
+                for (size_t i = 0; term == 0 && i < right - first; i++)
+                    cells[i] = CONSTANT_VARIANCE;
+                correlate(shape, term, these, row, others, first, right - first, correlations, slopes);
+                host_kernels()->add_scaled(cells, correlations, variance, right - first);
+            }
+        }
     }
 }
 

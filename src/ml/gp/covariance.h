@@ -54,12 +54,15 @@ double noise_variance(const double *hyperparameters);
 double prior_variance(const double *hyperparameters);
 double feature_weight(const GpShape *shape, const double *hyperparameters, size_t term, size_t feature);
 
-/* Rows of features, scaled so that each term is a function of plain distance. */
+/* Rows of features, scaled so that each term is a function of plain distance.
+ *
+ * A point p is kept as the row (-2p, 1, |p|^2) and as the column (p, |p|^2, 1). The squared distance between two points
+ * is then the dot product of one's row and the other's column. */
 typedef struct {
     size_t count;
     size_t padded; /* to a whole tile */
     Matrix rows[TERMS];
-    Matrix columns[TERMS]; /* the transpose */
+    Matrix columns[TERMS];
 } ScaledInputs;
 
 ScaledInputs scaled_inputs_new(const GpShape *shape, size_t count);
@@ -67,9 +70,23 @@ void scaled_inputs_set(ScaledInputs *scaled_inputs, const GpShape *shape, const 
                        const double *features);
 void scaled_inputs_free(ScaledInputs *scaled_inputs);
 
-/* The covariance of one of `these` with those of `others` from `first` on, noise aside. `work` holds two rows. */
-void covariance_row(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these, size_t index,
-                    const ScaledInputs *others, size_t first, double *result, Matrix work);
+/* So many columns of one term stay in the host's first cache while many rows are set against them. */
+enum { COLUMN_BLOCK = 64 };
+
+/* One term's correlations of one of `these` with those of `others` from `first` on, and their slopes. */
+void correlate(const GpShape *shape, size_t term, const ScaledInputs *these, size_t index, const ScaledInputs *others,
+               size_t first, size_t length, double *correlations, double *slopes);
+
+/* For each term, laid out as the covariances are. */
+typedef struct {
+    Matrix correlations[TERMS];
+    Matrix slopes[TERMS];
+} CovarianceParts;
+
+/* The covariances of `these`, a row each, with `others`, noise aside. If the two are the same, only the tiles on and
+ * above the diagonal are filled. `parts` may be NULL. */
+void covariance_fill(const GpShape *shape, const double *hyperparameters, const ScaledInputs *these,
+                     const ScaledInputs *others, Matrix result, const CovarianceParts *parts);
 /* Adds the noise to a covariance matrix, makes its padding harmless, and factors it. */
 bool covariance_factor(Matrix matrix, const ScaledInputs *scaled_inputs, const double *hyperparameters);
 

@@ -11,8 +11,7 @@ struct Evidence {
     const double *features;
     const double *targets;
     ScaledInputs scaled_inputs;
-    Matrix correlations[TERMS];
-    Matrix slopes[TERMS];
+    CovarianceParts parts;
     Matrix square;  /* K, then its factor, then minus its inverse */
     Matrix scratch; /* the factor's inverse, then minus W times one term's slopes */
     Matrix weighted_sums;
@@ -30,24 +29,21 @@ Evidence *evidence_new(const GpShape *shape, const double *features, const doubl
         .scaled_inputs = scaled_inputs_new(shape, rows),
         .square = matrix_new(size, size),
         .scratch = matrix_new(size, size),
-        .weighted_sums = matrix_new(round_up(shape->dimensions + 1, TILE), size),
+        .weighted_sums = matrix_new(round_up(shape->dimensions + 1, ROW_GROUP), size),
         .warped = allocate(size, sizeof(double)),
         .weights = allocate(size, sizeof(double)),
     };
     for (size_t term = 0; term < TERMS; term++) {
-        evidence->correlations[term] = matrix_new(size, size);
-        evidence->slopes[term] = matrix_new(size, size);
-        /* One more coordinate, always 1, makes a product with the scaled inputs give plain sums too. */
-        for (size_t row = 0; row < rows; row++)
-            matrix_row(evidence->scaled_inputs.rows[term], row)[shape->dimensions] = 1;
+        evidence->parts.correlations[term] = matrix_new(size, size);
+        evidence->parts.slopes[term] = matrix_new(size, size);
     }
     return evidence;
 }
 
 void evidence_free(Evidence *evidence) {
     for (size_t term = 0; term < TERMS; term++) {
-        free(evidence->correlations[term].values);
-        free(evidence->slopes[term].values);
+        free(evidence->parts.correlations[term].values);
+        free(evidence->parts.slopes[term].values);
     }
     scaled_inputs_free(&evidence->scaled_inputs);
     free(evidence->square.values);
@@ -56,25 +52,6 @@ void evidence_free(Evidence *evidence) {
     free(evidence->warped);
     free(evidence->weights);
     free(evidence);
-}
-
-static void fill_covariance(Evidence *evidence, const double *hyperparameters) {
-    const Kernels *kernels = host_kernels();
-    const ScaledInputs *scaled_inputs = &evidence->scaled_inputs;
-    for (size_t row = 0; row < scaled_inputs->count; row++) {
-        size_t first = row / TILE * TILE;
-        size_t length = scaled_inputs->padded - first;
-        double *cells = matrix_row(evidence->square, row) + first;
-        for (size_t i = 0; i < length; i++)
-            cells[i] = CONSTANT_VARIANCE;
-        for (size_t term = 0; term < TERMS; term++) {
-            double *correlations = matrix_row(evidence->correlations[term], row) + first;
-            kernels->matern(matrix_row(scaled_inputs->rows[term], row),
-                            matrix_from(scaled_inputs->columns[term], 0, first), evidence->shape->dimensions, length,
-                            correlations, matrix_row(evidence->slopes[term], row) + first);
-            kernels->add_scaled(cells, correlations, term_variance(hyperparameters, term), length);
-        }
-    }
 }
 
 /* Leaves minus W in the square's upper triangle. */
@@ -107,21 +84,28 @@ static double negative_log_likelihood(Evidence *evidence, const double *hyperpar
 /* Gives the sum of W times the term's correlations, and leaves minus that times its slopes in scratch. */
 static double weigh_term(Evidence *evidence, size_t term) {
     size_t rows = evidence->scaled_inputs.count;
+    size_t size = evidence->scaled_inputs.padded;
+    double *column_sums = allocate(size, sizeof *column_sums);
     double sum = 0;
     for (size_t row = 0; row < rows; row++) {
-        const double *minus_w = matrix_row(evidence->square, row);
-        const double *correlations = matrix_row(evidence->correlations[term], row);
-        const double *slopes = matrix_row(evidence->slopes[term], row);
-        double *across = matrix_row(evidence->scratch, row);
-        double *down = evidence->scratch.values + row;
-        double beside = 0;
-        for (size_t i = row + 1; i < rows; i++) {
-            beside += minus_w[i] * correlations[i];
-            across[i] = down[i * evidence->scratch.stride] = minus_w[i] * slopes[i];
-        }
-        across[row] = 0;
-        sum -= minus_w[row] + 2 * beside;
+        size_t first = row / TILE * TILE;
+        const double *minus_w = matrix_row(evidence->square, row) + first;
+        const double *correlations = matrix_row(evidence->parts.correlations[term], row) + first;
+        double *across = matrix_row(evidence->scratch, row) + first;
+        /* A tile on the diagonal is whole, and each of the others stands for its mirror image too. */
+        for (size_t i = 0; i < TILE; i++)
+            sum -= minus_w[i] * correlations[i];
+        host_kernels()->add_products(column_sums + first + TILE, minus_w + TILE, correlations + TILE,
+                                     size - first - TILE);
+        memset(across, 0, (size - first) * sizeof *across);
+        host_kernels()->add_products(across, minus_w, matrix_row(evidence->parts.slopes[term], row) + first,
+                                     size - first);
+        across[row - first] = 0;
     }
+    matrix_mirror(evidence->scratch, size);
+    for (size_t column = 0; column < rows; column++)
+        sum -= 2 * column_sums[column];
+    free(column_sums);
     return sum;
 }
 
@@ -131,19 +115,20 @@ static void add_term_gradient(Evidence *evidence, const double *hyperparameters,
     size_t width = shape->encoding.features.count;
     double variance = term_variance(hyperparameters, term);
     gradient[AMPLITUDES_AT + term] += variance * weigh_term(evidence, term);
-    matrix_clear(evidence->weighted_sums, round_up(shape->dimensions + 1, TILE));
-    for (size_t top = 0; top <= shape->dimensions; top += TILE)
-        for (size_t left = 0; left < scaled_inputs->padded; left += TILE)
-            host_kernels()->subtract_products(matrix_from(evidence->weighted_sums, top, left),
-                                              matrix_from(scaled_inputs->rows[term], 0, top),
-                                              matrix_from(evidence->scratch, 0, left), scaled_inputs->count);
+    size_t sums = round_up(shape->dimensions + 1, ROW_GROUP);
+    matrix_clear(evidence->weighted_sums, sums);
+    for (size_t left = 0; left < scaled_inputs->padded; left += TILE)
+        host_kernels()->subtract_products(matrix_from(evidence->weighted_sums, 0, left), scaled_inputs->rows[term],
+                                          matrix_from(evidence->scratch, 0, left), sums, scaled_inputs->count);
+    /* The scaled inputs' rows end in a 1, which gives plain sums, and the rest of each is the point times -2. */
     const double *totals = matrix_row(evidence->weighted_sums, shape->dimensions);
     for (size_t feature = 0; feature < width; feature++) {
         const double *coordinates = matrix_row(scaled_inputs->columns[term], shape->dimension_of[feature]);
         const double *weighted_sums = matrix_row(evidence->weighted_sums, shape->dimension_of[feature]);
         double sum = 0;
         for (size_t row = 0; row < scaled_inputs->count; row++)
-            sum += (coordinates[row] * totals[row] - weighted_sums[row]) * evidence->features[row * width + feature];
+            sum +=
+                (coordinates[row] * totals[row] + weighted_sums[row] / 2) * evidence->features[row * width + feature];
         sum *= 2 * variance * feature_weight(shape, hyperparameters, term, feature);
         gradient[scale_at(shape, term, shape->encoding.features.items[feature].input)] += sum;
         gradient[stretch_at(shape, feature)] += sum;
@@ -153,7 +138,8 @@ static void add_term_gradient(Evidence *evidence, const double *hyperparameters,
 double negative_log_posterior(Evidence *evidence, const double *hyperparameters, double *gradient) {
     memset(gradient, 0, hyperparameter_count(evidence->shape) * sizeof *gradient);
     scaled_inputs_set(&evidence->scaled_inputs, evidence->shape, hyperparameters, evidence->features);
-    fill_covariance(evidence, hyperparameters);
+    covariance_fill(evidence->shape, hyperparameters, &evidence->scaled_inputs, &evidence->scaled_inputs,
+                    evidence->square, &evidence->parts);
     if (!covariance_factor(evidence->square, &evidence->scaled_inputs, hyperparameters))
         return INFINITY;
     double value = negative_log_likelihood(evidence, hyperparameters, gradient);

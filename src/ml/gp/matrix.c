@@ -15,6 +15,18 @@ void matrix_clear(Matrix matrix, size_t rows) {
     memset(matrix.values, 0, rows * matrix.stride * sizeof(double));
 }
 
+void matrix_mirror(Matrix matrix, size_t size) {
+    for (size_t top = 0; top < size; top += TILE) {
+        for (size_t row = top + TILE; row < size; row++) {
+            const double *down = matrix_row(matrix, top) + row;
+            double *across = matrix_row(matrix, row) + top;
+#pragma GCC unroll 16
+            for (size_t i = 0; i < TILE; i++)
+                across[i] = down[i * matrix.stride];
+        }
+    }
+}
+
 /* Takes from a row of `sides` what the rows above it in its tile account for. */
 static void eliminate_within_tile(const Kernels *kernels, Matrix factor, size_t row, Matrix sides, size_t length) {
     for (size_t above = row / TILE * TILE; above < row; above++)
@@ -26,7 +38,7 @@ bool matrix_factor(Matrix matrix, size_t size) {
     for (size_t top = 0; top < size; top += TILE) {
         Matrix rest = matrix_from(matrix, 0, top);
         for (size_t left = top; left < size; left += TILE)
-            kernels->subtract_products(matrix_from(matrix, top, left), rest, matrix_from(matrix, 0, left), top);
+            kernels->subtract_products(matrix_from(matrix, top, left), rest, matrix_from(matrix, 0, left), TILE, top);
         for (size_t row = top; row < top + TILE; row++) {
             eliminate_within_tile(kernels, matrix, row, rest, size - top);
             double pivot = matrix_row(matrix, row)[row];
@@ -46,7 +58,7 @@ static void solve(Matrix factor, size_t size, Matrix sides, size_t columns, bool
         for (size_t left = 0; left < length; left += TILE) {
             size_t first = is_triangular ? left : 0;
             kernels->subtract_products(matrix_from(sides, top, left), matrix_from(factor, first, top),
-                                       matrix_from(sides, first, left), top - first);
+                                       matrix_from(sides, first, left), TILE, top - first);
         }
         for (size_t row = top; row < top + TILE; row++) {
             eliminate_within_tile(kernels, factor, row, sides, length);
@@ -82,5 +94,5 @@ void matrix_negated_inverse(Matrix inverse, size_t size, Matrix result) {
     for (size_t top = 0; top < size; top += TILE)
         for (size_t left = top; left < size; left += TILE)
             host_kernels()->subtract_products(matrix_from(result, top, left), matrix_from(inverse, left, top),
-                                              matrix_from(inverse, left, left), size - left);
+                                              matrix_from(inverse, left, left), TILE, size - left);
 }

@@ -16,6 +16,9 @@ static inline Matrix matrix_from(Matrix matrix, size_t row, size_t column) {
     return (Matrix){matrix_row(matrix, row) + column, matrix.stride};
 }
 
+/* Copies the tiles above the diagonal to those below it, transposed. */
+void matrix_mirror(Matrix matrix, size_t size);
+
 /* Replaces the upper triangle of a matrix A by U, where A = U'U. False unless A is positive definite. */
 bool matrix_factor(Matrix matrix, size_t size);
 /* Replaces B by X, where U'X = B. */

@@ -21,13 +21,7 @@ bool process_factor(GaussianProcess *process) {
     const ScaledInputs *scaled_inputs = &process->scaled_inputs;
     free(process->factor.values);
     process->factor = matrix_new(scaled_inputs->padded, scaled_inputs->padded);
-    Matrix work = matrix_new(2, scaled_inputs->padded);
-    for (size_t row = 0; row < scaled_inputs->count; row++) {
-        size_t first = row / TILE * TILE;
-        covariance_row(process->shape, process->hyperparameters, scaled_inputs, row, scaled_inputs, first,
-                       matrix_row(process->factor, row) + first, work);
-    }
-    free(work.values);
+    covariance_fill(process->shape, process->hyperparameters, scaled_inputs, scaled_inputs, process->factor, NULL);
     return covariance_factor(process->factor, scaled_inputs, process->hyperparameters);
 }
 
@@ -46,7 +40,8 @@ void process_condition(GaussianProcess *process, const double *targets, double *
     matrix_invert_factor(process->factor, size, inverse);
     matrix_apply_inverse(inverse, size, warped, process->weights);
     for (size_t row = 0; row < size; row++)
-        host_kernels()->add_squares(precisions, matrix_row(inverse, row), round_up(row + 1, TILE));
+        host_kernels()->add_products(precisions, matrix_row(inverse, row), matrix_row(inverse, row),
+                                     round_up(row + 1, TILE));
     for (size_t row = 0; row < process->scaled_inputs.count; row++) {
         left_out_means[row] = warped[row] - process->weights[row] / precisions[row];
         left_out_variances[row] = 1 / precisions[row];
@@ -58,19 +53,26 @@ void process_condition(GaussianProcess *process, const double *targets, double *
 
 Matrix process_covariances(const GaussianProcess *process, const ScaledInputs *others) {
     Matrix covariances = matrix_new(process->scaled_inputs.padded, others->padded);
-    Matrix work = matrix_new(2, others->padded);
-    for (size_t row = 0; row < process->scaled_inputs.count; row++)
-        covariance_row(process->shape, process->hyperparameters, &process->scaled_inputs, row, others, 0,
-                       matrix_row(covariances, row), work);
-    free(work.values);
+    covariance_fill(process->shape, process->hyperparameters, &process->scaled_inputs, others, covariances, NULL);
     return covariances;
 }
 
-void process_means(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others, double *means) {
-    const Kernels *kernels = host_kernels();
-    memset(means, 0, others->padded * sizeof *means);
-    for (size_t row = 0; row < process->scaled_inputs.count; row++)
-        kernels->add_scaled(means, matrix_row(covariances, row), process->weights[row], others->padded);
+void process_means(const GaussianProcess *process, const ScaledInputs *others, double *means) {
+    const ScaledInputs *own = &process->scaled_inputs;
+    double correlations[COLUMN_BLOCK];
+    double slopes[COLUMN_BLOCK];
+    double constant = 0;
+    for (size_t row = 0; row < own->count; row++)
+        constant += CONSTANT_VARIANCE * process->weights[row];
+    for (size_t i = 0; i < others->padded; i++)
+        means[i] = constant;
+    for (size_t term = 0; term < TERMS; term++) {
+        double variance = term_variance(process->hyperparameters, term);
+        for (size_t row = 0; row < own->count; row++) {
+            correlate(process->shape, term, own, row, others, 0, others->padded, correlations, slopes);
+            host_kernels()->add_scaled(means, correlations, variance * process->weights[row], others->padded);
+        }
+    }
 }
 
 void process_variances(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others,
@@ -79,7 +81,7 @@ void process_variances(const GaussianProcess *process, Matrix covariances, const
     matrix_solve(process->factor, process->scaled_inputs.padded, covariances, others->padded);
     memset(variances, 0, others->padded * sizeof *variances);
     for (size_t row = 0; row < process->scaled_inputs.count; row++)
-        kernels->add_squares(variances, matrix_row(covariances, row), others->padded);
+        kernels->add_products(variances, matrix_row(covariances, row), matrix_row(covariances, row), others->padded);
     double prior = prior_variance(process->hyperparameters);
     for (size_t i = 0; i < others->padded; i++)
         variances[i] = fmax(prior - variances[i], 0);

@@ -22,10 +22,10 @@ bool process_factor(GaussianProcess *process);
 void process_condition(GaussianProcess *process, const double *targets, double *left_out_means,
                        double *left_out_variances);
 
+/* There are at most COLUMN_BLOCK others. The means are as long as their padded scaled inputs. */
+void process_means(const GaussianProcess *process, const ScaledInputs *others, double *means);
 /* Each of the process's rows against each of the others. Free the values. */
 Matrix process_covariances(const GaussianProcess *process, const ScaledInputs *others);
-/* Both results are as long as the padded scaled inputs. The second turns the covariances into their part in the
- * variances, which leave out the noise. */
-void process_means(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others, double *means);
+/* Turns the covariances into their part in the variances, which leave out the noise and are laid out as the means. */
 void process_variances(const GaussianProcess *process, Matrix covariances, const ScaledInputs *others,
                        double *variances);

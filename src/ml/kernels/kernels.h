@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Lengths are multiples of TILE, and the result of a product has a multiple of COLUMN_GROUP columns. */
-enum { TILE = 16, COLUMN_GROUP = TILE };
+enum { TILE = 16, COLUMN_GROUP = TILE, ROW_GROUP = 4 };
 
 static inline size_t round_up(size_t count, size_t multiple) {
     return (count + multiple - 1) / multiple * multiple;
@@ -84,15 +84,15 @@ typedef struct {
     /* The moments are the running mean of each gradient, followed by that of each gradient's square. */
     void (*adam_update)(float *parameters, float *moments, const float *gradients, size_t length, const AdamRule *rule);
 
-    /* A tile of `result` loses the transpose of `left` times `right`, both of `depth` rows. */
-    void (*subtract_products)(Matrix result, Matrix left, Matrix right, size_t depth);
+    /* TILE columns of `result` lose the transpose of `left` times `right`, which both have `depth` rows. The result's
+     * rows are a multiple of ROW_GROUP. */
+    void (*subtract_products)(Matrix result, Matrix left, Matrix right, size_t rows, size_t depth);
     void (*add_scaled)(double *sums, const double *terms, double factor, size_t length);
     void (*scale)(double *values, double factor, size_t length);
-    void (*add_squares)(double *sums, const double *terms, size_t length);
-    /* The Matern 5/2 correlation of a point with each column of `others`, and its derivative by the squared distance.
-     */
-    void (*matern)(const double *point, Matrix others, size_t dimensions, size_t length, double *values,
-                   double *slopes);
+    void (*add_products)(double *sums, const double *left, const double *right, size_t length);
+    /* The Matern 5/2 correlation, and its derivative by the squared distance, for each column of `others`. The squared
+     * distance is the column's dot product with `point`. */
+    void (*matern)(const double *point, Matrix others, size_t depth, size_t length, double *values, double *slopes);
 } Kernels;
 
 extern const Kernels PORTABLE_KERNELS, AVX2_KERNELS, AVX512_KERNELS;

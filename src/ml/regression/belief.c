@@ -98,12 +98,14 @@ static double *covariances_with(const Belief *belief, size_t candidate) {
     const CandidateBlock *own = &belief->blocks[candidate / PREDICTION_BLOCK];
     size_t column = candidate % PREDICTION_BLOCK;
     double *covariances = allocate(belief->padded, sizeof *covariances);
-    Matrix work = matrix_new(2, PREDICTION_BLOCK);
+    ScaledInputs one = {.count = 1};
+    for (size_t term = 0; term < TERMS; term++)
+        one.rows[term] = matrix_from(own->scaled_inputs.rows[term], column, 0);
     for (size_t i = 0; i < block_count(belief); i++) {
         const CandidateBlock *block = &belief->blocks[i];
         double *part = covariances + i * PREDICTION_BLOCK;
-        covariance_row(process->shape, process->hyperparameters, &own->scaled_inputs, column, &block->scaled_inputs, 0,
-                       part, work);
+        covariance_fill(process->shape, process->hyperparameters, &one, &block->scaled_inputs, (Matrix){.values = part},
+                        NULL);
         for (size_t row = 0; row < process->scaled_inputs.count; row++)
             kernels->add_scaled(part, matrix_row(block->whitened, row), -matrix_row(own->whitened, row)[column],
                                 block->scaled_inputs.padded);
@@ -111,7 +113,6 @@ static double *covariances_with(const Belief *belief, size_t candidate) {
     for (size_t i = 0; i < belief->pending.count; i++)
         kernels->add_scaled(covariances, belief->pending.items[i], -belief->pending.items[i][candidate],
                             belief->padded);
-    free(work.values);
     return covariances;
 }
 

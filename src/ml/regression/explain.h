@@ -22,7 +22,8 @@ typedef struct {
     double *pairs; /* [i * inputs + j], symmetric: every interaction that both are part of */
 } Effects;
 
-Effects explain_effects(const Inquiry *inquiry);
+/* A pair whose share cannot exceed `least_pair` is given 0. */
+Effects explain_effects(const Inquiry *inquiry, double least_pair);
 void effects_free(Effects *effects);
 
 /* The mean prediction over the background rows, with one input set to each of `settings` in turn. */

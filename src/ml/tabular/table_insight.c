@@ -28,7 +28,7 @@ static Inquiry inquiry_of(const TableModel *model, const TableRows *rows, const 
 void table_insight_find_effects(TableInsight *insight, const TableModel *model, const TableRows *rows,
                                 const FitOptions *options) {
     Inquiry inquiry = inquiry_of(model, rows, options);
-    Effects effects = explain_effects(&inquiry);
+    Effects effects = explain_effects(&inquiry, LEAST_PAIR);
     size_t inputs = table_model_input_count(model);
     for (size_t one = 0; one < inputs; one++) {
         const char *name = table_model_input(model, one)->name;

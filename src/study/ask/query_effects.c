@@ -83,7 +83,7 @@ json_t *query_effects(const Query *query, Error *error) {
         return NULL;
     json_t *metrics = json_object();
     for (; inquiry.target < surrogate_metric_count(query->surrogate); inquiry.target++) {
-        Effects effects = explain_effects(&inquiry);
+        Effects effects = explain_effects(&inquiry, LEAST_INTERACTION);
         json_object_set_new(metrics, query->surrogate->unknowns.metrics.items[inquiry.target],
                             json_pack("{so so}", "parameters", list_parameters(&query->space, &effects), "interactions",
                                       list_interactions(&query->space, &effects)));

@@ -12,7 +12,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { FOLDS = 5, MOST_TUNING_ROWS = 500 };
+enum { MOST_FOLDS = 5, ONE_STAGE_ROWS = 200, AMPLE_TUNING_ROWS = 450, MOST_TUNING_ROWS = 1000 };
 enum { COLD_EVALUATIONS = 120, WARM_EVALUATIONS = 40, QUICK_EVALUATIONS = 15 };
 
 static const double NEGLIGIBLE_GAIN = 0.02; /* in the logarithm of the likelihood */
@@ -25,7 +25,7 @@ typedef struct {
     GpShape shape;
     double *features; /* of the rows that the processes see */
     size_t rows;
-    GaussianProcess processes[FOLDS];
+    GaussianProcess processes[MOST_FOLDS];
     size_t count;
     uint64_t fold_seed;
     size_t rows_when_cold;  /* how many examples there were when tuning last began afresh */
@@ -65,13 +65,14 @@ static void predict(const void *model, const double *values, size_t rows, Output
     memset(outputs.values, 0, rows * sizeof *outputs.values);
     for (const GaussianProcess *process = gp->processes; process < gp->processes + gp->count; process++) {
         scaled_inputs_set(&scaled_inputs, &gp->shape, process->hyperparameters, features);
-        Matrix covariances = process_covariances(process, &scaled_inputs);
-        process_means(process, covariances, &scaled_inputs, means);
+        process_means(process, &scaled_inputs, means);
         for (size_t i = 0; i < rows; i++)
             outputs.values[i] += target_of(process, means[i]) / (double)gp->count;
-        if (outputs.spreads && process == gp->processes)
+        if (outputs.spreads && process == gp->processes) {
+            Matrix covariances = process_covariances(process, &scaled_inputs);
             process_variances(process, covariances, &scaled_inputs, variances);
-        free(covariances.values);
+            free(covariances.values);
+        }
     }
     double noise = noise_variance(gp->processes->hyperparameters);
     for (size_t i = 0; outputs.spreads && i < rows; i++)
@@ -81,7 +82,7 @@ static void predict(const void *model, const double *values, size_t rows, Output
 }
 
 static bool is_held_out(const GpWork *fitting, size_t row, size_t fold) {
-    return fitting->gp->count > 1 && fold_of(fitting->order[row], FOLDS, fitting->gp->fold_seed) == fold;
+    return fitting->gp->count > 1 && fold_of(fitting->order[row], fitting->gp->count, fitting->gp->fold_seed) == fold;
 }
 
 static double *starting_point(const GpWork *fitting, size_t fold) {
@@ -96,13 +97,25 @@ static double *starting_point(const GpWork *fitting, size_t fold) {
     return start;
 }
 
+/* An evaluation costs the cube of the rows, so the more rows there are, the more of the descent is made on half of
+ * them. The rows are in a random order. */
+static void tune_in_stages(const GpShape *shape, const double *features, const double *targets, size_t rows,
+                           double *hyperparameters, size_t evaluations) {
+    size_t affordable = (size_t)(COLD_EVALUATIONS * pow(ONE_STAGE_ROWS / (double)rows, 4. / 3));
+    if (evaluations > affordable)
+        tune_in_stages(shape, features, targets, rows / 2, hyperparameters, evaluations - affordable);
+    Evidence *evidence = evidence_new(shape, features, targets, rows);
+    evidence_maximize(evidence, hyperparameters, min_u64(evaluations, affordable), NEGLIGIBLE_GAIN);
+    evidence_free(evidence);
+}
+
 static double *tune(const GpWork *fitting, size_t fold) {
     const Gp *gp = fitting->gp;
     double *hyperparameters = starting_point(fitting, fold);
     if (!fitting->evaluations)
         return hyperparameters;
     size_t width = gp->shape.encoding.features.count;
-    double *features = allocate(MOST_TUNING_ROWS * width, sizeof *features);
+    double *features = allocate(min_u64(gp->rows, MOST_TUNING_ROWS) * width, sizeof *features);
     double targets[MOST_TUNING_ROWS];
     size_t rows = 0;
     for (size_t i = 0; i < gp->rows && rows < MOST_TUNING_ROWS; i++) {
@@ -112,9 +125,7 @@ static double *tune(const GpWork *fitting, size_t fold) {
         memcpy(features + rows * width, gp->features + row * width, width * sizeof *features);
         targets[rows++] = fitting->targets[row];
     }
-    Evidence *evidence = evidence_new(&gp->shape, features, targets, rows);
-    evidence_maximize(evidence, hyperparameters, fitting->evaluations, NEGLIGIBLE_GAIN);
-    evidence_free(evidence);
+    tune_in_stages(&gp->shape, features, targets, rows, hyperparameters, fitting->evaluations);
     free(features);
     return hyperparameters;
 }
@@ -190,8 +201,9 @@ static void plan_tuning(GpWork *fitting) {
     gp->fold_seed = training->seed;
     gp->rows_when_cold = gp->rows_when_tuned = training->examples.rows;
     fitting->evaluations = COLD_EVALUATIONS;
-    /* A quick fit was tuned on every row, and would leak each fold into its process. */
-    if (!earlier || earlier->count < gp->count || rows > STALE_GROWTH * (double)earlier->rows_when_cold)
+    /* An earlier fit with other folds, or a quick one with none, would leak each fold into its process. */
+    if (!earlier || (!training->is_quick && earlier->count != gp->count) ||
+        rows > STALE_GROWTH * (double)earlier->rows_when_cold)
         return;
     fitting->earlier = earlier;
     fitting->evaluations = training->is_quick ? QUICK_EVALUATIONS : WARM_EVALUATIONS;
@@ -203,13 +215,21 @@ static void plan_tuning(GpWork *fitting) {
     }
 }
 
+/* Each process costs as much again to tune and to ask, so a large table has as few as leave each ample rows. */
+static size_t count_folds(size_t rows) {
+    size_t folds = MOST_FOLDS;
+    while (folds > 2 && rows - rows / (folds - 1) >= AMPLE_TUNING_ROWS)
+        folds--;
+    return folds;
+}
+
 static void *fit(const Training *training, Outputs held_out) {
     const Examples *examples = &training->examples;
     Gp *gp = allocate(1, sizeof *gp);
     gp->shape =
         (GpShape){.encoding = encoding_new(examples, ENCODE_RAMPS), .scale = target_scale_standard(examples, 0)};
     shape_find_dimensions(&gp->shape);
-    gp->count = training->is_quick ? 1 : FOLDS;
+    gp->count = training->is_quick ? 1 : count_folds(examples->rows);
     GpWork fitting = {.gp = gp, .training = training, .held_out = held_out};
     plan_tuning(&fitting);
     choose_rows(&fitting);
@@ -250,8 +270,8 @@ static bool load_into(Gp *gp, const json_t *saved, size_t inputs) {
     const json_t *processes = json_object_get(saved, "processes");
     gp->rows = saved_length(json_array_get(processes, 0), "weights");
     if (!encoding_load(&gp->shape.encoding, json_object_get(saved, "encoding"), inputs) ||
-        !target_scale_load(&gp->shape.scale, json_object_get(saved, "scale")) || json_array_size(processes) > FOLDS ||
-        !gp->rows || gp->rows > GP_MOST_ROWS)
+        !target_scale_load(&gp->shape.scale, json_object_get(saved, "scale")) ||
+        json_array_size(processes) > MOST_FOLDS || !gp->rows || gp->rows > GP_MOST_ROWS)
         return false;
     shape_find_dimensions(&gp->shape);
     gp->features = load_numbers(saved, "features", gp->rows * gp->shape.encoding.features.count);

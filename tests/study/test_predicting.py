@@ -7,6 +7,7 @@ import io
 import itertools
 import json
 import math
+import re
 import shutil
 import sqlite3
 import statistics
@@ -341,3 +342,44 @@ def test_wrong_questions(fitted, words, message):
 def test_the_papers_spaces(folder, name, size):
     report = explore(folder, (ROOT / f"examples/{name}.yaml").read_text(), "--budget=6", workloads=["a.trace"])
     assert (report["space_size"], report["evaluations"], report["failed"]) == (size, 6, 0)
+
+
+def kept_models(folder):
+    """Each entry that is written gets a new inode."""
+    return {path: path.stat().st_ino for path in (folder.path / "cache").rglob("*model*") if path.is_file()}
+
+
+def test_ask_and_report_use_the_model_that_explore_kept(folder, monkeypatch):
+    explore(folder, FASTEST, "--budget=20")
+    kept = kept_models(folder)
+    assert len(kept) == 1
+    study = folder.path / "s.study"
+    study.chmod(0o444)
+    content = study.read_bytes()
+
+    def answers():
+        folder.run("report", "s.study", "-o", "report.html")
+        page = re.sub(r"nonce[-=]\S+", "", (folder.path / "report.html").read_text())
+        return ask(folder, "design", "width=3"), page
+
+    recalled = answers()
+    assert kept_models(folder) == kept
+    monkeypatch.setenv("CORECAST_CACHE_SIZE", "0")
+    assert answers() == recalled
+    assert study.read_bytes() == content
+
+
+def test_a_damaged_or_stale_model_is_fitted_again(folder, monkeypatch):
+    explore(folder, FASTEST, "--method=random", "--budget=20")
+    first = ask(folder, "--model=gp")
+    [path] = kept_models(folder)
+    damaged = bytearray(path.read_bytes())
+    damaged[len(damaged) // 2] ^= 1
+    path.write_bytes(damaged)
+    assert ask(folder, "--model=gp") == first
+    assert path.read_bytes() != damaged
+    explore(folder, FASTEST, "--method=random", "--budget=21")
+    questions = [["--model=gp"], ["--model=gp", "--seed=2"], ["--model=linear"], ["--model=gp", "--maximize=power"]]
+    answers = [ask(folder, *words) for words in questions]
+    monkeypatch.setenv("CORECAST_CACHE_SIZE", "0")
+    assert [ask(folder, *words) for words in questions] == answers

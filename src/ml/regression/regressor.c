@@ -4,6 +4,8 @@
 #include "base/numbers.h"
 #include "base/system/parallel.h"
 #include "ml/kernels/kernels.h"
+#include "ml/regression/kept_model.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -101,7 +103,9 @@ static bool fit_model(void *context, size_t index) {
     training.examples.targets = targets;
     training.examples.target_count = count;
     Outputs held_out = {allocate_unknown(rows * count), allocate_unknown(rows * count)};
-    model->models[index] = model->type->fit(&training, held_out);
+    bool is_kept = options->is_kept && !training.is_quick && !training.earlier;
+    model->models[index] =
+        is_kept ? model_fit_or_recall(model->type, &training, held_out) : model->type->fit(&training, held_out);
     for (size_t target = 0; target < count; target++)
         model->error_bars[first + target] = error_bars_calibrate(&training.examples, target, held_out);
     copy_columns(model->held_out + first, model->target_count, held_out.values, count, rows);

@@ -36,6 +36,8 @@ typedef struct {
      * may have NaN for its error and intervals. With `earlier`, a Gaussian process takes only a few steps.
      * A quick blend is its Gaussian process alone. */
     bool is_quick;
+    /* Looks in the user's cache for each target's model, and keeps it there. Not for a quick fit or a warm start. */
+    bool is_kept;
 } FitOptions;
 
 typedef struct {

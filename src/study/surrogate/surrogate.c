@@ -199,7 +199,8 @@ static bool fit_regressor(Surrogate *surrogate, const SurrogateData *data, Error
     surrogate->rows = trials.count;
     surrogate->fair_rows = fair_rows >= FEWEST_EXAMPLES ? fair_rows : 0;
     sheet.examples.is_fair = surrogate->fair_rows ? sheet.is_fair : NULL;
-    FitOptions options = {data->seed, data->threads, usable_start(surrogate, data->earlier), data->is_quick};
+    FitOptions options = {data->seed, data->threads, usable_start(surrogate, data->earlier), data->is_quick,
+                          .is_kept = true};
     if (trials.count >= FEWEST_EXAMPLES)
         surrogate->model = regressor_fit(data->kind, &sheet.examples, &options, error);
     else

@@ -40,7 +40,7 @@ static void find_merits(const Query *query, SpaceSample *survey) {
 
 static SpaceSample survey_space(const Query *query, double fraction) {
     SpaceSample survey = {.least = NAN};
-    survey.is_whole = candidates_draw(&survey.candidates, &query->space, MOST_LISTED, hash_mix(query->seed));
+    survey.is_whole = candidates_survey(&survey.candidates, &query->space, MOST_LISTED, hash_mix(query->seed));
     survey.sampled = survey.candidates.all.count;
     if (!survey.is_whole) {
         answer_recommend(query, CLIMBED, &survey.candidates);

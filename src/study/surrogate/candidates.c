@@ -41,6 +41,7 @@ void memo_free(Memo *memo) {
 }
 
 enum { TRIES_FOR_A_NEIGHBOUR = 4, DRAWS_FOR_A_DESIGN = 8, FEWEST_DRAWN = 256, MOST_DRAWS_FOR_THOSE = 1 << 17 };
+enum { USUAL_AXES = 8 };
 /* Outgrowing a design takes as long as checking dozens. */
 enum { NEIGHBOURS_FOR_AN_OUTGROWING = 6 };
 
@@ -124,6 +125,12 @@ bool candidates_draw_on(Candidates *candidates, const Space *space, size_t count
 bool candidates_draw(Candidates *candidates, const Space *space, size_t count, uint64_t seed) {
     RandomOrder order = random_order(space, seed);
     return candidates_draw_on(candidates, space, count, &order);
+}
+
+bool candidates_survey(Candidates *candidates, const Space *space, size_t most, uint64_t seed) {
+    if (space_size(space) > DRAWS_FOR_A_DESIGN * most && space->axis_count > USUAL_AXES)
+        most = most * USUAL_AXES / space->axis_count;
+    return candidates_draw(candidates, space, most, seed);
 }
 
 void candidates_add_some(Candidates *candidates, const Candidates *from, size_t count, Random *random) {

@@ -43,6 +43,9 @@ void candidates_add_neighbours(Candidates *candidates, const Design *design, siz
  * order has ended. */
 bool candidates_draw_on(Candidates *candidates, const Space *space, size_t count, RandomOrder *order);
 bool candidates_draw(Candidates *candidates, const Space *space, size_t count, uint64_t seed);
+/* The same with `most` as the count, except in a space that is too large to be drawn whole and has over eight axes.
+ * Each design then costs more to predict and to list, and the sample is smaller in proportion. */
+bool candidates_survey(Candidates *candidates, const Space *space, size_t most, uint64_t seed);
 /* Adds up to `count` of another list's designs, from a random place on. */
 void candidates_add_some(Candidates *candidates, const Candidates *from, size_t count, Random *random);
 void candidates_free(Candidates *candidates);

@@ -138,7 +138,7 @@ static void add_predictions(const Query *query, json_t *view) {
     double rows = (double)query->surrogate->rows;
     size_t bounded = max_u64(untried.all.count, (uint64_t)(INTERVAL_WORK / (rows * rows)));
     bool is_whole = space_size(&query->space) <= query->trials.all.count ||
-                    candidates_draw(&untried, &query->space, MOST_PREDICTED, hash_mix(query->seed));
+                    candidates_survey(&untried, &query->space, MOST_PREDICTED, hash_mix(query->seed));
     json_object_set_new(view, "whole_space", json_boolean(is_whole));
     json_object_set_new(view, "predicted", tabulate(query, candidates_designs(&untried), untried.all.count, bounded));
     candidates_free(&untried);

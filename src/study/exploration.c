@@ -159,6 +159,10 @@ static void run_race(Exploration *exploration, bool (*run)(Race *race, Error *er
         exploration->result.ending = END_FAILED;
 }
 
+bool exploration_can_race(const Exploration *exploration) {
+    return race_is_possible(exploration->queue->race);
+}
+
 void exploration_conclude_race(Exploration *exploration) {
     run_race(exploration, race_conclude);
 }
@@ -166,7 +170,7 @@ void exploration_conclude_race(Exploration *exploration) {
 static void evaluate_batch(Exploration *exploration) {
     OfferQueue *queue = exploration->queue;
     Evaluator *evaluator = exploration->evaluator;
-    queue->is_racing = exploration->racing != RACING_NEVER && race_is_possible(queue->race);
+    queue->is_racing = exploration->racing != RACING_NEVER && exploration_can_race(exploration);
     queue->is_race_due = queue->is_racing && is_race_due(exploration);
     evaluator->has_more_rounds = exploration->settings.method->reads_trials || queue->is_racing;
     if (report(exploration, 0) && queue->batch.count &&

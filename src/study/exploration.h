@@ -45,6 +45,7 @@ typedef enum {
 typedef struct {
     const Method *method; /* a method may put the one that it chose in its own place */
     uint64_t budget;      /* of the space's designs in the study, earlier runs' included */
+    bool is_usual_budget; /* the user gave none, so a method may go a little over it */
     uint64_t seed;
     double target_error; /* of a model, 0.01 for 1%; 0 if none is asked for */
     double temperature;  /* at which annealing starts; 0 for the usual */
@@ -104,6 +105,8 @@ bool exploration_run(Exploration *exploration, Error *error);
 bool exploration_offer(Exploration *exploration, Design *design);
 /* Evaluates what is queued, so that the trials have it. False once the method must stop. */
 bool exploration_evaluate(Exploration *exploration);
+/* Whether `racing` can have any effect. */
+bool exploration_can_race(const Exploration *exploration);
 /* Races the designs that may still win, as the run would at its end. */
 void exploration_conclude_race(Exploration *exploration);
 /* How many more designs the budget allows. A method that stops for lack of them sets END_BUDGET. */

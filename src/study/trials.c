@@ -1,5 +1,7 @@
 #include "study/trials.h"
 
+#include "base/math/statistics.h"
+
 #include <math.h>
 
 double objective_cost(const Objective *objective, const Design *design, const Metrics *metrics) {
@@ -27,6 +29,17 @@ Trial *trial_new(const Design *design, const Outcome *outcome) {
         trial->metrics = metrics_copy(&outcome->metrics);
     trial_judge(trial, outcome);
     return trial;
+}
+
+const char *const SAMPLING_DEVIATION_METRICS[] = {"stopped_early", "speedup", "speedup_low", "speedup_high", NULL};
+
+/* The interval is taken to be the usual one, of 95%. */
+double trial_sampling_deviation(const Trial *trial) {
+    const Metrics *metrics = &trial->metrics;
+    if (!(metrics_get(metrics, "stopped_early") > 0))
+        return 0;
+    double width = (metrics_get(metrics, "speedup_high") - metrics_get(metrics, "speedup_low")) / metrics_get(metrics, "speedup");
+    return isfinite(width) ? width / (2 * student_margin(1, INFINITY, 0.95)) : 0;
 }
 
 void trials_add(Trials *trials, Trial *trial) {

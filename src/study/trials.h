@@ -24,6 +24,12 @@ double objective_cost(const Objective *objective, const Design *design, const Me
 /* Sets all but the design and the metrics. The trial has room for its costs. */
 void trial_judge(Trial *trial, const Outcome *outcome);
 Trial *trial_new(const Design *design, const Outcome *outcome);
+/* For a design that was stopped early, the standard error of its speed as a part of it; otherwise 0. All designs have
+ * the same few samples, so that error varies smoothly over the space, and a model's own residuals do not show it. */
+double trial_sampling_deviation(const Trial *trial);
+/* The metrics that it reads, ending in NULL. */
+extern const char *const SAMPLING_DEVIATION_METRICS[];
+
 /* Takes the trial over. */
 void trials_add(Trials *trials, Trial *trial);
 /* Takes the trial over. It replaces any with the same choices, at that one's address. */

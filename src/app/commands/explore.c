@@ -67,7 +67,8 @@ static bool read_search_settings(SearchSettings *search, const ExploreOptions *o
     search->method = method_find(options->method, error);
     if (!search->method)
         return false;
-    search->budget = options->budget == NO_BUDGET ? search->method->default_budget : options->budget;
+    search->is_usual_budget = options->budget == NO_BUDGET;
+    search->budget = search->is_usual_budget ? search->method->default_budget : options->budget;
     search->seed = options->simulation.seed;
     search->population = options->population == NOT_GIVEN ? 0 : options->population;
     search->batch_size = options->batch == NOT_GIVEN ? 0 : options->batch;

@@ -153,32 +153,40 @@ static void bayesian_search(Exploration *exploration) {
     model_search_run(exploration, &strategy);
 }
 
-/* A smaller space takes little longer with all the samples, and is explored to see every design, not only the best. */
-enum { MOST_COUNTED = 1 << 17, SMALLEST_RACED = 17 };
+enum {
+    MOST_COUNTED = 1 << 17,
+    /* A smaller space takes little longer with all the samples, and is explored to see every design. */
+    SMALLEST_RACED = 17,
+    /* A first look at so many designs, in lanes, costs no more than the usual budget of traced ones and their models. */
+    LARGEST_RACED_WHOLE = 2 * USUAL_BUDGET,
+};
 
-/* Whether the constraints leave so few designs that all of them will be evaluated anyway. */
-static bool allowed_designs_fit(const Exploration *exploration) {
-    long double size = space_size(exploration->space);
-    if (size > MOST_COUNTED)
-        return false;
-    Design design = design_create(exploration->space);
+/* Whether the space, or what the constraints leave of it, has at most so many designs. */
+static bool has_at_most(const Space *space, uint64_t most) {
+    long double size = space_size(space);
+    if (size <= most || size > MOST_COUNTED)
+        return size <= most;
+    Design design = design_create(space);
     uint64_t allowed = 0;
-    for (uint64_t number = 0; number < size && allowed <= exploration->settings.budget; number++) {
+    for (uint64_t number = 0; number < size && allowed <= most; number++) {
         design_take_number(&design, number);
         allowed += design_is_allowed(&design);
     }
     design_free(&design);
-    return allowed <= exploration->settings.budget;
+    return allowed <= most;
 }
 
 static void run_method(Exploration *exploration) {
-    long double size = space_size(exploration->space);
-    bool fits = size <= exploration->settings.budget || allowed_designs_fit(exploration);
-    if (size >= SMALLEST_RACED)
+    SearchSettings *settings = &exploration->settings;
+    bool may_exceed = settings->is_usual_budget && settings->target_error <= 0 && exploration_can_race(exploration);
+    uint64_t most = may_exceed ? LARGEST_RACED_WHOLE : settings->budget;
+    bool fits = has_at_most(exploration->space, most);
+    if (space_size(exploration->space) >= SMALLEST_RACED)
         exploration->racing = fits ? RACING_AT_END : RACING_NOW_AND_THEN;
     if (fits) {
-        exploration->settings.method = method_find("grid", exploration->error);
-        exploration->settings.method->search(exploration);
+        settings->budget = most;
+        settings->method = method_find("grid", exploration->error);
+        settings->method->search(exploration);
     } else {
         bayesian_search(exploration);
     }

@@ -73,22 +73,33 @@ static double slowing_down(double seconds) {
 }
 
 TEST(the_estimate_comes_early_and_leaves_out_what_is_paid_once) {
-    double given;
+    double given = NAN;
     int count;
     assert_true(fabs(foretold_end(after_a_pilot_and_a_slow_first_design, true, &given, &count) - 107) < 1);
     assert_true(given < 9 && count == 1);
 }
 
 TEST(the_estimate_counts_commands_that_run_at_once) {
-    double given;
+    double given = NAN;
     int count;
     assert_true(fabs(foretold_end(eight_commands_at_a_time, false, &given, &count) / 2500 - 1) < 0.3);
     assert_true(given < 30 && count == 1);
 }
 
 TEST(an_estimate_that_proves_far_out_is_corrected) {
-    double given;
+    double given = NAN;
     int count;
     assert_true(fabs(foretold_end(slowing_down, true, &given, &count) / 182 - 1) < 0.5);
     assert_true(count == 2);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(groups_end_every_few_seconds_and_are_whole_where_that_allows),
+        cmocka_unit_test(groups_of_slow_designs_grow_with_the_length_of_the_run),
+        cmocka_unit_test(the_estimate_comes_early_and_leaves_out_what_is_paid_once),
+        cmocka_unit_test(the_estimate_counts_commands_that_run_at_once),
+        cmocka_unit_test(an_estimate_that_proves_far_out_is_corrected),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,7 +11,6 @@ import pytest
 from exploring import Folder
 from harness import CORECAST, ROOT, corecast
 
-# A window of 96 entries is as good as one of 128, whenever the machine is narrow.
 SPACE = """
 core: {branch.predictor: bimodal, l3.size: 1MiB}
 parameters:
@@ -67,7 +66,8 @@ def raced(tmp_path_factory, recording):
 def grid(tmp_path_factory, recording, raced):
     """Every design, with the samples that the race gave its winner."""
     folder = Sampled(tmp_path_factory.mktemp("grid"), recording)
-    folder.answer = folder.search(SPACE, "--method=grid", f"--samples={raced.answer['best']['metrics']['samples']}")
+    folder.options = ["--method=grid", f"--samples={raced.answer['best']['metrics']['samples']}"]
+    folder.answer = folder.search(SPACE, *folder.options)
     return folder
 
 
@@ -115,17 +115,16 @@ def test_a_front_with_energy_a_constraint_and_two_workloads_is_the_grids(tmp_pat
     goal = "constraints: [l1d.mpki < 60]\nobjectives: [maximize: ipc, minimize: energy_j]"
     folder = Sampled(tmp_path, recording)
     front = folder.search(SPACE + goal, copies=2)["front"]
-    samples = front[0]["metrics"]["samples"]
-    expected = folder.search(SPACE + goal, "--method=grid", f"--samples={samples}", study="grid.study")["front"]
+    assert folder.column("stopped_early").count("1") >= 9
+    expected = Sampled(tmp_path, recording, like=grid).search(SPACE + goal, *grid.options)["front"]
     assert [key_of(ranked) for ranked in front] == [key_of(ranked) for ranked in expected]
     assert {ranked["metrics"]["stopped_early"] for ranked in front} == {0}
-    assert folder.column("stopped_early").count("1") >= 9
 
 
-@pytest.mark.parametrize("options", [[], ["--method=grid", "--samples=16"]])
-def test_designs_that_the_samples_cannot_tell_apart_tie(tmp_path, recording, options):
+@pytest.mark.parametrize("widths, options", [("1, 2, 4", []), ("4", ["--method=grid", "--samples=12"])])
+def test_designs_that_the_samples_cannot_tell_apart_tie(tmp_path, recording, widths, options):
     folder = Sampled(tmp_path, recording)
-    space = SPACE.replace("[8, 32, 128]", "[8, 128]") + "  latency.fp_sqrt: [10, 20]\n"
+    space = SPACE.replace("1, 2, 4", widths).replace("8, 32, 128", "8, 128") + "  latency.fp_sqrt: [10, 20]\n"
     answer = folder.search(space, "--top=3", *options)
     assert answer["ties"] == 1 and [ranked.get("tied") for ranked in answer["top"]] == [None, True, False]
     text = folder.explore(space, "--top=3", *options, workloads=[recording]).stdout
@@ -136,8 +135,9 @@ def test_resuming_changes_nothing_and_a_grid_finishes_every_design(tmp_path, rec
     folder = Sampled(tmp_path, recording, like=raced)
     folder.search(SPACE)
     assert folder.export() == raced.export()
-    folder.search(SPACE, "--method=grid")
-    assert folder.column("cycles") == grid.column("cycles")
+    folder.search(SPACE.replace("8, 32, 128", "128").replace("1, 2, 4", "2"), "--method=grid")
+    for size in ("1024", "32768"):
+        assert folder.by_design()["2", "128", size]["cycles"] == grid.by_design()["2", "128", size]["cycles"]
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,9 @@ def measure_one(core: str, goal: str, scratch: Path) -> list[Figure]:
     recording = recording_by(CORECAST, PROGRAM)
     os.environ["XDG_CACHE_HOME"] = str(scratch / f"{core}-{goal}")
     before = children_seconds()
-    found = corecast_json("explore", space, "--workload", recording, "--threads=1", "--study", scratch / f"{core}-{goal}.study")
+    found = corecast_json(
+        "explore", space, "--workload", recording, "--threads=1", "--study", scratch / f"{core}-{goal}.study"
+    )
     seconds = children_seconds() - before
     name = f"explore 960 designs of {core} for {goal}"
     return [
@@ -102,4 +104,9 @@ def measure_one(core: str, goal: str, scratch: Path) -> list[Figure]:
 def measure(scratch: Path) -> list[Figure]:
     KEPT.mkdir(exist_ok=True)
     goals = chosen("RACING_GOALS", GOALS)
-    return [figure for core in chosen("RACING_CORES", CORES) for goal in goals for figure in measure_one(core, goal, scratch)]
+    return [
+        figure
+        for core in chosen("RACING_CORES", CORES)
+        for goal in goals
+        for figure in measure_one(core, goal, scratch)
+    ]

@@ -30,7 +30,7 @@ static void note_beginning(TimeEstimate *estimate, double now, double done, bool
     } else if (is_gradual && !has_progress && !estimate->has_progress) {
         estimate->preparation = now - estimate->begun;
         estimate->start = now;
-    } else if (is_gradual && has_design && !estimate->has_design && estimate->promised_end == 0) {
+    } else if (is_gradual && has_design && !estimate->has_design && estimate->promised == 0) {
         measure_from(estimate, now, done, FIRST_SECONDS);
     }
     estimate->has_progress |= has_progress;
@@ -43,11 +43,11 @@ double time_estimate_update(TimeEstimate *estimate, double now, double done, dou
     if (done <= estimate->done_at_start || elapsed < estimate->least_seconds)
         return 0;
     double left = elapsed * (expected - done) / (done - estimate->done_at_start);
-    double promised = estimate->promised_end - now;
+    double total = now + left - estimate->begun;
     measure_from(estimate, now, done, GROWTH * elapsed);
-    if (estimate->promised_end > 0 && left < TOLERANCE * promised && promised < TOLERANCE * left)
+    if (total < TOLERANCE * estimate->promised && estimate->promised < TOLERANCE * total)
         return 0;
-    estimate->promised_end = now + left;
+    estimate->promised = total;
     return left;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     double start;
     double done_at_start;
     double least_seconds;
-    double promised_end; /* 0 until an estimate is given */
+    double promised; /* the seconds in all; 0 until an estimate is given */
 } TimeEstimate;
 
 /* Takes each report of the designs done so far, and of those expected in all. Gives the seconds that are left as soon

@@ -38,7 +38,8 @@ double trial_sampling_deviation(const Trial *trial) {
     const Metrics *metrics = &trial->metrics;
     if (!(metrics_get(metrics, "stopped_early") > 0))
         return 0;
-    double width = (metrics_get(metrics, "speedup_high") - metrics_get(metrics, "speedup_low")) / metrics_get(metrics, "speedup");
+    double width =
+        (metrics_get(metrics, "speedup_high") - metrics_get(metrics, "speedup_low")) / metrics_get(metrics, "speedup");
     return isfinite(width) ? width / (2 * student_margin(1, INFINITY, 0.95)) : 0;
 }
 

@@ -175,6 +175,18 @@ def test_a_search_stops_what_cannot_win(tmp_path, recording, grid, options):
     assert set(folder.column("stopped_early")) == {"0", "1"}
 
 
+def test_a_models_error_includes_that_of_the_few_samples_that_it_learned_from(tmp_path, recording):
+    """Nothing runs a square root, so the model is exact, and all of its error is the samples'."""
+    folder = Sampled(tmp_path, recording)
+    folder.search(
+        "core: {branch.predictor: bimodal}\nparameters: {core.width: [1, 2], latency.fp_sqrt: {from: 10, to: 18}}"
+    )
+    answer = json.loads(folder.run("ask", "s.study", "--json", "--model=linear").stdout)
+    narrow = [row for row in folder.rows() if row["core.width"] == "1"][0]
+    margin = (float(narrow["speedup_high"]) - float(narrow["speedup_low"])) / 2 / float(narrow["speedup"])
+    assert margin / 8 < answer["estimated_error"] < margin
+
+
 @pytest.mark.parametrize(
     "space, options",
     [

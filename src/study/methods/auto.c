@@ -157,7 +157,8 @@ enum {
     MOST_COUNTED = 1 << 17,
     /* A smaller space takes little longer with all the samples, and is explored to see every design. */
     SMALLEST_RACED = 17,
-    /* A first look at so many designs, in lanes, costs no more than the usual budget of traced ones and their models. */
+    /* A first look at so many designs, in lanes, costs no more than the usual budget of traced ones and their models.
+     */
     LARGEST_RACED_WHOLE = 2 * USUAL_BUDGET,
 };
 

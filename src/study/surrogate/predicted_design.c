@@ -70,6 +70,8 @@ Names metrics_needed_by(const Space *space, const Names *wanted) {
     add_metric(&all, space, "ipc");
     for (size_t i = 0; i < space->known.count; i++)
         names_add(&all.metrics, space->known.items[i]);
+    for (const char *const *name = SAMPLING_DEVIATION_METRICS; *name; name++)
+        names_add(&all.metrics, *name);
     return all.metrics;
 }
 

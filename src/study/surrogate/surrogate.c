@@ -1,5 +1,6 @@
 #include "study/surrogate/surrogate.h"
 
+#include "base/math/statistics.h"
 #include "base/numbers.h"
 #include "study/surrogate/baselines.h"
 #include "study/surrogate/incumbents.h"
@@ -199,6 +200,10 @@ static bool fit_regressor(Surrogate *surrogate, const SurrogateData *data, Error
     surrogate->rows = trials.count;
     surrogate->fair_rows = fair_rows >= FEWEST_EXAMPLES ? fair_rows : 0;
     sheet.examples.is_fair = surrogate->fair_rows ? sheet.is_fair : NULL;
+    for (size_t i = 0; i < trials.count; i++)
+        if (sheet.is_fair[i] || !surrogate->fair_rows)
+            surrogate->sampling_deviation +=
+                trial_sampling_deviation(trials.items[i]) / (double)(surrogate->fair_rows ?: trials.count);
     FitOptions options = {data->seed, data->threads, usable_start(surrogate, data->earlier), data->is_quick,
                           .is_kept = true};
     if (trials.count >= FEWEST_EXAMPLES)
@@ -254,7 +259,7 @@ void surrogate_free(Surrogate *surrogate) {
     free(surrogate);
 }
 
-/* The errors of the regressor and of the screen's baseline are taken to be independent. */
+/* The errors of the regressor and of the screen's baseline, or of the samples, are taken to be independent. */
 static Prediction multiply(Prediction ratio, Prediction baseline) {
     double value = ratio.value * baseline.value;
     return (Prediction){
@@ -276,7 +281,12 @@ Prediction *surrogate_predict(const Surrogate *surrogate, const Design *const *d
             predictions[i * metrics + metric] = multiply(predictions[i * metrics + metric], baselines[i]);
         free(baselines);
     }
+    double deviation = surrogate->sampling_deviation;
+    double margin = deviation > 0 ? student_margin(deviation * deviation, INFINITY, 0.95) : 0;
     for (size_t i = 0; i < count * metrics; i++) {
+        if (deviation > 0)
+            predictions[i] =
+                multiply(predictions[i], (Prediction){1, deviation, .low = 1 - margin, .high = 1 + margin});
         predictions[i].value = surrogate_unshift(surrogate, i % metrics, predictions[i].value);
         predictions[i].low = surrogate_unshift(surrogate, i % metrics, predictions[i].low);
         predictions[i].high = surrogate_unshift(surrogate, i % metrics, predictions[i].high);
@@ -315,6 +325,8 @@ static ErrorEstimate error_of(const Surrogate *surrogate, size_t metric) {
     if (has_baseline(surrogate, metric))
         error.mean =
             hypot(error.mean, baselines_error(surrogate->coding->baselines, surrogate->unknowns.metrics.items[metric]));
+    /* The mean size of a normal error. */
+    error.mean = hypot(error.mean, surrogate->sampling_deviation * sqrt(2 / M_PI));
     return error;
 }
 

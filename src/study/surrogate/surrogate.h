@@ -41,6 +41,7 @@ typedef struct {
     Classifier *classifier; /* of sound designs; NULL if all were */
     size_t rows;            /* learned from */
     size_t fair_rows;       /* behind the error estimate; 0 if too few were fair, and all had to serve */
+    double sampling_deviation; /* the mean trial_sampling_deviation of those rows */
 } Surrogate;
 
 typedef struct {

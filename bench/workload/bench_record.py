@@ -1,10 +1,11 @@
 """What recording costs in time, bytes and memory, whole and with checkpoints, and how fast a recording is read back."""
 
+import contextlib
 import random
 import subprocess
 from pathlib import Path
 
-from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, peak_megabytes, seconds
+from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, cpu_seconds, peak_megabytes
 
 
 def write_text(path: Path, size: int) -> None:
@@ -20,10 +21,10 @@ def measure_whole(scratch: Path) -> list[Figure]:
     text, recording = scratch / "text", scratch / "gzip.rec"
     write_text(text, 4_000_000)
     gzip: Words = ["gzip", "-c", text]
-    native = seconds(gzip)
-    recorded = seconds([CORECAST, "record", "--whole", "-o", recording, "--", *gzip])
+    native = cpu_seconds(gzip)
+    recorded = cpu_seconds([CORECAST, "record", "--whole", "-o", recording, "--", *gzip])
     instructions = corecast_json("info", recording)["instructions"]
-    reading = seconds([CORECAST, "info", recording])
+    reading = cpu_seconds([CORECAST, "info", recording])
     return [
         Figure("record --whole of gzip: time", recorded / native, "times native", at_most=20),
         Figure("record --whole of gzip: size", recording.stat().st_size / instructions, "bytes/instruction", at_most=1),
@@ -31,13 +32,27 @@ def measure_whole(scratch: Path) -> list[Figure]:
     ]
 
 
+def times_qemu(program: Words, recording: Path, *options: str) -> float:
+    """In the CPU time of all threads and processes. The quicker command is run twice, since its noise counts most."""
+    with contextlib.chdir(recording.parent):
+        emulated = cpu_seconds([CORECAST.parent / "qemu" / "qemu-x86_64", *program], repeats=2)
+        return cpu_seconds([CORECAST, "record", *options, "-o", recording, "--", *program], repeats=1) / emulated
+
+
+def measure_steady_state(name: str, recording: Path) -> Figure:
+    """A billion instructions with 32 checkpoints keep the same share in detail as 64 billion do by default."""
+    from bench.simulation.long_programs import PROGRAMS
+
+    ratio = times_qemu(PROGRAMS[name](recording.parent, 0.2), recording, "--whole-up-to", "8M", "--checkpoints", "32")
+    return Figure(f"record of {name}, thinned as a long run is: time", ratio, "times QEMU", at_most=3.5)
+
+
 def measure_thinned(name: str, program: Words, recording: Path, most_megabytes: float) -> list[Figure]:
-    emulated = seconds([CORECAST.parent / "qemu" / "qemu-x86_64", *program], repeats=1)
-    recorded = seconds([CORECAST, "record", "-o", recording, "--", *program], repeats=1)
+    ratio = times_qemu(program, recording)
     size = recording.stat().st_size / corecast_json("info", recording)["checkpoints"] / 1e6
     return [
-        Figure(f"record of {name} with checkpoints: time", recorded / emulated, "times QEMU", at_most=3),
-        Figure(f"record of {name} with checkpoints: size", size, "MB/checkpoint", at_most=most_megabytes),
+        Figure(f"record of {name}, 5 billion instructions: time", ratio, "times QEMU", at_most=3.5),
+        Figure(f"record of {name}, 5 billion instructions: size", size, "MB/checkpoint", at_most=most_megabytes),
     ]
 
 
@@ -54,5 +69,7 @@ def measure(scratch: Path) -> list[Figure]:
     text, graph, recording = scratch / "text", scratch / "graph", scratch / "thinned.rec"
     subprocess.run(["gcc", "-O2", "-o", graph, ROOT / "bench" / "programs" / "graph.c"], check=True)
     figures += measure_thinned("gzip", ["/usr/bin/gzip", "-c", *[text] * 7], recording, 1)
-    figures += measure_thinned("a graph kernel", [graph, "3000000", "10"], recording, 3)
-    return [*figures, measure_memory(text, recording)]
+    figures += measure_thinned("graph", [graph, "3000000", "10"], recording, 3)
+    figures.append(measure_memory(text, recording))
+    names = ("xz", "compiler", "sqlite", "python", "graph")
+    return figures + [measure_steady_state(name, recording) for name in names]

@@ -208,8 +208,7 @@ TEST(skimmed_units_have_the_features_of_those_reported_in_full) {
         Checkpoints *full = record_checkpoints(program, list->instructions - 1);
         assert_int_equal(list->instructions, checkpoints_list(full)->instructions);
         assert_true(list->segment_count > 15);
-        /* The last uses of a run may never be sent. */
-        for (size_t segment = 0; segment + 1 < list->segment_count; segment++)
+        for (size_t segment = 0; segment < list->segment_count; segment++)
             assert_same_features(&list->segments[segment], &checkpoints_list(full)->segments[segment]);
         checkpoints_close(skimmed);
         checkpoints_close(full);

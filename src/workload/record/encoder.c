@@ -12,6 +12,8 @@ enum {
     CHUNK_EVENTS = 1 << 18,
 };
 
+_Static_assert(+MOST_SKIMMED_STEPS <= +WINDOW_WORDS, "make_room() serves both");
+
 /* For a window of repeated steps, and one step after them. */
 static void make_room(Stretch *stretch) {
     if (stretch->steps.count + WINDOW_WORDS >= stretch->steps.capacity)
@@ -207,32 +209,59 @@ static void take_unit(Encoder *encoder, ThreadEncoder *thread, uint64_t word) {
     stretch->is_skimmed = is_skimmed;
 }
 
-/* Gives the number of words taken. */
-static size_t take_uses(ThreadEncoder *thread, const uint64_t ring[RING_WORDS], uint64_t at) {
-    Stretch *stretch = &thread->stretch;
-    size_t count = min_u64((uint32_t)ring[at++ % RING_WORDS], MOST_USES);
-    size_t steps = stretch->steps.count + (thread->block != 0);
-    SkimmedUse *uses = ARRAY_RESERVE(stretch->uses, stretch->uses.count + MOST_USES) + stretch->uses.count;
-    for (size_t i = 0; i < count; i++, at += 2)
-        uses[i] = (SkimmedUse){ring[at % RING_WORDS], ring[(at + 1) % RING_WORDS], steps - 1};
-    stretch->uses.count += steps ? count : 0;
-    return 1 + 2 * count;
+/* Each step is taken to have the shape that its block last had. Fails if the plugin cannot have written them. */
+static bool add_skimmed_steps(const KnownBlocks *known, Stretch *stretch, const uint32_t *numbers, size_t count) {
+    const KnownBlock *blocks = known->blocks.items;
+    const size_t block_count = known->blocks.capacity;
+    uint32_t *steps = stretch->steps.items + stretch->steps.count;
+    uint64_t instructions = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        uint32_t number = numbers[i];
+        if (UNLIKELY(number >= block_count || !blocks[number].last_shape))
+            return false;
+        instructions += blocks[number].instructions;
+        steps[i] = blocks[number].last_shape - 1;
+    }
+    stretch->instructions += instructions;
+    stretch->steps.count += count;
+    return true;
 }
 
-/* Gives the number of words taken. */
-static size_t take_skimmed(Encoder *encoder, ThreadEncoder *thread, const uint64_t *words, size_t count) {
+static void copy_list(void *list, const uint64_t ring[RING_WORDS], size_t head, size_t words) {
+    size_t before_end = min_u64(words, RING_WORDS - 1 - head);
+    memcpy(list, ring + head + 1, before_end * sizeof *ring);
+    memcpy((uint64_t *)list + before_end, ring, (words - before_end) * sizeof *ring);
+}
+
+/* This and the next give the number of words after the head. */
+static size_t take_steps(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], size_t head) {
     Stretch *stretch = &thread->stretch;
+    uint32_t numbers[MOST_SKIMMED_STEPS];
+    size_t count = min_u64((uint32_t)ring[head], MOST_SKIMMED_STEPS);
+    copy_list(numbers, ring, head, divide_up(count, 2));
     end_step(encoder, thread);
-    if (stretch->steps.count >= MAX_CHUNK_SHAPES)
-        write_stretch(encoder, thread, encoder->shared->blocks[(uint32_t)*words % MAX_SHARED_BLOCKS].pc);
+    if (count && stretch->steps.count + count > MAX_CHUNK_SHAPES)
+        write_stretch(encoder, thread, encoder->shared->blocks[numbers[0] % MAX_SHARED_BLOCKS].pc);
     make_room(stretch);
-    count = min_u64(count, MAX_CHUNK_SHAPES - stretch->steps.count);
-    size_t taken = stretch->is_skimmed ? take_skimmed_steps(&encoder->known, stretch, words, count) : 0;
-    encoder->saw_corruption |= !taken;
-    return taken ?: 1;
+    encoder->saw_corruption |= !stretch->is_skimmed || !add_skimmed_steps(&encoder->known, stretch, numbers, count);
+    return divide_up(count, 2);
 }
 
-/* Gives the number of words taken, which is more than asked if the last is within an event or a list of uses. */
+static size_t take_uses(ThreadEncoder *thread, const uint64_t ring[RING_WORDS], size_t head) {
+    Stretch *stretch = &thread->stretch;
+    uint64_t uses_and_sites[MOST_SKIMMED_USES][2];
+    size_t count = min_u64((uint32_t)ring[head], MOST_SKIMMED_USES);
+    copy_list(uses_and_sites, ring, head, 2 * count);
+    size_t steps = stretch->steps.count + (thread->block != 0);
+    SkimmedUse *uses = ARRAY_RESERVE(stretch->uses, stretch->uses.count + MOST_SKIMMED_USES) + stretch->uses.count;
+    for (size_t i = 0; i < count; i++)
+        uses[i] = (SkimmedUse){uses_and_sites[i][0], uses_and_sites[i][1], steps - 1};
+    stretch->uses.count += steps ? count : 0;
+    return 2 * count;
+}
+
+/* Gives the number of words taken, which is more than asked if the last is within an event or a list. */
 static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], size_t first,
                           size_t count) {
     WordWindow *window = &encoder->window;
@@ -245,10 +274,10 @@ static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_
             take_access(thread, word);
         } else if (type == WORD_BLOCK) {
             place = take_block(encoder, thread, window, place);
-        } else if (type == WORD_SKIMMED_BLOCK) {
-            place += take_skimmed(encoder, thread, ring + first + place, count - place) - 1;
+        } else if (type == WORD_STEPS) {
+            place += take_steps(encoder, thread, ring, first + place);
         } else if (type == WORD_USES) {
-            place += take_uses(thread, ring, first + place) - 1;
+            place += take_uses(thread, ring, first + place);
         } else if (type == WORD_UNIT) {
             take_unit(encoder, thread, word);
         } else if (type == WORD_EVENT) {

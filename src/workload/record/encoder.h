@@ -17,7 +17,7 @@ typedef struct {
 
 ThreadEncoder *encoder_start_thread(Encoder *encoder, uint32_t process);
 /* Takes the words from `from` up to `to`, both counted from the thread's first. Gives where it stopped, which is past
- * `to` if that falls within an event or a list of uses. */
+ * `to` if that falls within an event or a list. */
 uint64_t encoder_take(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], uint64_t from,
                       uint64_t to);
 /* Writes what is left of the thread, and releases it. Gives how many instructions it had. */

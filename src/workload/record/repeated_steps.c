@@ -97,22 +97,3 @@ HOT_LOOP size_t take_repeated_steps(const KnownBlocks *known, ThreadEncoder *thr
     stretch->addresses.count = address - stretch->addresses.items;
     return place;
 }
-
-size_t take_skimmed_steps(const KnownBlocks *known, Stretch *stretch, const uint64_t *words, size_t count) {
-    const KnownBlock *blocks = known->blocks.items;
-    const size_t block_count = known->blocks.capacity;
-    uint32_t *steps = stretch->steps.items + stretch->steps.count;
-    uint64_t instructions = 0;
-    size_t taken = 0;
-#pragma GCC unroll 4
-    for (; taken < count; taken++) {
-        uint64_t number = words[taken] - ((uint64_t)WORD_SKIMMED_BLOCK << TYPE_SHIFT);
-        if (UNLIKELY(number >= block_count || !blocks[number].last_shape))
-            break;
-        instructions += blocks[number].instructions;
-        steps[taken] = blocks[number].last_shape - 1;
-    }
-    stretch->instructions += instructions;
-    stretch->steps.count += taken;
-    return taken;
-}

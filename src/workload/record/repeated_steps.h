@@ -24,6 +24,3 @@ void word_window_fill(WordWindow *window, const uint64_t *words, size_t count);
  * code, which is within the window. Places only rise from one call to the next. The stretch must have room for a
  * window more. */
 size_t take_repeated_steps(const KnownBlocks *known, ThreadEncoder *thread, WordWindow *window, size_t place);
-/* Takes words for as long as they are of skimmed blocks that have a shape, and gives their number. Each step is taken
- * to have the shape that its block last had. The stretch must have room. */
-size_t take_skimmed_steps(const KnownBlocks *known, Stretch *stretch, const uint64_t *words, size_t count);

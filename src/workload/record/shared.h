@@ -1,6 +1,6 @@
 /* The memory that the recorder shares with the plugin in every recorded process. It is sparse: only what is touched
- * takes room. Whatever a thread has written is here the moment that it is written, so nothing is lost however the
- * thread ends. */
+ * takes room. Whatever a thread has written is here the moment that it is written, so however the thread ends,
+ * nothing is lost but its last list of skimmed steps, which no checkpoint would have measured. */
 #pragma once
 
 #include "workload/checkpoints/strata.h"
@@ -31,14 +31,15 @@ enum {
  *   event:  WORD_EVENT:8 region:24 instructions:16 kind:16, then its sequence number, address and value
  *   tick:   WORD_TICK:8 sequence:56
  *   unit:   WORD_UNIT:8 is_skimmed:24 number:32, where a skimmed unit starts or ends; the next block's number, or 0
- *   skimmed block: WORD_SKIMMED_BLOCK:8 zero:24 number:32
+ *   steps:  WORD_STEPS:8 count:56, then the numbers of that many skimmed blocks, two to a word
  *   uses:   WORD_USES:8 count:56, then each use of a line and its instruction's address
  * An event's `instructions` are those of its block up to its cause, or zero for all of them. */
 enum { ACCESS_LOADS = 1, ACCESS_STORES = 2 };
 enum { DIRECTION_SHIFT = 62, INSTRUCTION_SHIFT = 51, SIZE_SHIFT = 48, TYPE_SHIFT = 56, REGION_SHIFT = 32 };
 enum { INSTRUCTION_MASK = 0x7ff, SIZE_MASK = 7, REGION_MASK = 0xffffff };
-enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_SKIMMED_BLOCK = 4, WORD_USES = 5, WORD_UNIT = 6 };
-enum { IS_SKIMMED_SHIFT = 32, MOST_USES = 128 };
+enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_STEPS = 4, WORD_USES = 5, WORD_UNIT = 6 };
+enum { IS_SKIMMED_SHIFT = 32 };
+enum { LIST_WORDS = 256, MOST_SKIMMED_STEPS = 2 * LIST_WORDS, MOST_SKIMMED_USES = LIST_WORDS / 2 };
 enum { EVENT_WORDS = 4, EVENT_INSTRUCTIONS_SHIFT = 16 };
 
 /* Values above these mean inside a region, one more for each level of nesting. */

@@ -1,8 +1,10 @@
 #include "workload/record/plugin/ring_writer.h"
 
+#include <string.h>
+
 enum {
     LAP_WORDS = RING_WORDS / 8, /* written between looks at the reader */
-    MOST_WORDS_TOGETHER = 1 + 2 * MOST_USES,
+    MOST_WORDS_TOGETHER = 1 + LIST_WORDS,
     WAIT_MILLISECONDS = 50,
     CLAIM_ATTEMPTS = 10,
 };
@@ -38,10 +40,11 @@ bool ring_is_closed(void) {
     return shared->is_closed;
 }
 
-static void append(SharedRing *ring, const uint64_t *words, size_t count) {
+static void append(SharedRing *ring, const void *words, size_t count) {
     uint64_t at = atomic_load_explicit(&ring->written, memory_order_relaxed);
-    for (size_t i = 0; i < count; i++)
-        ring->words[(at + i) % RING_WORDS] = words[i];
+    size_t before_end = min_u64(count, RING_WORDS - at % RING_WORDS);
+    memcpy(ring->words + at % RING_WORDS, words, before_end * sizeof at);
+    memcpy(ring->words, (const uint64_t *)words + before_end, (count - before_end) * sizeof at);
     atomic_store_explicit(&ring->written, at + count, memory_order_release);
 }
 
@@ -138,7 +141,7 @@ static bool is_in_lap(void) {
     return own_ring->written < own_ring->limit || start_lap();
 }
 
-void ring_put_together(const uint64_t *words, size_t count) {
+void ring_put_together(const void *words, size_t count) {
     if (is_in_lap())
         append(own_ring, words, count);
 }

@@ -20,7 +20,7 @@ bool ring_is_closed(void);
 void ring_wait_until_read(void);
 
 void ring_put_slowly(uint64_t word);
-void ring_put_together(const uint64_t *words, size_t count);
+void ring_put_together(const void *words, size_t count);
 void ring_put_event(SyncKind kind, size_t instructions, uint64_t sequence, uint64_t address, uint64_t value);
 
 static inline uint64_t next_sequence(void) {
@@ -33,8 +33,8 @@ static inline uint64_t region_bits(void) {
 
 enum { PREFETCH_WORDS = 256 };
 
-/* The ring is the thread's own. */
-ALWAYS_INLINE void ring_put_in(SharedRing *ring, uint64_t word) {
+ALWAYS_INLINE void ring_put(uint64_t word) {
+    SharedRing *ring = own_ring;
     uint64_t at = atomic_load_explicit(&ring->written, memory_order_relaxed);
     if (UNLIKELY(at >= ring->limit)) {
         ring_put_slowly(word);
@@ -45,8 +45,4 @@ ALWAYS_INLINE void ring_put_in(SharedRing *ring, uint64_t word) {
     __builtin_prefetch((void *)((uintptr_t)place + PREFETCH_WORDS * sizeof word), 1);
     *place = word;
     atomic_store_explicit(&ring->written, at + 1, memory_order_release);
-}
-
-ALWAYS_INLINE void ring_put(uint64_t word) {
-    ring_put_in(own_ring, word);
 }

@@ -22,11 +22,19 @@ typedef struct {
 typedef struct {
     int64_t left; /* instructions until the unit ends */
     uint64_t key;
-    SharedRing *ring;
+    uint32_t step_count;
+    uint32_t use_count;
     uint8_t last_bytes[UINT8_MAX + 1]; /* an access's size less one, by the low byte of its description */
     LineFilter lines;
-    size_t words; /* of the list of uses, which goes into the ring when it is full, and before a new shape or unit */
-    uint64_t list[1 + 2 * MOST_USES];
+    /* These go into the ring when either is full, and before any other block or unit. */
+    struct {
+        uint64_t head;
+        uint32_t numbers[MOST_SKIMMED_STEPS];
+    } steps;
+    struct {
+        uint64_t head;
+        uint64_t uses_and_sites[MOST_SKIMMED_USES][2];
+    } uses;
     uint16_t instructions[MAX_SHARED_BLOCKS]; /* 0 until the block has been reported both ways */
 } Skimmer;
 
@@ -42,11 +50,15 @@ void skim_start_thread(void) {
         skimmer.last_bytes[low] = (1U << qemu_access_log2_size(low)) - 1;
 }
 
-static void put_list_of_uses(void) {
-    skimmer.list[0] = (uint64_t)WORD_USES << TYPE_SHIFT | skimmer.words / 2;
-    if (skimmer.words)
-        ring_put_together(skimmer.list, 1 + skimmer.words);
-    skimmer.words = 0;
+__attribute__((noinline)) static void put_lists(void) {
+    skimmer.steps.head = (uint64_t)WORD_STEPS << TYPE_SHIFT | skimmer.step_count;
+    skimmer.uses.head = (uint64_t)WORD_USES << TYPE_SHIFT | skimmer.use_count;
+    if (skimmer.step_count)
+        ring_put_together(&skimmer.steps, 1 + divide_up(skimmer.step_count, 2));
+    if (skimmer.use_count)
+        ring_put_together(&skimmer.uses, 1 + 2 * skimmer.use_count);
+    skimmer.step_count = 0;
+    skimmer.use_count = 0;
 }
 
 static void set_reporting(Reporting reporting) {
@@ -55,11 +67,10 @@ static void set_reporting(Reporting reporting) {
     own.left = reporting == REPORT_USES ? 0 : left;
     skimmer.left = left - own.left;
     skimmer.key = reporting == REPORT_USES ? FILTER_OPEN : FILTER_CLOSED;
-    skimmer.ring = own_ring;
 }
 
 static void put_unit(bool is_skimmed, uint32_t first_block) {
-    put_list_of_uses();
+    put_lists();
     ring_put((uint64_t)WORD_UNIT << TYPE_SHIFT | (uint64_t)is_skimmed << IS_SKIMMED_SHIFT | first_block);
     set_reporting(is_skimmed ? REPORT_BOTH : REPORT_ACCESSES);
 }
@@ -102,7 +113,9 @@ ALWAYS_INLINE void put_whole_block(uint32_t number, uint32_t instructions) {
 
 ALWAYS_INLINE void put_skimmed_block(uint32_t number) {
     skimmer.left -= skimmer.instructions[number];
-    ring_put_in(skimmer.ring, (uint64_t)WORD_SKIMMED_BLOCK << TYPE_SHIFT | number);
+    skimmer.steps.numbers[skimmer.step_count++] = number;
+    if (UNLIKELY(skimmer.step_count == MOST_SKIMMED_STEPS))
+        put_lists();
 }
 
 __attribute__((noinline)) static void put_block_slowly(uint32_t number, uint32_t instructions) {
@@ -117,7 +130,7 @@ __attribute__((noinline)) static void put_block_slowly(uint32_t number, uint32_t
     }
     if (own.reporting == REPORT_BOTH) {
         skimmer.instructions[number] = instructions;
-        put_list_of_uses();
+        put_lists();
     }
     put_whole_block(number, instructions);
 }
@@ -143,12 +156,11 @@ static uint64_t last_line_of(QemuAccess access, uint64_t address) {
 }
 
 ALWAYS_INLINE void put_use(uint64_t line, unsigned kind, uint64_t site) {
-    size_t words = skimmer.words;
-    skimmer.list[words + 1] = (line & ADDRESS_MASK >> LINE_SHIFT) << USE_BITS | kind;
-    skimmer.list[words + 2] = site;
-    skimmer.words = words + 2;
-    if (UNLIKELY(words + 2 == 2 * MOST_USES))
-        put_list_of_uses();
+    uint64_t *pair = skimmer.uses.uses_and_sites[skimmer.use_count++];
+    pair[0] = (line & ADDRESS_MASK >> LINE_SHIFT) << USE_BITS | kind;
+    pair[1] = site;
+    if (UNLIKELY(skimmer.use_count == MOST_SKIMMED_USES))
+        put_lists();
 }
 
 __attribute__((noinline)) static void put_uses(QemuAccess access, uint64_t address, uint64_t site) {

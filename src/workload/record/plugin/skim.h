@@ -21,7 +21,7 @@ static inline void *block_data(uint32_t number) {
 
 /* For a thread that starts on a new ring. */
 void skim_start_thread(void);
-/* Before anything that could make the thread's count of instructions differ from the recording's. */
+/* Before the thread ends, or does anything that could make its count of instructions differ from the recording's. */
 void skim_stop(void);
 
 /* QEMU's callbacks, given the data above. They report in whichever way is wanted at the time. */

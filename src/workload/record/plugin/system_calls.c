@@ -143,6 +143,7 @@ void on_system_call(int64_t number, const uint64_t a[QEMU_CALL_ARGUMENTS]) {
     } else if (is_clone(number)) {
         enter_clone(number == calls->clone ? a[0] : 0, calls == &X86_CALLS ? a[3] : a[4]);
     } else if (number == calls->exit || number == calls->exit_group) {
+        skim_stop();
         put_event(SYNC_EXIT, 0, number == calls->exit_group);
         if (number == calls->exit_group || gettid() == getpid())
             process_exit((uint8_t)a[0]);

@@ -6,6 +6,7 @@ RACING_CORES and RACING_GOALS select a part.
 
 import csv
 import io
+import math
 import os
 import subprocess
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 
 from bench.simulation.bench_warming import CORES, recording_by
 from bench.support.baseline import baseline_corecast
-from bench.support.measuring import CORECAST, Figure, children_seconds, chosen, corecast_json, cpu_seconds
+from bench.support.measuring import CORECAST, Figure, Words, children_seconds, chosen, corecast_json, cpu_seconds
 
 KEPT = CORECAST.parent / "bench-racing"
 PROGRAM = "xz"
@@ -58,7 +59,7 @@ def baseline_seconds(core: str, scratch: Path) -> float:
 def grid_rows(space: Path, samples: int) -> list[Row]:
     """Resumes the study that is kept, unless the simulator has changed so that it cannot."""
     study = KEPT / f"{space.stem}.study"
-    options = ["--workload", recording_by(CORECAST, PROGRAM), "--method=grid", f"--samples={samples}", "--top=1"]
+    options: Words = ["--workload", recording_by(CORECAST, PROGRAM), "--method=grid", f"--samples={samples}", "--top=1"]
     try:
         corecast_json("explore", space, *options, "--study", study)
     except RuntimeError:
@@ -71,7 +72,7 @@ def regret(core: str, goal: str, found: Row, scratch: Path) -> float:
     """In percent. Every design gets a few full samples, and the best of them and the one that was found get many."""
 
     def score(row: Row) -> float:
-        return float(row["ipc"]) / float(row["area_mm2"]) ** GOALS[goal][1]
+        return float(row["ipc"]) / math.pow(float(row["area_mm2"]), GOALS[goal][1])
 
     def condition(row: Row) -> str:
         return " and ".join(f"{key} == {row[key]}" for key in AXES)

@@ -131,6 +131,14 @@ def test_designs_that_the_samples_cannot_tell_apart_tie(tmp_path, recording, wid
     assert text.count("\n  1=") == 2 and "1= tie" in text
 
 
+def test_a_design_that_cannot_be_built_leaves_its_group_to_race(tmp_path, recording):
+    folder = Sampled(tmp_path, recording)
+    folder.search(
+        "core: {branch.predictor: gshare}\nparameters: {branch.history: [10, 200], core.rob: {from: 4, to: 12}}"
+    )
+    assert folder.column("status") == ["ok"] * 9 + ["failed"] * 9 and folder.column("stopped_early").count("1") > 5
+
+
 def test_resuming_changes_nothing_and_a_grid_finishes_every_design(tmp_path, recording, raced, grid):
     folder = Sampled(tmp_path, recording, like=raced)
     folder.search(SPACE)

@@ -329,13 +329,16 @@ static bool simulate_together(GroupRun *group_run) {
     return is_done;
 }
 
-/* When a group fails, its designs go one at a time, which shows whose fault it was. */
+/* When a group fails, its designs go one at a time, which shows whose fault it was. Each is first a group of its own,
+ * so that the sound ones get the samples that they would have had in any other. */
 static bool simulate_group_run(GroupRun *group_run) {
     if (!group_run->entries->is_alone && simulate_together(group_run))
         return report_group_run(group_run, 1);
     bool goes_on = report_group_run(group_run, 0);
+    if (group_run->count == 1)
+        return goes_on && simulate_alone(group_run, 0);
     for (size_t i = 0; goes_on && i < group_run->count; i++)
-        goes_on = simulate_alone(group_run, i);
+        goes_on = simulate_group_run(&(GroupRun){group_run->batch, group_run->workload, group_run->entries + i, 1});
     return goes_on;
 }
 

@@ -42,6 +42,11 @@ bool find_ties(Ranking *ranking, Evaluator *evaluator, Progress progress, Error 
         return true;
     const Design *first = &all->design;
     TieBatch batch = {ranking, progress, .is_stopped = false};
+    size_t workloads = first->space->evaluation.workloads.count;
+    size_t *full_samples = allocate(workloads, sizeof *full_samples);
+    for (size_t i = 0; i < workloads; i++)
+        full_samples[i] = samples_in(first->space, &all->metrics, i);
+    evaluator->least_samples = full_samples;
     Map counts_done = {0};
     bool is_done = true;
     for (size_t i = 1; is_done && !batch.is_stopped && i < ranking->designs.count; i++) {
@@ -61,6 +66,8 @@ bool find_ties(Ranking *ranking, Evaluator *evaluator, Progress progress, Error 
                                       (Receiver){receive, report, &batch}, error);
     }
     evaluator->effort = (Effort){0};
+    evaluator->least_samples = NULL;
+    free(full_samples);
     map_free(&counts_done);
     free(batch.designs.items);
     free(batch.ranked.items);

@@ -390,6 +390,8 @@ def test_a_long_run_is_thinned_across_its_processes(native):
     [
         ("work raise 9", 137, 1),
         ("work fork work fork work", 0, 3),
+        ("tick fork" + " work" * 20, 0, 20),
+        ("work fork work raise 9", 0, 2),
         ("work detach work work", 0, 3),
         ("work exec /proc/self/exe work exec /dev/null work", 0, 3),
         ("work begin work end work begin work", 0, 2),

@@ -79,8 +79,7 @@ static uint64_t drain(Collector *collector, size_t index) {
 
 static void end_thread(Collector *collector, size_t index) {
     drain(collector, index);
-    collector->shared->instructions_ended += encoder_end_thread(&collector->encoder, collector->threads[index]);
-    collector->shared->threads_ended++;
+    encoder_end_thread(&collector->encoder, collector->threads[index]);
     collector->threads[index] = NULL;
 }
 
@@ -102,6 +101,8 @@ void collector_poll(Collector *collector) {
             ring->state = RING_FREE;
         }
     }
+    shared->instructions_ended = collector->encoder.instructions_ended;
+    shared->threads_ended = collector->encoder.threads_ended;
     if (collector->encoder.saw_corruption || writer_has_failed(collector->encoder.writer))
         shared->is_closed = true;
     if (taken < WORTH_STAYING_AWAKE)

@@ -195,6 +195,14 @@ static size_t take_block(Encoder *encoder, ThreadEncoder *thread, WordWindow *wi
     return place;
 }
 
+static void count_as_ended(Encoder *encoder, ThreadEncoder *thread) {
+    end_step(encoder, thread);
+    write_last_stretch(encoder, thread);
+    encoder->threads_ended++;
+    encoder->instructions_ended += thread->written;
+    thread->written = 0;
+}
+
 /* A stretch is skimmed throughout, or not at all. */
 static void take_unit(Encoder *encoder, ThreadEncoder *thread, uint64_t word) {
     Stretch *stretch = &thread->stretch;
@@ -280,6 +288,10 @@ static size_t take_window(Encoder *encoder, ThreadEncoder *thread, const uint64_
             place += take_uses(thread, ring, first + place);
         } else if (type == WORD_UNIT) {
             take_unit(encoder, thread, word);
+        } else if (type == WORD_WAITING) {
+            thread->is_waiting = word & 1;
+            if (thread->is_waiting)
+                count_as_ended(encoder, thread);
         } else if (type == WORD_EVENT) {
             take_event(encoder, thread, ring, first + place);
             place += EVENT_WORDS - 1;
@@ -302,17 +314,15 @@ uint64_t encoder_take(Encoder *encoder, ThreadEncoder *thread, const uint64_t ri
     return at;
 }
 
-uint64_t encoder_end_thread(Encoder *encoder, ThreadEncoder *thread) {
-    end_step(encoder, thread);
-    write_last_stretch(encoder, thread);
-    uint64_t instructions = thread->written;
+void encoder_end_thread(Encoder *encoder, ThreadEncoder *thread) {
+    if (!thread->is_waiting)
+        count_as_ended(encoder, thread);
     size_t place = 0;
     while (encoder->threads.items[place] != thread)
         place++;
     encoder->threads.items[place] = encoder->threads.items[--encoder->threads.count];
     stretch_free(&thread->stretch);
     free(thread);
-    return instructions;
 }
 
 void encoder_free(Encoder *encoder) {

@@ -11,6 +11,8 @@ typedef struct {
     ARRAY(ThreadEncoder *) threads;
     WordWindow window;
     uint32_t threads_started;
+    uint32_t threads_ended; /* this and the next are as the shared memory has them */
+    uint64_t instructions_ended;
     bool uses_regions;
     bool saw_corruption; /* the program has written over the shared memory */
 } Encoder;
@@ -20,6 +22,6 @@ ThreadEncoder *encoder_start_thread(Encoder *encoder, uint32_t process);
  * `to` if that falls within an event or a list. */
 uint64_t encoder_take(Encoder *encoder, ThreadEncoder *thread, const uint64_t ring[RING_WORDS], uint64_t from,
                       uint64_t to);
-/* Writes what is left of the thread, and releases it. Gives how many instructions it had. */
-uint64_t encoder_end_thread(Encoder *encoder, ThreadEncoder *thread);
+/* Writes what is left of the thread, and releases it. */
+void encoder_end_thread(Encoder *encoder, ThreadEncoder *thread);
 void encoder_free(Encoder *encoder);

@@ -31,13 +31,14 @@ enum {
  *   event:  WORD_EVENT:8 region:24 instructions:16 kind:16, then its sequence number, address and value
  *   tick:   WORD_TICK:8 sequence:56
  *   unit:   WORD_UNIT:8 is_skimmed:24 number:32, where a skimmed unit starts or ends; the next block's number, or 0
+ *   waiting: WORD_WAITING:8 is_waiting:56, before and after a wait for a child
  *   steps:  WORD_STEPS:8 count:56, then the numbers of that many skimmed blocks, two to a word
  *   uses:   WORD_USES:8 count:56, then each use of a line and its instruction's address
  * An event's `instructions` are those of its block up to its cause, or zero for all of them. */
 enum { ACCESS_LOADS = 1, ACCESS_STORES = 2 };
 enum { DIRECTION_SHIFT = 62, INSTRUCTION_SHIFT = 51, SIZE_SHIFT = 48, TYPE_SHIFT = 56, REGION_SHIFT = 32 };
 enum { INSTRUCTION_MASK = 0x7ff, SIZE_MASK = 7, REGION_MASK = 0xffffff };
-enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_STEPS = 4, WORD_USES = 5, WORD_UNIT = 6 };
+enum { WORD_BLOCK = 1, WORD_EVENT = 2, WORD_TICK = 3, WORD_STEPS = 4, WORD_USES = 5, WORD_UNIT = 6, WORD_WAITING = 7 };
 enum { IS_SKIMMED_SHIFT = 32 };
 enum { LIST_WORDS = 256, MOST_SKIMMED_STEPS = 2 * LIST_WORDS, MOST_SKIMMED_USES = LIST_WORDS / 2 };
 enum { EVENT_WORDS = 4, EVENT_INSTRUCTIONS_SHIFT = 16 };
@@ -63,6 +64,7 @@ typedef struct {
     _Alignas(64) _Atomic uint64_t read;
     Bell has_room;
     _Atomic uint32_t state;
+    _Atomic bool is_skimming; /* or has skimmed steps that the recorder may not have taken */
     uint32_t process;
     pthread_mutex_t life; /* robust, and held by the writer for as long as it lives */
     _Alignas(64) uint64_t words[RING_WORDS];
@@ -117,7 +119,9 @@ typedef struct {
     _Atomic uint32_t note_count;
     _Atomic uint32_t mapping_count;
     _Atomic int32_t lacking_call; /* the last, or 0 */
-    /* These tell a thread whether it is the only one, and then how far the run has come. */
+    /* These tell a thread whether it is the only one, and then how far the run has come. A thread that waits for a
+     * child counts as ended, and as a new one when it wakes. */
+    _Atomic uint32_t threads_waiting;
     _Atomic uint32_t threads_expected;
     _Atomic uint32_t threads_ended;
     _Atomic uint64_t instructions_ended; /* of those threads */

@@ -36,6 +36,15 @@ static void fork_and_wait(void) {
         exit(WEXITSTATUS(status));
 }
 
+static void ignore(int number) {
+    (void)number;
+}
+
+static void tick_every_millisecond(void) {
+    signal(SIGALRM, ignore);
+    ualarm(1000, 1000);
+}
+
 int main(int argc, char **argv, char **environment) {
     for (int i = 1; i < argc; i++) {
         const char *action = argv[i];
@@ -57,6 +66,8 @@ int main(int argc, char **argv, char **environment) {
             *(volatile int *)(long)argc = 0;
         else if (!strcmp(action, "raise"))
             raise(atoi(argv[++i]));
+        else if (!strcmp(action, "tick"))
+            tick_every_millisecond();
         else if (!strcmp(action, "fork"))
             fork_and_wait();
         else if (!strcmp(action, "detach") && fork() != 0)

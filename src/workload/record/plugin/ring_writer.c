@@ -40,6 +40,13 @@ bool ring_is_closed(void) {
     return shared->is_closed;
 }
 
+bool ring_any_is_skimming(void) {
+    for (size_t i = 0; i < shared->rings_used; i++)
+        if (shared->rings[i].state == RING_OPEN && shared->rings[i].is_skimming)
+            return true;
+    return false;
+}
+
 static void append(SharedRing *ring, const void *words, size_t count) {
     uint64_t at = atomic_load_explicit(&ring->written, memory_order_relaxed);
     size_t before_end = min_u64(count, RING_WORDS - at % RING_WORDS);
@@ -84,6 +91,7 @@ static bool open_ring(void) {
     ring->written = 0;
     ring->read = 0;
     ring->limit = 0;
+    ring->is_skimming = false;
     /* Nothing made the first thread, and without its id a recording can repeat to the byte. */
     uint64_t sequence = next_sequence();
     if (sequence > 1)

@@ -18,6 +18,7 @@ uint32_t ring_process(void);
 void ring_leave(void);
 bool ring_is_closed(void);
 void ring_wait_until_read(void);
+bool ring_any_is_skimming(void);
 
 void ring_put_slowly(uint64_t word);
 void ring_put_together(const void *words, size_t count);

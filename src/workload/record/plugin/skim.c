@@ -7,6 +7,8 @@
 #define FILTER_CLOSED (UINT64_C(1) << 62)
 #define PLACE_BITS ((uint64_t)INSTRUCTION_MASK << INSTRUCTION_SHIFT)
 
+enum { GLANCE_MICROSECONDS = 200 };
+
 /* The first time that a block is to be skimmed, it is reported both ways, so that the recorder has a shape for it. */
 typedef enum { REPORT_ACCESSES, REPORT_USES, REPORT_BOTH } Reporting;
 
@@ -14,7 +16,7 @@ typedef struct {
     Reporting reporting;
     int64_t left;     /* instructions until the unit ends, unless the skimmer has them */
     uint64_t counted; /* the thread's instructions by then */
-    bool has_skimmed; /* since the recorder last caught up */
+    bool is_waiting;  /* for a child */
 } Progress;
 
 /* A run's time goes into the few instructions that read this, so it is in one place, and not the thread's own. Outside
@@ -79,31 +81,56 @@ static void put_unit(bool is_skimmed, uint32_t first_block) {
 void skim_stop(void) {
     if (own.reporting != REPORT_ACCESSES)
         put_unit(false, 0);
-    if (own.has_skimmed)
+    if (own_ring->is_skimming) {
         ring_wait_until_read();
-    own.has_skimmed = false;
+        own_ring->is_skimming = false;
+    }
 }
 
-/* In this order, since a thread is expected before the one that makes it can end. */
-static bool is_alone(void) {
-    uint32_t ended = shared->threads_ended;
-    return shared->threads_expected - ended == 1;
+static void put_waiting(bool is_waiting) {
+    shared->threads_waiting += is_waiting ? 1 : -1;
+    ring_put((uint64_t)WORD_WAITING << TYPE_SHIFT | is_waiting);
+    own = (Progress){.is_waiting = is_waiting};
+}
+
+/* A waiting thread that wakes must not have to wait for this call too. */
+void skim_before_slow_call(bool waits_for_child) {
+    if (waits_for_child || shared->threads_waiting)
+        skim_stop();
+    if (waits_for_child && shared->may_skim)
+        put_waiting(true);
+}
+
+/* Whichever thread was skimming sees within a unit that it is no longer alone. */
+void skim_after_call(void) {
+    if (!own.is_waiting)
+        return;
+    shared->threads_expected++;
+    while (ring_any_is_skimming() && !ring_is_closed())
+        usleep(GLANCE_MICROSECONDS);
+    put_waiting(false);
 }
 
 static void begin_unit(uint32_t first_block) {
-    bool knows_position = is_alone() && shared->may_skim;
+    /* In this order, since a thread is expected before the one that makes it can end. */
+    uint32_t ended = shared->threads_ended;
+    bool is_alone = shared->threads_expected == ended + 1;
     uint64_t done = own.counted - own.left;
     uint64_t position = done + shared->instructions_ended;
     own.left = UNIT_INSTRUCTIONS - (int64_t)(position % UNIT_INSTRUCTIONS);
     own.counted = done + own.left;
-    bool is_skimmed = knows_position && position > shared->whole_up_to &&
+    bool is_skimmed = is_alone && shared->may_skim && own_ring->limit && position > shared->whole_up_to &&
                       !strata_needs_accesses(&shared->strata, position / UNIT_INSTRUCTIONS);
     if (is_skimmed) {
         skimmer.lines = (LineFilter){0};
-        own.has_skimmed = true;
+        own_ring->is_skimming = true;
+        /* A thread may have woken too soon to see that. */
+        is_skimmed = is_alone = shared->threads_expected == ended + 1;
     }
     if (is_skimmed || own.reporting != REPORT_ACCESSES)
         put_unit(is_skimmed, first_block);
+    if (!is_alone)
+        skim_stop();
 }
 
 ALWAYS_INLINE void put_whole_block(uint32_t number, uint32_t instructions) {
@@ -114,7 +141,7 @@ ALWAYS_INLINE void put_whole_block(uint32_t number, uint32_t instructions) {
 ALWAYS_INLINE void put_skimmed_block(uint32_t number) {
     skimmer.left -= skimmer.instructions[number];
     skimmer.steps.numbers[skimmer.step_count++] = number;
-    if (UNLIKELY(skimmer.step_count == MOST_SKIMMED_STEPS))
+    if (UNLIKELY(skimmer.step_count >= MOST_SKIMMED_STEPS))
         put_lists();
 }
 
@@ -159,7 +186,7 @@ ALWAYS_INLINE void put_use(uint64_t line, unsigned kind, uint64_t site) {
     uint64_t *pair = skimmer.uses.uses_and_sites[skimmer.use_count++];
     pair[0] = (line & ADDRESS_MASK >> LINE_SHIFT) << USE_BITS | kind;
     pair[1] = site;
-    if (UNLIKELY(skimmer.use_count == MOST_SKIMMED_USES))
+    if (UNLIKELY(skimmer.use_count >= MOST_SKIMMED_USES))
         put_lists();
 }
 

@@ -2,7 +2,7 @@
  *
  * Of most units of a long run, the recorder wants only the path and the lines that were used. Most accesses repeat a
  * line that was just used, so in such a unit they are dropped here, before they cost anything more. A thread can tell
- * which unit it is in only while it is the only one, and otherwise reports everything. */
+ * which unit it is in only while all others wait for a child, and otherwise reports everything. */
 #pragma once
 
 #include "workload/record/plugin/qemu_api.h"
@@ -23,6 +23,9 @@ static inline void *block_data(uint32_t number) {
 void skim_start_thread(void);
 /* Before the thread ends, or does anything that could make its count of instructions differ from the recording's. */
 void skim_stop(void);
+/* At the start of a system call that may wait, and at the end of every one. */
+void skim_before_slow_call(bool waits_for_child);
+void skim_after_call(void);
 
 /* QEMU's callbacks, given the data above. They report in whichever way is wanted at the time. */
 void on_block(unsigned cpu, void *data);

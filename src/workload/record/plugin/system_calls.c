@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <sched.h>
+#include <sys/wait.h>
 #include <time.h>
 
 typedef struct {
@@ -132,10 +133,19 @@ static void watch_for_timings(int64_t number, const uint64_t *a) {
         timings_read_clock(number == calls->time);
 }
 
+/* Until the child has ended: a child that was only stopped could be skimming still. */
+static bool waits_for_child(int64_t number, const uint64_t *a) {
+    const CallNumbers *calls = call_numbers();
+    uint64_t options = number == calls->wait4 ? a[2] : a[3];
+    return (number == calls->wait4 || number == calls->waitid) && !(options & (WNOHANG | WSTOPPED));
+}
+
 void on_system_call(int64_t number, const uint64_t a[QEMU_CALL_ARGUMENTS]) {
     const CallNumbers *calls = call_numbers();
     if (number != calls->futex && !is_prompt(number))
         pace_call(number == calls->exit);
+    if (!is_prompt(number))
+        skim_before_slow_call(waits_for_child(number, a));
     if (number == calls->futex) {
         entry_address = a[0];
         put_event(SYNC_FUTEX, a[0], (uint32_t)a[1] | a[2] << 32);
@@ -162,6 +172,7 @@ void on_system_call(int64_t number, const uint64_t a[QEMU_CALL_ARGUMENTS]) {
 
 void on_system_return(int64_t number, int64_t result) {
     const CallNumbers *calls = call_numbers();
+    skim_after_call();
     pace_return();
     if (result == -ENOSYS)
         note_lacking_call(number);

@@ -1,117 +1,174 @@
-"""The long programs' recordings and what simulating them whole gives, kept under build/bench-live/SCALE.
+"""The long programs' recordings, and what simulating them whole gives, kept under build/bench-live.
 
-The truth takes about two hours at scale 1. Remove the folder when the timing model changes, and NAME.rec when
-recording or warming does.
+Remove the folder when the timing model changes. Thinned recordings and samples are made again after each build.
 """
 
+import bisect
+import functools
 import itertools
 import math
+import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean, median
+from typing import Callable, Iterable, Iterator, TypeVar
 
-from bench.simulation.long_programs import SOURCES, record
-from bench.support.measuring import CORECAST, chosen, corecast_json
+from bench.simulation.long_programs import PROGRAMS, record
+from bench.support.measuring import CORECAST, Figure, chosen
 
-BASELINE = "default"
-LARGE_CACHE = str(SOURCES / "large-cache.yaml")
-KNOWN_CORES = {"default": BASELINE, "cortex-a72": "cortex-a72", "large-cache": LARGE_CACHE}
+FOLDER = CORECAST.parent / "bench-live"
+SCALE = 0.2  # about a billion instructions, so that a recording has the features of each unit
 STRETCH = 10_000
-PROBE_SPACING = 4  # as in src/simulation/sampling/sample_set.h
+SIMULATED_CHECKPOINTS = 128
+CORES = ["default", "golden-cove", "neoverse-v2"]
 
-# A checkpoint's CPI, and that after half the warm-up or NaN.
-Result = tuple[float, float]
+Rows = list[list[float]]
+# For each unit of a run, its CPI, and that after half the warm-up or NaN.
+Results = list[tuple[float, float]]
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
-CORES = [KNOWN_CORES[name] for name in chosen("LIVE_CORES", list(KNOWN_CORES))]
+def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    with ThreadPoolExecutor(int(os.environ.get("LIVE_JOBS", os.cpu_count() or 1))) as pool:
+        return list(pool.map(work, items))
 
 
-def tool(name: str, *arguments: object, given: str = "") -> list[list[float]]:
+def parse(text: str) -> Rows:
+    return [[float(word) for word in line.split()] for line in text.splitlines()]
+
+
+def tool(name: str, *arguments: object, given: str = "") -> Rows:
     command = [str(CORECAST.parent / name), *map(str, arguments)]
-    output = subprocess.run(command, input=given, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return [[float(word) for word in line.split()] for line in output.splitlines()]
+    return parse(subprocess.run(command, input=given, stdout=subprocess.PIPE, text=True, check=True).stdout)
 
 
-def kept_tool(path: Path, name: str, *arguments: object) -> list[list[float]]:
-    if not path.exists():
-        partial = path.with_suffix(".partial")
-        partial.write_text("".join(" ".join(f"{n:.0f}" for n in row) + "\n" for row in tool(name, *arguments)))
-        partial.rename(path)
-    return [[float(word) for word in line.split()] for line in path.read_text().splitlines()]
+def keep(path: Path, rows: Rows) -> None:
+    partial = path.with_suffix(".partial")
+    partial.write_text("".join(" ".join(f"{number:.0f}" for number in row) + "\n" for row in rows))
+    partial.rename(path)
+
+
+def is_stale(path: Path, maker: Path) -> bool:
+    return not path.exists() or path.stat().st_mtime < maker.stat().st_mtime
 
 
 @dataclass
 class Trial:
     samples: float
-    cpi: float
+    value: float
     low: float
     high: float
+    truth: float
+
+    @property
+    def holds(self) -> bool:
+        return self.low <= self.truth <= self.high
+
+    @property
+    def error(self) -> float:
+        return abs(self.value / self.truth - 1)
+
+    @property
+    def margin(self) -> float:
+        return max(self.high - self.value, self.value - self.low) / self.value
+
+
+def describe(name: str, trials: list[Trial], *bounds: float) -> Iterator[Figure]:
+    yield Figure(f"{name}: coverage in {len(trials)} trials", 100 * mean(t.holds for t in trials), "%", *bounds)
+    yield Figure(f"{name}: samples, median", median(trial.samples for trial in trials), "")
+    yield Figure(f"{name}: margin, median", 100 * median(trial.margin for trial in trials), "%")
+    yield Figure(f"{name}: mean error", 100 * mean(trial.error for trial in trials), "%")
 
 
 class Program:
-    def __init__(self, name: str, scale: float) -> None:
-        folder = CORECAST.parent / "bench-live" / f"{scale:g}"
-        folder.mkdir(parents=True, exist_ok=True)
+    """A design is a core and then any settings, as in default,l2.replacement=srrip."""
+
+    def __init__(self, name: str) -> None:
         self.name = name
-        self.recording = folder / f"{name}.rec"
-        whole = folder / f"{name}.whole.rec"
-        if not whole.exists():
-            record(name, scale, whole, "--whole")
-        self.cycles: dict[str, list[float]] = {}
-        for core in CORES:
-            stretches = kept_tool(folder / f"{name}.{Path(core).stem}.truth", "stretch_cycles", whole, STRETCH, core)
-            self.instructions: float = sum(instructions for instructions, _ in stretches)
-            self.cycles[core] = [0.0, *itertools.accumulate(cycles for _, cycles in stretches)]
-        if not self.recording.exists():
-            record(name, scale, self.recording, "--whole-up-to", "1")
-            for stale in folder.glob(f"{name}.*.samples"):
-                stale.unlink()
-        if abs(corecast_json("run", self.recording, "--samples", "1")["instructions"] - self.instructions) > STRETCH:
-            raise RuntimeError(f"{self.recording} is not of the same run as {whole}; remove {name}.*")
+        self.whole = FOLDER / f"{name}.whole.rec"
+        self.recording = FOLDER / f"{name}.rec"
+        if not self.whole.exists():
+            record(name, SCALE, self.whole, "--whole")
+        if is_stale(self.recording, CORECAST):
+            command = [CORECAST, "record", "-o", self.recording, "--from", self.whole]
+            subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        self.units = tool("checkpoint_cycles", self.recording)
+        self.instructions = sum(length for _, length in self.units)
 
-    def true_cpi(self, core: str) -> float:
-        return self.cycles[core][-1] / self.instructions
+    def truth_path(self, design: str) -> Path:
+        return FOLDER / f"{self.name}.{design}.truth"
 
-    def true_cycles(self, core: str, start: float, length: float) -> float:
+    def simulate_whole(self, designs: list[str]) -> None:
+        """Those that are not kept yet, in one pass."""
+        missing = [design for design in designs if not self.truth_path(design).exists()]
+        rows = tool("stretch_cycles", self.whole, STRETCH, *missing) if missing else []
+        for column, design in enumerate(missing, 1):
+            keep(self.truth_path(design), [[row[0], row[column]] for row in rows])
+
+    @functools.cache
+    def cycles_before_stretches(self, design: str) -> list[float]:
+        self.simulate_whole([design])
+        return [0.0, *itertools.accumulate(cycles for _, cycles in parse(self.truth_path(design).read_text()))]
+
+    def true_cpi(self, design: str) -> float:
+        return self.cycles_before_stretches(design)[-1] / self.instructions
+
+    def true_cycles(self, design: str, start: float, length: float) -> float:
+        sums = self.cycles_before_stretches(design)
+
         def cycles_before(position: float) -> float:
-            sums = self.cycles[core]
             stretch = min(int(position // STRETCH), len(sums) - 2)
             into = (position - stretch * STRETCH) / min(STRETCH, self.instructions - stretch * STRETCH)
             return sums[stretch] + into * (sums[stretch + 1] - sums[stretch])
 
         return cycles_before(start + length) - cycles_before(start)
 
-    def samples(self, core: str, step: int = 1, *options: str) -> list[list[float]]:
-        """The position, instructions and cycles of every step-th checkpoint."""
-        path = self.recording.with_name(".".join([self.name, Path(core).stem, str(step), *options, "samples"]))
-        return kept_tool(path, "checkpoint_cycles", self.recording, core, step, *options)
+    def samples(self, design: str, *options: str) -> Rows:
+        """The position, instructions and cycles of evenly spaced checkpoints."""
+        path = FOLDER / ".".join([self.name, design, *options, "samples"])
+        if is_stale(path, self.recording):
+            keep(path, tool("checkpoint_cycles", self.recording, design, SIMULATED_CHECKPOINTS, *options))
+        return parse(path.read_text())
 
-    def bias(self, core: str, step: int = 1, *options: str) -> float:
+    def bias(self, design: str, *options: str) -> float:
         """Of samples against the very same instructions in the whole run."""
-        samples = self.samples(core, step, *options)
-        return sum(row[2] for row in samples) / sum(self.true_cycles(core, row[0], row[1]) for row in samples) - 1
+        samples = self.samples(design, *options)
+        return sum(row[2] for row in samples) / sum(self.true_cycles(design, row[0], row[1]) for row in samples) - 1
 
-    def sampled(self, core: str, step: int) -> list[Result]:
-        """One for each checkpoint, with a CPI of 0 for those that are stepped over."""
-        halved = {row[0]: row[2] / row[1] for row in self.samples(core, PROBE_SPACING * step, "is_halved=1")}
-        results = [(cycles / length, halved.get(start, math.nan)) for start, length, cycles in self.samples(core, step)]
-        return [each for result in results for each in [result] + [(0.0, math.nan)] * (step - 1)]
+    def perfectly_warm(self, design: str) -> Results:
+        return [(self.true_cycles(design, start, length) / length, math.nan) for start, length in self.units]
 
-    def perfectly_warm(self, core: str, longest: float = math.inf) -> list[Result]:
-        """What the checkpoints would give if warming were perfect."""
-        units = [(start, min(length, longest)) for start, length in tool("checkpoint_cycles", self.recording)]
-        return [(self.true_cycles(core, start, length) / length, math.nan) for start, length in units]
+    def sampled(self, design: str) -> Results:
+        """Each unit errs from warming, in proportion, as the simulated checkpoint of the most similar CPI does."""
+        errors = []
+        for (start, length, cycles), halved in zip(self.samples(design), self.samples(design, "is_halved=1")):
+            true = self.true_cycles(design, start, length)
+            errors.append((true / length, cycles / true, halved[2] / true))
+        errors.sort()
+        bounds = [(one[0] + other[0]) / 2 for one, other in itertools.pairwise(errors)]
+        nearest = [(cpi, errors[bisect.bisect(bounds, cpi)]) for cpi, _ in self.perfectly_warm(design)]
+        return [(cpi * full, cpi * halved) for cpi, (_, full, halved) in nearest]
 
     def trials(
-        self,
-        results: list[Result],
-        baseline: list[Result] | None,
-        scheme: str,
-        error: float,
-        seeds: range,
-        thinning: int,
-    ) -> list[Trial]:
-        pairs = zip(results, baseline or itertools.repeat((0.0, 0.0)))
-        given = "".join(f"{cpi} {halved} {base}\n" for (cpi, halved), (base, _) in pairs)
-        rows = tool("live_trials", self.recording, scheme, error, seeds.start, len(seeds), thinning, given=given)
-        return [Trial(*row) for row in rows]
+        self, results: dict[str, Results], count: int, scheme: str = "regression", error: float = 0.02, mode: str = ""
+    ) -> dict[str, list[Trial]]:
+        """By design. The mode is as live_trials takes it."""
+        given = "".join(" ".join(f"{cpi:.6g} {halved:.6g}" for cpi, halved in unit) + "\n" for unit in zip(*results.values()))
+        rows = tool("live_trials", self.recording, scheme, error, 0, count, *mode.split(), given=given)
+        divisor = self.true_cpi(next(iter(results))) if mode.startswith("paired") else 1
+        return {
+            design: [Trial(*row, self.true_cpi(design) / divisor) for row in rows[place :: len(results)]]
+            for place, design in enumerate(results)
+        }
+
+
+def load_programs(scratch: Path) -> list[Program]:
+    """Those that LIVE_PROGRAMS names, or all."""
+    os.environ["XDG_CACHE_HOME"] = str(scratch)
+    command = ["cmake", "--build", str(CORECAST.parent), "--target", "live_tools"]
+    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    FOLDER.mkdir(exist_ok=True)
+    return in_parallel(Program, chosen("LIVE_PROGRAMS", PROGRAMS))

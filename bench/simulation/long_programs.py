@@ -1,4 +1,4 @@
-"""Five real programs that run for over 5 billion instructions at scale 1, and the same way each time."""
+"""Programs that run the same way each time. All but `sweep` run for about 5 billion instructions at scale 1."""
 
 import random
 import subprocess
@@ -62,9 +62,17 @@ def sqlite(folder: Path, scale: float) -> Words:
     return ["/usr/bin/sqlite3", ":memory:", script]
 
 
+def python_script(folder: Path, name: str, argument: int) -> Words:
+    (folder / name).write_text((SOURCES / name).read_text())
+    return ["/usr/bin/python3", "-S", "-B", "-P", name, str(argument)]
+
+
 def python(folder: Path, scale: float) -> Words:
-    (folder / "interpreted.py").write_text((SOURCES / "interpreted.py").read_text())
-    return ["/usr/bin/python3", "-S", "-B", "-P", "interpreted.py", str(max(1, round(7 * scale)))]
+    return python_script(folder, "interpreted.py", max(1, round(7 * scale)))
+
+
+def tables(folder: Path, scale: float) -> Words:
+    return python_script(folder, "tables.py", int(150_000 * scale))
 
 
 def graph(folder: Path, scale: float) -> Words:
@@ -73,8 +81,13 @@ def graph(folder: Path, scale: float) -> Words:
     return ["./graph", str(int(3_000_000 * size)), str(max(1, round(10 * scale / size)))]
 
 
+def sweep(folder: Path, scale: float) -> Words:
+    subprocess.run(["gcc", "-O1", "-o", folder / "sweep", SOURCES / "sweep.c"], check=True)
+    return ["./sweep", "1536", str(int(100_000_000 * scale))]
+
+
 PROGRAMS: dict[str, Callable[[Path, float], Words]] = {
-    program.__name__: program for program in (xz, compiler, sqlite, python, graph)
+    program.__name__: program for program in (xz, compiler, sqlite, python, tables, graph, sweep)
 }
 
 

@@ -1,9 +1,8 @@
-/* Usage: checkpoint_cycles RECORDING [CORE STEP [OPTION=N]...]. Prints each checkpoint's position and instructions.
- * With a core it simulates every STEPth, and prints the instructions measured and their cycles instead. The options are
- * those of SampleOptions. */
+/* Usage: checkpoint_cycles RECORDING [DESIGN COUNT [OPTION=N]...]. Prints each segment's position and instructions.
+ * With a design it simulates COUNT evenly spaced checkpoints, and prints their positions, the instructions measured and their
+ * cycles instead. The options are those of SampleOptions. */
 #include "base/system/host.h"
-#include "design/core_file.h"
-#include "require.h"
+#include "named_designs.h"
 #include "simulation/sampling/sample.h"
 
 #include <inttypes.h>
@@ -34,15 +33,16 @@ static SampleOptions read_options(char **words) {
     return options;
 }
 
-static void simulate(const Checkpoints *checkpoints, const char *core, size_t step, SampleOptions options) {
+static void simulate(const Checkpoints *checkpoints, char *design, size_t count, SampleOptions options) {
     const CheckpointList *list = checkpoints_list(checkpoints);
     Error error;
-    Config config;
-    require(config_load(&config, core, &error) && config_resolve(&config, &error), &error);
+    const Config *config = named_designs(&design, 1).items[0];
     Sampler *sampler = sampler_new(checkpoints);
-    for (size_t i = 0; i < list->checkpoint_count; i += step) {
+    count = min_u64(count, list->checkpoint_count);
+    for (size_t done = 0; done < count; done++) {
+        size_t i = (2 * done + 1) * list->checkpoint_count / (2 * count);
         MachineCounts counts;
-        require(sampler_run(sampler, &config, i, &options, &counts, &error), &error);
+        require(sampler_run(sampler, config, i, &options, &counts, &error), &error);
         printf("%" PRIu64 " %" PRIu64 " %" PRIu64 "\n", list->checkpoints[i].position, counts.instructions,
                counts.core.cycles);
     }
@@ -61,8 +61,8 @@ int main(int argc, char **argv) {
     const CheckpointList *list = checkpoints_list(checkpoints);
     if (argc > 2)
         simulate(checkpoints, argv[2], max_u64(strtoull(argv[3], NULL, 10), 1), read_options(argv + 4));
-    for (size_t i = 0; argc == 2 && i < list->checkpoint_count; i++)
-        printf("%" PRIu64 " %" PRIu64 "\n", list->checkpoints[i].position, list->checkpoints[i].instructions);
+    for (size_t i = 0; argc == 2 && i < list->segment_count; i++)
+        printf("%" PRIu64 " %" PRIu64 "\n", list->segments[i].position, list->segments[i].instructions);
     checkpoints_close(checkpoints);
     workload_close(workload);
     return 0;

@@ -1,11 +1,17 @@
-/* Usage: live_trials RECORDING SCHEME ERROR FIRST_SEED TRIALS THINNING. Replays sampling on results that are already
- * known: standard input has a line for each checkpoint, with its CPI, its CPI after half the warm-up or nan, and its
- * baseline's, or 0 for no calibration. Each trial keeps one checkpoint at random out of every THINNING, (the first, if
- * that one's CPI is given as 0), and prints its samples, CPI, and the interval at 95%. */
+/* Usage: live_trials RECORDING SCHEME ERROR FIRST_SEED TRIALS [calibrated | paired=PICKS]. Replays sampling on results
+ * that are already known.
+ *
+ * Standard input has a line for each segment of the recording, which must be single units. A line has two numbers for
+ * each design: its CPI, and its CPI after half the warm-up or nan. Each trial draws its own checkpoints from the units,
+ * as many as the recording has, and prints a line for each design: its samples, its CPI, and the interval at 95%. The
+ * first design is the baseline of `calibrated`. With `paired`, the estimate is of the ratio to the first design's CPI. */
 #include "base/math/random.h"
+#include "base/system/host.h"
 #include "require.h"
 #include "simulation/sampling/estimator.h"
+#include "simulation/sampling/sample_set.h"
 
+#include <math.h>
 #include <string.h>
 
 static const char *const SCHEMES[] = {[SCHEME_REGRESSION] = "regression",
@@ -14,107 +20,119 @@ static const char *const SCHEMES[] = {[SCHEME_REGRESSION] = "regression",
                                       [SCHEME_SYSTEMATIC] = "smarts"};
 
 typedef struct {
-    CheckpointList list;
-    double *cpis;
-    double *halved;
-    double *baseline;
-} Results;
+    const CheckpointList *recorded;
+    ARRAY(double) results; /* as they were read */
+    size_t designs;
+    Scheme scheme;
+    double error;
+    bool is_calibrated;
+    size_t paired_picks;
+} Trials;
 
-static Results results_new(const CheckpointList *list) {
-    size_t count = list->checkpoint_count;
-    return (Results){*list, allocate(count, sizeof(double)), allocate(count, sizeof(double)),
-                     allocate(count, sizeof(double))};
+static const double *result_of(const Trials *trials, size_t unit, size_t design) {
+    return trials->results.items + 2 * (unit * trials->designs + design);
 }
 
-static void results_free(Results *results) {
-    free(results->cpis);
-    free(results->halved);
-    free(results->baseline);
-}
-
-static Results thin(const Results *all, size_t thinning, Checkpoint *kept, Random random) {
-    Results some = results_new(&all->list);
+/* Gives the count, and each one's unit. */
+static size_t draw_checkpoints(const CheckpointList *recorded, Random random, Checkpoint *drawn, size_t *units) {
+    size_t stratum = (recorded->checkpoints[0].weight + recorded->unit / 2) / recorded->unit;
     size_t count = 0;
-    for (size_t first = 0; first < all->list.checkpoint_count; first += thinning, count++) {
-        size_t end = min_u64(first + thinning, all->list.checkpoint_count);
-        size_t drawn = first + random_below(&random, end - first);
-        drawn = all->cpis[drawn] > 0 ? drawn : first;
-        kept[count] = all->list.checkpoints[drawn];
-        kept[count].weight = 0;
+    for (size_t first = 0; first < recorded->segment_count; first += stratum, count++) {
+        size_t end = min_u64(first + stratum, recorded->segment_count);
+        units[count] = first + random_below(&random, end - first);
+        const Segment *unit = &recorded->segments[units[count]];
+        drawn[count] = (Checkpoint){unit->position, unit->instructions, .features = unit->features};
         for (size_t i = first; i < end; i++)
-            kept[count].weight += all->list.checkpoints[i].weight;
-        some.cpis[count] = all->cpis[drawn];
-        some.halved[count] = all->halved[drawn];
-        some.baseline[count] = all->baseline[drawn];
+            drawn[count].weight += recorded->segments[i].instructions;
     }
-    some.list.checkpoints = kept;
-    some.list.checkpoint_count = count;
-    return some;
+    return count;
 }
 
-static void run_trial(const Results *results, Scheme scheme, double target, uint64_t seed) {
+static SampledCpis picked_results(const Trials *trials, const Plan *plan, const size_t *units, size_t design) {
+    double *cpis = allocate(plan->count, 2 * sizeof *cpis);
+    for (size_t i = 0; i < plan->count; i++) {
+        const double *result = result_of(trials, units[plan->picks[i]], design);
+        cpis[i] = result[0];
+        cpis[plan->count + i] = is_probe(i) ? result[1] : NAN;
+    }
+    return (SampledCpis){cpis, cpis + plan->count};
+}
+
+static void sample_design(const Trials *trials, const Plan *plan, SampledCpis own, SampledCpis first) {
+    size_t picks = trials->paired_picks ? trials->paired_picks : plan->least;
+    for (bool is_done = false; !is_done; picks = plan_next_look(plan, picks)) {
+        Estimator *estimator = estimator_new(plan, picks, 0.95);
+        Estimate cpi = trials->paired_picks ? estimator_cpi_ratio(estimator, own, first) : estimator_cpi(estimator, own);
+        double error = estimate_margin(cpi) / cpi.value;
+        is_done = trials->paired_picks || picks == plan->count || error <= trials->error ||
+                  is_near_least_error(estimator_least_error(estimator, own), error, trials->error);
+        estimator_free(estimator);
+        if (is_done)
+            printf("%zu %.9g %.9g %.9g\n", plan_distinct_picks(plan, picks), cpi.value, cpi.low, cpi.high);
+    }
+}
+
+static void run_trial(const Trials *trials, uint64_t seed) {
+    CheckpointList list = *trials->recorded;
+    Checkpoint *drawn = allocate(list.segment_count, sizeof *drawn);
+    size_t *units = allocate(list.segment_count, sizeof *units);
+    double *baseline = allocate(list.segment_count, sizeof *baseline);
+    list.checkpoints = drawn;
+    list.checkpoint_count = draw_checkpoints(trials->recorded, (Random){~seed}, drawn, units);
     Error error;
     Population population;
-    require(population_init(&population, &results->list, (Window){0}, &error), &error);
-    if (results->baseline[0] > 0)
-        population_calibrate(&population, results->baseline);
-    Plan plan = plan_make(&population, scheme, seed);
-    double *cpis = allocate(plan.count, sizeof *cpis);
-    double *halved = allocate(plan.count, sizeof *halved);
-    for (size_t i = 0; i < plan.count; i++) {
-        cpis[i] = results->cpis[plan.picks[i]];
-        halved[i] = results->halved[plan.picks[i]];
+    require(population_init(&population, &list, (Window){0}, &error), &error);
+    for (size_t i = 0; i < list.checkpoint_count; i++)
+        baseline[i] = *result_of(trials, units[i], 0);
+    if (trials->is_calibrated)
+        population_calibrate(&population, baseline);
+    Plan plan = plan_make(&population, trials->scheme, seed);
+    SampledCpis first = picked_results(trials, &plan, units, 0);
+    for (size_t design = 0; design < trials->designs; design++) {
+        SampledCpis own = picked_results(trials, &plan, units, design);
+        sample_design(trials, &plan, own, first);
+        free((void *)own.cpis);
     }
-    for (size_t picks = plan.least;; picks = plan_next_look(&plan, picks)) {
-        Estimator *estimator = estimator_new(&plan, picks, 0.95);
-        Estimate cpi = estimator_cpi(estimator, (SampledCpis){cpis, halved});
-        bool is_limited = estimator_is_limited_by_warming(estimator, (SampledCpis){cpis, halved}, target);
-        estimator_free(estimator);
-        if (picks == plan.count || is_limited || estimate_margin(cpi) <= target * cpi.value) {
-            printf("%zu %.9g %.9g %.9g\n", plan_distinct_picks(&plan, picks), cpi.value, cpi.low, cpi.high);
-            break;
-        }
-    }
-    free(cpis);
-    free(halved);
+    free((void *)first.cpis);
     plan_free(&plan);
     population_free(&population);
+    free(baseline);
+    free(units);
+    free(drawn);
 }
 
-static Results read_results(const CheckpointList *list) {
-    Results results = results_new(list);
-    for (size_t i = 0; i < list->checkpoint_count; i++) {
-        char line[128];
-        char *rest;
-        require(fgets(line, sizeof line, stdin), &(Error){.message = "fewer results than checkpoints"});
-        results.cpis[i] = strtod(line, &rest);
-        results.halved[i] = strtod(rest, &rest);
-        results.baseline[i] = strtod(rest, NULL);
-    }
-    return results;
+static void read_results(Trials *trials) {
+    const CheckpointList *list = trials->recorded;
+    require(list->segments[0].instructions < 2 * list->unit, &(Error){.message = "the run's segments are not units"});
+    for (char word[32]; scanf("%31s", word) == 1;)
+        *ARRAY_ADD(trials->results) = strtod(word, NULL);
+    trials->designs = trials->results.count / (2 * list->segment_count);
+    require(trials->designs && trials->results.count == 2 * trials->designs * list->segment_count,
+            &(Error){.message = "the results do not match the segments"});
 }
 
 int main(int argc, char **argv) {
-    Scheme scheme = 0;
-    while (argc == 7 && scheme < COUNT_OF(SCHEMES) && strcmp(argv[2], SCHEMES[scheme]) != 0)
-        scheme++;
-    if (argc != 7 || scheme == COUNT_OF(SCHEMES))
+    if (argc != 6 && argc != 7)
         return 2;
+    Trials trials = {.error = strtod(argv[3], NULL), .is_calibrated = argc == 7 && !strcmp(argv[6], "calibrated")};
+    if (argc == 7 && !strncmp(argv[6], "paired=", strlen("paired=")))
+        trials.paired_picks = strtoull(argv[6] + strlen("paired="), NULL, 10);
+    while (trials.scheme < COUNT_OF(SCHEMES) && strcmp(argv[2], SCHEMES[trials.scheme]) != 0)
+        trials.scheme++;
+    if (trials.scheme == COUNT_OF(SCHEMES))
+        return 2;
+    host_prepare_heap();
     Error error;
     Workload *workload = workload_open(argv[1], &error);
     require(workload, &error);
     Checkpoints *checkpoints = checkpoints_open(workload, 1, &error);
     require(checkpoints, &error);
-    Results all = read_results(checkpoints_list(checkpoints));
-    Checkpoint *kept = allocate(all.list.checkpoint_count, sizeof *kept);
+    trials.recorded = checkpoints_list(checkpoints);
+    read_results(&trials);
     uint64_t seed = strtoull(argv[4], NULL, 10);
-    for (uint64_t end = seed + strtoull(argv[5], NULL, 10); seed < end; seed++) {
-        Results some = thin(&all, max_u64(strtoull(argv[6], NULL, 10), 1), kept, (Random){~seed});
-        run_trial(&some, scheme, strtod(argv[3], NULL), seed);
-        results_free(&some);
-    }
-    free(kept);
-    results_free(&all);
+    for (uint64_t end = seed + strtoull(argv[5], NULL, 10); seed < end; seed++)
+        run_trial(&trials, seed);
+    free(trials.results.items);
     checkpoints_close(checkpoints);
     workload_close(workload);
     return 0;

@@ -4,7 +4,7 @@
 #include "simulation/whole.h"
 
 /* Goes up whenever the same settings can pick other samples, or estimate otherwise from them. */
-enum { SAMPLING_VERSION = 4 };
+enum { SAMPLING_VERSION = 5 };
 
 typedef enum { SAMPLING_WHOLE, SAMPLING_LIVE, SAMPLING_SIMPOINT, SAMPLING_SMARTS, SAMPLING_AUTO } Sampling;
 typedef enum { ESTIMATOR_REGRESSION, ESTIMATOR_LIVESIM } LiveEstimator;

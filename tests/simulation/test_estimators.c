@@ -60,10 +60,11 @@ static Estimate estimate(const Run *run, Scheme scheme, bool is_calibrated, size
     Plan plan = plan_make(&population, scheme, seed);
     double cpis[STRATA];
     double halved[STRATA];
+    double scatter = run->scatter_if_halved;
     for (size_t i = 0; i < picks; i++) {
         cpis[i] = run->cpis[plan.picks[i]];
-        double scatter = plan.picks[i] / PROBE_SPACING % 2 ? run->scatter_if_halved : -run->scatter_if_halved;
-        halved[i] = is_probe(plan.picks[i]) ? cpis[i] * (1 + run->slowing_if_halved + scatter) : NAN;
+        scatter = is_probe(i) ? -scatter : scatter;
+        halved[i] = is_probe(i) ? cpis[i] * (1 + run->slowing_if_halved + scatter) : NAN;
     }
     Estimator *estimator = estimator_new(&plan, picks, 0.95);
     SampledCpis sampled = {cpis, halved};
@@ -126,12 +127,12 @@ TEST(probes_that_disagree_widen_it_either_way) {
     for (size_t i = 0; i < STRATA; i++)
         run.cpis[i] = 2;
     run.scatter_if_halved = 0.1;
-    /* Some 20 probes, each 0.2 off, have a standard error of about 0.045. */
+    /* Eight probes, each 0.2 off, have a standard error of about 0.07. */
     Estimate cpi = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(fmin(2 - cpi.low, cpi.high - 2), 1.96 * 0.045, 0.03);
+    assert_float_equal(fmin(2 - cpi.low, cpi.high - 2), 1.96 * 0.07, 0.03);
     run.is_against_steady = true;
     Estimate ratio = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(fmin(1 - ratio.low, ratio.high - 1), 1.96 * 0.045 / 2, 0.015);
+    assert_float_equal(fmin(1 - ratio.low, ratio.high - 1), 1.96 * 0.07 / 2, 0.015);
 }
 
 TEST(liveci_waits_for_thirty_picks_and_adds_its_outlier) {

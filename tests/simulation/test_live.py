@@ -121,7 +121,7 @@ def test_a_window_is_estimated_by_itself(runs):
 
 def test_one_phase_needs_few_samples(runs):
     answer = runs.last("live", "steady.rec")
-    assert answer["samples"] <= 60 and holds(answer, runs.last("run", "steady.whole")["cpi"])
+    assert answer["samples"] == 24 and holds(answer, runs.last("run", "steady.whole")["cpi"])
 
 
 def test_time_in_a_rare_phase_is_found_with_any_seed(runs):
@@ -137,7 +137,7 @@ def test_a_phase_between_checkpoints_widens_the_interval_and_they_run_out(runs):
     result = runs.run("live", runs.programs / "unseen.rec", "--json")
     answer, true_cpi = json.loads(result.stdout.splitlines()[-1]), runs.last("run", "unseen.whole")["cpi"]
     assert true_cpi > 1.1 * answer["cpi"] and holds(answer, true_cpi)
-    assert answer["status"] == "exhausted" and "the checkpoints ran out" in result.stderr
+    assert answer["status"] == "exhausted" and "varies too much between its checkpoints" in result.stderr
 
 
 SLOW_LEARNER = """
@@ -156,7 +156,7 @@ def test_a_design_that_is_still_warming_is_noticed_and_sampling_stops(runs):
     answer = json.loads(result.stdout.splitlines()[-1])
     assert answer["status"] == "warming-limited" and "needs more warm-up" in result.stderr
     assert answer["samples"] < answer["checkpoints"]
-    assert answer["cpi"] - answer["cpi_low"] > answer["cpi_high"] - answer["cpi"]
+    assert holds(answer, runs.last("run", "steady.whole", "--set", "branch.predictor=./slow.c")["cpi"])
 
 
 @pytest.mark.parametrize("sampling", ["auto", "live"])

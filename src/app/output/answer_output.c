@@ -35,13 +35,9 @@ const char *stage_activity(Stage stage) {
 void warn_of_missed_target(const char *workload, const Answer *answer, const SimulationSettings *settings) {
     if ((answer->stage != STAGE_EXHAUSTED && answer->stage != STAGE_WARMING_LIMITED) || settings->samples)
         return;
-    const char *cause = answer->stage == STAGE_EXHAUSTED
-                            ? "the checkpoints ran out"
-                            : "this design needs more warm-up than checkpoints hold, so sampling stopped";
     char reached[QUANTITY_TEXT] = "no interval";
     if (!isnan(answer_error(answer)))
         snprintf(reached, sizeof reached, "±%.2f%%", 100 * answer_error(answer));
-    warning("%s: %s with %s, short of the ±%g%% asked for; a recording made with 'record --whole' "
-            "gives an exact answer with --sampling whole",
-            workload, cause, reached, 100 * settings->error);
+    warning("%s: sampling ended with %s, short of the ±%g%% asked for, since more samples would hardly help", workload,
+            reached, 100 * settings->error);
 }

@@ -20,7 +20,7 @@ static void print_json_line(const LiveDisplay *display, const Answer *answer, bo
     fflush(stdout);
 }
 
-/* With wrapping off, so that a narrow terminal still redraws in place. */
+/* With wrapping off, so that a narrow terminal still redraws in place. The cursor returns, so a warning replaces it. */
 static void draw(LiveDisplay *display, const Answer *answer) {
     char text[ANSWER_TEXT];
     bool has_speedup = !isnan(answer->speedup.value);
@@ -28,7 +28,7 @@ static void draw(LiveDisplay *display, const Answer *answer) {
             format_estimate(has_speedup ? answer->speedup : answer->cpi, text));
     if (answer->checkpoints)
         fprintf(stderr, "%zu of %zu  ", answer->samples, answer->checkpoints);
-    fprintf(stderr, "%s %.0f%%\033[?7h", stage_activity(answer->stage), 100 * answer->fraction);
+    fprintf(stderr, "%s %.0f%%\033[?7h\r", stage_activity(answer->stage), 100 * answer->fraction);
     display->is_drawn = true;
 }
 

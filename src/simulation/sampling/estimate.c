@@ -20,7 +20,7 @@ Picked running_estimate_picked(const RunningEstimate *walk, size_t design) {
                      walk->set.designs[design].clock};
     for (size_t i = 0; i < walk->picks; i++) {
         picked.cpis[i] = counts_cpi(&running_estimate_result(walk, i, design)->counts);
-        picked.halved[i] = running_estimate_result(walk, i, design)->halved_cpi;
+        picked.halved[i] = is_probe(i) ? running_estimate_result(walk, i, design)->halved_cpi : NAN;
     }
     return picked;
 }
@@ -44,7 +44,7 @@ void walk_look(RunningEstimate *walk, size_t picks) {
     Estimator *estimator = estimator_new(&survey->plan, picks, survey->settings->confidence);
     Picked own = running_estimate_picked(walk, 0);
     answer->cpi = estimator_cpi(estimator, cpis_of(&own));
-    walk->is_warming_limited = estimator_is_limited_by_warming(estimator, cpis_of(&own), survey->settings->error);
+    walk->least_error = estimator_least_error(estimator, cpis_of(&own));
     if (walk->set.design_count > 1) {
         Picked against = running_estimate_picked(walk, 1);
         compare(answer, estimator, &own, &against);
@@ -62,9 +62,13 @@ Stage running_estimate_stage(const RunningEstimate *walk, size_t ready) {
         return STAGE_SAMPLING;
     if (answer_error(walk->answer) <= survey->settings->error)
         return STAGE_TARGET_MET;
-    if (ready < walk->last_look)
-        return walk->is_warming_limited ? STAGE_WARMING_LIMITED : STAGE_SAMPLING;
-    return walk->answer->samples == survey->population.count ? STAGE_EXHAUSTED : STAGE_FIXED_COUNT;
+    if (ready == walk->last_look)
+        return ready == survey->plan.count ? STAGE_EXHAUSTED : STAGE_FIXED_COUNT;
+    LeastError least = walk->least_error;
+    Estimate cpi = walk->answer->cpi;
+    if (!is_near_least_error(least, estimate_margin(cpi) / cpi.value, survey->settings->error))
+        return STAGE_SAMPLING;
+    return least.of_warming > least.of_checkpoints ? STAGE_WARMING_LIMITED : STAGE_EXHAUSTED;
 }
 
 static Estimate mean_by_estimator(const void *estimator, const double *values) {

@@ -33,7 +33,8 @@ typedef struct {
     Observer observer;
     Answer *answer;
     size_t picks; /* behind the answer; 0 if that is from an earlier plan */
-    bool is_warming_limited;
+    LeastError least_error;
+    bool has_warned;
     size_t next_look;
     size_t last_look;
 } RunningEstimate;

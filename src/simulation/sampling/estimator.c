@@ -1,22 +1,17 @@
 /* Sampling has two phases, and each adds variance: checkpoints are drawn from the run, and picks from the checkpoints.
  * The regression's traits have known means over the run, so both phases err only by what the traits leave unexplained,
- * which is judged on picks held out of the fit. */
+ * which is judged by how well each pick is predicted from the others. */
 #include "simulation/sampling/estimator.h"
 
-#include "ml/ridge.h"
-
 #include <math.h>
-#include <string.h>
 
-enum { LEAST_FOR_REGRESSION = 24 };
-static const double FEATURE_PENALTY = 4;
-static const double NOTIONAL_PENALTY = 0.25;
-static const double BASELINE_PENALTY = 0.02;
+enum { LEAST_FOR_REGRESSION = 6 };
 static const double SYNTHETIC_OUTLIER = 10; /* LiveCI's, in means; unseen code is allowed to be as slow */
 static const double UNSEEN_MISS = 600;      /* cycles of two trips to memory: for the page's entry, then the line */
 /* No interval is narrower than this part of its value. It is about one cache miss in a sample, and a rebuilt cache
  * lacks a few lines, such as those that only a wrong path fetched. */
 static const double RESOLUTION = 0.001;
+static const double NEAR_LEAST = 1.2;
 static const double UNLIKE_DESIGNS = 0.25; /* in their cycles; from here on, their errors have nothing in common */
 
 /* Some of the picks, as a stratified sample. */
@@ -32,11 +27,12 @@ struct Estimator {
     const Plan *plan;
     double confidence;
     bool has_interval;
+    size_t count;
+    const double *weights; /* of all the picks */
+    KrigingFit fit;        /* for the regression; the other schemes have the following */
     StratifiedSample leading;
     StratifiedSample random;
     StratifiedSample all;
-    Ridge *ridge;        /* NULL if there is no regression */
-    double gaps[TRAITS]; /* the sample's mean traits, the window's being 0 */
 };
 
 static StratifiedSample sample_of(const Plan *plan, size_t offset, size_t count) {
@@ -71,50 +67,40 @@ static double sample_mean(const StratifiedSample *sample, const double *values) 
     return mean;
 }
 
-static void prepare_regression(Estimator *estimator) {
-    const StratifiedSample *sample = &estimator->all;
-    double *traits = allocate(sample->count, sizeof(double[TRAITS]));
-    for (size_t i = 0; i < sample->count; i++) {
-        const double *own = estimator->plan->population->traits + sample->members[i] * TRAITS;
-        memcpy(traits + i * TRAITS, own, sizeof(double[TRAITS]));
-        for (size_t t = 0; t < TRAITS; t++)
-            estimator->gaps[t] += sample->weights[i] * own[t];
-    }
-    double penalties[TRAITS];
-    for (size_t t = 0; t < TRAITS; t++)
-        penalties[t] = FEATURE_PENALTY;
-    penalties[NOTIONAL_TRAIT] = NOTIONAL_PENALTY;
-    penalties[BASELINE_TRAIT] = BASELINE_PENALTY;
-    estimator->ridge = ridge_new(&(Points){traits, sample->weights, sample->count, TRAITS}, penalties);
-    free(traits);
+static double weighted_mean(const Estimator *estimator, const double *values) {
+    double mean = 0;
+    for (size_t i = 0; i < estimator->count; i++)
+        mean += estimator->weights[i] * values[i];
+    return mean;
 }
 
 Estimator *estimator_new(const Plan *plan, size_t picks, double confidence) {
     size_t leading = picks < plan->leading ? picks : plan->leading;
     Estimator *estimator = allocate(1, sizeof *estimator);
-    *estimator = (Estimator){
-        .plan = plan,
-        .confidence = confidence,
-        .has_interval = picks >= plan->least && picks - leading > 1,
-        .leading = sample_of(plan, 0, leading),
-        .random = sample_of(plan, leading, picks - leading),
-        .all = sample_of(plan, 0, picks),
-    };
-    if (plan->scheme == SCHEME_REGRESSION && picks >= LEAST_FOR_REGRESSION)
-        prepare_regression(estimator);
+    *estimator = (Estimator){plan, confidence, picks >= plan->least_paired && picks - leading > 1, .count = picks};
+    if (plan->kriging) {
+        estimator->fit = kriging_fit(plan->kriging, picks);
+        estimator->weights = estimator->fit.weights;
+    } else {
+        estimator->leading = sample_of(plan, 0, leading);
+        estimator->random = sample_of(plan, leading, picks - leading);
+        estimator->all = sample_of(plan, 0, picks);
+        estimator->weights = estimator->all.weights;
+    }
     return estimator;
 }
 
 void estimator_free(Estimator *estimator) {
+    kriging_fit_free(&estimator->fit);
     sample_free(&estimator->leading);
     sample_free(&estimator->random);
     sample_free(&estimator->all);
-    ridge_free(estimator->ridge);
     free(estimator);
 }
 
-/* `misses` has one for each of the random picks, and `terms` whatever variance there is besides. */
-static double stratified_margin(const Estimator *estimator, const double *misses, VarianceTerms terms) {
+/* It takes a value for each of the random picks. */
+static double stratified_margin(const Estimator *estimator, const double *misses) {
+    VarianceTerms terms = {0};
     const Plan *plan = estimator->plan;
     const StratifiedSample *sample = &estimator->random;
     double *means = allocate(plan->clusters.count, sizeof *means);
@@ -142,33 +128,52 @@ static double stratified_margin(const Estimator *estimator, const double *misses
 static Estimate by_strata(const Estimator *estimator, const double *values) {
     const StratifiedSample *sample = &estimator->random;
     double margin =
-        estimator->has_interval ? stratified_margin(estimator, values + sample->offset, (VarianceTerms){0}) : NAN;
+        estimator->has_interval ? stratified_margin(estimator, values + sample->offset) : NAN;
     return estimate_within(sample_mean(sample, values), margin);
 }
 
 /* The first few picks cannot fit slopes, but can tell how the design stands to the levels that are known. */
 static Estimate by_first_picks(const Estimator *estimator, const double *values) {
     const Population *population = estimator->plan->population;
+    double sum = 0;
     double level = 0;
-    for (size_t i = 0; i < estimator->all.count; i++)
-        level += estimator->all.weights[i] * population_level(population, estimator->all.members[i]);
-    return estimate_within(sample_mean(&estimator->all, values) * population_mean_level(population) / level, NAN);
+    for (size_t i = 0; i < estimator->count; i++) {
+        sum += fabs(estimator->weights[i]) * values[i];
+        level += fabs(estimator->weights[i]) * population_level(population, estimator->plan->picks[i]);
+    }
+    return estimate_within(sum * population_mean_level(population) / level, NAN);
+}
+
+/* The covariance says how the picks' misses, when each is held out, stand to the error of the mean. So the misses give
+ * that error's size, each counting as much as its pick does in the mean. `of_picks` is what the covariance expects. */
+static double kriging_margin(const Estimator *estimator, const double *values, double of_picks) {
+    const KrigingFit *fit = &estimator->fit;
+    const Population *population = estimator->plan->population;
+    double mean = weighted_mean(estimator, values);
+    double *centred = allocate(fit->count, 2 * sizeof *centred);
+    double *misses = centred + fit->count;
+    double expected = 0;
+    double square_scale = 0;
+    for (size_t i = 0; i < fit->count; i++) {
+        centred[i] = values[i] - mean;
+        expected += fabs(fit->weights[i]) * fit->held_out_variances[i];
+        square_scale += fabs(fit->weights[i]) * pow(population->scales[estimator->plan->picks[i]], 2);
+    }
+    kriging_misses(fit, centred, misses);
+    double factor = of_picks / expected + population->drawing_variance / square_scale;
+    /* The baseline's mean over the window is itself an estimate. */
+    double slope = kriging_slope(fit, misses, BASELINE_TRAIT);
+    VarianceTerms terms = {population->baseline_variance.sum * pow(slope, 2),
+                           population->baseline_variance.squares * pow(slope, 4)};
+    for (size_t i = 0; i < fit->count; i++)
+        variance_add(&terms, factor * fabs(fit->weights[i]) * misses[i] * misses[i]);
+    free(centred);
+    return student_margin(terms.sum, fmin(variance_freedom(&terms), (double)fit->count - 1), estimator->confidence);
 }
 
 static Estimate by_regression(const Estimator *estimator, const double *values) {
-    double slopes[TRAITS];
-    double *misses = allocate(estimator->all.count, sizeof *misses);
-    ridge_fit(estimator->ridge, values, slopes, misses);
-    double mean = sample_mean(&estimator->all, values);
-    for (size_t t = 0; t < TRAITS; t++)
-        mean -= slopes[t] * estimator->gaps[t];
-    /* The baseline's mean over the window is itself an estimate. */
-    VarianceTerms terms = estimator->plan->population->baseline_variance;
-    terms.sum *= pow(slopes[BASELINE_TRAIT], 2);
-    terms.squares *= pow(slopes[BASELINE_TRAIT], 4);
-    double margin = estimator->has_interval ? stratified_margin(estimator, misses, terms) : NAN;
-    free(misses);
-    return estimate_within(mean, margin);
+    double margin = estimator->has_interval ? kriging_margin(estimator, values, estimator->fit.variance) : NAN;
+    return estimate_within(weighted_mean(estimator, values), margin);
 }
 
 /* LiveSample's mean of all picks by cluster, until LiveCI has enough random ones. */
@@ -196,7 +201,7 @@ static Estimate by_simpoints(const Estimator *estimator, const double *values) {
 Estimate estimator_mean(const Estimator *estimator, const double *values) {
     switch (estimator->plan->scheme) {
     case SCHEME_REGRESSION:
-        return estimator->ridge ? by_regression(estimator, values) : by_strata(estimator, values);
+        return by_regression(estimator, values);
     case SCHEME_LIVESIM:
         return by_livesim(estimator, values);
     case SCHEME_SIMPOINT:
@@ -215,21 +220,20 @@ typedef struct {
 /* A warm-up leaves an error that falls about in inverse proportion to its length. So what halving it adds is about what
  * is left, and that counts as one standard deviation. */
 static WarmingError warming_error(const Estimator *estimator, SampledCpis cpis) {
-    const StratifiedSample *all = &estimator->all;
     double sum = 0;
     double weights = 0;
-    for (size_t i = 0; i < all->count; i++) {
+    for (size_t i = 0; i < estimator->count; i++) {
         if (isnan(cpis.halved[i]))
             continue;
-        sum += all->weights[i] * (cpis.halved[i] - cpis.cpis[i]);
-        weights += all->weights[i];
+        sum += fabs(estimator->weights[i]) * (cpis.halved[i] - cpis.cpis[i]);
+        weights += fabs(estimator->weights[i]);
     }
     if (weights <= 0)
         return (WarmingError){0};
     double squares = 0;
-    for (size_t i = 0; i < all->count; i++)
+    for (size_t i = 0; i < estimator->count; i++)
         if (!isnan(cpis.halved[i]))
-            squares += pow(all->weights[i] * (cpis.halved[i] - cpis.cpis[i] - sum / weights), 2);
+            squares += pow(estimator->weights[i] * (cpis.halved[i] - cpis.cpis[i] - sum / weights), 2);
     return (WarmingError){sum / weights, sqrt(squares) / weights};
 }
 
@@ -257,35 +261,60 @@ static Estimate widen(double value, Estimate sampled, double too_high, double be
     return (Estimate){value, below > value ? 0 : value - below, value + above};
 }
 
-Estimate estimator_cpi(const Estimator *estimator, SampledCpis cpis) {
-    bool is_early = estimator->plan->scheme == SCHEME_REGRESSION && !estimator->ridge && !estimator->has_interval;
-    Estimate sampled = (is_early ? by_first_picks : estimator_mean)(estimator, cpis.cpis);
-    /* A line fitted to a few picks can run below any CPI that there could be. */
-    double cpi = sampled.value > 0 ? sampled.value : sample_mean(&estimator->all, cpis.cpis);
-    Allowances allowed = allowances_for(estimator, cpis, cpi);
+static double cpi_of(const Estimator *estimator, const double *cpis) {
+    if (!estimator->plan->kriging)
+        return estimator_mean(estimator, cpis).value;
+    /* A fit to a few picks can run below any CPI that there could be. */
+    double cpi = weighted_mean(estimator, cpis);
+    bool is_early = estimator->count < LEAST_FOR_REGRESSION && !estimator->has_interval;
+    return is_early || cpi <= 0 ? by_first_picks(estimator, cpis).value : cpi;
+}
+
+static Estimate with_allowances(double cpi, Estimate sampled, Allowances allowed) {
     double finest = hypot(RESOLUTION * cpi, allowed.probing);
     return widen(cpi, sampled, allowed.warming, finest, hypot(finest, allowed.unseen_code + allowed.unseen_misses));
 }
 
-bool estimator_is_limited_by_warming(const Estimator *estimator, SampledCpis cpis, double error) {
-    Estimate sampled = estimator_mean(estimator, cpis.cpis);
-    double warming = fabs(allowances_for(estimator, cpis, sampled.value).warming);
-    return warming > error * sampled.value && estimate_margin(sampled) < warming / 2;
+static bool has_cpi_interval(const Estimator *estimator) {
+    return estimator->has_interval && estimator->count >= estimator->plan->least;
+}
+
+Estimate estimator_cpi(const Estimator *estimator, SampledCpis cpis) {
+    double cpi = cpi_of(estimator, cpis.cpis);
+    if (!has_cpi_interval(estimator))
+        return estimate_within(cpi, NAN);
+    return with_allowances(cpi, estimator_mean(estimator, cpis.cpis), allowances_for(estimator, cpis, cpi));
+}
+
+LeastError estimator_least_error(const Estimator *estimator, SampledCpis cpis) {
+    if (!has_cpi_interval(estimator))
+        return (LeastError){0};
+    double cpi = cpi_of(estimator, cpis.cpis);
+    Estimate sampled = estimate_within(cpi, estimator->plan->kriging ? kriging_margin(estimator, cpis.cpis, 0) : 0);
+    Allowances allowed = allowances_for(estimator, cpis, cpi);
+    allowed.probing = 0;
+    return (LeastError){estimate_margin(with_allowances(cpi, sampled, allowed)) / cpi,
+                        hypot(estimate_margin(sampled), allowed.unseen_code + allowed.unseen_misses) / cpi,
+                        fabs(allowed.warming) / cpi};
+}
+
+bool is_near_least_error(LeastError least, double reached, double wanted) {
+    return least.total > wanted && reached < NEAR_LEAST * least.total;
 }
 
 /* Linearised: the ratio errs as the mean of `above` less the ratio times `below` does. Designs that run the samples
  * alike would run unseen code alike, so that allowance shrinks with the distance between them. */
 Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, SampledCpis below) {
-    double dividend = estimator_cpi(estimator, above).value;
-    double divisor = estimator_cpi(estimator, below).value;
+    double dividend = cpi_of(estimator, above.cpis);
+    double divisor = cpi_of(estimator, below.cpis);
     double ratio = dividend / divisor;
     double distance = 0;
-    double *differences = allocate(estimator->all.count, sizeof *differences);
-    double *halved = allocate(estimator->all.count, sizeof *halved);
-    for (size_t i = 0; i < estimator->all.count; i++) {
+    double *differences = allocate(estimator->count, sizeof *differences);
+    double *halved = allocate(estimator->count, sizeof *halved);
+    for (size_t i = 0; i < estimator->count; i++) {
         differences[i] = (above.cpis[i] - ratio * below.cpis[i]) / divisor;
         halved[i] = (above.halved[i] - ratio * below.halved[i]) / divisor;
-        distance += estimator->all.weights[i] * fabs(above.cpis[i] - below.cpis[i]) / divisor;
+        distance += fabs(estimator->weights[i]) * fabs(above.cpis[i] - below.cpis[i]) / divisor;
     }
     Estimate sampled = estimator_mean(estimator, differences);
     double probing = allowances_for(estimator, (SampledCpis){differences, halved}, 0).probing;

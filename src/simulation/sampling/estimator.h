@@ -22,6 +22,15 @@ typedef struct {
 /* The mean, with the allowances for warming and for stretches that no checkpoint resembles. */
 Estimate estimator_cpi(const Estimator *estimator, SampledCpis cpis);
 Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, SampledCpis below);
-/* Whether the allowance for warming alone exceeds the error wanted, and more samples would hardly narrow the interval.
- */
-bool estimator_is_limited_by_warming(const Estimator *estimator, SampledCpis cpis, double error);
+
+/* The margin of the CPI that would be left however many picks there were, as a part of it. */
+typedef struct {
+    double total;
+    double of_checkpoints; /* for they are themselves only a sample of the run */
+    double of_warming;
+} LeastError;
+
+/* Zero until there is an interval. */
+LeastError estimator_least_error(const Estimator *estimator, SampledCpis cpis);
+/* Whether the error wanted is out of reach, and more picks would hardly narrow the one reached. */
+bool is_near_least_error(LeastError least, double reached, double wanted);

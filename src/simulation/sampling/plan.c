@@ -3,19 +3,18 @@
 #include "base/math/random.h"
 #include "base/numbers.h"
 
-#include <math.h>
-
 enum {
     STRATA = 20,
     LEAST_IN_STRATUM = 2,
     LEAST_STRATIFIED = 60,
+    LEAST_PAIRED = 12,
+    LEAST_KRIGED = 24,
+    MOST_KRIGED = 4096, /* the time that kriging takes grows as the cube of its picks */
     LEAST_RANDOM = 30, /* the usual least for the central limit theorem */
     MOST_LIVESIM_CLUSTERS = 30,
     MOST_SIMPOINTS = 100,
     LOOK_SPACING = 16, /* looks are this part of the picks apart */
 };
-/* In clustering, the baseline's CPI counts for as much as all the features together. */
-static const double BASELINE_EMPHASIS = 5;
 
 /* The members of each cluster, in random order. */
 typedef struct {
@@ -86,40 +85,10 @@ static size_t least_stratified(const Plan *plan) {
     return max_u64(least, LEAST_STRATIFIED);
 }
 
-/* Neyman's allocation, by share times deviation. The deviation on a new design is not known, so it is taken as half
- * the same everywhere and half that of the traits, and as growing with the CPI. */
-static double *find_needs(const Plan *plan, const Points *points) {
-    const Population *population = plan->population;
-    const Clustering *clusters = &plan->clusters;
-    double *needs = allocate(clusters->count, sizeof *needs);
-    for (size_t cluster = 0; cluster < clusters->count; cluster++) {
-        double spread = 0;
-        double level = 0;
-        for (size_t i = 0; i < population->count; i++) {
-            if (clusters->labels[i] != cluster)
-                continue;
-            double share = population->shares[i] / clusters->shares[cluster];
-            spread += share * squared_distance(point_at(points, i), clusters->centres + cluster * TRAITS, TRAITS);
-            level += share * population_level(population, i);
-        }
-        needs[cluster] = clusters->shares[cluster] * level * (1 + sqrt(spread / fmax(clusters->spread, 1e-12)));
-    }
-    return needs;
-}
-
 static void plan_regression(Plan *plan, Random *random) {
-    Points points = population_points(plan->population);
-    double *traits = allocate(points.count, TRAITS * sizeof *traits);
-    for (size_t i = 0; i < points.count * TRAITS; i++)
-        traits[i] = points.values[i] * (i % TRAITS == BASELINE_TRAIT ? BASELINE_EMPHASIS : 1);
-    points.values = traits;
-    plan->clusters = kmeans(&points, STRATA, random_next(random));
-    count_sizes(plan);
-    double *needs = find_needs(plan, &points);
-    add_stratified_picks(plan, needs, points.count, random_next(random));
-    plan->least = least_stratified(plan);
-    free(needs);
-    free(traits);
+    plan->count = min_u64(plan->population->count, MOST_KRIGED);
+    plan->kriging = kriging_new(plan->population, random, plan->picks, plan->count);
+    plan->least = LEAST_KRIGED;
 }
 
 /* Until there is a calibration to cluster by, the features stand in for it. */
@@ -187,10 +156,12 @@ Plan plan_make(const Population *population, Scheme scheme, uint64_t seed) {
     Plan plan = {.scheme = scheme, .population = population, .picks = allocate(2 * population->count, sizeof(size_t))};
     PLANNERS[scheme](&plan, &(Random){seed});
     plan.least = min_u64(plan.least, plan.count);
+    plan.least_paired = plan.kriging ? min_u64(LEAST_PAIRED, plan.least) : plan.least;
     return plan;
 }
 
 void plan_free(Plan *plan) {
+    kriging_free(plan->kriging);
     clustering_free(&plan->clusters);
     free(plan->sizes);
     free(plan->picks);

@@ -3,10 +3,10 @@
 #pragma once
 
 #include "ml/kmeans.h"
-#include "simulation/sampling/population.h"
+#include "simulation/sampling/kriging.h"
 
 typedef enum {
-    SCHEME_REGRESSION, /* stratified picks, and a regression on traits that are known for the whole run */
+    SCHEME_REGRESSION, /* kriging, from traits that are known for the whole run */
     SCHEME_LIVESIM,    /* LiveSample and LiveCI, as published */
     SCHEME_SIMPOINT,   /* each cluster's most central checkpoint, then random ones for an interval */
     SCHEME_SYSTEMATIC, /* SMARTS: evenly spaced picks and their plain mean */
@@ -15,12 +15,14 @@ typedef enum {
 typedef struct {
     Scheme scheme;
     const Population *population;
-    Clustering clusters;
+    Kriging *kriging;    /* NULL but for the regression, */
+    Clustering clusters; /* which has none of these */
     size_t *sizes; /* of the clusters */
     size_t *picks; /* members; those after the leading ones may repeat one of these */
     size_t count;
     size_t leading; /* picks, one a cluster, that are kept out of the interval */
-    size_t least;   /* picks before there is an interval */
+    size_t least_paired; /* picks before there is an interval for a ratio, or for a plain mean */
+    size_t least;   /* picks before there is one for a CPI, which may end the sampling */
 } Plan;
 
 /* The population must outlive the plan. */

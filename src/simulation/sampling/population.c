@@ -23,10 +23,33 @@ static double notional_cpi(const Features *features) {
            50 * signals[BEYOND_8_MIB];
 }
 
-static double trait_of(const Features *features, size_t trait) {
-    if (trait == NOTIONAL_TRAIT)
-        return notional_cpi(features);
-    return trait < CODE_DIMENSIONS ? features->code[trait] : features->signals[trait - CODE_DIMENSIONS];
+double trait_price(size_t trait) {
+    enum { FIRST_FAR = SIGNAL_REUSE + 5 }; /* beyond 1 MiB, a miss may go to memory */
+    static const double SIGNAL_PRICES[SIGNAL_REUSE] = {
+        [SIGNAL_LOADS] = 0.25,        [SIGNAL_STORES] = 0.25,   [SIGNAL_BLOCKS] = 0.25,  [SIGNAL_SURPRISES] = 25,
+        [SIGNAL_DISTINCT_BLOCKS] = 5, [SIGNAL_NEW_PAGES] = 200, [SIGNAL_SCATTERED] = 150};
+    if (trait < CODE_DIMENSIONS)
+        return 0.075;
+    if (trait >= NOTIONAL_TRAIT)
+        return trait == NOTIONAL_TRAIT ? 0.5 : 10;
+    size_t signal = trait - CODE_DIMENSIONS;
+    return signal < SIGNAL_REUSE ? SIGNAL_PRICES[signal] : signal < FIRST_FAR ? 5 : 40;
+}
+
+static double square_scale(const Features *features) {
+    double sum = LEAST_SCALE * LEAST_SCALE;
+#pragma GCC unroll 32
+    for (size_t s = 0; s < SIGNAL_COUNT; s++)
+        sum += pow(trait_price(CODE_DIMENSIONS + s) * features->signals[s], 2);
+    return sum;
+}
+
+static void list_traits(const Features *features, double traits[FEATURE_TRAITS]) {
+    for (size_t t = 0; t < CODE_DIMENSIONS; t++)
+        traits[t] = features->code[t];
+    for (size_t s = 0; s < SIGNAL_COUNT; s++)
+        traits[CODE_DIMENSIONS + s] = features->signals[s];
+    traits[NOTIONAL_TRAIT] = notional_cpi(features);
 }
 
 static uint64_t add_saturating(uint64_t a, uint64_t b) {
@@ -39,31 +62,49 @@ static double share_of(const Segment *segment, PositionSpan span) {
     return end > start ? (double)(end - start) / (double)(span.end - span.start) : 0;
 }
 
-/* The scale takes in the segments too, so that a trait in which the checkpoints agree is never blown up. */
+/* The deviation takes in the segments too, so that a trait in which the checkpoints agree is never blown up. */
 static void standardise(Population *population, const CheckpointList *list, PositionSpan span) {
     double means[FEATURE_TRAITS] = {0};
-    double variances[FEATURE_TRAITS] = {0};
+    double squares[FEATURE_TRAITS] = {0};
     const Segment *end = list->segments + list->segment_count;
     for (const Segment *segment = list->segments; segment < end; segment++) {
         double share = share_of(segment, span);
+        double traits[FEATURE_TRAITS];
+        list_traits(&segment->features, traits);
         for (size_t t = 0; t < FEATURE_TRAITS; t++) {
-            double value = trait_of(&segment->features, t);
-            means[t] += share * value;
-            variances[t] += share * value * value;
+            means[t] += share * traits[t];
+            squares[t] += share * traits[t] * traits[t];
         }
+        population->square_scale += share * square_scale(&segment->features);
     }
     population->notional_mean = means[NOTIONAL_TRAIT];
-    for (size_t t = 0; t < FEATURE_TRAITS; t++) {
-        double own = 0;
-        for (size_t i = 0; i < population->count; i++) {
-            double distance = trait_of(&population->checkpoints[i].features, t) - means[t];
-            population->traits[i * TRAITS + t] = distance;
-            own += population->shares[i] * distance * distance;
+    double own[FEATURE_TRAITS] = {0};
+    for (size_t i = 0; i < population->count; i++) {
+        double *traits = population->traits + i * TRAITS;
+        list_traits(&population->checkpoints[i].features, traits);
+        for (size_t t = 0; t < FEATURE_TRAITS; t++) {
+            traits[t] -= means[t];
+            own[t] += population->shares[i] * traits[t] * traits[t];
         }
-        double deviation = sqrt(fmax(fmax(own, variances[t] - means[t] * means[t]), 1e-12));
-        for (size_t i = 0; i < population->count; i++)
-            population->traits[i * TRAITS + t] /= deviation;
     }
+    for (size_t t = 0; t < FEATURE_TRAITS; t++)
+        population->deviations[t] = sqrt(fmax(fmax(own[t], squares[t] - means[t] * means[t]), 1e-12));
+    for (size_t i = 0; i < population->count; i++)
+        for (size_t t = 0; t < FEATURE_TRAITS; t++)
+            population->traits[i * TRAITS + t] /= population->deviations[t];
+}
+
+/* A segment of many units hides their extremes, and the checkpoints may have missed them, so the larger mean counts. */
+static void find_scales(Population *population) {
+    double square = 0;
+    for (size_t i = 0; i < population->count; i++) {
+        population->scales[i] = sqrt(square_scale(&population->checkpoints[i].features));
+        double own = population->shares[i] * population->scales[i] * population->scales[i];
+        square += own;
+        population->drawing_variance += own * population->shares[i] * population->unobserved[i];
+    }
+    population->square_scale = fmax(population->square_scale, square);
+    population->drawing_variance *= population->square_scale / square;
 }
 
 /* Where checkpoints vary in a trait, the regression knows its price and carries that some way beyond them. */
@@ -71,30 +112,39 @@ static double novelty(double beyond, double range) {
     return beyond > 0 ? beyond * beyond / (beyond + range) : 0;
 }
 
-static void add_unseen(Unseen *unseen, const Features *features, double share, const double *least,
-                       const double *most) {
-    double code = 0;
-    for (size_t t = 0; t < CODE_DIMENSIONS; t++)
-        code = fmax(code, novelty(fmax(features->code[t] - most[t], least[t] - features->code[t]), most[t] - least[t]));
-    unseen->instructions += share * fmin(code / OTHER_CODE, 1);
-    size_t t = CODE_DIMENSIONS + SIGNAL_SCATTERED;
-    unseen->misses += share * novelty(trait_of(features, t) - most[t], most[t] - least[t]);
+typedef struct {
+    float least;
+    float most;
+} Range;
+
+static void range_add(Range *range, float value, bool is_first) {
+    range->least = is_first || value < range->least ? value : range->least;
+    range->most = is_first || value > range->most ? value : range->most;
 }
 
 /* A phase too short to hold a checkpoint still shows in the segments, as features outside the checkpoints' range. */
 static void find_unseen(Population *population, const CheckpointList *list, PositionSpan span) {
-    double least[FEATURE_TRAITS];
-    double most[FEATURE_TRAITS];
-    for (size_t t = 0; t < FEATURE_TRAITS; t++) {
-        least[t] = INFINITY;
-        most[t] = -INFINITY;
-        for (size_t i = 0; i < population->count; i++) {
-            least[t] = fmin(least[t], trait_of(&population->checkpoints[i].features, t));
-            most[t] = fmax(most[t], trait_of(&population->checkpoints[i].features, t));
-        }
+    Range code[CODE_DIMENSIONS] = {0};
+    Range misses = {0};
+    for (size_t i = 0; i < population->count; i++) {
+        const Features *features = &population->checkpoints[i].features;
+        for (size_t t = 0; t < CODE_DIMENSIONS; t++)
+            range_add(&code[t], features->code[t], i == 0);
+        range_add(&misses, features->signals[SIGNAL_SCATTERED], i == 0);
     }
-    for (const Segment *segment = list->segments; segment < list->segments + list->segment_count; segment++)
-        add_unseen(&population->unseen, &segment->features, share_of(segment, span), least, most);
+    for (const Segment *segment = list->segments; segment < list->segments + list->segment_count; segment++) {
+        double share = share_of(segment, span);
+        double other = 0;
+        for (size_t t = 0; t < CODE_DIMENSIONS; t++) {
+            float value = segment->features.code[t];
+            if (value < code[t].least || value > code[t].most)
+                other = fmax(other,
+                             novelty(fmax(value - code[t].most, code[t].least - value), code[t].most - code[t].least));
+        }
+        population->unseen.instructions += share * (other < OTHER_CODE ? other / OTHER_CODE : 1);
+        population->unseen.misses +=
+            share * novelty(segment->features.signals[SIGNAL_SCATTERED] - misses.most, misses.most - misses.least);
+    }
 }
 
 static void weigh(Population *population) {
@@ -129,10 +179,12 @@ bool population_init(Population *population, const CheckpointList *list, Window 
         .instructions = span.end - span.start,
         .shares = allocate(count, sizeof(double)),
         .traits = allocate(count, TRAITS * sizeof(double)),
+        .scales = allocate(count, sizeof(double)),
         .unobserved = allocate(count, sizeof(double)),
     };
     weigh(population);
     standardise(population, list, span);
+    find_scales(population);
     find_unseen(population, list, span);
     return true;
 }
@@ -169,7 +221,7 @@ void population_calibrate(Population *population, const double *baseline_cpis) {
         population->baseline_mean += population->shares[i] * population->baseline[i];
     for (size_t i = 0; i < population->count; i++)
         variance += population->shares[i] * pow(population->baseline[i] - population->baseline_mean, 2);
-    double deviation = sqrt(fmax(variance, 1e-12));
+    double deviation = population->deviations[BASELINE_TRAIT] = sqrt(fmax(variance, 1e-12));
     if (population->count > 1)
         estimate_baseline(population, deviation);
     for (size_t i = 0; i < population->count; i++)
@@ -201,6 +253,7 @@ size_t population_most_typical(const Population *population) {
 void population_free(Population *population) {
     free(population->shares);
     free(population->traits);
+    free(population->scales);
     free(population->unobserved);
     free(population->baseline);
     *population = (Population){0};

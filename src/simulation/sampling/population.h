@@ -10,6 +10,12 @@
 /* The code's dimensions, the signals, the notional CPI, and last the CPI on the baseline core. */
 enum { NOTIONAL_TRAIT = CODE_DIMENSIONS + SIGNAL_COUNT, FEATURE_TRAITS, BASELINE_TRAIT = FEATURE_TRAITS, TRAITS };
 
+/* About how many cycles a unit of the trait may cost. It says how far a trait can matter, and not what it does cost. */
+double trait_price(size_t trait);
+/* A stretch's scale is how widely its CPI may differ from what is expected: the root of the sum of the squares of its
+ * priced signals, and of this. */
+static const double LEAST_SCALE = 0.1;
+
 /* What the window holds beyond the range of every checkpoint, per instruction. */
 typedef struct {
     double instructions; /* of other code */
@@ -23,6 +29,10 @@ typedef struct {
     uint64_t instructions;
     double *shares;     /* of the window that each member stands for */
     double *traits;     /* TRAITS a member, in deviations from the window's mean; the last is 0 until calibrated */
+    double deviations[TRAITS];
+    double *scales;
+    double square_scale; /* the mean over the window */
+    double drawing_variance; /* of the checkpoints' mean, if each stretch of the window were off by its scale */
     double *unobserved; /* the part of what a member stands for that lies outside its own unit */
     Unseen unseen;
     double notional_mean;            /* over the window */

@@ -88,13 +88,19 @@ bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *e
     return is_done;
 }
 
+static bool has_probe(const SampleWork *filling, size_t index) {
+    return filling->sets[0]->has_probes && is_probe(index);
+}
+
 static bool is_known(const SampleWork *filling, size_t index) {
-    return filling->sets[0]->results[filling->first + filling->order[index]][0].counts.instructions;
+    const SampleResult *result = filling->sets[0]->results[filling->first + filling->order[index]];
+    return result->counts.instructions && !(has_probe(filling, index) && isnan(result->halved_cpi));
 }
 
 /* The first design of every set, or the second. */
-static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t design, size_t checkpoint,
+static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t design, size_t index,
                         SampleResult results[][MOST_DESIGNS], Error *error) {
+    size_t checkpoint = filling->first + filling->order[index];
     DesignList designs = {.count = filling->set_count};
     for (size_t i = 0; i < designs.count; i++)
         designs.items[i] = &filling->sets[i]->designs[design];
@@ -104,7 +110,7 @@ static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t desi
         return false;
     for (size_t i = 0; i < designs.count; i++)
         results[i][design] = (SampleResult){counts[i], NAN};
-    if (!filling->sets[0]->has_probes || !is_probe(checkpoint))
+    if (!has_probe(filling, index))
         return true;
     options.is_halved = true;
     if (!sampler_run_group(sampler, &designs, checkpoint, &options, counts, error))
@@ -115,7 +121,8 @@ static bool run_designs(const SampleWork *filling, Sampler *sampler, size_t desi
 }
 
 /* Called with the lock, which it lets go of meanwhile. */
-static void simulate(SampleWork *filling, size_t checkpoint) {
+static void simulate(SampleWork *filling, size_t index) {
+    size_t checkpoint = filling->first + filling->order[index];
     SampleSet *set = filling->sets[0];
     pthread_mutex_unlock(&filling->lock);
     Sampler *sampler = take_sampler(set->samplers);
@@ -123,7 +130,7 @@ static void simulate(SampleWork *filling, size_t checkpoint) {
     Error error;
     bool is_done = true;
     for (size_t i = 0; is_done && i < set->design_count; i++)
-        is_done = run_designs(filling, sampler, i, checkpoint, results, &error);
+        is_done = run_designs(filling, sampler, i, index, results, &error);
     return_sampler(set->samplers, sampler);
     pthread_mutex_lock(&filling->lock);
     if (is_done) {
@@ -139,7 +146,7 @@ static bool fill_one(void *context, size_t index) {
     SampleWork *filling = context;
     pthread_mutex_lock(&filling->lock);
     if (!is_known(filling, index))
-        simulate(filling, filling->first + filling->order[index]);
+        simulate(filling, index);
     while (!filling->is_stopped && filling->ready < filling->count && is_known(filling, filling->ready))
         filling->is_stopped = !filling->on_ready(filling->context, ++filling->ready);
     bool goes_on = !filling->is_stopped;

@@ -3,11 +3,15 @@
 
 #include "simulation/sampling/sample.h"
 
-enum { MOST_DESIGNS = 2, PROBE_SPACING = 4 };
+#include <math.h>
 
-/* A probe is simulated a second time with half the warm-up, which shows how much its result hangs on warming. */
-static inline bool is_probe(size_t checkpoint) {
-    return checkpoint % PROBE_SPACING == 0;
+enum { MOST_DESIGNS = 2 };
+
+/* A probe is simulated a second time with half the warm-up, which shows how much its result hangs on warming. Each
+ * costs a sample, so they grow rarer along the order: the 1st, the 4th, the 9th and so on. */
+static inline bool is_probe(size_t place_in_order) {
+    size_t root = (size_t)sqrt((double)place_in_order + 1);
+    return root * root == place_in_order + 1;
 }
 
 typedef struct {

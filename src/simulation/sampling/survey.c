@@ -3,7 +3,9 @@
 #include "machine/counts.h"
 #include "simulation/sampling/calibration.h"
 #include "simulation/sampling/estimate.h"
+#include "workload/checkpoints/thinner.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 static Scheme scheme_of(const SimulationSettings *settings) {
@@ -76,6 +78,40 @@ static void note_stretches(const RunningEstimate *walk, size_t pick) {
     }
 }
 
+/* The variance from drawing checkpoints falls with their number, until every unit is one. Gives a bound for the
+ * recorder, which keeps at least half as many, that leaves half of the variance wanted to the picks. */
+static uint64_t checkpoints_needed(const Survey *survey, double error_of_checkpoints) {
+    const CheckpointList *list = checkpoints_list(survey->checkpoints);
+    double units = (double)list->instructions / (double)list->unit;
+    double others = fmax(units / (double)list->checkpoint_count - 1, 0);
+    double allowed = pow(survey->settings->error / error_of_checkpoints, 2) / 2;
+    return power_of_two_at_least((uint64_t)fmin(2 * units / (1 + others * allowed), units + 1));
+}
+
+/* The least error is rough at first, so it is trusted only if it is well above the one wanted, or sampling has ended. */
+static void warn_if_out_of_reach(RunningEstimate *walk) {
+    const Survey *survey = walk->survey;
+    LeastError least = walk->least_error;
+    double margin = walk->answer->stage == STAGE_SAMPLING ? 2 : 1;
+    if (walk->has_warned || survey->fixed_picks || least.total <= margin * survey->settings->error)
+        return;
+    walk->has_warned = true;
+    const WorkloadInfo *info = workload_info(checkpoints_workload(survey->checkpoints));
+    bool is_of_warming = least.of_warming > least.of_checkpoints;
+    uint64_t needed = is_of_warming ? 0 : checkpoints_needed(survey, least.of_checkpoints);
+    char *advice = !info->checkpoints ? copy_text("use --sampling whole for an exact answer")
+                   : needed > checkpoints_list(survey->checkpoints)->checkpoint_count && needed <= MOST_SEGMENTS
+                       ? format_text("record again with --checkpoints %" PRIu64, needed)
+                       : copy_text("record again with --whole, which 'run' simulates exactly");
+    warning("%s: ±%g%% is out of reach, because %s; about ±%.2g%% is the best that samples can give. Ask for a larger "
+            "--error, or %s",
+            info->path, 100 * survey->settings->error,
+            is_of_warming ? "this design needs more warm-up than checkpoints hold"
+                          : "the run varies too much between its checkpoints",
+            100 * least.total, advice);
+    free(advice);
+}
+
 static bool on_ready(void *context, size_t ready) {
     RunningEstimate *walk = context;
     Answer *answer = walk->answer;
@@ -86,6 +122,7 @@ static bool on_ready(void *context, size_t ready) {
     }
     answer->fraction = guess_fraction(walk, ready);
     answer->stage = running_estimate_stage(walk, ready);
+    warn_if_out_of_reach(walk);
     if (answer->stage == STAGE_SAMPLING && !walk->observer.report(walk->observer.context, answer))
         answer->stage = STAGE_INTERRUPTED;
     return answer->stage == STAGE_SAMPLING;

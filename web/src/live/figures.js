@@ -69,7 +69,7 @@ export function spellTarget(error) {
 
 /** @type {Texts} */
 const SHORTFALLS = {
-    exhausted: "the checkpoints ran out",
+    exhausted: "there are too few checkpoints",
     "warming-limited": "this design needs more warm-up than checkpoints hold",
     "fixed-count": "--samples fixes their number",
 };

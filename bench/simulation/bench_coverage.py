@@ -36,7 +36,7 @@ def run_command(program: Program, design: str) -> Trial:
     core, *settings = design.split(",")
     options = [f"--core={core}", "--threads=1", *(f"--set={setting}" for setting in settings)]
     answer = corecast_json("run", program.recording, *options)
-    return Trial(answer["samples"], answer["cpi"], answer["cpi_low"], answer["cpi_high"], program.true_cpi(design))
+    return Trial(program.true_cpi(design), answer["samples"], answer["cpi"], answer["cpi_low"], answer["cpi_high"])
 
 
 def coverage(trials: list[Trial]) -> float:
@@ -55,6 +55,7 @@ def measure(scratch: Path) -> Iterator[Figure]:
         yield Figure(f"{name}: bias from warming", 100 * program.bias(design), "%")
         yield Figure(f"{name}: samples, median", median(trial.samples for trial in trials), "")
         yield Figure(f"{name}: margin, median", 100 * median(trial.margin for trial in trials), "%")
+    yield from describe("overall", [trial for trials in cases.values() for trial in trials], 93, 98)
     # On `sweep` every unit is the same, so that an interval holds either always or never.
     varied = [trial for (program, _), trials in cases.items() if program.name != "sweep" for trial in trials]
     if varied:

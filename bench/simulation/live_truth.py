@@ -16,7 +16,7 @@ from statistics import mean, median
 from typing import Callable, Iterable, Iterator, TypeVar
 
 from bench.simulation.long_programs import PROGRAMS, record
-from bench.support.measuring import CORECAST, Figure, chosen
+from bench.support.measuring import CORECAST, Figure, Words, chosen
 
 FOLDER = CORECAST.parent / "bench-live"
 SCALE = 0.2  # about a billion instructions, so that a recording has the features of each unit
@@ -57,11 +57,11 @@ def is_stale(path: Path, maker: Path) -> bool:
 
 @dataclass
 class Trial:
+    truth: float
     samples: float
     value: float
     low: float
     high: float
-    truth: float
 
     @property
     def holds(self) -> bool:
@@ -93,7 +93,7 @@ class Program:
         if not self.whole.exists():
             record(name, SCALE, self.whole, "--whole")
         if is_stale(self.recording, CORECAST):
-            command = [CORECAST, "record", "-o", self.recording, "--from", self.whole]
+            command: Words = [CORECAST, "record", "-o", self.recording, "--from", self.whole]
             subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
         self.units = tool("checkpoint_cycles", self.recording)
         self.instructions = sum(length for _, length in self.units)
@@ -156,11 +156,13 @@ class Program:
         self, results: dict[str, Results], count: int, scheme: str = "regression", error: float = 0.02, mode: str = ""
     ) -> dict[str, list[Trial]]:
         """By design. The mode is as live_trials takes it."""
-        given = "".join(" ".join(f"{cpi:.6g} {halved:.6g}" for cpi, halved in unit) + "\n" for unit in zip(*results.values()))
+        given = "".join(
+            " ".join(f"{cpi:.6g} {halved:.6g}" for cpi, halved in unit) + "\n" for unit in zip(*results.values())
+        )
         rows = tool("live_trials", self.recording, scheme, error, 0, count, *mode.split(), given=given)
         divisor = self.true_cpi(next(iter(results))) if mode.startswith("paired") else 1
         return {
-            design: [Trial(*row, self.true_cpi(design) / divisor) for row in rows[place :: len(results)]]
+            design: [Trial(self.true_cpi(design) / divisor, *row) for row in rows[place :: len(results)]]
             for place, design in enumerate(results)
         }
 

@@ -1,6 +1,6 @@
 /* Usage: checkpoint_cycles RECORDING [DESIGN COUNT [OPTION=N]...]. Prints each segment's position and instructions.
- * With a design it simulates COUNT evenly spaced checkpoints, and prints their positions, the instructions measured and their
- * cycles instead. The options are those of SampleOptions. */
+ * With a design it simulates COUNT evenly spaced checkpoints, and prints their positions, the instructions measured and
+ * their cycles instead. The options are those of SampleOptions. */
 #include "base/system/host.h"
 #include "named_designs.h"
 #include "simulation/sampling/sample.h"

@@ -4,7 +4,8 @@
  * Standard input has a line for each segment of the recording, which must be single units. A line has two numbers for
  * each design: its CPI, and its CPI after half the warm-up or nan. Each trial draws its own checkpoints from the units,
  * as many as the recording has, and prints a line for each design: its samples, its CPI, and the interval at 95%. The
- * first design is the baseline of `calibrated`. With `paired`, the estimate is of the ratio to the first design's CPI. */
+ * first design is the baseline of `calibrated`. With `paired`, the estimate is of the ratio to the first design's CPI.
+ */
 #include "base/math/random.h"
 #include "base/system/host.h"
 #include "require.h"
@@ -62,7 +63,8 @@ static void sample_design(const Trials *trials, const Plan *plan, SampledCpis ow
     size_t picks = trials->paired_picks ? trials->paired_picks : plan->least;
     for (bool is_done = false; !is_done; picks = plan_next_look(plan, picks)) {
         Estimator *estimator = estimator_new(plan, picks, 0.95);
-        Estimate cpi = trials->paired_picks ? estimator_cpi_ratio(estimator, own, first) : estimator_cpi(estimator, own);
+        Estimate cpi =
+            trials->paired_picks ? estimator_cpi_ratio(estimator, own, first) : estimator_cpi(estimator, own);
         double error = estimate_margin(cpi) / cpi.value;
         is_done = trials->paired_picks || picks == plan->count || error <= trials->error ||
                   is_near_least_error(estimator_least_error(estimator, own), error, trials->error);

@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-/* Each name is a core and then any settings, as in golden-cove,l2.replacement=srrip. The designs must fit in one group. */
+/* Each name is a core and then any settings, as in golden-cove,l2.replacement=srrip. The designs must fit in one group.
+ */
 static inline DesignList named_designs(char **names, size_t count) {
     static Config configs[MOST_GROUP_HISTORIES];
     require(count <= COUNT_OF(configs), &(Error){.message = "too many designs"});

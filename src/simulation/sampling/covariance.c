@@ -119,7 +119,8 @@ HOT_LOOP static void fill_column(const Covariance *covariance, size_t member, do
     for (size_t i = 0; i < population->count; i++) {
         if (i % LANES == 0)
             find_shared(covariance, member, &covariance->blocks[i / LANES], shared);
-        column[i] = covariance->constant + dot_product(own, population->traits + i * TRAITS, TRAITS) + shared[i % LANES];
+        column[i] =
+            covariance->constant + dot_product(own, population->traits + i * TRAITS, TRAITS) + shared[i % LANES];
     }
 }
 

@@ -5,7 +5,8 @@
  * - a part that it shares with checkpoints of similar code and behaviour, since a miss costs ten times as much in a
  *   chase of pointers as in a scan;
  * - noise of its own.
- * The last two grow with its scale. Only the ratios between the parts are assumed: their size comes from the samples. */
+ * The last two grow with its scale. Only the ratios between the parts are assumed: their size comes from the samples.
+ */
 #pragma once
 
 #include "simulation/sampling/population.h"

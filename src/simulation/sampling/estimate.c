@@ -4,7 +4,6 @@
 #include "workload/recording/recording_faults.h"
 
 #include <math.h>
-#include <string.h>
 
 void picked_free(Picked *picked) {
     free(picked->cpis);
@@ -45,6 +44,8 @@ void walk_look(RunningEstimate *walk, size_t picks) {
     Picked own = running_estimate_picked(walk, 0);
     answer->cpi = estimator_cpi(estimator, cpis_of(&own));
     walk->least_error = estimator_least_error(estimator, cpis_of(&own));
+    walk->is_warming_limited = is_near_least_error(walk->least_error, estimate_margin(answer->cpi) / answer->cpi.value,
+                                                   survey->settings->error);
     if (walk->set.design_count > 1) {
         Picked against = running_estimate_picked(walk, 1);
         compare(answer, estimator, &own, &against);
@@ -56,19 +57,22 @@ void walk_look(RunningEstimate *walk, size_t picks) {
     estimator_free(estimator);
 }
 
-Stage running_estimate_stage(const RunningEstimate *walk, size_t ready) {
+Stage running_estimate_ending(const RunningEstimate *walk) {
     const Survey *survey = walk->survey;
-    if (ready != walk->picks || (survey->fixed_picks && ready < walk->last_look))
-        return STAGE_SAMPLING;
     if (answer_error(walk->answer) <= survey->settings->error)
         return STAGE_TARGET_MET;
-    if (ready == walk->last_look)
-        return ready == survey->plan.count ? STAGE_EXHAUSTED : STAGE_FIXED_COUNT;
+    if (walk->picks == walk->last_look)
+        return walk->picks == survey->plan.count ? STAGE_EXHAUSTED : STAGE_FIXED_COUNT;
     LeastError least = walk->least_error;
     Estimate cpi = walk->answer->cpi;
     if (!is_near_least_error(least, estimate_margin(cpi) / cpi.value, survey->settings->error))
         return STAGE_SAMPLING;
     return least.of_warming > least.of_checkpoints ? STAGE_WARMING_LIMITED : STAGE_EXHAUSTED;
+}
+
+Stage running_estimate_stage(const RunningEstimate *walk, size_t ready) {
+    bool may_end = ready == walk->picks && (!walk->survey->fixed_picks || ready == walk->last_look);
+    return may_end ? running_estimate_ending(walk) : STAGE_SAMPLING;
 }
 
 static Estimate mean_by_estimator(const void *estimator, const double *values) {
@@ -88,40 +92,26 @@ void running_estimate_scale_counts(const RunningEstimate *walk) {
     free(samples);
 }
 
-static uint64_t scaled(double per_instruction, uint64_t instructions) {
-    return per_instruction > 0 ? (uint64_t)llround(per_instruction * (double)instructions) : 0;
-}
-
-static uint64_t counter_of(const MachineCounts *counts, size_t counter) {
-    uint64_t value;
-    memcpy(&value, (const char *)counts + counter * sizeof value, sizeof value);
-    return value;
-}
-
-static bool is_of_path(size_t counter) {
-    return counter - offsetof(MachineCounts, path) / sizeof(uint64_t) < CAUSE_COUNT;
-}
-
 void answer_scale_counts(Answer *answer, const char *workload, const MachineCounts *samples, size_t count,
                          MeanOfSamples mean, const void *context, uint64_t instructions, const Config *resolved) {
     Counters totals = {0};
     Counters margins = {0};
     double *values = allocate(count, sizeof *values);
     for (size_t counter = 0; counter < COUNTERS; counter++) {
-        if (!resolved->timing.traces_critical_path && is_of_path(counter))
+        if (!resolved->timing.traces_critical_path && counter_is_of_path(counter))
             continue;
         for (size_t i = 0; i < count; i++)
-            values[i] = (double)counter_of(&samples[i], counter) / (double)samples[i].instructions;
+            values[i] = (double)counts_at(&samples[i], counter) / (double)samples[i].instructions;
         Estimate estimate = mean(context, values);
-        totals.each[counter] = scaled(estimate.value, instructions);
-        margins.each[counter] = scaled(estimate_margin(estimate), instructions);
+        totals.each[counter] = scaled_count(estimate.value, instructions);
+        margins.each[counter] = scaled_count(estimate_margin(estimate), instructions);
     }
     free(values);
     warn_of_unknown_instructions(workload, (double)totals.named.unknown_instructions / (double)instructions);
     double cpi_margin = estimate_margin(answer->cpi);
     totals.named.instructions = margins.named.instructions = instructions;
-    totals.named.core.cycles = scaled(answer->cpi.value, instructions);
-    margins.named.core.cycles = scaled(cpi_margin, instructions);
+    totals.named.core.cycles = scaled_count(answer->cpi.value, instructions);
+    margins.named.core.cycles = scaled_count(cpi_margin, instructions);
     add_machine_metrics(&answer->metrics, &totals.named, resolved);
     add_machine_metrics(&answer->margins, &margins.named, resolved);
     if (resolved->timing.traces_critical_path) {

@@ -34,6 +34,7 @@ typedef struct {
     Answer *answer;
     size_t picks; /* behind the answer; 0 if that is from an earlier plan */
     LeastError least_error;
+    bool is_warming_limited; /* or limited by the checkpoints */
     bool has_warned;
     size_t next_look;
     size_t last_look;
@@ -47,6 +48,8 @@ void picked_free(Picked *picked);
 void walk_look(RunningEstimate *walk, size_t picks);
 /* Whether to go on, with so many picks simulated. */
 Stage running_estimate_stage(const RunningEstimate *walk, size_t ready);
+/* The same just after a look, and whether or not the picks are fixed. */
+Stage running_estimate_ending(const RunningEstimate *walk);
 /* Gives the answer its other metrics, from the picks of the last look. */
 void running_estimate_scale_counts(const RunningEstimate *walk);
 

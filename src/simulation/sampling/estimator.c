@@ -127,8 +127,7 @@ static double stratified_margin(const Estimator *estimator, const double *misses
 
 static Estimate by_strata(const Estimator *estimator, const double *values) {
     const StratifiedSample *sample = &estimator->random;
-    double margin =
-        estimator->has_interval ? stratified_margin(estimator, values + sample->offset) : NAN;
+    double margin = estimator->has_interval ? stratified_margin(estimator, values + sample->offset) : NAN;
     return estimate_within(sample_mean(sample, values), margin);
 }
 

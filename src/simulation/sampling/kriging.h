@@ -12,7 +12,8 @@ typedef struct Kriging Kriging;
 Kriging *kriging_new(const Population *population, Random *random, size_t *picks, size_t count);
 void kriging_free(Kriging *kriging);
 
-/* For the first so many picks. Variances are those that the covariance expects, and so are right only up to a factor. */
+/* For the first so many picks. Variances are those that the covariance expects, and so are right only up to a factor.
+ */
 typedef struct {
     const Kriging *kriging;
     size_t count;

@@ -10,7 +10,7 @@ enum {
     LEAST_PAIRED = 12,
     LEAST_KRIGED = 24,
     MOST_KRIGED = 4096, /* the time that kriging takes grows as the cube of its picks */
-    LEAST_RANDOM = 30, /* the usual least for the central limit theorem */
+    LEAST_RANDOM = 30,  /* the usual least for the central limit theorem */
     MOST_LIVESIM_CLUSTERS = 30,
     MOST_SIMPOINTS = 100,
     LOOK_SPACING = 16, /* looks are this part of the picks apart */

@@ -17,12 +17,12 @@ typedef struct {
     const Population *population;
     Kriging *kriging;    /* NULL but for the regression, */
     Clustering clusters; /* which has none of these */
-    size_t *sizes; /* of the clusters */
-    size_t *picks; /* members; those after the leading ones may repeat one of these */
+    size_t *sizes;       /* of the clusters */
+    size_t *picks;       /* members; those after the leading ones may repeat one of these */
     size_t count;
-    size_t leading; /* picks, one a cluster, that are kept out of the interval */
+    size_t leading;      /* picks, one a cluster, that are kept out of the interval */
     size_t least_paired; /* picks before there is an interval for a ratio, or for a plain mean */
-    size_t least;   /* picks before there is one for a CPI, which may end the sampling */
+    size_t least;        /* picks before there is one for a CPI, which may end the sampling */
 } Plan;
 
 /* The population must outlive the plan. */

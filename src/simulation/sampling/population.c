@@ -139,7 +139,7 @@ static void find_unseen(Population *population, const CheckpointList *list, Posi
             float value = segment->features.code[t];
             if (value < code[t].least || value > code[t].most)
                 other = fmax(other,
-                             novelty(fmax(value - code[t].most, code[t].least - value), code[t].most - code[t].least));
+                             novelty(fmaxf(value - code[t].most, code[t].least - value), code[t].most - code[t].least));
         }
         population->unseen.instructions += share * (other < OTHER_CODE ? other / OTHER_CODE : 1);
         population->unseen.misses +=

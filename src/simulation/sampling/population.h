@@ -27,13 +27,13 @@ typedef struct {
     size_t first; /* member 0, in the list of all checkpoints */
     size_t count;
     uint64_t instructions;
-    double *shares;     /* of the window that each member stands for */
-    double *traits;     /* TRAITS a member, in deviations from the window's mean; the last is 0 until calibrated */
+    double *shares; /* of the window that each member stands for */
+    double *traits; /* TRAITS a member, in deviations from the window's mean; the last is 0 until calibrated */
     double deviations[TRAITS];
     double *scales;
-    double square_scale; /* the mean over the window */
+    double square_scale;     /* the mean over the window */
     double drawing_variance; /* of the checkpoints' mean, if each stretch of the window were off by its scale */
-    double *unobserved; /* the part of what a member stands for that lies outside its own unit */
+    double *unobserved;      /* the part of what a member stands for that lies outside its own unit */
     Unseen unseen;
     double notional_mean;            /* over the window */
     double *baseline;                /* each member's CPI; NULL until calibrated */

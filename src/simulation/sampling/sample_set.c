@@ -89,7 +89,7 @@ bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *e
 }
 
 static bool has_probe(const SampleWork *filling, size_t index) {
-    return filling->sets[0]->has_probes && is_probe(index);
+    return filling->sets[0]->has_probes && is_probe(filling->sets[0]->earlier_picks + index);
 }
 
 static bool is_known(const SampleWork *filling, size_t index) {

@@ -32,6 +32,7 @@ typedef struct {
     bool has_probes;
     SampleOptions options;
     SampleResult (*results)[MOST_DESIGNS]; /* by checkpoint */
+    size_t earlier_picks; /* those of the plan before the order that is filled, which decides the probes */
 } SampleSet;
 
 /* It starts with probes, and with the default options. */

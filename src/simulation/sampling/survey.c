@@ -88,7 +88,8 @@ static uint64_t checkpoints_needed(const Survey *survey, double error_of_checkpo
     return power_of_two_at_least((uint64_t)fmin(2 * units / (1 + others * allowed), units + 1));
 }
 
-/* The least error is rough at first, so it is trusted only if it is well above the one wanted, or sampling has ended. */
+/* The least error is rough at first, so it is trusted only if it is well above the one wanted, or sampling has ended.
+ */
 static void warn_if_out_of_reach(RunningEstimate *walk) {
     const Survey *survey = walk->survey;
     LeastError least = walk->least_error;

@@ -67,6 +67,7 @@ bool design_samples_take(const Survey *survey, const GroupQuestion *question, De
         group[size] = &sets[size];
         size++;
     }
+    sets[0].earlier_picks = start;
     Taking taking = {question->progress, picks - start, false};
     bool is_done = !size || (sample_sets_fill(group, size, survey->population.first, survey->plan.picks + start,
                                               taking.count, question->threads, report_taking, &taking, error) &&

@@ -117,13 +117,6 @@ static Estimate cpi_ratio(const Pairing *pairing, const SampleResult *above, con
     Picked divisor = picked_of(below, pairing->picks);
     Estimate ratio = estimator_cpi_ratio(pairing->estimator, (SampledCpis){dividend.cpis, dividend.halved},
                                          (SampledCpis){divisor.cpis, divisor.halved});
-    if (isnan(ratio.high)) {
-        Moments moments = {0};
-        for (size_t i = 0; i < pairing->picks; i++)
-            moments_add(&moments, dividend.cpis[i] / divisor.cpis[i]);
-        ratio = estimate_within(ratio.value, student_margin(moments_variance(&moments) / moments.count,
-                                                            moments.count - 1, pairing->survey->settings->confidence));
-    }
     picked_free(&dividend);
     picked_free(&divisor);
     return ratio;
@@ -292,8 +285,8 @@ static bool needs_more(const Survey *survey, const DesignSamples *samples) {
     Answer answer;
     RunningEstimate walk = design_samples_look(survey, samples, survey->fixed_picks, &answer);
     sample_set_free(&walk.set);
-    return !(answer_error(&answer) <= survey->settings->error) && !walk.is_warming_limited &&
-           walk.picks < survey->plan.count;
+    walk.last_look = survey->plan.count;
+    return running_estimate_ending(&walk) == STAGE_SAMPLING;
 }
 
 bool survey_add_samples(Survey *survey, DesignSamples *pilot, size_t least, const GroupQuestion *question,

@@ -3,7 +3,7 @@
 
 #include "simulation/sampling/survey.h"
 
-/* The brief samples that a design gets before it is first judged. */
+/* The brief samples that a design gets before it is first judged. They are the fewest that give a ratio an interval. */
 enum { FIRST_BRIEF_SAMPLES = 12 };
 
 /* Whether fewer than the fixed samples, and brief ones, can stand for the run: only with the default estimator, and

@@ -87,7 +87,7 @@ def growth(scratch: Path) -> Iterator[Figure]:
         (explore, "designs", [100, 1000, 10_000]),
         (ask, "designs", [100, 1000, 10_000]),
         (fit, "rows", [100, 1000, 10_000]),
-        (fit, "rows", [59, 590]),  # the most rows that five processes are tuned on
+        (fit, "rows", [52, 520]),  # the most rows that five processes are tuned on
         (simpoint, "intervals", [1000, 10_000, 100_000]),
     ]
     for command, unit, sizes in plans:

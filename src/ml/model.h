@@ -15,6 +15,8 @@ typedef struct {
     size_t threads;
     const void *earlier; /* a model of this type with as many inputs, or NULL */
     bool is_quick;
+    /* Another model's held-out predictions, or NULL. Trees give up, and fit nothing, if they err far more than that. */
+    const double *rival;
 } Training;
 
 /* Both are laid out as targets are, and start as NaN, which a model leaves where it has nothing to say. */

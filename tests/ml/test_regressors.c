@@ -2,6 +2,7 @@
 
 #include "base/math/random.h"
 #include "base/memory.h"
+#include "ml/model.h"
 #include "ml/regression/belief.h"
 #include "ml/regression/classifier.h"
 #include "ml/regression/explain.h"
@@ -183,6 +184,30 @@ TEST(a_process_tuned_in_stages_on_many_rows_knows_its_error) {
     regressor_free(model);
 }
 
+static double plane(const double *x) {
+    return 1 + x[0] + x[4];
+}
+
+static double cliff(const double *x) {
+    return x[4] > 0.5 ? 2 : 1;
+}
+
+TEST(trees_give_up_only_against_a_far_better_rival) {
+    double (*const functions[])(const double *) = {plane, cliff};
+    for (size_t i = 0; i < 2; i++) {
+        Training training = {make_examples(functions[i], 200, 0), .rival = allocate_unknown(200)};
+        for (size_t row = 0; row < 200; row++)
+            ((double *)training.rival)[row] = targets[row] * (i ? 1.02 : 1.0001);
+        Outputs held_out = {allocate_unknown(200), NULL};
+        void *trees = TREES_MODEL.fit(&training, held_out);
+        assert_int_equal(trees != NULL, functions[i] == cliff);
+        assert_int_equal(isnan(held_out.values[0]) != 0, !trees);
+        TREES_MODEL.free(trees);
+        free(held_out.values);
+        free((double *)training.rival);
+    }
+}
+
 TEST(warm_starts_keep_up_as_rows_are_added) {
     Regressor *model = NULL;
     for (size_t rows = FEWEST_EXAMPLES; rows <= TRAINING; rows += 5) {
@@ -284,6 +309,7 @@ int main(void) {
         cmocka_unit_test(several_targets_are_learned_at_once),
         cmocka_unit_test(only_fair_rows_count_toward_the_estimate),
         cmocka_unit_test(a_process_tuned_in_stages_on_many_rows_knows_its_error),
+        cmocka_unit_test(trees_give_up_only_against_a_far_better_rival),
         cmocka_unit_test(warm_starts_keep_up_as_rows_are_added),
         cmocka_unit_test(pending_points_shrink_the_deviations_in_any_order),
         cmocka_unit_test(the_classifier_tells_valid_designs),

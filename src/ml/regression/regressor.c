@@ -99,7 +99,7 @@ static bool fit_model(void *context, size_t index) {
     double *targets = allocate(rows * count, sizeof *targets);
     copy_columns(targets, count, fitting->examples->targets + first, model->target_count, rows);
     Training training = {*fitting->examples, options->seed, options->threads,
-                         earlier_model(model, options->earlier, index), options->is_quick};
+                         earlier_model(model, options->earlier, index), .is_quick = options->is_quick};
     training.examples.targets = targets;
     training.examples.target_count = count;
     Outputs held_out = {allocate_unknown(rows * count), allocate_unknown(rows * count)};

@@ -65,7 +65,7 @@ static void choose_portions(Blend *blend, double *const predictions[PART_COUNT],
         for (size_t move = 0; move < PART_COUNT * PART_COUNT; move++) {
             Blend moved = *blend;
             moved.portions[move % PART_COUNT]++;
-            if (--moved.portions[move / PART_COUNT] < 0)
+            if (--moved.portions[move / PART_COUNT] < 0 || !blend->parts[move % PART_COUNT])
                 continue;
             double error = blend_error(&moved, predictions, examples, is_relative);
             if (error < least) {
@@ -77,8 +77,9 @@ static void choose_portions(Blend *blend, double *const predictions[PART_COUNT],
     }
 }
 
-static void *fit_part(const Training *training, size_t part, Outputs held_out) {
+static void *fit_part(const Training *training, size_t part, Outputs held_out, const double *rival) {
     Training own = *training;
+    own.rival = rival;
     own.earlier = training->earlier ? ((const Blend *)training->earlier)->parts[part] : NULL;
     return PARTS[part]->fit(&own, held_out);
 }
@@ -88,13 +89,13 @@ static void *fit(const Training *training, Outputs held_out) {
     Blend *blend = allocate(1, sizeof *blend);
     blend->portions[0] = PORTIONS;
     if (training->is_quick) {
-        blend->parts[0] = fit_part(training, 0, held_out);
+        blend->parts[0] = fit_part(training, 0, held_out, NULL);
         return blend;
     }
     double *predictions[PART_COUNT];
     for (size_t i = 0; i < PART_COUNT; i++) {
         predictions[i] = allocate_unknown(examples->rows);
-        blend->parts[i] = fit_part(training, i, (Outputs){predictions[i], held_out.spreads});
+        blend->parts[i] = fit_part(training, i, (Outputs){predictions[i], held_out.spreads}, i ? predictions[0] : NULL);
     }
     choose_portions(blend, predictions, examples);
     for (size_t row = 0; row < examples->rows; row++)

@@ -12,8 +12,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_FOLDS = 5, ONE_STAGE_ROWS = 200, AMPLE_TUNING_ROWS = 450, MOST_TUNING_ROWS = 1000 };
+enum { MOST_FOLDS = 5, ONE_STAGE_ROWS = 200, MOST_TUNING_ROWS = 1000 };
 enum { COLD_EVALUATIONS = 120, WARM_EVALUATIONS = 40, QUICK_EVALUATIONS = 15 };
+
+_Static_assert((int)PREDICTION_BLOCK <= (int)COLUMN_BLOCK, "process_means takes one block of columns");
 
 static const double NEGLIGIBLE_GAIN = 0.02; /* in the logarithm of the likelihood */
 /* Descent from earlier hyperparameters stays in their valley, which more rows may show to be the wrong one. */
@@ -215,12 +217,10 @@ static void plan_tuning(GpWork *fitting) {
     }
 }
 
-/* Each process costs as much again to tune and to ask, so a large table has as few as leave each ample rows. */
+/* Each process costs as much again to tune and to ask, so there is one fewer once each would still be tuned on 400 to
+ * 450 rows. */
 static size_t count_folds(size_t rows) {
-    size_t folds = MOST_FOLDS;
-    while (folds > 2 && rows - rows / (folds - 1) >= AMPLE_TUNING_ROWS)
-        folds--;
-    return folds;
+    return MOST_FOLDS - (rows >= 530) - (rows >= 620) - (rows >= 900);
 }
 
 static void *fit(const Training *training, Outputs held_out) {

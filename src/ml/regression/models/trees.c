@@ -13,6 +13,11 @@ enum { MOST_FOLDS = 5, LARGE_TABLE = 10000, MOST_ROUNDS = 600 };
 /* A large table gets fewer trees and deeper ones. */
 enum { LARGE_FOLDS = 4, LARGE_ROUNDS = 160, LARGE_DEPTH = 10 };
 
+/* Trees that err this many times as much as a rival would get no share of a blend with it. Fewer rows than these are
+ * too few to tell. */
+static const double HOPELESS = 2.5;
+enum { FEWEST_ROWS_TO_GIVE_UP = 200 };
+
 typedef struct {
     Encoding encoding;
     TargetScale scale;
@@ -21,51 +26,96 @@ typedef struct {
 
 typedef struct {
     Boosting boosting;
-    size_t folds;
     size_t rounds[MOST_FOLDS];
+    double errors[MOST_FOLDS];
     double *held_out; /* scaled */
-    double error;
 } BoostingTrial;
 
-static bool try_fold(void *context, size_t fold) {
-    BoostingTrial *trial = context;
+/* Each fold at each depth, fold after fold. */
+typedef struct {
+    BoostingTrial trials[2];
+    size_t depths;
+    size_t folds;
+    size_t done;
+} CrossValidation;
+
+static bool try_fold(void *context, size_t index) {
+    CrossValidation *validation = context;
+    BoostingTrial *trial = &validation->trials[index % validation->depths];
+    size_t fold = validation->done + index / validation->depths;
     const Boosting *boosting = &trial->boosting;
     size_t width = boosting->bins->features;
     bool *is_held_out = allocate(boosting->bins->rows, sizeof *is_held_out);
     for (size_t row = 0; row < boosting->bins->rows; row++)
-        is_held_out[row] = fold_of(row, trial->folds, boosting->seed) == fold;
+        is_held_out[row] = fold_of(row, validation->folds, boosting->seed) == fold;
     Forest forest = boost_trees(boosting, is_held_out);
     trial->rounds[fold] = forest.roots.count;
-    for (size_t row = 0; row < boosting->bins->rows; row++)
-        if (is_held_out[row])
-            forest_evaluate(&forest, boosting->features + row * width, width, 1, &trial->held_out[row]);
+    for (size_t row = 0; row < boosting->bins->rows; row++) {
+        if (!is_held_out[row])
+            continue;
+        forest_evaluate(&forest, boosting->features + row * width, width, 1, &trial->held_out[row]);
+        trial->errors[fold] += fabs(trial->held_out[row] - boosting->targets[row]);
+    }
     forest_free(&forest);
     free(is_held_out);
     return true;
 }
 
-static BoostingTrial try_depth(Boosting boosting, size_t depth, size_t threads) {
-    size_t rows = boosting.bins->rows;
-    BoostingTrial trial = {.boosting = boosting, .folds = rows > LARGE_TABLE ? LARGE_FOLDS : MOST_FOLDS};
-    trial.boosting.depth = depth;
-    trial.held_out = allocate(rows, sizeof *trial.held_out);
-    parallel_for(trial.folds, threads, try_fold, &trial);
-    trial.boosting.rounds = 0;
-    for (size_t fold = 0; fold < trial.folds; fold++)
-        trial.boosting.rounds += divide_up(trial.rounds[fold], trial.folds);
-    for (size_t row = 0; row < rows; row++)
-        trial.error += fabs(trial.held_out[row] - boosting.targets[row]);
-    return trial;
+static CrossValidation validation_new(Boosting boosting) {
+    bool is_large = boosting.bins->rows > LARGE_TABLE;
+    CrossValidation validation = {.depths = is_large ? 1 : 2, .folds = is_large ? LARGE_FOLDS : MOST_FOLDS};
+    for (size_t i = 0; i < validation.depths; i++) {
+        boosting.depth = is_large ? LARGE_DEPTH : 3 * (i + 1);
+        validation.trials[i] = (BoostingTrial){boosting, .held_out = allocate(boosting.bins->rows, sizeof(double))};
+    }
+    return validation;
 }
 
-static BoostingTrial best_trial(Boosting boosting, size_t threads) {
-    if (boosting.bins->rows > LARGE_TABLE)
-        return try_depth(boosting, LARGE_DEPTH, threads);
-    BoostingTrial shallow = try_depth(boosting, 3, threads);
-    BoostingTrial deep = try_depth(boosting, 6, threads);
-    bool is_shallow = shallow.error <= deep.error;
-    free(is_shallow ? deep.held_out : shallow.held_out);
-    return is_shallow ? shallow : deep;
+static double error_of(const BoostingTrial *trial) {
+    double sum = 0;
+    for (size_t fold = 0; fold < MOST_FOLDS; fold++)
+        sum += trial->errors[fold];
+    return sum;
+}
+
+/* Goes on until so many folds are done, and gives the depth that is best on them. */
+static const BoostingTrial *validate(CrossValidation *validation, size_t folds, size_t threads) {
+    parallel_for((folds - validation->done) * validation->depths, threads, try_fold, validation);
+    validation->done = folds;
+    const BoostingTrial *deepest = &validation->trials[validation->depths - 1];
+    return error_of(validation->trials) <= error_of(deepest) ? validation->trials : deepest;
+}
+
+/* Judges by the first fold. */
+static bool is_hopeless(CrossValidation *validation, const Training *training, const TargetScale *scale) {
+    if (!training->rival || training->examples.rows < FEWEST_ROWS_TO_GIVE_UP)
+        return false;
+    const BoostingTrial *best = validate(validation, 1, training->threads);
+    double rivals = 0;
+    for (size_t row = 0; row < training->examples.rows; row++)
+        if (fold_of(row, validation->folds, training->seed) == 0)
+            rivals += fabs(target_to_scale(scale, training->rival[row]) - best->boosting.targets[row]);
+    return error_of(best) > HOPELESS * rivals;
+}
+
+static void grow_best(Trees *trees, CrossValidation *validation, size_t threads, Outputs held_out) {
+    const BoostingTrial *best = validate(validation, validation->folds, threads);
+    Boosting boosting = best->boosting;
+    boosting.rounds = 0;
+    for (size_t fold = 0; fold < validation->folds; fold++)
+        boosting.rounds += divide_up(best->rounds[fold], validation->folds);
+    trees->forest = boost_trees(&boosting, NULL);
+    for (size_t row = 0; row < boosting.bins->rows; row++)
+        held_out.values[row] = target_from_scale(&trees->scale, best->held_out[row]);
+}
+
+static void release(void *model) {
+    Trees *trees = model;
+    if (!trees)
+        return;
+    encoding_free(&trees->encoding);
+    forest_free(&trees->forest);
+    free(trees);
 }
 
 static void *fit(const Training *training, Outputs held_out) {
@@ -80,11 +130,15 @@ static void *fit(const Training *training, Outputs held_out) {
     Boosting boosting = {.features = features, .bins = &bins, .targets = targets, .seed = training->seed};
     boosting.rounds = examples->rows > LARGE_TABLE ? LARGE_ROUNDS : MOST_ROUNDS;
     boosting.rate = examples->rows > LARGE_TABLE ? 0.15 : 0.07;
-    BoostingTrial best = best_trial(boosting, training->threads);
-    trees->forest = boost_trees(&best.boosting, NULL);
-    for (size_t row = 0; row < examples->rows; row++)
-        held_out.values[row] = target_from_scale(&trees->scale, best.held_out[row]);
-    free(best.held_out);
+    CrossValidation validation = validation_new(boosting);
+    if (is_hopeless(&validation, training, &trees->scale)) {
+        release(trees);
+        trees = NULL;
+    } else {
+        grow_best(trees, &validation, training->threads, held_out);
+    }
+    for (size_t i = 0; i < validation.depths; i++)
+        free(validation.trials[i].held_out);
     bins_free(&bins);
     free(features);
     free(targets);
@@ -98,15 +152,6 @@ static void predict(const void *model, const double *values, size_t rows, Output
     for (size_t row = 0; row < rows; row++)
         outputs.values[row] = target_from_scale(&trees->scale, outputs.values[row]);
     free(features);
-}
-
-static void release(void *model) {
-    Trees *trees = model;
-    if (!trees)
-        return;
-    encoding_free(&trees->encoding);
-    forest_free(&trees->forest);
-    free(trees);
 }
 
 static json_t *save(const void *model) {

@@ -19,7 +19,8 @@ set(READERS
     study/space/compile.c study/space/free_parameter.c study/space/names.c study/space/order.c study/space/reading.c
     study/space/space.c study/space/table.c study/space/workloads.c study/space/expressions/*.c
     study/space/recipe/recipe.c study/space/recipe/recipe_measures.c study/store/store.c workload/input.c
-    workload/checkpoints/checkpoint_reader.c workload/checkpoints/line_list.c workload/isa/aarch64/*.c
+    workload/checkpoints/checkpoint_reader.c workload/checkpoints/line_list.c workload/checkpoints/miss_log.c
+    workload/isa/aarch64/*.c
     workload/isa/riscv/*.c workload/isa/x86/decode.c workload/record/program.c workload/recording/checkpoint_table.c
     workload/recording/chunk.c workload/recording/code.c workload/recording/mappings.c workload/recording/recording.c
     workload/recording/recording_reader.c workload/traces/*.c)

@@ -42,6 +42,7 @@ typedef enum {
     SECTION_CHECKPOINTS = 8,
     SECTION_MAPPINGS = 9, /* in either kind; optional */
     SECTION_INDEX = 10, /* optional: the headers of the sections that follow it, which spares reading each on opening */
+    SECTION_MISSES = 11, /* optional, in a thinned one; its sequence is its position in the run */
 } SectionType;
 
 enum { SECTION_OPTIONAL = 1 << 0 }; /* a reader that does not know the type may pass over it */

@@ -94,11 +94,11 @@ __attribute__((noinline)) static void access_data_fully(AccessPass *pass, const 
                                                         BatchHistory *result) {
     UopHistory *outcome = &result->outcomes[index];
     Cause cause = {&result->events, uop->pc, index, SIDE_DATA};
-    size_t pages = pass->mmu.pages.frames.count;
+    uint64_t pages = pass->mmu.pages.new_pages;
     if (access_fully(pass, &cause, uop->op == OP_LOAD ? CORECAST_LOAD : CORECAST_STORE, uop->address, uop->size,
                      &outcome->fill_age))
         outcome->flags |= OUTCOME_DATA_EVENTS;
-    if (pass->has_page_traps && pass->mmu.pages.frames.count > pages)
+    if (pass->has_page_traps && pass->mmu.pages.new_pages > pages)
         outcome->flags |= OUTCOME_TRAP;
 }
 

@@ -19,6 +19,7 @@ struct CheckpointReader {
     uint64_t chunk_end;
     SectionReader line_sections;
     LineList lines;
+    LineMisses misses;
 };
 
 CheckpointReader *checkpoint_reader_open(const Checkpoints *checkpoints) {
@@ -36,6 +37,7 @@ void checkpoint_reader_close(CheckpointReader *reader) {
     recording_reader_close(reader->uops);
     section_reader_free(&reader->line_sections);
     free(reader->lines.numbers.items);
+    free(reader->misses.items);
     free(reader);
 }
 
@@ -138,10 +140,15 @@ bool checkpoint_reader_next(CheckpointReader *reader, UopBatch *batch, Error *er
            FAIL_AT(error, "%s", reader->path);
 }
 
-static bool read_lines(CheckpointReader *reader, uint32_t piece, Error *error) {
+bool checkpoint_reader_has_piece(const CheckpointReader *reader, uint32_t piece) {
     const Section *section = find_section(&reader->recording->lines, piece);
-    if (!section || section->header.sequence != piece)
+    return section && section->header.sequence == piece;
+}
+
+static bool read_lines(CheckpointReader *reader, uint32_t piece, Error *error) {
+    if (!checkpoint_reader_has_piece(reader, piece))
         return FAIL(error, "the recording is damaged: it lacks piece %u of its lines, which a checkpoint needs", piece);
+    const Section *section = find_section(&reader->recording->lines, piece);
     if (!section_read_content(&reader->line_sections, section, error))
         return false;
     const Bytes *content = &reader->line_sections.content;
@@ -152,6 +159,43 @@ static bool read_lines(CheckpointReader *reader, uint32_t piece, Error *error) {
 const LineList *checkpoint_reader_lines(CheckpointReader *reader, uint32_t piece, Error *error) {
     if (read_lines(reader, piece, error))
         return &reader->lines;
+    error_locate(error, "%s", reader->path);
+    return NULL;
+}
+
+static void reverse(LineMiss *first, LineMiss *end) {
+    for (; end - first > 1; first++) {
+        LineMiss spare = *first;
+        *first = *--end;
+        *end = spare;
+    }
+}
+
+/* Sections are read latest first, as only their contents say how many misses they hold. */
+static bool read_misses(CheckpointReader *reader, uint64_t *position, size_t wanted, Error *error) {
+    LineMisses *misses = &reader->misses;
+    const Bytes *content = &reader->line_sections.content;
+    misses->count = 0;
+    while (*position > 0 && misses->count < wanted) {
+        const Section *section = find_section(&reader->recording->misses, *position - 1);
+        if (!section || section->header.sequence + section->header.instructions != *position)
+            break;
+        size_t later = misses->count;
+        if (!section_read_content(&reader->line_sections, section, error))
+            return false;
+        if (!miss_log_load((Cursor){content->items, content->count}, misses))
+            return FAIL_DAMAGED(error, section, "its content is not well formed");
+        reverse(misses->items + later, misses->items + misses->count);
+        *position = section->header.sequence;
+    }
+    if (misses->count)
+        reverse(misses->items, misses->items + misses->count);
+    return true;
+}
+
+const LineMisses *checkpoint_reader_misses(CheckpointReader *reader, uint64_t *position, size_t wanted, Error *error) {
+    if (read_misses(reader, position, wanted, error))
+        return &reader->misses;
     error_locate(error, "%s", reader->path);
     return NULL;
 }

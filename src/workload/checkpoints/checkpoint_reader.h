@@ -3,6 +3,7 @@
 
 #include "workload/checkpoints/checkpoints.h"
 #include "workload/checkpoints/line_list.h"
+#include "workload/checkpoints/miss_log.h"
 #include "workload/recording/checkpoint_table.h"
 
 typedef struct CheckpointReader CheckpointReader;
@@ -20,5 +21,9 @@ void checkpoint_reader_start(CheckpointReader *reader, uint64_t position, uint64
 /* The batch is empty only at the end of the pass. */
 bool checkpoint_reader_next(CheckpointReader *reader, UopBatch *batch, Error *error);
 
+bool checkpoint_reader_has_piece(const CheckpointReader *reader, uint32_t piece);
 /* One piece of a checkpoint's lines, good until the next call; or NULL. */
 const LineList *checkpoint_reader_lines(CheckpointReader *reader, uint32_t piece, Error *error);
+/* The last misses before the start of a warm-up, good until the next call; or NULL. The position moves back to where
+ * they start. They come in whole sections, and stop at a gap in the log, which an older recording lacks altogether. */
+const LineMisses *checkpoint_reader_misses(CheckpointReader *reader, uint64_t *position, size_t wanted, Error *error);

@@ -1,6 +1,6 @@
 #include "workload/checkpoints/line_list.h"
 
-#include "base/numbers.h"
+#include "workload/checkpoints/varint.h"
 #include "workload/recording/chunk.h"
 
 enum {
@@ -8,7 +8,6 @@ enum {
     GROUPS_PER_DEPTH = 16, /* no line moves by more than this share of its depth */
     FIRST_PIECE_LINES = 1 << 15,
     MOST_PIECE_LINES = 1 << 17,
-    MOST_NUMBER_BYTES = 10,
 };
 
 void line_list_start(LineListWriter *writer, const LineStack *stack, uint32_t place) {
@@ -52,15 +51,8 @@ static void sort_indices(LineListWriter *writer, uint32_t *indices, size_t count
     }
 }
 
-static uint8_t *put_number(uint8_t *at, uint64_t number) {
-    for (; number >= 0x80; number >>= 7)
-        *at++ = number | 0x80;
-    *at++ = number;
-    return at;
-}
-
 static void store(const LineStack *stack, const uint32_t *indices, uint32_t count, Bytes *content) {
-    uint8_t *start = ARRAY_RESERVE(*content, sizeof count + (size_t)count * (1 + MOST_NUMBER_BYTES));
+    uint8_t *start = ARRAY_RESERVE(*content, sizeof count + (size_t)count * (1 + MOST_VARINT_BYTES));
     memcpy(start, &count, sizeof count);
     uint8_t *states = start + sizeof count;
     for (size_t i = 0; i < count; i++)
@@ -69,7 +61,7 @@ static void store(const LineStack *stack, const uint32_t *indices, uint32_t coun
     uint64_t previous = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t line = line_stack_line(stack, indices[i]);
-        at = put_number(at, zigzag(line - previous));
+        at = put_varint(at, zigzag(line - previous));
         previous = line;
     }
     content->count = at - start;
@@ -96,18 +88,6 @@ void line_list_writer_free(LineListWriter *writer) {
     free(writer->indices.items);
 }
 
-static bool take_number(Cursor *content, uint64_t *number) {
-    *number = 0;
-    for (unsigned shift = 0; shift < 64 && content->left; shift += 7) {
-        uint8_t byte = *content->at++;
-        content->left--;
-        *number |= (uint64_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return true;
-    }
-    return false;
-}
-
 bool line_list_load(Cursor content, LineList *lines) {
     uint32_t count;
     const uint8_t *states = cursor_copy(&content, &count, sizeof count) ? cursor_take(&content, count) : NULL;
@@ -117,7 +97,7 @@ bool line_list_load(Cursor content, LineList *lines) {
     uint64_t line = 0;
     for (size_t i = 0; i < count; i++) {
         uint64_t change;
-        if (!take_number(&content, &change))
+        if (!take_varint(&content, &change))
             return false;
         line += unzigzag(change);
         items[i] = line;

@@ -3,13 +3,17 @@
 
 #include "base/numbers.h"
 #include "workload/checkpoints/line_list.h"
+#include "workload/checkpoints/miss_log.h"
 #include "workload/checkpoints/profiler.h"
 
 enum {
     UNIT = UNIT_INSTRUCTIONS,
     PATH_UNITS = 40,
     KEPT_UNITS = PATH_UNITS + 2,
-    MOST_LISTS = 32, /* that a checkpoint is rebuilt from */
+    MOST_LISTS = 32,           /* that a checkpoint is rebuilt from */
+    DEEP_LISTS = 16,           /* of 32 MiB each, that are stored before a checkpoint for caches beyond the stack */
+    LARGEST_CACHE = 256 << 20, /* that so many are sure to fill */
+    MISSES_IN_SECTION = 1 << 13,
 };
 
 typedef struct {
@@ -40,6 +44,9 @@ struct Thinner {
     uint32_t first_piece;
     uint32_t pieces;
     uint64_t chain_cost;
+    uint64_t listed_unit; /* when a list was last due */
+    LineMisses misses;    /* not yet stored */
+    uint64_t misses_position;
 };
 
 static bool is_picked(const Thinner *thinner, uint64_t unit) {
@@ -55,6 +62,17 @@ static Keep needs_of(const Thinner *thinner, uint64_t unit) {
     return KEEP_NOTHING;
 }
 
+static void write_list(Thinner *thinner) {
+    LineStack *stack = thinner->stack;
+    while (thinner->list.left) {
+        line_list_store_piece(&thinner->list, stack, &thinner->content);
+        section_write(thinner->lines, (SectionHeader){.type = SECTION_LINES, .sequence = thinner->pieces++},
+                      &thinner->content);
+    }
+    stack->saved_end = stack->end;
+    thinner->listed_unit = thinner->unit;
+}
+
 static void store_lines(Thinner *thinner) {
     LineStack *stack = thinner->stack;
     line_list_start(&thinner->list, stack, stack->saved_end);
@@ -64,12 +82,47 @@ static void store_lines(Thinner *thinner) {
         thinner->first_piece = thinner->pieces;
         thinner->chain_cost = 0;
     }
-    while (thinner->list.left) {
-        line_list_store_piece(&thinner->list, stack, &thinner->content);
-        section_write(thinner->lines, (SectionHeader){.type = SECTION_LINES, .sequence = thinner->pieces++},
-                      &thinner->content);
+    write_list(thinner);
+}
+
+/* Lines that no list holds are about to leave the stack. They are stored if a checkpoint is near; otherwise a gap in
+ * the numbers of the pieces says that they are lost. Either way the next checkpoint starts a new chain. */
+static void store_leaving_lines(Thinner *thinner) {
+    uint64_t last = thinner->unit + DEEP_LISTS * (thinner->unit - thinner->listed_unit);
+    uint64_t unit = thinner->unit;
+    while (unit <= last && !is_picked(thinner, unit))
+        unit++;
+    line_list_start(&thinner->list, thinner->stack, thinner->stack->saved_end);
+    if (unit > last) {
+        thinner->list.left = 0;
+        thinner->pieces++;
     }
-    stack->saved_end = stack->end;
+    thinner->chain_cost = STACK_LINES;
+    write_list(thinner);
+}
+
+/* The misses of the unit that has just ended are logged if its branches are. A section ends where a warm-up starts. */
+static void log_misses(Thinner *thinner) {
+    LineMisses *waiting = &thinner->misses;
+    const LineMisses *latest = profiler_misses(thinner->profiler);
+    if (thinner->keep == KEEP_NOTHING) {
+        waiting->count = 0;
+        thinner->misses_position = thinner->position;
+        return;
+    }
+    memcpy(ARRAY_RESERVE(*waiting, waiting->count + latest->count) + waiting->count, latest->items,
+           latest->count * sizeof *latest->items);
+    waiting->count += latest->count;
+    if (waiting->count < MISSES_IN_SECTION && !is_picked(thinner, thinner->unit + 2))
+        return;
+    miss_log_store(waiting, &thinner->content);
+    SectionHeader header = {.type = SECTION_MISSES,
+                            .flags = SECTION_OPTIONAL,
+                            .instructions = thinner->position - thinner->misses_position,
+                            .sequence = thinner->misses_position};
+    section_write(thinner->lines, header, &thinner->content);
+    waiting->count = 0;
+    thinner->misses_position = thinner->position;
 }
 
 static void begin_unit(Thinner *thinner) {
@@ -77,8 +130,11 @@ static void begin_unit(Thinner *thinner) {
     thinner->starts[unit % KEPT_UNITS] = thinner->position;
     thinner->keep = needs_of(thinner, unit);
     thinner->source = thinner->next_source;
-    if (!is_picked(thinner, unit + 1))
+    if (!is_picked(thinner, unit + 1)) {
+        if (thinner->stack->marks[REUSE_SIZES - 1] > thinner->stack->saved_end)
+            store_leaving_lines(thinner);
         return;
+    }
     store_lines(thinner);
     thinner->next_source = (CheckpointSource){
         .path_position = thinner->starts[(unit - min_u64(unit, PATH_UNITS)) % KEPT_UNITS],
@@ -107,6 +163,7 @@ static void add_to_segment(Thinner *thinner, const FeatureSums *sums) {
 static void end_unit(Thinner *thinner) {
     FeatureSums sums = profiler_end_unit(thinner->profiler);
     add_to_segment(thinner, &sums);
+    log_misses(thinner);
     if (!is_picked(thinner, thinner->unit))
         return;
     DrawnCheckpoint *candidate = ARRAY_ADD(thinner->candidates);
@@ -141,6 +198,7 @@ void thinner_free(Thinner *thinner) {
     free(thinner->candidates.items);
     free(thinner->segments.items);
     free(thinner->content.items);
+    free(thinner->misses.items);
     free(thinner);
 }
 
@@ -213,7 +271,7 @@ void thinner_finish(Thinner *thinner, CheckpointTable *table) {
         .instructions = thinner->position,
         .unit = UNIT,
         .predictor_warmup = (uint64_t)PATH_UNITS * UNIT,
-        .cache_bytes = WARM_CACHE_BYTES,
+        .cache_bytes = LARGEST_CACHE,
         .seed = thinner->strata.seed,
         .threads = thinner->threads.count,
         .processes = thinner->processes.count,

@@ -66,6 +66,8 @@ static bool take_section(Recording *recording, const Section *section, Error *er
         return !is_of_thinned || add_in_order(&recording->paths, section, error);
     case SECTION_LINES:
         return add_in_order(&recording->lines, section, error);
+    case SECTION_MISSES:
+        return add_in_order(&recording->misses, section, error);
     case SECTION_CHECKPOINTS:
     case SECTION_BLOCKS:
     case SECTION_SHAPES:
@@ -244,7 +246,8 @@ bool recording_check_others(const Recording *recording, Error *error) {
     SectionReader reader = {.descriptor = recording->descriptor};
     bool is_sound = check_checksums(&reader, false, error) && check_sections(&reader, &recording->others, error) &&
                     check_sections(&reader, &recording->paths, error) &&
-                    check_sections(&reader, &recording->lines, error);
+                    check_sections(&reader, &recording->lines, error) &&
+                    check_sections(&reader, &recording->misses, error);
     section_reader_free(&reader);
     return is_sound;
 }
@@ -281,5 +284,6 @@ void recording_free(Recording *recording) {
     free(recording->contents.items);
     free(recording->paths.items);
     free(recording->lines.items);
+    free(recording->misses.items);
     checkpoint_table_free(&recording->table);
 }

@@ -20,6 +20,7 @@ typedef struct {
     bool is_thinned;
     Sections paths; /* the samples too */
     Sections lines;
+    Sections misses;
     CheckpointTable table;
 } Recording;
 

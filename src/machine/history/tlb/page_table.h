@@ -7,12 +7,18 @@
 /* Pages lie in the first 32 GiB of physical memory and the tables after them, so that line numbers fit in 32 bits. */
 enum { PHYSICAL_BITS = 35, TABLE_SHIFT = 12, TABLE_INDEX_BITS = 9 };
 
-typedef struct {
+/* A sample's table follows that of the whole run: it gives pages the same places, and holds only those that are new to
+ * the sample. So the values of both maps have a time in their upper half, which is `now` when they were made. */
+typedef struct PageTable {
     Map frames; /* page number to frame + 1 */
     Map tables; /* level and leading bits of the page number, to table + 1 */
     Map code;   /* the frames that linear code has taken */
     unsigned page_shift;
     Setting placement;
+    const struct PageTable *run; /* or NULL */
+    uint32_t now;                /* what the run made before this is not new */
+    bool has_seen_unlisted;      /* nor is what the run's table lacks */
+    uint64_t new_pages;
 } PageTable;
 
 void page_table_init(PageTable *table, const MemoryConfig *config);

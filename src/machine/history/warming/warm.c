@@ -1,325 +1,370 @@
 #include "machine/history/warming/warm.h"
 
-#include "machine/history/tlb/page_table.h"
-#include "workload/checkpoints/line_stack.h"
+#include "machine/history/warming/prefetch_guess.h"
 
 #include <string.h>
 
-/* Rebuilds a cache whose policy is not LRU, by playing the recently used lines through it, oldest first. Such a policy
- * keeps some old lines and drops some new ones, so it has to see many more lines than the cache holds. */
-
-enum {
-    DEPTH = 8, /* in cachefuls: a checkpoint's pieces repeat many lines, and deeper changes nothing */
-    LINES_AHEAD = 16,
-};
-
-static size_t slot_count(const Cache *cache) {
-    return (size_t)cache->tags.sets * cache->tags.ways;
-}
-
-/* How many lines are worth playing: none under LRU. */
-static size_t policy_lines_wanted(const Cache *cache) {
-    return cache->policy ? DEPTH * slot_count(cache) : 0;
-}
-
-/* A list shows only a line's last use. One that was reused before then is played as a miss and a hit. */
-static CacheLine *replay_line(Cache *cache, UsedLine used, unsigned reach) {
-    CorecastAccess access = {
-        .address = (uint64_t)used.number << cache->line_shift,
-        .kind = used.state & LINE_IS_CODE ? CORECAST_FETCH : CORECAST_LOAD,
-    };
-    int32_t slot = cache_find(cache, access.address);
-    bool was_hit = slot != NO_SLOT || line_was_reused_within(used.state, reach);
-    if (slot == NO_SLOT)
-        slot = (int32_t)(cache_place(cache, &access).line - cache->lines);
-    access.hit = true;
-    if (was_hit)
-        cache_touch(cache, slot, &access);
-    return &cache->lines[slot];
-}
-
-static void have_host_fetch(const Cache *cache, UsedLine used) {
-    size_t first = (size_t)tag_array_set(&cache->tags, used.number) * cache->tags.ways;
-    __builtin_prefetch(&cache->tags.tags[first], 1);
-    __builtin_prefetch(&cache->lines[first], 1);
-}
-
-/* Replaces what the cache holds. `reach` is the cache's, as line_reach gives it. */
-static void policy_replay(Cache *cache, const UsedLines *lines, unsigned reach, bool can_be_dirty) {
-    CacheCounts counts = cache->counts;
-    memset(cache->tags.tags, TAG_EMPTY, slot_count(cache) * sizeof *cache->tags.tags);
-    for (size_t i = lines->count; i-- > 0;) {
-        if (i >= LINES_AHEAD)
-            have_host_fetch(cache, lines->items[i - LINES_AHEAD]);
-        UsedLine used = lines->items[i];
-        replay_line(cache, used, reach)->is_dirty = can_be_dirty && line_written_distance(used.state) <= reach;
-    }
-    cache->counts = counts;
-}
-
-/* A checkpoint lists only the lines that the program used, but a prefetcher has run ahead of them, often long before.
- * This guesses how far, by showing a new one each run of neighbouring lines that the last cache holds. */
-
-enum { MOST_SHOWN = 32 }; /* lines at the end of a run */
-
-/* Neighbouring lines of one page. */
-typedef struct {
-    uint64_t start;
-    uint64_t end;
-    bool is_code;
-} LineRun;
-
-typedef struct {
-    const Hierarchy *hierarchy;
-    void *prefetchers[CACHE_LEVELS]; /* each a state of its own, so that the design's learn nothing from the guess */
-    Addresses *addresses;
-} PrefetchReplay;
-
-static void show_run(const PrefetchReplay *guess, Level level, LineRun run) {
-    const Cache *cache = &guess->hierarchy->caches[level];
-    uint64_t line = UINT64_C(1) << cache->line_shift;
-    uint64_t furthest = run.end - 1;
-    CorecastAccess access = {.pc = run.start, .kind = run.is_code ? CORECAST_FETCH : CORECAST_LOAD};
-    access.address = run.end - min_u64(run.end - run.start, MOST_SHOWN * line);
-    for (; access.address < run.end; access.address += line) {
-        uint64_t asked[CORECAST_MAX_PREFETCHES];
-        size_t count = cache->prefetcher->observe(guess->prefetchers[level], &access, asked);
-        for (size_t i = 0; i < count; i++)
-            if (asked[i] > furthest && !((asked[i] ^ run.start) >> guess->hierarchy->page_shift))
-                *ARRAY_ADD(*guess->addresses) = furthest = asked[i];
-    }
-}
-
-/* Unless the line is not the first of a run, is alone, or the run leaves nothing of its page ahead. */
-static void show_run_from(const PrefetchReplay *guess, const Cache *last, uint64_t address, bool is_code) {
-    uint64_t line = UINT64_C(1) << last->line_shift;
-    uint64_t in_page = (UINT64_C(1) << guess->hierarchy->page_shift) - 1;
-    if (address >> PHYSICAL_BITS || (address & in_page && cache_find(last, address - line) != NO_SLOT))
-        return;
-    LineRun run = {address, address + line, is_code};
-    while (run.end & in_page && cache_find(last, run.end) != NO_SLOT)
-        run.end += line;
-    if (run.end == address + line || !(run.end & in_page))
-        return;
-    for (Level level = is_code ? LEVEL_L1I : LEVEL_L1D; level != LEVEL_MEMORY; level = guess->hierarchy->below[level])
-        if (guess->hierarchy->caches[level].prefetcher)
-            show_run(guess, level, run);
-}
-
-/* Appends what the hierarchy's prefetchers ask for beyond the runs. `states` has each slot's, as in a line list. */
-static void guess_prefetches(const Hierarchy *hierarchy, const Cache *last, const uint8_t *states,
-                             Addresses *addresses) {
-    PrefetchReplay guess = {hierarchy, .addresses = addresses};
-    bool has_any = false;
-    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
-        const Cache *cache = &hierarchy->caches[level];
-        guess.prefetchers[level] = cache->prefetcher ? cache->prefetcher->create(&cache->shape) : NULL;
-        has_any |= cache->prefetcher != NULL;
-    }
-    for (size_t slot = 0; has_any && slot < (size_t)last->tags.sets * last->tags.ways; slot++)
-        if (last->tags.tags[slot] != TAG_EMPTY)
-            show_run_from(&guess, last, (uint64_t)(last->tags.tags[slot] - 1) << last->line_shift,
-                          states[slot] & LINE_IS_CODE);
-    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
-        if (hierarchy->caches[level].prefetcher)
-            hierarchy->caches[level].prefetcher->destroy(guess.prefetchers[level]);
-}
-
-/* Filling the tag arrays from a checkpoint. */
-
 enum {
     LINE_BYTES = 1 << LINE_SHIFT,
-    ENTRIES_IN_LINE = LINE_BYTES / sizeof(uint64_t),
-    LINES_AT_ONCE = 128,
+    PAGE_LINES = 1 << (SMALL_PAGE_SHIFT - LINE_SHIFT),
+    LINES_AT_ONCE = 1024,
     SPARE_SHARE = 512, /* the last few sets to fill take very old lines, which are seldom used again */
+    NEAR_SIZES = 8,    /* a third level of up to so many times the second differs from plain LRU */
+    FIRST_LEVELS = 1 << LEVEL_L1I | 1 << LEVEL_L1D,
 };
+
+static const uint32_t NO_LINE = UINT32_MAX;
+
+/* Lines on their way to the caches. A line of a list may bring two of the page table with it. */
+typedef struct {
+    UsedLine items[3 * LINES_AT_ONCE];
+    size_t count;
+} Offer;
+
+typedef struct {
+    const UsedLine *items;
+    size_t count;
+} UsedSpan;
+
+/* The group of pages that was looked in last. */
+typedef struct {
+    uint64_t number;
+    size_t first_place;
+} GroupCursor;
 
 static void start_filling(ArrayFill *filling, TagArray *tags, bool exists, unsigned line_shift) {
     uint64_t slots = exists ? (uint64_t)tags->sets * tags->ways : 0;
     filling->tags = tags;
-    filling->line_shift = line_shift;
     filling->reach = line_reach(slots << line_shift);
     filling->wanted = (int64_t)(slots - slots / SPARE_SHARE);
-    ARRAY_RESERVE(filling->states, slots);
+    filling->used.count = 0;
+    filling->next_line = NO_LINE;
     memset(ARRAY_RESERVE(filling->taken, tags->sets), 0, tags->sets * sizeof *filling->taken.items);
 }
 
-void warmer_start(Warmer *warmer, AccessPass *pass) {
+__attribute__((noinline)) static GroupCursor find_group(Warmer *warmer, uint64_t number) {
+    uint64_t known = map_get(&warmer->groups, number);
+    if (known)
+        return (GroupCursor){number, known - 1};
+    size_t first = warmer->page_places.count;
+    warmer->page_places.count += GROUP_PAGES;
+    memset(ARRAY_RESERVE(warmer->page_places, first + GROUP_PAGES) + first, 0, GROUP_PAGES * sizeof(uint32_t));
+    map_put(&warmer->groups, number, first + 1);
+    return (GroupCursor){number, first};
+}
+
+__attribute__((noinline)) static uint32_t add_page(Warmer *warmer, uint64_t address, bool is_code) {
+    PageTable *table = &warmer->pass->mmu.pages;
+    uint64_t page = address >> table->page_shift;
+    bool is_new;
+    uint64_t physical = address + ((page_table_frame(table, page, is_code, &is_new) - page) << table->page_shift);
+    *ARRAY_ADD(warmer->pages) = (SeenPage){.first_line = physical >> LINE_SHIFT, .is_code = is_code};
+    return warmer->pages.count;
+}
+
+ALWAYS_INLINE SeenPage *page_of(Warmer *warmer, GroupCursor *group, uint64_t line, bool is_code) {
+    uint64_t page = line / PAGE_LINES;
+    if (UNLIKELY(page / GROUP_PAGES != group->number))
+        *group = find_group(warmer, page / GROUP_PAGES);
+    uint32_t *place = &warmer->page_places.items[group->first_place + page % GROUP_PAGES];
+    if (UNLIKELY(!*place))
+        *place = add_page(warmer, page << SMALL_PAGE_SHIFT, is_code);
+    return &warmer->pages.items[*place - 1];
+}
+
+/* A line that is replayed was in a cache beforehand only if its first use there is a hit. */
+static void note_replayed_lines(Warmer *warmer) {
+    unsigned sure_reach[CACHE_LEVELS]; /* the greatest distance that is sure to hit */
+    for (Level level = LEVEL_L2; level < LEVEL_MEMORY; level++)
+        sure_reach[level] = line_reach(cache_bytes(&warmer->pass->caches.caches[level]) / 4 * 3);
+    GroupCursor group = {.number = UINT64_MAX};
+    for (const LineMiss *miss = warmer->misses; miss < warmer->misses + warmer->miss_count; miss++) {
+        uint64_t line = miss->use >> USE_BITS;
+        SeenPage *page = page_of(warmer, &group, line, miss->use & USE_FETCH);
+        uint64_t first_use = UINT64_C(1) << line % PAGE_LINES & ~page->replayed;
+        page->replayed |= first_use;
+        for (Level level = LEVEL_L2; level < LEVEL_MEMORY; level++) {
+            uint64_t missed = miss->distance > sure_reach[level] ? first_use : 0;
+            page->missed[level - LEVEL_L2] |= missed;
+            if (UNLIKELY(warmer->caches[level].next_line == NO_LINE) && missed)
+                warmer->caches[level].next_line = page->first_line + line % PAGE_LINES;
+        }
+    }
+}
+
+void warmer_start(Warmer *warmer, AccessPass *pass, WarmingDepth depth, const LineMiss *misses, size_t miss_count) {
     Mmu *mmu = &pass->mmu;
     warmer->pass = pass;
-    warmer->last_entries = UINT64_MAX;
+    warmer->depth = depth;
+    warmer->misses = misses;
+    warmer->miss_count = miss_count;
+    map_free(&warmer->groups);
+    map_free(&warmer->entry_lines);
+    warmer->page_places.count = warmer->pages.count = 0;
+    warmer->listed_lines = 0;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
         Cache *cache = &pass->caches.caches[level];
         start_filling(&warmer->caches[level], &cache->tags, cache->lines, cache->line_shift);
-        warmer->caches[level].used.count = 0;
-        warmer->caches[level].most_used = policy_lines_wanted(cache);
+        warmer->caches[level].keeps_lines = cache->policy;
+        if (cache->policy)
+            warmer->caches[level].wanted = (int64_t)depth.lines[level];
+    }
+    const Cache *second = &pass->caches.caches[LEVEL_L2];
+    const Cache *third = &pass->caches.caches[LEVEL_L3];
+    if (third->lines && !third->policy && cache_bytes(third) <= NEAR_SIZES * cache_bytes(second)) {
+        warmer->caches[LEVEL_L3].keeps_lines = true;
+        warmer->caches[LEVEL_L3].wanted = (int64_t)((cache_bytes(third) + cache_bytes(second)) * 5 / 4 >> LINE_SHIFT);
     }
     for (Side side = 0; side < SIDE_COUNT; side++)
         start_filling(&warmer->tlbs[side], &mmu->tlbs[side].tags, !mmu->tlbs[side].is_free, LINE_SHIFT);
     start_filling(&warmer->second_level, &mmu->second_level, mmu->has_second_level, LINE_SHIFT);
+    note_replayed_lines(warmer);
 }
 
-/* Unless the set is full or has the tag already. */
-ALWAYS_INLINE void fill(ArrayFill *filling, uint32_t index, uint32_t tag, unsigned state) {
+/* Gives the slot, unless the set is full or has the tag already. */
+static int32_t fill(ArrayFill *filling, uint32_t index, uint32_t tag) {
     TagArray *tags = filling->tags;
     uint32_t set = tag_array_set(tags, index);
     uint16_t *taken = &filling->taken.items[set];
-    if (*taken == tags->ways || tag_array_find(tags, set, tag) != NO_SLOT)
-        return;
+    if (filling->wanted <= 0 || *taken == tags->ways || tag_array_find(tags, set, tag) != NO_SLOT)
+        return NO_SLOT;
     uint32_t slot = (set + 1) * tags->ways - ++*taken;
     tags->tags[slot] = tag;
-    filling->states.items[slot] = state;
     filling->wanted--;
+    return (int32_t)slot;
+}
+
+static bool can_be_dirty(const Cache *cache, Level level) {
+    return level != LEVEL_L1I && !cache->is_write_through;
+}
+
+/* Lines of the lists' own length all differ, so no set need be searched. */
+static void fill_cache(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
+    const TagArray tags = cache->tags;
+    uint16_t *taken = filling->taken.items;
+    int dirty_reach = can_be_dirty(cache, level) ? (int)filling->reach : -1;
+    int64_t wanted = filling->wanted;
+    for (const UsedLine *used = lines.items; used < lines.items + lines.count; used++) {
+        uint32_t set = tag_array_set(&tags, used->number);
+        if (used->not_for >> level & 1 || taken[set] == tags.ways)
+            continue;
+        uint32_t slot = (set + 1) * tags.ways - ++taken[set];
+        tags.tags[slot] = used->number + 1;
+        cache->lines[slot].is_dirty = (int)line_written_distance(used->state) <= dirty_reach;
+        wanted--;
+    }
+    filling->wanted = wanted;
 }
 
 /* A cache with shorter lines takes all the parts. */
-ALWAYS_INLINE void offer_to_cache(ArrayFill *filling, uint64_t physical, unsigned state) {
-    uint64_t first = physical >> filling->line_shift;
-    uint64_t last = (physical + LINE_BYTES - 1) >> filling->line_shift;
-    for (uint64_t line = first; filling->wanted > 0 && line <= last; line++)
-        fill(filling, line, line + 1, state);
-    for (uint64_t line = first; filling->used.count < filling->most_used && line <= last; line++)
-        *ARRAY_ADD(filling->used) = (UsedLine){line, state};
+static void fill_cache_of_other_lines(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
+    for (const UsedLine *used = lines.items; used < lines.items + lines.count; used++) {
+        uint64_t address = (uint64_t)used->number << LINE_SHIFT;
+        uint64_t last = (address + LINE_BYTES - 1) >> cache->line_shift;
+        for (uint64_t line = address >> cache->line_shift; !(used->not_for >> level & 1) && line <= last; line++) {
+            int32_t slot = fill(filling, line, line + 1);
+            if (slot != NO_SLOT)
+                cache->lines[slot].is_dirty =
+                    can_be_dirty(cache, level) && line_written_distance(used->state) <= filling->reach;
+        }
+    }
 }
 
-ALWAYS_INLINE void offer_to_lower_caches(Warmer *warmer, uint64_t physical, unsigned state) {
-    offer_to_cache(&warmer->caches[LEVEL_L2], physical, state);
-    offer_to_cache(&warmer->caches[LEVEL_L3], physical, state);
+static void fill_any_cache(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
+    (cache->line_shift == LINE_SHIFT ? fill_cache : fill_cache_of_other_lines)(filling, cache, level, lines);
+}
+
+static void keep_lines(ArrayFill *filling, Level level, const Offer *offer) {
+    UsedLine *kept = ARRAY_RESERVE(filling->used, filling->used.count + offer->count);
+    for (const UsedLine *used = offer->items; used < offer->items + offer->count && filling->wanted > 0; used++) {
+        if (level < LEVEL_L2 && used->not_for >> level & 1)
+            continue;
+        kept[filling->used.count++] = *used;
+        filling->wanted--;
+    }
+}
+
+static void offer_to_caches(Warmer *warmer, Offer *offer) {
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
+        ArrayFill *filling = &warmer->caches[level];
+        Cache *cache = &warmer->pass->caches.caches[level];
+        if (filling->wanted <= 0)
+            continue;
+        if (filling->keeps_lines)
+            keep_lines(filling, level, offer);
+        else
+            fill_any_cache(filling, cache, level, (UsedSpan){offer->items, offer->count});
+    }
+    offer->count = 0;
 }
 
 static const ArrayFill *last_tlb(const Warmer *warmer, Side side) {
     return warmer->pass->mmu.has_second_level ? &warmer->second_level : &warmer->tlbs[side];
 }
 
-static void offer_entries(Warmer *warmer, uint64_t page, uint32_t frame) {
-    Mmu *mmu = &warmer->pass->mmu;
-    if (mmu->has_extra_step)
-        offer_to_lower_caches(warmer, page_table_extra_entry(frame, page) & -LINE_BYTES, LINE_NEW);
-    if (page / ENTRIES_IN_LINE == warmer->last_entries)
+static void offer_entry(Warmer *warmer, uint64_t address, Offer *offer) {
+    if (map_get(&warmer->entry_lines, address >> LINE_SHIFT))
         return;
-    warmer->last_entries = page / ENTRIES_IN_LINE;
-    bool is_new;
-    uint32_t node = page_table_node(&mmu->pages, page, 0, &is_new);
-    offer_to_lower_caches(warmer, page_table_entry(node, page, 0) & -LINE_BYTES, LINE_NEW);
+    map_put(&warmer->entry_lines, address >> LINE_SHIFT, true);
+    offer->items[offer->count++] = (UsedLine){address >> LINE_SHIFT, LINE_NEW, .not_for = FIRST_LEVELS};
 }
 
 /* A page's entry is taken to have been read with the line, unless the page is sure to have been in the last TLB: it
- * is there now, and fewer lines came between the line's uses than that has entries. */
-static void offer_page(Warmer *warmer, Side side, uint64_t page, uint32_t frame, unsigned state) {
-    if (warmer->pass->mmu.tlbs[side].is_free)
-        return;
-    if (warmer->tlbs[side].wanted > 0)
-        fill(&warmer->tlbs[side], page, frame + 1, state);
-    if (warmer->second_level.wanted > 0)
-        fill(&warmer->second_level, page, frame + 1, state);
+ * is there now, and fewer lines came between the line's uses than that has entries. Gives false in that case. */
+__attribute__((noinline)) static bool offer_page(Warmer *warmer, uint64_t line, uint32_t physical, unsigned state,
+                                                 Offer *offer) {
+    Mmu *mmu = &warmer->pass->mmu;
+    Side side = state & LINE_IS_CODE ? SIDE_FETCH : SIDE_DATA;
+    if (mmu->tlbs[side].is_free)
+        return true;
+    uint64_t page = line >> (mmu->pages.page_shift - LINE_SHIFT);
+    uint32_t frame = physical >> (mmu->pages.page_shift - LINE_SHIFT);
+    fill(&warmer->tlbs[side], page, frame + 1);
+    fill(&warmer->second_level, page, frame + 1);
     const ArrayFill *last = last_tlb(warmer, side);
-    if (last->wanted <= 0 || !line_was_reused_within(state, last->reach))
-        offer_entries(warmer, page, frame);
+    if (last->wanted > 0 && line_was_reused_within(state, last->reach))
+        return false;
+    if (mmu->has_extra_step)
+        offer_entry(warmer, page_table_extra_entry(frame, page), offer);
+    bool is_new;
+    offer_entry(warmer, page_table_entry(page_table_node(&mmu->pages, page, 0, &is_new), page, 0), offer);
+    return true;
+}
+
+/* A first level is left to the replay. */
+static unsigned levels_that_lacked(const SeenPage *page, uint64_t bit) {
+    return FIRST_LEVELS | !!(page->missed[0] & bit) << LEVEL_L2 | !!(page->missed[1] & bit) << LEVEL_L3;
+}
+
+/* Translates the lines, last first, and leaves out those that a later piece has listed. */
+static void make_offer(Warmer *warmer, const uint64_t *lines, const uint8_t *states, size_t count, Offer *offer) {
+    GroupCursor group = {.number = UINT64_MAX};
+    size_t listed = 0;
+    for (size_t i = count; i-- > 0;) {
+        bool is_code = states[i] & LINE_IS_CODE;
+        SeenPage *page = page_of(warmer, &group, lines[i], is_code);
+        uint64_t bit = UINT64_C(1) << lines[i] % PAGE_LINES;
+        UsedLine used = {page->first_line + lines[i] % PAGE_LINES, states[i],
+                         .not_for = 1 << (is_code ? LEVEL_L1D : LEVEL_L1I)};
+        bool *is_in_tlb = &page->is_in_tlb[is_code ? SIDE_FETCH : SIDE_DATA];
+        if (UNLIKELY(!*is_in_tlb))
+            *is_in_tlb = offer_page(warmer, lines[i], used.number, used.state, offer);
+        bool is_first = !(page->listed & bit);
+        page->listed |= bit;
+        if (UNLIKELY(page->replayed & bit))
+            used.not_for = levels_that_lacked(page, bit);
+        offer->items[offer->count] = used;
+        offer->count += is_first;
+        listed += is_first;
+    }
+    warmer->listed_lines += listed;
 }
 
 /* Code may be too small ever to fill its cache and TLB, so those take only what comes while others have room. */
 static bool has_room(const Warmer *warmer) {
     for (Level level = LEVEL_L1D; level < LEVEL_MEMORY; level++)
-        if (warmer->caches[level].wanted > 0 || warmer->caches[level].used.count < warmer->caches[level].most_used)
+        if (warmer->caches[level].wanted > 0)
             return true;
     return !warmer->pass->mmu.tlbs[SIDE_DATA].is_free && last_tlb(warmer, SIDE_DATA)->wanted > 0;
 }
 
-static Side side_of(unsigned state) {
-    return state & LINE_IS_CODE ? SIDE_FETCH : SIDE_DATA;
-}
-
-/* Offers the lines' pages, gives their physical addresses, and has the host fetch their sets of the last cache. */
-static void translate(Warmer *warmer, const uint64_t *lines, const uint8_t *states, size_t count, uint64_t *physical) {
-    PageTable *pages = &warmer->pass->mmu.pages;
-    const ArrayFill *last = &warmer->caches[warmer->pass->caches.caches[LEVEL_L3].lines ? LEVEL_L3 : LEVEL_L2];
-    uint64_t last_page = UINT64_MAX;
-    uint32_t frame = 0;
-    for (size_t i = count; i-- > 0;) {
-        uint64_t address = lines[i] << LINE_SHIFT;
-        uint64_t page = address >> pages->page_shift;
-        if (page != last_page || side_of(states[i]) != side_of(states[i + 1])) {
-            bool is_new;
-            frame = page_table_frame(pages, page, side_of(states[i]) == SIDE_FETCH, &is_new);
-            last_page = page;
-            offer_page(warmer, side_of(states[i]), page, frame, states[i]);
-        }
-        physical[i] = address + ((frame - page) << pages->page_shift);
-        if (last->wanted > 0)
-            __builtin_prefetch(last->tags->tags + (size_t)tag_array_set(last->tags, physical[i] >> last->line_shift) *
-                                                      last->tags->ways,
-                               1);
-    }
-}
-
 bool warmer_add(Warmer *warmer, const LineList *lines) {
-    for (size_t end = lines->numbers.count; end > 0;) {
+    Offer offer;
+    offer.count = 0;
+    for (size_t end = lines->numbers.count; end > 0 && has_room(warmer);) {
         size_t count = min_u64(end, LINES_AT_ONCE);
         end -= count;
-        const uint8_t *states = lines->states + end;
-        uint64_t physical[LINES_AT_ONCE];
-        translate(warmer, lines->numbers.items + end, states, count, physical);
-        for (size_t i = count; i-- > 0;) {
-            offer_to_cache(&warmer->caches[side_of(states[i])], physical[i], states[i]);
-            offer_to_lower_caches(warmer, physical[i], states[i]);
-        }
+        make_offer(warmer, lines->numbers.items + end, lines->states + end, count, &offer);
+        offer_to_caches(warmer, &offer);
     }
     return has_room(warmer);
 }
 
-static void set_ages(const ArrayFill *filling) {
-    TagArray *tags = filling->tags;
-    for (uint32_t set = 0; set < tags->sets; set++)
-        for (uint32_t way = tags->ways - filling->taken.items[set]; way < tags->ways; way++)
-            tags->last_use[set * tags->ways + way] = way + 1;
-    tags->uses = tags->ways;
-}
-
-static void finish_cache(Cache *cache, Level level, const ArrayFill *filling) {
-    const uint32_t ways = cache->tags.ways;
-    bool can_be_dirty = level != LEVEL_L1I && !cache->is_write_through;
-    if (cache->policy) {
-        policy_replay(cache, &filling->used, filling->reach, can_be_dirty);
-        return;
-    }
-    set_ages(filling);
-    for (uint32_t set = 0; set < cache->tags.sets; set++) {
-        for (uint32_t slot = (set + 1) * ways - filling->taken.items[set]; slot < (set + 1) * ways; slot++) {
-            unsigned state = filling->states.items[slot];
-            cache->lines[slot].fill = cache->fills - FILL_WINDOW;
-            cache->lines[slot].is_dirty = can_be_dirty && line_written_distance(state) <= filling->reach;
-        }
-    }
-}
-
 /* They take only the room that is left, as the oldest lines. */
 static void add_prefetched_lines(Warmer *warmer) {
-    const Hierarchy *hierarchy = &warmer->pass->caches;
-    Level last = LEVEL_L1D;
-    while (hierarchy->below[last] != LEVEL_MEMORY)
-        last = hierarchy->below[last];
-    if (last == LEVEL_L1D || warmer->caches[last].wanted <= 0)
+    if (warmer->caches[LEVEL_L2].wanted <= 0 && warmer->caches[LEVEL_L3].wanted <= 0)
         return;
-    warmer->prefetched.count = 0;
-    guess_prefetches(hierarchy, &hierarchy->caches[last], warmer->caches[last].states.items, &warmer->prefetched);
-    for (size_t i = 0; i < warmer->prefetched.count; i++)
-        offer_to_lower_caches(warmer, warmer->prefetched.items[i] & -LINE_BYTES, LINE_NEW);
+    PrefetchGuess guesses[SIDE_COUNT];
+    bool has_any = false;
+    for (Side side = 0; side < SIDE_COUNT; side++)
+        has_any |= prefetch_guess_make(&guesses[side], &warmer->pass->caches, side);
+    Offer offer;
+    offer.count = 0;
+    for (size_t i = 0; has_any && i < warmer->pages.count; i++) {
+        const SeenPage *page = &warmer->pages.items[i];
+        uint64_t lines = prefetch_guess_lines(&guesses[page->is_code ? SIDE_FETCH : SIDE_DATA], page->listed);
+        for (; lines; lines &= lines - 1)
+            offer.items[offer.count++] =
+                (UsedLine){page->first_line + __builtin_ctzll(lines), LINE_NEW, .not_for = FIRST_LEVELS};
+        if (offer.count >= LINES_AT_ONCE)
+            offer_to_caches(warmer, &offer);
+    }
+    offer_to_caches(warmer, &offer);
+}
+
+static void fill_third_level(Warmer *warmer) {
+    ArrayFill *filling = &warmer->caches[LEVEL_L3];
+    Cache *second = &warmer->pass->caches.caches[LEVEL_L2];
+    Cache *third = &warmer->pass->caches.caches[LEVEL_L3];
+    third_level_order(&warmer->third_level, &filling->used, second, warmer->depth.reuses);
+    filling->wanted = INT64_MAX;
+    filling->reach = line_reach(cache_bytes(second) + cache_bytes(third));
+    fill_any_cache(filling, third, LEVEL_L3, (UsedSpan){warmer->third_level.lines.items, filling->used.count});
+}
+
+static void replay_policies(const Warmer *warmer) {
+    Hierarchy *hierarchy = &warmer->pass->caches;
+    uint64_t bytes_above = 0;
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
+        Cache *cache = &hierarchy->caches[level];
+        size_t depth = warmer->depth.lines[level];
+        PolicyPast past = {
+            .start = depth - min_u64(warmer->miss_count, depth),
+            .next_line = warmer->caches[level].next_line,
+            .phase = warmer->depth.phase,
+            .bytes_above = level < LEVEL_L2 ? 0 : bytes_above,
+            .level = level,
+            .can_be_dirty = can_be_dirty(cache, level),
+            .makes_guesses = warmer->depth.guesses_repeats,
+        };
+        if (cache->policy)
+            policy_replay(cache, &warmer->caches[level].used, past);
+        if (cache->lines)
+            bytes_above = cache_bytes(cache);
+    }
+}
+
+void warmer_replay(Warmer *warmer, AccessPass *pass, const LineMiss *misses, size_t count) {
+    static const CorecastAccessKind KINDS[] = {
+        [USE_LOAD] = CORECAST_LOAD, [USE_STORE] = CORECAST_STORE, [USE_FETCH] = CORECAST_FETCH};
+    for (const LineMiss *miss = misses; miss < misses + count; miss++) {
+        uint64_t address = (uint64_t)miss->use >> USE_BITS << LINE_SHIFT;
+        bool is_fetch = miss->use & USE_FETCH;
+        Cause cause = {&warmer->events, is_fetch ? address : miss->pc, .side = is_fetch ? SIDE_FETCH : SIDE_DATA};
+        warmer->events.count = 0;
+        uint64_t physical = mmu_translate(&pass->mmu, &cause, address).address;
+        unsigned bytes = min_u64(1U << pass->caches.caches[cause.side].line_shift, LINE_BYTES);
+        for (unsigned part = 0; part < LINE_BYTES; part += bytes)
+            hierarchy_access(&pass->caches, &cause, KINDS[miss->use % (1 << USE_BITS)], physical + part, bytes);
+    }
+    /* So that everything was filled long ago. */
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
+        pass->caches.caches[level].fills += FILL_WINDOW;
+    for (Side side = 0; side < SIDE_COUNT; side++)
+        pass->mmu.tlbs[side].fills += FILL_WINDOW;
 }
 
 void warmer_finish(Warmer *warmer) {
-    add_prefetched_lines(warmer);
-    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
-        finish_cache(&warmer->pass->caches.caches[level], level, &warmer->caches[level]);
-    for (Side side = 0; side < SIDE_COUNT; side++) {
-        set_ages(&warmer->tlbs[side]);
-        warmer->pass->mmu.tlbs[side].fills = FILL_WINDOW; /* so every entry was filled long ago */
-    }
-    set_ages(&warmer->second_level);
+    if (warmer->depth.guesses_prefetches)
+        add_prefetched_lines(warmer);
+    if (warmer->caches[LEVEL_L3].keeps_lines && !warmer->pass->caches.caches[LEVEL_L3].policy)
+        fill_third_level(warmer);
+    replay_policies(warmer);
+    warmer_replay(warmer, warmer->pass, warmer->misses, warmer->miss_count);
 }
 
 static void free_filling(ArrayFill *filling) {
     free(filling->taken.items);
-    free(filling->states.items);
     free(filling->used.items);
 }
 
@@ -329,5 +374,10 @@ void warmer_free(Warmer *warmer) {
     for (Side side = 0; side < SIDE_COUNT; side++)
         free_filling(&warmer->tlbs[side]);
     free_filling(&warmer->second_level);
-    free(warmer->prefetched.items);
+    map_free(&warmer->groups);
+    map_free(&warmer->entry_lines);
+    free(warmer->page_places.items);
+    free(warmer->pages.items);
+    third_level_order_free(&warmer->third_level);
+    free(warmer->events.items);
 }

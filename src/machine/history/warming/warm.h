@@ -1,50 +1,65 @@
-/* Rebuilds the caches and TLBs of a new history from a checkpoint's recently used lines (LiveCache).
+/* Rebuilds the caches and TLBs of a new history from a checkpoint.
  *
- * Lines come most recent first, and go straight into the tag arrays while their sets have room. That leaves what LRU
- * would hold, costs nothing for evictions, and can stop once the arrays are full. A cache with another policy is
- * then played the lines. */
+ * Recently used lines come most recent first, and go straight into the tag arrays while their sets have room
+ * (LiveCache). That leaves what LRU would hold, costs nothing for evictions, and can stop once the arrays are full. A
+ * cache with another policy is played the lines instead. Both leave out the latest misses, which are then replayed
+ * through the whole hierarchy, so that policies and prefetchers end by seeing what they really saw. */
 #pragma once
 
 #include "machine/history/access_pass.h"
-#include "machine/history/cache/cache.h"
-#include "machine/history/cache/hierarchy.h"
+#include "machine/history/warming/depth.h"
+#include "machine/history/warming/policy_replay.h"
+#include "machine/history/warming/third_level.h"
 #include "workload/checkpoints/line_list.h"
+#include "workload/checkpoints/miss_log.h"
 
-typedef struct {
-    uint32_t number; /* physical, in the cache's own lines */
-    uint8_t state;   /* as in a line list */
-} UsedLine;
-
-/* The most recent first. */
-typedef ARRAY(UsedLine) UsedLines;
-
-typedef ARRAY(uint64_t) Addresses;
-
-/* One tag array that is being filled. Sets fill from their last way down, so the ways are in order of age, and a policy
- * that cannot choose takes the oldest. */
+/* One tag array that is being filled. Sets fill from their last way down, and every entry keeps a last use of 0. Of
+ * equals the first way is evicted, so the ways are in order of age. */
 typedef struct {
     TagArray *tags;
     ARRAY(uint16_t) taken; /* ways, by set */
-    Bytes states;          /* by slot */
-    unsigned line_shift;   /* a TLB is sure to cover only one line with an entry */
-    unsigned reach;        /* as line_reach gives it */
+    unsigned reach;        /* as line_reach gives it; a TLB is sure to cover only one line with an entry */
     int64_t wanted;        /* lines more, before it counts as full */
-    UsedLines used;        /* for a policy other than LRU to choose from */
-    size_t most_used;
+    UsedLines used;        /* kept until the end, where the order of last use is not enough */
+    bool keeps_lines;
+    uint32_t next_line; /* as in a PolicyPast */
 } ArrayFill;
+
+/* What has been seen of 4 KiB. Each mask has a bit for each line. */
+typedef struct {
+    uint64_t listed;
+    uint64_t replayed;
+    uint64_t missed[2];  /* by the second and third levels, when first replayed */
+    uint32_t first_line; /* physical */
+    bool is_code;
+    bool is_in_tlb[SIDE_COUNT]; /* it has been offered there, and its entry of the page table to the caches */
+} SeenPage;
+
+enum { GROUP_PAGES = 64 };
 
 /* Starts zeroed, and keeps its memory from one rebuilding to the next. */
 typedef struct {
     AccessPass *pass;
+    WarmingDepth depth;
+    const LineMiss *misses;
+    size_t miss_count;
     ArrayFill caches[CACHE_LEVELS];
     ArrayFill tlbs[SIDE_COUNT];
     ArrayFill second_level;
-    uint64_t last_entries; /* which line of page-table entries was offered last */
-    Addresses prefetched;
+    Map groups;                  /* from the number of a group of pages to 1 more than its first place */
+    ARRAY(uint32_t) page_places; /* 1 more than each page's index, or 0 */
+    ARRAY(SeenPage) pages;
+    Map entry_lines;     /* the lines of the page table that have been offered */
+    size_t listed_lines; /* distinct ones */
+    ThirdLevelOrder third_level;
+    EventList events;
 } Warmer;
 
-void warmer_start(Warmer *warmer, AccessPass *pass);
+/* The misses are the last before the checkpoint, oldest first, and are borrowed until the end. */
+void warmer_start(Warmer *warmer, AccessPass *pass, WarmingDepth depth, const LineMiss *misses, size_t miss_count);
 /* Takes lines older than those so far. Gives whether still older ones would matter. */
 bool warmer_add(Warmer *warmer, const LineList *lines);
 void warmer_finish(Warmer *warmer);
+/* In place of all that, for misses that go back to the start of the run. */
+void warmer_replay(Warmer *warmer, AccessPass *pass, const LineMiss *misses, size_t count);
 void warmer_free(Warmer *warmer);

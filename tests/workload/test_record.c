@@ -2,9 +2,10 @@
 #include "support.h"
 #include "workload_support.h"
 
+#include "base/hash.h"
 #include "base/map.h"
 #include "base/numbers.h"
-#include "workload/checkpoints/checkpoints.h"
+#include "workload/checkpoints/checkpoint_reader.h"
 #include "workload/record/record.h"
 
 #include <math.h>
@@ -199,6 +200,22 @@ static void assert_same_features(const Segment *segment, const Segment *expected
     }
 }
 
+/* Of the first use of each line of data, and the instruction that made it, up to the last checkpoint. */
+static uint64_t hash_first_uses(const Checkpoints *checkpoints) {
+    const CheckpointTable *table = checkpoints_table(checkpoints);
+    CheckpointReader *reader = checkpoint_reader_open(checkpoints);
+    uint64_t position = table->sources[table->summary.checkpoints - 1].warm_position;
+    Error error;
+    const LineMisses *misses = checkpoint_reader_misses(reader, &position, SIZE_MAX, &error);
+    assert_true(misses && misses->count > 1000);
+    uint64_t hash = 0;
+    for (const LineMiss *miss = misses->items; miss < misses->items + misses->count; miss++)
+        if (miss->distance == LINE_FAR && !(miss->use & USE_FETCH))
+            hash = hash_mix(hash_mix(hash + miss->use) + miss->pc);
+    checkpoint_reader_close(reader);
+    return hash;
+}
+
 /* Nothing is skimmed while the run may still be kept whole. */
 TEST(skimmed_units_have_the_features_of_those_reported_in_full) {
     for (size_t i = 0; i < COUNT_OF(ARCHITECTURES); i++) {
@@ -210,6 +227,7 @@ TEST(skimmed_units_have_the_features_of_those_reported_in_full) {
         assert_true(list->segment_count > 15);
         for (size_t segment = 0; segment < list->segment_count; segment++)
             assert_same_features(&list->segments[segment], &checkpoints_list(full)->segments[segment]);
+        assert_int_equal(hash_first_uses(skimmed), hash_first_uses(full));
         checkpoints_close(skimmed);
         checkpoints_close(full);
         free(program);

@@ -70,6 +70,9 @@ static bool warm(BranchWarming *warming, BranchUnit *unit, const BranchConfig *c
                  Error *error) {
     uint64_t own = warmup.instructions == WARMUP_BY_SIZE ? warmup_by_size(config) : warmup.instructions;
     uint64_t shared = warmup.primer == WARMUP_BY_SIZE ? primer_by_size(warming, own) : warmup.primer;
+    /* Early in a run, much of what a primer holds has yet to happen, and all that has happened is little enough. */
+    if (shared && warmup.primer == WARMUP_BY_SIZE && warmup.start < PRIMER)
+        return warm_branches(unit, warming->source, PRIMER, warmup.start, error);
     bool is_primed = shared && warmup.start >= shared;
     if (is_primed && !prime(warming->primers, unit, config, shared, warmup.is_halved, warming->source, error))
         return false;

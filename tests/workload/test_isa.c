@@ -43,7 +43,6 @@ static bool check_instruction(Isa isa, Cracking cracking, const uint8_t *bytes, 
     if (decoded.uops[0].flags & UOP_UNKNOWN) {
         assert_int_equal(decoded.count, 1);
         assert_int_equal(decoded.uops[0].op, OP_ALU);
-        assert_int_equal(decoded.access_source, ACCESS_RECORDED);
         return false;
     }
     assert_in_range(decoded.uops[0].length, 1, length);
@@ -84,10 +83,10 @@ static DecodedInstruction decode_arm(uint32_t word) {
     return decoded;
 }
 
-TEST(only_dc_zva_hides_its_address) {
-    assert_int_equal(decode_arm(0xd50b7423).access_source, ACCESS_ZERO_LINE); /* dc zva, x3 */
-    assert_int_equal(decode_arm(0xd50b7b23).access_source, ACCESS_RECORDED);  /* dc cvau, x3 */
-    assert_int_equal(decode_arm(0xf9000020).access_source, ACCESS_RECORDED);  /* str x0, [x1] */
+TEST(only_dc_zva_stores_a_line) {
+    Uop zeroing = decode_arm(0xd50b7423).uops[0]; /* dc zva, x3 */
+    assert_true(zeroing.op == OP_STORE && zeroing.size == 64);
+    assert_int_equal(decode_arm(0xd50b7b23).uops[0].op, OP_ALU); /* dc cvau, x3 */
 }
 
 TEST(results_take_physical_registers_and_flags_do_not) {
@@ -107,7 +106,7 @@ TEST(an_unknown_instruction_set_knows_nothing) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_bytes_give_well_formed_uops),
-        cmocka_unit_test(only_dc_zva_hides_its_address),
+        cmocka_unit_test(only_dc_zva_stores_a_line),
         cmocka_unit_test(results_take_physical_registers_and_flags_do_not),
         cmocka_unit_test(an_unknown_instruction_set_knows_nothing),
     };

@@ -41,7 +41,6 @@ static void count_physical_registers(Uop *uop) {
 void isa_decode(Isa isa, Cracking cracking, uint64_t pc, const uint8_t *bytes, size_t length,
                 DecodedInstruction *decoded) {
     decoded->count = 0;
-    decoded->access_source = ACCESS_RECORDED;
     size_t used = decode(isa, cracking, bytes, length, decoded);
     if (UNLIKELY(used == 0)) {
         decoded->count = 0;

@@ -17,17 +17,11 @@ typedef enum {
 
 enum { MAX_INSTRUCTION_UOPS = 16 };
 
-typedef enum {
-    ACCESS_RECORDED,  /* the emulator reports the addresses */
-    ACCESS_ZERO_LINE, /* Arm's DC ZVA: a store of one whole block, whose address the emulator hides */
-} AccessSource;
-
 /* µops are in program order, a branch last. Their pc, length and flags are set, and their address is zero. Where an
  * instruction has several loads, or several stores, they are in order of rising address. */
 typedef struct {
     Uop uops[MAX_INSTRUCTION_UOPS];
     size_t count; /* at least 1 */
-    AccessSource access_source;
 } DecodedInstruction;
 
 /* "x86-64", "aarch64", "riscv64" or "unknown". */

@@ -206,7 +206,6 @@ size_t champsim_uops(const TraceLayout *layout, const uint8_t *record, uint64_t 
 
 void champsim_decode(const TraceInstruction *instruction, Cracking cracking, uint64_t pc, DecodedInstruction *decoded) {
     decoded->count = crack(instruction, pc, (uint64_t[MAX_RECORD_ACCESSES]){0}, 0, decoded->uops);
-    decoded->access_source = ACCESS_RECORDED;
     if (cracking == CRACKING_CHAMPSIM)
         champsim_rename_all(decoded->uops, decoded->count);
 }

@@ -78,7 +78,6 @@ static void write_system_register(const ArmInstruction *in, unsigned name) {
     bool is_cache_maintenance = bits(in->word, 20, 19) == 1 && bits(in->word, 15, 12) == 7;
     if (name == SYSTEM_DC_ZVA || name == SYSTEM_DC_GZVA) {
         emit_store(in->out, ZEROED_BLOCK, FROM(value));
-        in->out->access_source = ACCESS_ZERO_LINE;
     } else if (name == SYSTEM_NZCV || is_cache_maintenance) {
         emit(in->out, OP_ALU, TO(reg_if(name == SYSTEM_NZCV, ARM_NZCV)), FROM(value));
     } else {

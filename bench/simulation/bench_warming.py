@@ -10,12 +10,12 @@ from statistics import geometric_mean
 
 from bench.simulation.long_programs import record
 from bench.support.baseline import baseline_corecast
-from bench.support.measuring import CORECAST, Figure, chosen, cpu_seconds
+from bench.support.measuring import CORECAST, Figure, Words, chosen, cpu_seconds
 
 CORES = ["golden-cove", "neoverse-v2"]
 SEEDS = int(os.environ.get("WARMING_SEEDS", 1))
 # In order, on one cache folder. The last release takes as long after a change as before it.
-STEPS = {
+STEPS: dict[str, tuple[list[str], float]] = {
     "with nothing cached": ([], 4),
     "after a change to the core": (["--set", "core.rob=256"], 30),
     "after a change to a cache": (["--set", "l2.size=1MiB"], 8),
@@ -33,7 +33,8 @@ def recording_by(program: Path, name: str) -> Path:
 
 def live_seconds(program: Path, name: str, core: str, seed: int, *options: str) -> float:
     recording = recording_by(program, name)
-    return cpu_seconds([program, "live", recording, "--core", core, "--seed", str(seed), "--threads", "1", *options], 1)
+    command: Words = [program, "live", recording, "--core", core, "--seed", str(seed), "--threads", "1", *options]
+    return cpu_seconds(command, repeats=1)
 
 
 def measure_pair(name: str, core: str, scratch: Path) -> dict[str, float]:

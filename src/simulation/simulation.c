@@ -17,8 +17,9 @@ struct Simulation {
     SimulationSettings settings;
     Checkpoints *checkpoints; /* this and the next are NULL unless checkpoints are used */
     Survey *survey;
-    uint64_t smarts_period; /* 0 until fixed */
-    bool is_shared;         /* by threads, which have one each */
+    bool is_sampled_for_speed; /* and neither because it was asked for, nor because it is thinned */
+    uint64_t smarts_period;    /* 0 until fixed */
+    bool is_shared;            /* by threads, which have one each */
 };
 
 bool settings_for_watching(SimulationSettings *settings) {
@@ -57,6 +58,7 @@ Simulation *simulation_open_mix(const Workload *const *workloads, size_t count, 
     bool is_chosen = choose_sampling(workload, own, &simulation->checkpoints, error);
     if (is_chosen && !simulation->checkpoints)
         return simulation;
+    simulation->is_sampled_for_speed = settings->sampling == SAMPLING_AUTO && !workload_info(workload)->checkpoints;
     simulation->survey = is_chosen ? survey_open(simulation->checkpoints, own, error) : NULL;
     if (simulation->survey)
         return simulation;
@@ -157,6 +159,36 @@ static bool prepare_design(const Simulation *simulation, Config *design, Error *
                                                     mix_needs_chip(simulation->mix, design, settings->window), error));
 }
 
+typedef struct {
+    const Simulation *simulation;
+    Observer observer;
+    bool is_given_up;
+} SamplingTrial;
+
+static bool report_trial(void *context, const Answer *answer) {
+    SamplingTrial *trial = context;
+    if (!trial->observer.report(trial->observer.context, answer))
+        return false;
+    trial->is_given_up = sampling_does_not_pay(trial->simulation->checkpoints, &trial->simulation->settings, answer);
+    return !trial->is_given_up;
+}
+
+static bool run_sampled_if_it_pays(const Simulation *simulation, const Config *designs, size_t count, Question question,
+                                   Answer *answer, Error *error) {
+    SamplingTrial trial = {simulation, .observer = question.observer};
+    if (!survey_run(simulation->survey, designs, count, question.is_watched, (Observer){report_trial, &trial}, answer,
+                    error))
+        return false;
+    if (!trial.is_given_up && !sampling_does_not_pay(simulation->checkpoints, &simulation->settings, answer))
+        return true;
+    warning(
+        "%s: samples do not reach ±%g%% soon enough, so it is simulated whole after all; --sampling live prevents that",
+        workload_info(simulation->workload)->path, 100 * simulation->settings.error);
+    answer_free(answer);
+    *answer = answer_unknown(STAGE_SIMULATING);
+    return run_whole(simulation, designs, count, question, answer, error);
+}
+
 bool simulation_run(Simulation *simulation, Question question, Answer *answer, Error *error) {
     *answer = answer_unknown(STAGE_SIMULATING);
     size_t count = question.against ? 2 : 1;
@@ -168,6 +200,8 @@ bool simulation_run(Simulation *simulation, Question question, Answer *answer, E
         warn_of_whole(simulation);
         return run_whole(simulation, resolved, count, question, answer, error);
     }
+    if (simulation->is_sampled_for_speed && question.may_end_whole)
+        return run_sampled_if_it_pays(simulation, resolved, count, question, answer, error);
     if (simulation->survey)
         return survey_run(simulation->survey, resolved, count, question.is_watched, question.observer, answer, error);
     uint64_t period = simulation->smarts_period;

@@ -27,6 +27,7 @@ typedef struct {
     const Config *against; /* NULL, or a design to compare with; not for SMARTS on a whole recording */
     bool is_watched;       /* someone is waiting for the first estimate */
     Observer observer;
+    bool may_end_whole; /* if sampling was chosen only to save time, and turns out not to pay */
 } Question;
 
 /* Resolves copies of the designs itself. Being interrupted is not a failure. Free the answer either way. */

@@ -40,7 +40,7 @@ static int run_once(void *context) {
     Config against;
     if (!load_design(&live->options, &design, &error) || !load_against(live, &against, &error))
         return report_error(&error);
-    Question question = {&design, live->against ? &against : NULL, true, {show, &display}};
+    Question question = {&design, live->against ? &against : NULL, true, {show, &display}, .may_end_whole = true};
     Answer answer;
     bool is_done = simulation_run(live->simulation, question, &answer, &error);
     live_display_clear(&display);

@@ -159,7 +159,7 @@ static bool simulate(const LiveRequest *request, Config *design, const Config *b
         return false;
     stream.settings = simulation_settings(simulation);
     design->timing.traces_critical_path = true;
-    Question question = {design, request->has_baseline ? baseline : NULL, true, {report, &stream}};
+    Question question = {design, request->has_baseline ? baseline : NULL, true, .observer = {report, &stream}};
     Answer answer;
     bool is_done = simulation_run(simulation, question, &answer, error);
     if (is_done)

@@ -8,11 +8,12 @@
 #include <math.h>
 
 enum {
-    FEWEST_SAMPLES = 60,         /* that give an interval */
-    SHORTEST_SAMPLED = 12000000, /* so many would cover about this many instructions anyway */
-    SAMPLES_FOR_2_PERCENT = 125, /* of a typical program */
-    /* A sample times 200,000 instructions. With its warming cached, it is several times cheaper than so many in a whole
-     * simulation; and without, it is still no dearer. */
+    SHORTEST_SAMPLED = 12000000, /* the fewest samples that give an interval would cover much of a shorter run */
+    FEWEST_SAMPLES = 60,         /* this and the next are expected of a program that is hard to sample */
+    SAMPLES_FOR_2_PERCENT = 125,
+    LONGEST_AWAITED = 400000000, /* about half a minute of a whole simulation */
+    /* Simulating so many instructions whole costs about as much as two samples with nothing cached, or twenty with
+     * their warming cached. */
     SAMPLE_WORTH = 800000,
     /* Not --seed, which picks among the checkpoints: every seed then shares one pass, and what was warmed. */
     DRAWING_SEED = 1,
@@ -24,6 +25,16 @@ void settings_sample_if_cheaper(SimulationSettings *settings) {
     double samples = settings->samples ? (double)settings->samples
                                        : fmax(SAMPLES_FOR_2_PERCENT * pow(0.02 / settings->error, 2), FEWEST_SAMPLES);
     settings->longest_whole = (uint64_t)lround(fmin(samples, DEFAULT_MOST_CHECKPOINTS)) * SAMPLE_WORTH;
+}
+
+bool sampling_does_not_pay(const Checkpoints *checkpoints, const SimulationSettings *settings, const Answer *answer) {
+    uint64_t length = checkpoints_list(checkpoints)->instructions;
+    if (settings->samples || length > LONGEST_AWAITED)
+        return false;
+    if (answer->stage == STAGE_SAMPLING)
+        return answer->samples > length / SAMPLE_WORTH;
+    bool is_short_of_target = answer->stage == STAGE_EXHAUSTED || answer->stage == STAGE_WARMING_LIMITED;
+    return is_short_of_target && answer_error(answer) > 2 * settings->error;
 }
 
 /* Of the window, in a run of `length` instructions. */

@@ -137,7 +137,7 @@ static bool receive(void *context, size_t index, const Outcome *given) {
     else
         exploration->result.ending = END_FAILED;
     if (queue->is_race_due && exploration->result.evaluated == queue->batch_start + queue->batch.count &&
-        !race_begin(queue->race, exploration->error))
+        !race_begin(queue->race, exploration->racing == RACING_EACH_BATCH, exploration->error))
         exploration->result.ending = END_FAILED;
     if (!exploration->evaluator->delivers_in_bursts)
         commit(exploration, true);

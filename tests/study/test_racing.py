@@ -9,7 +9,7 @@ import time
 
 import pytest
 from exploring import Folder
-from harness import CORECAST, ROOT, corecast
+from harness import CORECAST, ROOT, corecast, corecast_json
 
 SPACE = """
 core: {branch.predictor: bimodal, l3.size: 1MiB}
@@ -129,6 +129,29 @@ def test_designs_that_the_samples_cannot_tell_apart_tie(tmp_path, recording, wid
     assert answer["ties"] == 1 and [ranked.get("tied") for ranked in answer["top"]] == [None, True, False]
     text = folder.explore(space, "--top=3", *options, workloads=[recording]).stdout
     assert text.count("\n  1=") == 2 and "1= tie" in text
+
+
+def test_the_winner_gets_more_samples_than_the_base_if_its_own_error_needs_them(tmp_path, recording):
+    """A core of width 1 runs every part of the program at much the same speed, so few samples measure it."""
+    folder = Sampled(tmp_path, recording)
+    base = ["--set=core.width=1", "--set=branch.predictor=bimodal", "--set=l3.size=1MiB", "--error=50%"]
+    least = corecast_json("run", recording, *base)
+    error = 1.05 * max(least["cpi_high"] / least["cpi"] - 1, 1 - least["cpi_low"] / least["cpi"])
+    space = SPACE.replace("bimodal,", "bimodal, core.width: 1,")
+    loose = folder.search(space, "--sampling-error=50%", study="loose.study")["best"]["metrics"]
+    tight = folder.search(space, f"--sampling-error={error:%}")["best"]["metrics"]
+    assert loose["cpi_high"] / loose["cpi"] - 1 > error and loose["samples"] == least["samples"] < tight["samples"]
+    assert max(float(ipc) for ipc in folder.column("ipc")) == tight["ipc"]
+
+
+def test_a_close_race_adds_samples(tmp_path, recording):
+    """By this objective, widths of 2 and 4 are equally good on the first samples."""
+    folder = Sampled(tmp_path, recording)
+    first = folder.search(SPACE, "--sampling-error=4%", study="first.study")["best"]["metrics"]
+    narrow = float(folder.by_design("first.study")["2", "128", "32768"]["ipc"])
+    goal = f"objectives: [maximize: 'ipc / if(core.width == 4, {first['ipc'] / narrow}, 1)']"
+    close = folder.search(SPACE + goal, "--sampling-error=4%")
+    assert close["best"]["metrics"]["samples"] > first["samples"] and close["ties"] >= 1
 
 
 def test_a_design_that_cannot_be_built_leaves_its_group_to_race(tmp_path, recording):

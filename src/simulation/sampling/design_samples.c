@@ -1,7 +1,7 @@
 #include "simulation/sampling/design_samples.h"
 
 /* In instructions. */
-enum { BRIEF_WARMUP = 5000, BRIEF_MEASURED = 20000 };
+enum { BRIEF_WARMUP = 5000, BRIEF_MEASURED = 12000 };
 
 DesignSamples *design_samples_new(const Config *resolved) {
     DesignSamples *samples = allocate(1, sizeof *samples);

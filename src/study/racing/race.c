@@ -11,6 +11,9 @@ static const char GOAL_NOTE[] = "objectives and constraints";
 static const char RACE_NOTE[] = "race";
 /* A design that could win by no more than this part of the sampling error is not worth more samples. */
 static const double NEGLIGIBLE = 0.25;
+/* The samples that give a CPI may be too few to find the best of close designs to within that. The full samples of all
+ * workloads together then rise to so many, which lets the brief ones double three times. */
+enum { CLOSE_RACE_SAMPLES = 8 * FIRST_BRIEF_SAMPLES };
 
 struct Race {
     Revision *revision;
@@ -24,6 +27,7 @@ struct Race {
     json_int_t round;         /* the latest, counted over the study's life */
     json_int_t brief_samples; /* of that round; 0 if the race is over */
     json_int_t size;
+    bool keeps_samples;
     json_int_t judged_samples; /* the sum of `full_samples` when designs last dropped out */
     json_t *finishing;         /* the names of the designs that the round finishes */
     json_t *judges;            /* those of the finalists when designs last dropped out */
@@ -82,12 +86,10 @@ static bool note_goal(const Race *race, Error *error) {
     return is_noted;
 }
 
-#define NOTE_FORMAT "{sI sI sI sI sO sO}"
-
 /* It is committed with the next results. */
 static bool write_note(const Race *race, Error *error) {
     json_t *note =
-        json_pack(NOTE_FORMAT, "round", race->round, "brief_samples", race->brief_samples, "size", race->size,
+        json_pack("{sb sI sI sI sI sO sO}", "keeps_samples", race->keeps_samples, "round", race->round, "brief_samples", race->brief_samples, "size", race->size,
                   "judged_samples", race->judged_samples, "finishing", race->finishing, "judges", race->judges);
     char *text = json_dumps(note, JSON_COMPACT);
     Store *store = race->revision->store;
@@ -102,6 +104,7 @@ static bool read_note(Race *race, Error *error) {
     if (!store_get_note(race->revision->store, RACE_NOTE, &text, error))
         return false;
     json_t *note = text ? json_loads(text, 0, NULL) : NULL;
+    race->keeps_samples = json_is_true(json_object_get(note, "keeps_samples"));
     race->round = json_integer_value(json_object_get(note, "round"));
     race->brief_samples = json_integer_value(json_object_get(note, "brief_samples"));
     race->size = json_integer_value(json_object_get(note, "size"));
@@ -253,7 +256,7 @@ static bool reopen_if_outdated(Race *race, bool is_new_goal, Error *error) {
         return true;
     json_array_clear(race->judges);
     race->judged_samples = race->brief_samples = 0;
-    return store_begin(race->revision->store, error) && load(race, true, error) && race_begin(race, error);
+    return store_begin(race->revision->store, error) && load(race, true, error) && race_begin(race, false, error);
 }
 
 Race *race_open(Revision *revision, Error *error) {
@@ -413,7 +416,8 @@ static void plan_round(Race *race, const TrialList *contenders) {
 }
 
 /* Where there are finalists, the first round only brings the contenders up to date with them. */
-bool race_begin(Race *race, Error *error) {
+bool race_begin(Race *race, bool keeps_samples, Error *error) {
+    race->keeps_samples = keeps_samples;
     find_finalists(race);
     TrialList contenders = select_entrants(race, is_contending);
     TrialList leaders = race->finalists.count ? (TrialList){0} : front_of(&contenders);
@@ -426,25 +430,46 @@ bool race_begin(Race *race, Error *error) {
     return write_note(race, error);
 }
 
-bool race_run(Race *race, Error *error) {
-    const Revision *revision = race->revision;
-    while (race->brief_samples && !revision->is_interrupted) {
-        entrants_sort(&race->entrants);
-        if (!finish_chosen(race, error) || (!revision->is_interrupted && !compare_contenders(race, error)))
-            return false;
-        if (revision->is_interrupted)
-            break;
-        TrialList contenders = select_entrants(race, is_contending);
-        if (contenders.count) {
+/* Evaluates a finalist again with that effort. If that adds samples, the race starts afresh. */
+static bool add_samples(Race *race, const Trial *finalist, Effort effort, Error *error) {
+    Reevaluation batch = {.effort = effort, .judge = judge, .context = race};
+    add_to(&batch, entrant_of(finalist));
+    return reevaluate(race->revision, &batch, error) && reopen_if_outdated(race, false, error);
+}
+
+/* For contenders that are still undecided. A front always has some, and too many finalists to afford this. */
+static bool add_samples_if_close(Race *race, const TrialList *contenders, Error *error) {
+    const Space *space = space_of(race);
+    if (race->keeps_samples || can_double(race, contenders) || space->goal.objectives.count > 1 ||
+        !race->finalists.count || !entrant_of(race->finalists.items[0])->is_raced ||
+        sum_of_full_samples(race) >= CLOSE_RACE_SAMPLES)
+        return true;
+    Effort effort = {.least_samples = divide_up(CLOSE_RACE_SAMPLES, space->evaluation.workloads.count)};
+    return add_samples(race, race->finalists.items[0], effort, error);
+}
+
+static bool note_next_round(Race *race, Error *error) {
+    json_int_t round = race->round;
+    TrialList contenders = select_entrants(race, is_contending);
+    bool is_done = !contenders.count || add_samples_if_close(race, &contenders, error);
+    if (is_done && race->round == round && !race->revision->is_interrupted) {
+        if (contenders.count)
             plan_round(race, &contenders);
-            race->round++;
-        } else {
+        else
             race->brief_samples = 0;
-        }
-        free(contenders.items);
-        if (!write_note(race, error))
-            return false;
+        race->round++;
+        is_done = write_note(race, error);
     }
+    free(contenders.items);
+    return is_done;
+}
+
+bool race_run(Race *race, Error *error) {
+    bool (*const steps[])(Race *, Error *) = {finish_chosen, compare_contenders, note_next_round};
+    entrants_sort(&race->entrants);
+    for (size_t step = 0; race->brief_samples && !race->revision->is_interrupted; step++)
+        if (!steps[step % COUNT_OF(steps)](race, error))
+            return false;
     return true;
 }
 
@@ -463,7 +488,7 @@ static const Entrant *least_certain_finalist(const Race *race) {
 bool race_conclude(Race *race, Error *error) {
     TrialList contenders = select_entrants(race, is_contending);
     free(contenders.items);
-    if (contenders.count && !race->brief_samples && !race_begin(race, error))
+    if (contenders.count && !race->brief_samples && !race_begin(race, false, error))
         return false;
     for (;;) {
         if (!race_run(race, error))
@@ -472,9 +497,7 @@ bool race_conclude(Race *race, Error *error) {
         const Entrant *uncertain = least_certain_finalist(race);
         if (!uncertain || race->revision->is_interrupted)
             return true;
-        Reevaluation batch = {.effort.meets_error = true, .judge = judge, .context = race};
-        add_to(&batch, uncertain);
-        if (!reevaluate(race->revision, &batch, error) || !reopen_if_outdated(race, false, error))
+        if (!add_samples(race, &uncertain->trial, (Effort){.meets_error = true}, error))
             return false;
         if (!race->brief_samples)
             return true;

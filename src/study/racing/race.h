@@ -27,8 +27,9 @@ Metrics race_enter(Race *race, uint64_t position, const Design *design, const Ou
 
 /* How many designs had entered when the last race began. */
 uint64_t race_last_size(const Race *race);
-/* Notes in the study's open transaction that a race is due, so that even a run that is killed now starts with it. */
-bool race_begin(Race *race, Error *error);
+/* Notes in the study's open transaction that a race is due, so that even a run that is killed now starts with it.
+ * Unless it `keeps_samples`, a close race may raise the number of full samples, which changes every result. */
+bool race_begin(Race *race, bool keeps_samples, Error *error);
 /* Runs the race that is due, if one is, until no contender is left. */
 bool race_run(Race *race, Error *error);
 /* Races whatever contends, and then adds samples until every finalist is within the sampling error. */

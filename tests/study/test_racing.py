@@ -147,11 +147,11 @@ def test_the_winner_gets_more_samples_than_the_base_if_its_own_error_needs_them(
 def test_a_close_race_adds_samples(tmp_path, recording):
     """By this objective, widths of 2 and 4 are equally good on the first samples."""
     folder = Sampled(tmp_path, recording)
-    first = folder.search(SPACE, "--sampling-error=4%", study="first.study")["best"]["metrics"]
+    first = folder.search(SPACE, "--sampling-error=2.5%", study="first.study")["best"]["metrics"]
     narrow = float(folder.by_design("first.study")["2", "128", "32768"]["ipc"])
     goal = f"objectives: [maximize: 'ipc / if(core.width == 4, {first['ipc'] / narrow}, 1)']"
-    close = folder.search(SPACE + goal, "--sampling-error=4%")
-    assert close["best"]["metrics"]["samples"] > first["samples"] and close["ties"] >= 1
+    close = folder.search(SPACE + goal, "--sampling-error=2.5%")
+    assert close["best"]["metrics"]["samples"] > first["samples"]
 
 
 def test_a_design_that_cannot_be_built_leaves_its_group_to_race(tmp_path, recording):

@@ -32,6 +32,7 @@ typedef struct {
     const Survey *survey;
     const GroupQuestion *quiet; /* the group's, but with progress that stands still */
     const Estimator *estimator;
+    const double *weights;      /* of the picks, in its means */
     SampleKind kind;
     size_t picks;
     Error *error;
@@ -112,11 +113,46 @@ static Picked picked_of(const SampleResult *samples, size_t picks) {
     return picked;
 }
 
+/* The estimator is linear. To be freed. */
+static double *find_weights(const Estimator *estimator, size_t picks) {
+    double *weights = allocate(picks, sizeof *weights);
+    double *values = allocate(picks, sizeof *values);
+    for (size_t i = 0; i < picks; i++) {
+        values[i] = 1;
+        weights[i] = estimator_mean(estimator, values).value;
+        values[i] = 0;
+    }
+    free(values);
+    return weights;
+}
+
+/* The estimator's mean, with an interval that treats each value as an independent draw. The estimator's own interval
+ * takes a pick to tell all about its checkpoint and much about those like it, which a brief sample does not. */
+static Estimate mean_of_draws(const Pairing *pairing, const double *values) {
+    double mean = 0;
+    for (size_t i = 0; i < pairing->picks; i++)
+        mean += pairing->weights[i] * values[i];
+    VarianceTerms terms = {0};
+    double count = (double)pairing->picks;
+    for (size_t i = 0; i < pairing->picks; i++)
+        variance_add(&terms, pow(pairing->weights[i] * (values[i] - mean), 2) * count / (count - 1));
+    double freedom = fmin(variance_freedom(&terms), count - 1);
+    return estimate_within(mean, terms.sum == 0 ? 0 : student_margin(terms.sum, freedom, pairing->survey->settings->confidence));
+}
+
 static Estimate cpi_ratio(const Pairing *pairing, const SampleResult *above, const SampleResult *below) {
     Picked dividend = picked_of(above, pairing->picks);
     Picked divisor = picked_of(below, pairing->picks);
     Estimate ratio = estimator_cpi_ratio(pairing->estimator, (SampledCpis){dividend.cpis, dividend.halved},
                                          (SampledCpis){divisor.cpis, divisor.halved});
+    if (pairing->kind == SAMPLES_BRIEF) {
+        double cpi = mean_of_draws(pairing, divisor.cpis).value;
+        for (size_t i = 0; i < pairing->picks; i++)
+            dividend.cpis[i] = (dividend.cpis[i] - ratio.value * divisor.cpis[i]) / cpi;
+        double margin = estimate_margin(mean_of_draws(pairing, dividend.cpis));
+        ratio.low = ratio.value - margin < ratio.low ? fmax(ratio.value - margin, 0) : ratio.low;
+        ratio.high = ratio.value + margin > ratio.high ? ratio.value + margin : ratio.high;
+    }
     picked_free(&dividend);
     picked_free(&divisor);
     return ratio;
@@ -143,18 +179,11 @@ static Estimate estimate_rate(const Pairing *pairing, const SampleResult *own, c
     if (counter_is_of_path(counter))
         part = 0;
     double *differences = allocate(pairing->picks, sizeof *differences);
-    Moments moments = {0};
-    for (size_t i = 0; i < pairing->picks; i++) {
+    for (size_t i = 0; i < pairing->picks; i++)
         differences[i] = rate_of(&own[i], counter) - part * rate_of(&anchor->samples[i], counter);
-        moments_add(&moments, differences[i]);
-    }
-    Estimate rate = estimate_within(part * anchor->rates[counter] + moments.mean, 0);
-    if (moments.squares > 0)
-        rate = estimate_within(part * anchor->rates[counter] + estimator_mean(pairing->estimator, differences).value,
-                               student_margin(moments_variance(&moments) / moments.count, moments.count - 1,
-                                              pairing->survey->settings->confidence));
+    Estimate difference = mean_of_draws(pairing, differences);
     free(differences);
-    return rate;
+    return estimate_within(part * anchor->rates[counter] + difference.value, estimate_margin(difference));
 }
 
 static void add_metrics(Metrics *metrics, const Pairing *pairing, const Config *design, const double rates[COUNTERS],
@@ -246,10 +275,12 @@ static bool answer_group(const Survey *survey, const GroupQuestion *question, De
     HeldProgress held;
     GroupQuestion quiet = with_progress_held(question, &held, 1);
     Estimator *estimator = estimator_new(&survey->plan, picks, survey->settings->confidence);
-    Pairing pairing = {survey, &quiet, estimator, kind, picks, error};
+    double *weights = find_weights(estimator, picks);
+    Pairing pairing = {survey, &quiet, estimator, weights, kind, picks, error};
     bool is_done = true;
     for (size_t i = 0; is_done && i < count; i++)
         is_done = compare_with_anchors(&pairing, samples[i], &answers[i]);
+    free(weights);
     estimator_free(estimator);
     return is_done;
 }

@@ -47,7 +47,7 @@ typedef struct {
     bool anchors_on_base; /* the space's own core is one too */
     size_t brief_samples; /* with anchors, take at most so many, and brief ones; or 0 */
     size_t least_samples; /* first raise the number of full samples to this, for good */
-    bool meets_error; /* and on, until the batch's one design is within the error */
+    bool meets_error;     /* and on, until the batch's one design is within the error */
 } Effort;
 
 /* Called from any thread, but never from two at once. Returning false from either stops the batch. */

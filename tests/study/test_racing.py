@@ -193,8 +193,9 @@ def test_ask_races_stopped_designs_for_its_own_question(tmp_path, recording, rac
     assert "stopped early" in folder.run(*question, "--simulate=0").stderr
     result = folder.run(*question)
     best = key_of(json.loads(result.stdout)["designs"][0])
-    assert (
-        "stopped early" not in result.stderr and folder.by_design()[best]["cycles"] == grid.by_design()[best]["cycles"]
+    assert "stopped early" not in result.stderr and folder.by_design()[best]["stopped_early"] == "0"
+    assert best == max(
+        (key for key in grid.by_design() if key[0] == "2"), key=lambda key: float(grid.by_design()[key]["ipc"])
     )
 
 

@@ -32,7 +32,7 @@ typedef struct {
     const Survey *survey;
     const GroupQuestion *quiet; /* the group's, but with progress that stands still */
     const Estimator *estimator;
-    const double *weights;      /* of the picks, in its means */
+    const double *weights; /* of the picks, in its means */
     SampleKind kind;
     size_t picks;
     Error *error;
@@ -132,12 +132,12 @@ static Estimate mean_of_draws(const Pairing *pairing, const double *values) {
     double mean = 0;
     for (size_t i = 0; i < pairing->picks; i++)
         mean += pairing->weights[i] * values[i];
-    VarianceTerms terms = {0};
     double count = (double)pairing->picks;
+    double variance = 0;
     for (size_t i = 0; i < pairing->picks; i++)
-        variance_add(&terms, pow(pairing->weights[i] * (values[i] - mean), 2) * count / (count - 1));
-    double freedom = fmin(variance_freedom(&terms), count - 1);
-    return estimate_within(mean, terms.sum == 0 ? 0 : student_margin(terms.sum, freedom, pairing->survey->settings->confidence));
+        variance += pow(pairing->weights[i] * (values[i] - mean), 2) * count / (count - 1);
+    return estimate_within(
+        mean, variance == 0 ? 0 : student_margin(variance, count - 1, pairing->survey->settings->confidence));
 }
 
 static Estimate cpi_ratio(const Pairing *pairing, const SampleResult *above, const SampleResult *below) {

@@ -422,8 +422,10 @@ static bool add_samples(SimulatorBatch *batch, size_t workload) {
         takes_in_groups(simulator, &config))
         question.samples[0] = kept_samples_take(simulator->kept, keys[1], &config);
     DesignSamples *base = kept_samples_take(simulator->kept, keys[0], &simulator->base);
-    size_t least = max_u64(evaluator->effort.least_samples, evaluator->least_samples ? evaluator->least_samples[workload] : 0);
-    bool is_done = survey_add_samples(simulation_survey(simulator->simulations[workload]), base, least, &question, &error);
+    size_t least =
+        max_u64(evaluator->effort.least_samples, evaluator->least_samples ? evaluator->least_samples[workload] : 0);
+    bool is_done =
+        survey_add_samples(simulation_survey(simulator->simulations[workload]), base, least, &question, &error);
     kept_samples_return(simulator->kept, keys[0], base, true);
     if (question.samples[0])
         kept_samples_return(simulator->kept, keys[1], question.samples[0], true);

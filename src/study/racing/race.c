@@ -14,6 +14,9 @@ static const double NEGLIGIBLE = 0.25;
 /* The samples that give a CPI may be too few to find the best of close designs to within that. The full samples of all
  * workloads together then rise to so many, which lets the brief ones double three times. */
 enum { CLOSE_RACE_SAMPLES = 8 * FIRST_BRIEF_SAMPLES };
+/* A finished design that lost is still an anchor, from which those like it are judged closely. So many serve, and it
+ * is worth finishing one for that alone once so many contenders are left. */
+enum { MOST_LOSING_ANCHORS = 16, CONTENDERS_FOR_AN_ANCHOR = 8 };
 
 struct Race {
     Revision *revision;
@@ -88,9 +91,9 @@ static bool note_goal(const Race *race, Error *error) {
 
 /* It is committed with the next results. */
 static bool write_note(const Race *race, Error *error) {
-    json_t *note =
-        json_pack("{sb sI sI sI sI sO sO}", "keeps_samples", race->keeps_samples, "round", race->round, "brief_samples", race->brief_samples, "size", race->size,
-                  "judged_samples", race->judged_samples, "finishing", race->finishing, "judges", race->judges);
+    json_t *note = json_pack("{sb sI sI sI sI sO sO}", "keeps_samples", race->keeps_samples, "round", race->round,
+                             "brief_samples", race->brief_samples, "size", race->size, "judged_samples",
+                             race->judged_samples, "finishing", race->finishing, "judges", race->judges);
     char *text = json_dumps(note, JSON_COMPACT);
     Store *store = race->revision->store;
     bool is_noted = store_begin(store, error) && store_put_note(store, RACE_NOTE, text, error);
@@ -167,18 +170,41 @@ static TrialList select_entrants(Race *race, bool (*is_wanted)(const Entrant *en
     return list;
 }
 
+static int by_first_cost(const void *first, const void *second) {
+    const Entrant *a = entrant_of(*(const Trial *const *)first);
+    const Entrant *b = entrant_of(*(const Trial *const *)second);
+    if (a->trial.costs[0] != b->trial.costs[0])
+        return a->trial.costs[0] < b->trial.costs[0] ? -1 : 1;
+    return (a->position > b->position) - (a->position < b->position);
+}
+
+static bool may_anchor(const Entrant *entrant) {
+    return is_finished(entrant) && entrant->is_raced && isfinite(entrant->trial.costs[0]);
+}
+
 static void find_finalists(Race *race) {
     TrialList finished = select_entrants(race, is_finished);
     free(race->finalists.items);
     race->finalists = front_of(&finished);
     free(finished.items);
+    Map is_finalist = {0};
     race->anchors.count = 0;
-    for (size_t i = 0; i < race->finalists.count; i++)
+    for (size_t i = 0; i < race->finalists.count; i++) {
         *ARRAY_ADD(race->anchors) = &race->finalists.items[i]->design;
+        map_put(&is_finalist, entrant_of(race->finalists.items[i])->name, 1);
+    }
+    TrialList others = select_entrants(race, may_anchor);
+    if (others.count)
+        qsort(others.items, others.count, sizeof *others.items, by_first_cost);
+    for (size_t i = 0; i < others.count && race->anchors.count < race->finalists.count + MOST_LOSING_ANCHORS; i++)
+        if (!map_get(&is_finalist, entrant_of(others.items[i])->name))
+            *ARRAY_ADD(race->anchors) = &others.items[i]->design;
+    free(others.items);
+    map_free(&is_finalist);
 }
 
-/* Whether some finalist is no worse than the estimated costs, and at most negligibly worse than the best ones. Either
- * may be NULL. */
+/* Whether some finalist is no worse than the estimated costs, and at most negligibly worse than the best ones. The
+ * first may be NULL. */
 static bool is_beaten(const Race *race, const double *estimated, const double *best) {
     double slack = NEGLIGIBLE * race->revision->evaluator->sampling_error;
     for (size_t i = 0; i < race->finalists.count; i++) {
@@ -186,7 +212,7 @@ static bool is_beaten(const Race *race, const double *estimated, const double *b
         bool beats = true;
         for (size_t goal = 0; beats && goal < space_of(race)->goal.objectives.count; goal++)
             beats = !(estimated && estimated[goal] < costs[goal]) &&
-                    !(best && best[goal] < costs[goal] - slack * fabs(costs[goal]));
+                    !(best[goal] < costs[goal] - slack * fabs(costs[goal]));
         if (beats)
             return true;
     }
@@ -377,18 +403,15 @@ static bool compare_contenders(Race *race, Error *error) {
     return reevaluate(race->revision, &batch, error);
 }
 
-/* The contenders whose estimates no other's beat, and beat the finalists': by any margin, or else by one that counts.
- */
-static TrialList find_leaders(const Race *race, const TrialList *contenders, bool by_any_margin) {
-    TrialList leaders = front_of(contenders);
+/* The contenders whose estimates no other's beat; if they `must_lead`, only where they clearly beat the finalists. */
+static TrialList best_contenders(const Race *race, const TrialList *contenders, bool must_lead) {
+    TrialList best = front_of(contenders);
     size_t kept = 0;
-    for (size_t i = 0; i < leaders.count; i++) {
-        const double *costs = leaders.items[i]->costs;
-        if (!is_beaten(race, by_any_margin ? costs : NULL, costs))
-            leaders.items[kept++] = leaders.items[i];
-    }
-    leaders.count = kept;
-    return leaders;
+    for (size_t i = 0; i < best.count; i++)
+        if (!must_lead || !is_beaten(race, NULL, best.items[i]->costs))
+            best.items[kept++] = best.items[i];
+    best.count = kept;
+    return best;
 }
 
 /* Whether the brief samples can double without passing the full ones. Until a design is finished, that shows only in
@@ -403,16 +426,19 @@ static bool can_double(const Race *race, const TrialList *contenders) {
     return full ? 2 * (size_t)race->brief_samples <= full : taken >= (size_t)race->brief_samples;
 }
 
-/* Leaders are finished at most once for each number of samples, since a lead may be only luck. */
+/* Until the brief samples stop doubling, designs are finished at most once for each number of them, since a lead may be
+ * only luck. One that does not lead waits for the samples of a close race, or it would lose on too few. */
 static void plan_round(Race *race, const TrialList *contenders) {
     bool is_last = !can_double(race, contenders);
-    TrialList leaders = {0};
-    if (!json_array_size(race->finishing))
-        leaders = find_leaders(race, contenders, is_last);
-    set_names(race->finishing, is_last && !leaders.count ? contenders : &leaders);
+    bool wants_anchor = space_of(race)->goal.objectives.count == 1 && contenders->count >= CONTENDERS_FOR_AN_ANCHOR &&
+                        sum_of_full_samples(race) >= CLOSE_RACE_SAMPLES;
+    TrialList best = {0};
+    if (is_last || !json_array_size(race->finishing))
+        best = best_contenders(race, contenders, !is_last && !wants_anchor);
+    set_names(race->finishing, is_last && !best.count ? contenders : &best);
     if (!json_array_size(race->finishing))
         race->brief_samples *= 2;
-    free(leaders.items);
+    free(best.items);
 }
 
 /* Where there are finalists, the first round only brings the contenders up to date with them. */

@@ -37,6 +37,8 @@ def measure(scratch: Path) -> list[Figure]:
         ),
         Figure("the same after a change to the core", whole / later, "times as fast", at_least=10),
         Figure("the estimate's error", 100 * abs(estimate["cpi"] / exact["cpi"] - 1), "%"),
+        Figure("its interval's upper half", 100 * (estimate["cpi_high"] / estimate["cpi"] - 1), "%"),
+        Figure("its interval's lower half", 100 * (1 - estimate["cpi_low"] / estimate["cpi"]), "%"),
         Figure("the recording's length", instructions / 1e6, "M instructions"),
         Figure("the pass that draws its checkpoints", instructions / 1e6 / (with_pass - without_pass), "MIPS"),
         Figure("the checkpoints in the cache folder", drawn.stat().st_size / 1e6, "MB"),

@@ -179,7 +179,7 @@ static bool run_sampled_if_it_pays(const Simulation *simulation, const Config *d
     if (!survey_run(simulation->survey, designs, count, question.is_watched, (Observer){report_trial, &trial}, answer,
                     error))
         return false;
-    if (!trial.is_given_up && !sampling_does_not_pay(simulation->checkpoints, &simulation->settings, answer))
+    if (!trial.is_given_up)
         return true;
     warning(
         "%s: samples do not reach ±%g%% soon enough, so it is simulated whole after all; --sampling live prevents that",

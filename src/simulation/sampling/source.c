@@ -29,12 +29,7 @@ void settings_sample_if_cheaper(SimulationSettings *settings) {
 
 bool sampling_does_not_pay(const Checkpoints *checkpoints, const SimulationSettings *settings, const Answer *answer) {
     uint64_t length = checkpoints_list(checkpoints)->instructions;
-    if (settings->samples || length > LONGEST_AWAITED)
-        return false;
-    if (answer->stage == STAGE_SAMPLING)
-        return answer->samples > length / SAMPLE_WORTH;
-    bool is_short_of_target = answer->stage == STAGE_EXHAUSTED || answer->stage == STAGE_WARMING_LIMITED;
-    return is_short_of_target && answer_error(answer) > 2 * settings->error;
+    return !settings->samples && length <= LONGEST_AWAITED && answer->samples > length / SAMPLE_WORTH;
 }
 
 /* Of the window, in a run of `length` instructions. */

@@ -10,5 +10,5 @@ bool choose_sampling(const Workload *workload, SimulationSettings *settings, Che
 /* A thinned recording's own, or else those drawn from what a whole simulation of the settings' window would read. */
 Checkpoints *checkpoints_of_window(const Workload *workload, const SimulationSettings *settings, Error *error);
 /* Whether a run that is short enough to wait for had better be simulated whole after all, because its samples have
- * become too many, or have ended far from the error wanted. */
+ * become too many. */
 bool sampling_does_not_pay(const Checkpoints *checkpoints, const SimulationSettings *settings, const Answer *answer);

@@ -5,7 +5,7 @@ import random
 import subprocess
 from pathlib import Path
 
-from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, cpu_seconds, peak_megabytes
+from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, cpu_seconds, peak_megabytes, seconds
 
 
 def write_text(path: Path, size: int) -> None:
@@ -21,12 +21,13 @@ def measure_whole(scratch: Path) -> list[Figure]:
     text, recording = scratch / "text", scratch / "gzip.rec"
     write_text(text, 4_000_000)
     gzip: Words = ["gzip", "-c", text]
-    native = cpu_seconds(gzip)
-    recorded = cpu_seconds([CORECAST, "record", "--whole", "-o", recording, "--", *gzip])
+    record: Words = [CORECAST, "record", "--whole", "-o", recording, "--", *gzip]
+    elapsed, used = seconds(record) / seconds(gzip), cpu_seconds(record) / cpu_seconds(gzip)
     instructions = corecast_json("info", recording)["instructions"]
-    reading = cpu_seconds([CORECAST, "info", recording])
+    reading = seconds([CORECAST, "info", recording])
     return [
-        Figure("record --whole of gzip: time", recorded / native, "times native", at_most=20),
+        Figure("record --whole of gzip: time", elapsed, "times native", at_most=20),
+        Figure("record --whole of gzip: CPU time", used, "times native"),
         Figure("record --whole of gzip: size", recording.stat().st_size / instructions, "bytes/instruction", at_most=1),
         Figure("reading that recording as µops", instructions / reading / 1e6, "MIPS"),
     ]
@@ -41,7 +42,7 @@ def times_qemu(program: Words, recording: Path, *options: str) -> float:
 
 def measure_steady_state(name: str, recording: Path) -> Figure:
     """A billion instructions with 32 checkpoints keep the same share in detail as 64 billion do by default."""
-    from bench.simulation.long_programs import PROGRAMS
+    from bench.simulation.long_programs import PROGRAMS  # which imports this module
 
     ratio = times_qemu(PROGRAMS[name](recording.parent, 0.2), recording, "--whole-up-to", "8M", "--checkpoints", "32")
     return Figure(f"record of {name}, thinned as a long run is: time", ratio, "times QEMU", at_most=3.5)

@@ -21,7 +21,7 @@ static void measure_from(TimeEstimate *estimate, double now, double done, double
 static void note_beginning(TimeEstimate *estimate, double now, double done, bool is_gradual) {
     if (estimate->begun == 0) {
         *estimate = (TimeEstimate){.begun = now, .first_done = done};
-        measure_from(estimate, now, done, PATIENCE_SECONDS);
+        measure_from(estimate, now, done, FIRST_SECONDS);
     }
     bool has_progress = done > estimate->first_done;
     bool has_design = done >= estimate->first_done + 1;
@@ -29,9 +29,10 @@ static void note_beginning(TimeEstimate *estimate, double now, double done, bool
         estimate->least_seconds = fmax(FIRST_SECONDS, SPREAD_OF_ENDS * (now - estimate->start));
     } else if (is_gradual && !has_progress && !estimate->has_progress) {
         estimate->preparation = now - estimate->begun;
-        estimate->start = now;
     } else if (is_gradual && has_design && !estimate->has_design && estimate->promised == 0) {
         measure_from(estimate, now, done, FIRST_SECONDS);
+    } else if (is_gradual && !estimate->has_progress) {
+        measure_from(estimate, now, done, PATIENCE_SECONDS);
     }
     estimate->has_progress |= has_progress;
     estimate->has_design |= has_design;

@@ -64,6 +64,10 @@ static double after_a_pilot_and_a_slow_first_design(double seconds) {
     return seconds < 7 ? fmax(seconds - 5, 0) / 2 : 1 + 10 * (seconds - 7);
 }
 
+static double after_a_slow_first_sample(double seconds) {
+    return seconds < 4 ? 0 : 0.1 + 10 * (seconds - 4);
+}
+
 static double eight_commands_at_a_time(double seconds) {
     return 8 * floor(seconds / 20) - (seconds >= 20 && fmod(seconds, 20) < 2 ? 7 : 0);
 }
@@ -77,6 +81,8 @@ TEST(the_estimate_comes_early_and_leaves_out_what_is_paid_once) {
     int count;
     assert_true(fabs(foretold_end(after_a_pilot_and_a_slow_first_design, true, &given, &count) - 107) < 1);
     assert_true(given < 9 && count == 1);
+    assert_true(fabs(foretold_end(after_a_slow_first_sample, true, &given, &count) - 104) < 1);
+    assert_int_equal(count, 1);
 }
 
 TEST(the_estimate_counts_commands_that_run_at_once) {

@@ -144,14 +144,12 @@ def test_the_winner_gets_more_samples_than_the_base_if_its_own_error_needs_them(
     assert max(float(ipc) for ipc in folder.column("ipc")) == tight["ipc"]
 
 
-def test_a_close_race_adds_samples(tmp_path, recording):
+def test_a_close_race_adds_samples(tmp_path, recording, raced):
     """By this objective, widths of 2 and 4 are equally good on the first samples."""
-    folder = Sampled(tmp_path, recording)
-    first = folder.search(SPACE, "--sampling-error=2.5%", study="first.study")["best"]["metrics"]
-    narrow = float(folder.by_design("first.study")["2", "128", "32768"]["ipc"])
+    first = raced.answer["best"]["metrics"]
+    narrow = float(raced.by_design()["2", "128", "32768"]["ipc"])
     goal = f"objectives: [maximize: 'ipc / if(core.width == 4, {first['ipc'] / narrow}, 1)']"
-    close = folder.search(SPACE + goal, "--sampling-error=2.5%")
-    assert close["best"]["metrics"]["samples"] > first["samples"]
+    assert Sampled(tmp_path, recording).search(SPACE + goal)["best"]["metrics"]["samples"] > first["samples"]
 
 
 def test_a_design_that_cannot_be_built_leaves_its_group_to_race(tmp_path, recording):

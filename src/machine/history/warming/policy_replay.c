@@ -104,24 +104,40 @@ static size_t find_loops(const Replay *replay, Loop loops[REUSE_CLASSES]) {
     return count;
 }
 
+/* The share of a loop's time that goes to lines which pass through once. */
+static double share_of_strays(const Replay *replay, size_t period) {
+    size_t strays = 0;
+    for (size_t age = 0; age < period; age++) {
+        unsigned kind = reuse_class(replay->lines->items[age]);
+        strays += age >= replay->periods[kind] && !replay->is_reused[kind];
+    }
+    return (double)strays / (double)period;
+}
+
+/* Lines older than every loop come among its earlier rounds no faster than strays came in its last, so what an earlier
+ * phase of the program left is played before the loops start. */
 void policy_replay(Cache *cache, const UsedLines *lines, PolicyPast past) {
     Replay replay = {cache, lines, past, .reach = line_reach(cache_bytes(cache))};
     if (past.makes_guesses)
         find_periods(&replay);
     Loop loops[REUSE_CLASSES];
     size_t loop_count = find_loops(&replay, loops);
-    size_t start = past.makes_guesses ? lines->count : min_u64(lines->count, cache_bytes(cache) >> LINE_SHIFT);
+    size_t start = 1;
     size_t longest = 0;
     for (const Loop *loop = loops; loop < loops + loop_count; loop++) {
-        start = max_u64(start, max_u64(past.start, loop->end));
         longest = max_u64(longest, loop->period);
+        start = max_u64(max_u64(start, longest), max_u64(past.start, loop->end));
     }
     start += (size_t)(past.phase * (double)longest);
     for (Loop *loop = loops; loop < loops + loop_count; loop++)
         loop->age = start % loop->period;
+    double strays = longest ? share_of_strays(&replay, longest) : 0;
+    size_t age = past.makes_guesses ? lines->count : min_u64(lines->count, cache_bytes(cache) >> LINE_SHIFT);
     for (size_t time = start; time-- > 0;) {
-        if (time < lines->count && !(lines->items[time].not_for >> past.level & 1))
-            play(&replay, time);
+        size_t due = time < longest ? time : longest + (size_t)((double)(time - longest) * strays);
+        while (age > due)
+            if (!(lines->items[--age].not_for >> past.level & 1))
+                play(&replay, age);
         for (Loop *loop = loops; loop < loops + loop_count; loop++) {
             loop->age = (loop->age ?: loop->period) - 1;
             if (time >= loop->end && loop->age < time && reuse_class(lines->items[loop->age]) == loop->kind)

@@ -10,9 +10,15 @@
 enum {
     PAGE_LINES = 1 << (SMALL_PAGE_SHIFT - LINE_SHIFT),
     PAGES_AT_ONCE = 64,
+    MOST_KEPT_PIECES = 48,
     /* Once pieces have listed each line so often, older ones are taken to hold few others. */
     MOST_REPEATS = 6,
 };
+
+typedef struct {
+    LineList lines;
+    Bytes states;
+} KeptPiece;
 
 struct CacheWarming {
     const CheckpointTable *table;
@@ -21,6 +27,10 @@ struct CacheWarming {
     Warmer warmer;
     RunPages pages[MOST_GROUP_HISTORIES];
     bool is_lent[MOST_GROUP_HISTORIES];
+    /* The histories of one sample read the same pieces, so the second keeps them for the rest. */
+    size_t histories;
+    KeptPiece pieces[MOST_KEPT_PIECES]; /* the latest first */
+    size_t piece_count;
 };
 
 CacheWarming *cache_warming_new(const Checkpoints *checkpoints) {
@@ -38,6 +48,10 @@ void cache_warming_free(CacheWarming *warming) {
     warmer_free(&warming->warmer);
     for (size_t i = 0; i < MOST_GROUP_HISTORIES; i++)
         run_pages_free(&warming->pages[i]);
+    for (size_t i = 0; i < MOST_KEPT_PIECES; i++) {
+        free(warming->pieces[i].lines.numbers.items);
+        free(warming->pieces[i].states.items);
+    }
     free(warming);
 }
 
@@ -67,6 +81,20 @@ static void add_whole_pages(CacheWarming *warming, size_t pages, size_t most_lin
     } while (warmer_add(&warming->warmer, &lines) && pages > 0 && warming->warmer.listed_lines < most_lines);
 }
 
+/* `index` counts back from the checkpoint's last piece. */
+static const LineList *read_piece(CacheWarming *warming, const CheckpointSource *source, size_t index, Error *error) {
+    if (index < warming->piece_count)
+        return &warming->pieces[index].lines;
+    const LineList *lines = checkpoint_reader_lines(warming->reader, source->end_piece - 1 - index, error);
+    if (!lines || warming->histories < 2 || index >= MOST_KEPT_PIECES)
+        return lines;
+    KeptPiece *kept = &warming->pieces[warming->piece_count++];
+    size_t count = kept->lines.numbers.count = lines->numbers.count;
+    memcpy(ARRAY_RESERVE(kept->lines.numbers, count), lines->numbers.items, count * sizeof *lines->numbers.items);
+    kept->lines.states = memcpy(ARRAY_RESERVE(kept->states, count), lines->states, count);
+    return lines;
+}
+
 /* A checkpoint's own pieces hold the recorder's stack. A cache that wants more goes on to those of earlier ones. */
 static bool add_lines(CacheWarming *warming, const CheckpointSource *source, size_t most_lines, bool is_halved,
                       Error *error) {
@@ -85,7 +113,7 @@ static bool add_lines(CacheWarming *warming, const CheckpointSource *source, siz
                 break;
             }
         }
-        const LineList *lines = checkpoint_reader_lines(warming->reader, piece, error);
+        const LineList *lines = read_piece(warming, source, source->end_piece - 1 - piece, error);
         if (!lines)
             return false;
         read += lines->numbers.count;
@@ -148,10 +176,12 @@ bool cache_warming_start(CacheWarming *warming, History *history, const Config *
     pages->now = warming->table->sources[warmup.checkpoint].pages;
     /* Past the end of the list, nobody knows which touch of a page is its first. */
     pages->has_seen_unlisted = warmup.is_halved && !summary->has_all_pages;
+    warming->histories++;
     warn_of_large_caches(warming, design);
     return !warmup.uses_live_cache || rebuild_caches(warming, pass, design, warmup, error);
 }
 
 void cache_warming_end(CacheWarming *warming) {
     memset(warming->is_lent, false, sizeof warming->is_lent);
+    warming->histories = warming->piece_count = 0;
 }

@@ -19,7 +19,7 @@ typedef struct {
 } Memory;
 
 static const Memory OF_BUILT_IN_PREFETCHER = {128, 0.25, 1.5, 0};
-static const Memory SHORT = {256, 0.5, 8, 3};
+static const Memory SHORT = {256, 0.5, 8, 2};
 /* Bimodal insertion replaces a line once in 32 misses, and nothing is known of a plugin. */
 static const Memory LONG = {4096, 2, 32, 4};
 

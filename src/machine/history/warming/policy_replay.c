@@ -3,38 +3,60 @@
  * same order, and the age of the oldest of them says how often. That is exact for a loop over an array of any size. */
 #include "machine/history/warming/policy_replay.h"
 
-enum { LINES_AHEAD = 16, RANDOM_SHARE = 16 };
+enum { LINES_AHEAD = 16, RANDOM_SHARE = 16, SCARCE_SHARE = 4, LARGE_CACHE = 2 << 20 };
 
 typedef struct {
     Cache *cache;
     const UsedLines *lines;
     PolicyPast past;
     unsigned reach;
+    bool is_large;                 /* beside the host's own caches */
     size_t periods[REUSE_CLASSES]; /* 0 for a class whose uses are not repeated */
     bool is_reused[REUSE_CLASSES]; /* soon enough to hit, so a use is played as two */
 } Replay;
 
+/* The age at which a class's lines grow scarce. A few older ones are left from an earlier phase of the program. */
+static size_t end_of_run(const UsedLines *lines, unsigned kind, size_t members, size_t extent) {
+    int64_t surplus = 0;
+    int64_t most = 0;
+    size_t end = 0;
+    for (size_t age = 0; age < extent; age++) {
+        surplus += (int64_t)(reuse_class(lines->items[age]) == kind ? SCARCE_SHARE * extent : 0) - (int64_t)members;
+        end = surplus > most ? age + 1 : end;
+        most = surplus > most ? surplus : most;
+    }
+    return end;
+}
+
 static void find_periods(Replay *replay) {
+    const UsedLines *lines = replay->lines;
     size_t held = cache_bytes(replay->cache) >> LINE_SHIFT;
     size_t above = replay->past.bytes_above >> LINE_SHIFT;
     size_t within[REUSE_CLASSES] = {0};
     size_t overdue[REUSE_CLASSES] = {0};
-    for (size_t age = 0; age < replay->lines->count; age++) {
-        unsigned kind = reuse_class(replay->lines->items[age]);
-        bool is_within = age < reuse_class_limit(kind);
+    size_t limits[REUSE_CLASSES];
+    for (unsigned kind = 0; kind < REUSE_CLASSES; kind++)
+        limits[kind] = reuse_class_limit(kind);
+    for (size_t age = 0; age < lines->count; age++) {
+        unsigned kind = reuse_class(lines->items[age]);
+        bool is_within = age < limits[kind];
         replay->periods[kind] = is_within ? age + 1 : replay->periods[kind];
         within[kind] += is_within;
-        overdue[kind] += !is_within && age / 2 < reuse_class_limit(kind);
+        overdue[kind] += !is_within & (age / 2 < limits[kind]);
     }
     for (unsigned kind = 0; kind < REUSE_CLASSES; kind++) {
         size_t *period = &replay->periods[kind];
         /* Lines that are used at random are often overdue, and their typical distance is the middle of the class. */
         if (overdue[kind] > within[kind] / RANDOM_SHARE)
             *period /= 2;
+        else if (replay->past.is_cut && limits[kind] > lines->count && *period > lines->count - lines->count / 16)
+            *period = SIZE_MAX;
+        else if (*period > held)
+            *period = end_of_run(lines, kind, within[kind], *period);
         /* Unless the lines are too many for the recorder's stack, those from beyond it were used for the first time. */
         bool is_first_use = kind == FAR_CLASS && *period <= STACK_LINES;
         replay->is_reused[kind] = !is_first_use && *period <= held && reuse_class_limit(kind) > above;
-        if (is_first_use || *period <= held)
+        if (is_first_use || *period <= held || *period == SIZE_MAX)
             *period = 0;
     }
 }
@@ -49,7 +71,7 @@ static bool follows_neighbour(const Replay *replay, size_t age) {
 /* Lists have no instruction addresses, so each class stands for one instruction. */
 static void play(const Replay *replay, size_t age) {
     Cache *cache = replay->cache;
-    if (age >= LINES_AHEAD) {
+    if (replay->is_large && age >= LINES_AHEAD) {
         uint64_t next = (uint64_t)replay->lines->items[age - LINES_AHEAD].number << LINE_SHIFT >> cache->line_shift;
         size_t first = (size_t)tag_array_set(&cache->tags, next) * cache->tags.ways;
         __builtin_prefetch(&cache->tags.tags[first], 1);
@@ -117,7 +139,7 @@ static double share_of_strays(const Replay *replay, size_t period) {
 /* Lines older than every loop come among its earlier rounds no faster than strays came in its last, so what an earlier
  * phase of the program left is played before the loops start. */
 void policy_replay(Cache *cache, const UsedLines *lines, PolicyPast past) {
-    Replay replay = {cache, lines, past, .reach = line_reach(cache_bytes(cache))};
+    Replay replay = {cache, lines, past, .reach = line_reach(cache_bytes(cache)), cache_bytes(cache) > LARGE_CACHE};
     if (past.makes_guesses)
         find_periods(&replay);
     Loop loops[REUSE_CLASSES];

@@ -7,7 +7,8 @@
 enum {
     LINE_BYTES = 1 << LINE_SHIFT,
     PAGE_LINES = 1 << (SMALL_PAGE_SHIFT - LINE_SHIFT),
-    LINES_AT_ONCE = 1024,
+    ENTRIES_IN_LINE = LINE_BYTES / sizeof(uint64_t),
+    LINES_AT_ONCE = 512,
     SPARE_SHARE = 512, /* the last few sets to fill take very old lines, which are seldom used again */
     NEAR_SIZES = 8,    /* a third level of up to so many times the second differs from plain LRU */
     FIRST_LEVELS = 1 << LEVEL_L1I | 1 << LEVEL_L1D,
@@ -26,11 +27,14 @@ typedef struct {
     size_t count;
 } UsedSpan;
 
-/* The group of pages that was looked in last. */
-typedef struct {
-    uint64_t number;
-    size_t first_place;
-} GroupCursor;
+static bool is_staged(const Cache *cache) {
+    return cache->line_shift == LINE_SHIFT && !cache->policy;
+}
+
+/* Padded, or the rows would all fall into one set of the host's cache. */
+static size_t staged_row(const TagArray *tags) {
+    return (size_t)tags->sets + 16;
+}
 
 static void start_filling(ArrayFill *filling, TagArray *tags, bool exists, unsigned line_shift) {
     uint64_t slots = exists ? (uint64_t)tags->sets * tags->ways : 0;
@@ -42,15 +46,16 @@ static void start_filling(ArrayFill *filling, TagArray *tags, bool exists, unsig
     memset(ARRAY_RESERVE(filling->taken, tags->sets), 0, tags->sets * sizeof *filling->taken.items);
 }
 
-__attribute__((noinline)) static GroupCursor find_group(Warmer *warmer, uint64_t number) {
+/* Gives the place of the group's first page. */
+__attribute__((noinline)) static size_t find_group(Warmer *warmer, uint64_t number) {
     uint64_t known = map_get(&warmer->groups, number);
     if (known)
-        return (GroupCursor){number, known - 1};
+        return known - 1;
     size_t first = warmer->page_places.count;
     warmer->page_places.count += GROUP_PAGES;
     memset(ARRAY_RESERVE(warmer->page_places, first + GROUP_PAGES) + first, 0, GROUP_PAGES * sizeof(uint32_t));
     map_put(&warmer->groups, number, first + 1);
-    return (GroupCursor){number, first};
+    return first;
 }
 
 __attribute__((noinline)) static uint32_t add_page(Warmer *warmer, uint64_t address, bool is_code) {
@@ -62,10 +67,12 @@ __attribute__((noinline)) static uint32_t add_page(Warmer *warmer, uint64_t addr
     return warmer->pages.count;
 }
 
-ALWAYS_INLINE SeenPage *page_of(Warmer *warmer, GroupCursor *group, uint64_t line, bool is_code) {
+ALWAYS_INLINE SeenPage *page_of(Warmer *warmer, uint64_t line, bool is_code) {
     uint64_t page = line / PAGE_LINES;
-    if (UNLIKELY(page / GROUP_PAGES != group->number))
-        *group = find_group(warmer, page / GROUP_PAGES);
+    uint64_t number = page / GROUP_PAGES;
+    RecentGroup *group = &warmer->recent_groups[number % RECENT_GROUPS];
+    if (UNLIKELY(group->key != number + 1))
+        *group = (RecentGroup){number + 1, find_group(warmer, number)};
     uint32_t *place = &warmer->page_places.items[group->first_place + page % GROUP_PAGES];
     if (UNLIKELY(!*place))
         *place = add_page(warmer, page << SMALL_PAGE_SHIFT, is_code);
@@ -77,10 +84,9 @@ static void note_replayed_lines(Warmer *warmer) {
     unsigned sure_reach[CACHE_LEVELS]; /* the greatest distance that is sure to hit */
     for (Level level = LEVEL_L2; level < LEVEL_MEMORY; level++)
         sure_reach[level] = line_reach(cache_bytes(&warmer->pass->caches.caches[level]) / 4 * 3);
-    GroupCursor group = {.number = UINT64_MAX};
     for (const LineMiss *miss = warmer->misses; miss < warmer->misses + warmer->miss_count; miss++) {
         uint64_t line = miss->use >> USE_BITS;
-        SeenPage *page = page_of(warmer, &group, line, miss->use & USE_FETCH);
+        SeenPage *page = page_of(warmer, line, miss->use & USE_FETCH);
         uint64_t first_use = UINT64_C(1) << line % PAGE_LINES & ~page->replayed;
         page->replayed |= first_use;
         for (Level level = LEVEL_L2; level < LEVEL_MEMORY; level++) {
@@ -99,12 +105,16 @@ void warmer_start(Warmer *warmer, AccessPass *pass, WarmingDepth depth, const Li
     warmer->misses = misses;
     warmer->miss_count = miss_count;
     map_free(&warmer->groups);
+    memset(warmer->recent_groups, 0, sizeof warmer->recent_groups);
     map_free(&warmer->entry_lines);
     warmer->page_places.count = warmer->pages.count = 0;
     warmer->listed_lines = 0;
+    warmer->last_entries = UINT64_MAX;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
         Cache *cache = &pass->caches.caches[level];
         start_filling(&warmer->caches[level], &cache->tags, cache->lines, cache->line_shift);
+        if (is_staged(cache))
+            ARRAY_RESERVE(warmer->caches[level].staged, (cache->tags.ways + 1) * staged_row(&cache->tags));
         warmer->caches[level].keeps_lines = cache->policy;
         if (cache->policy)
             warmer->caches[level].wanted = (int64_t)depth.lines[level];
@@ -138,22 +148,47 @@ static bool can_be_dirty(const Cache *cache, Level level) {
     return level != LEVEL_L1I && !cache->is_write_through;
 }
 
-/* Lines of the lists' own length all differ, so no set need be searched. */
-static void fill_cache(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
+/* Lines of the lists' own length all differ, so no set need be searched. Lines of like age go side by side at first,
+ * which spares the host a miss or two for each. */
+static void stage_lines(ArrayFill *filling, const Cache *cache, Level level, UsedSpan lines) {
     const TagArray tags = cache->tags;
+    const unsigned dirty_limit = can_be_dirty(cache, level) ? filling->reach + 1 : 0;
     uint16_t *taken = filling->taken.items;
-    int dirty_reach = can_be_dirty(cache, level) ? (int)filling->reach : -1;
-    int64_t wanted = filling->wanted;
-    for (const UsedLine *used = lines.items; used < lines.items + lines.count; used++) {
-        uint32_t set = tag_array_set(&tags, used->number);
-        if (used->not_for >> level & 1 || taken[set] == tags.ways)
-            continue;
-        uint32_t slot = (set + 1) * tags.ways - ++taken[set];
-        tags.tags[slot] = used->number + 1;
-        cache->lines[slot].is_dirty = (int)line_written_distance(used->state) <= dirty_reach;
-        wanted--;
+    uint32_t *staged = filling->staged.items;
+    uint32_t places[LINES_AT_ONCE];
+    uint32_t values[LINES_AT_ONCE];
+    for (size_t done = 0; done < lines.count; done += LINES_AT_ONCE) {
+        const UsedLine *used = lines.items + done;
+        size_t count = min_u64(lines.count - done, LINES_AT_ONCE);
+        for (size_t i = 0; i < count; i++) {
+            places[i] = tag_array_set(&tags, used[i].number);
+            values[i] = used[i].number << 1 | (line_written_distance(used[i].state) < dirty_limit);
+        }
+        size_t added = 0;
+        for (size_t i = 0; i < count; i++) {
+            unsigned age = taken[places[i]];
+            bool is_taken = !(used[i].not_for >> level & 1) & (age < tags.ways);
+            taken[places[i]] = age + is_taken;
+            added += is_taken;
+            places[i] += age * staged_row(&tags);
+        }
+        for (size_t i = 0; i < count; i++)
+            staged[places[i]] = values[i];
+        filling->wanted -= (int64_t)added;
     }
-    filling->wanted = wanted;
+}
+
+static void place_staged_lines(const ArrayFill *filling, Cache *cache) {
+    const TagArray tags = cache->tags;
+    CacheLine *lines = cache->lines;
+    for (uint32_t set = 0; set < tags.sets; set++) {
+        const uint32_t *staged = filling->staged.items + set;
+        uint32_t slot = (set + 1) * tags.ways;
+        for (unsigned left = filling->taken.items[set]; left > 0; left--, staged += staged_row(&tags)) {
+            tags.tags[--slot] = (*staged >> 1) + 1;
+            lines[slot].is_dirty = *staged & 1;
+        }
+    }
 }
 
 /* A cache with shorter lines takes all the parts. */
@@ -171,7 +206,10 @@ static void fill_cache_of_other_lines(ArrayFill *filling, Cache *cache, Level le
 }
 
 static void fill_any_cache(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
-    (cache->line_shift == LINE_SHIFT ? fill_cache : fill_cache_of_other_lines)(filling, cache, level, lines);
+    if (is_staged(cache))
+        stage_lines(filling, cache, level, lines);
+    else
+        fill_cache_of_other_lines(filling, cache, level, lines);
 }
 
 static void keep_lines(ArrayFill *filling, Level level, const Offer *offer) {
@@ -226,6 +264,9 @@ __attribute__((noinline)) static bool offer_page(Warmer *warmer, uint64_t line, 
         return false;
     if (mmu->has_extra_step)
         offer_entry(warmer, page_table_extra_entry(frame, page), offer);
+    if (page / ENTRIES_IN_LINE == warmer->last_entries)
+        return true;
+    warmer->last_entries = page / ENTRIES_IN_LINE;
     bool is_new;
     offer_entry(warmer, page_table_entry(page_table_node(&mmu->pages, page, 0, &is_new), page, 0), offer);
     return true;
@@ -236,28 +277,37 @@ static unsigned levels_that_lacked(const SeenPage *page, uint64_t bit) {
     return FIRST_LEVELS | !!(page->missed[0] & bit) << LEVEL_L2 | !!(page->missed[1] & bit) << LEVEL_L3;
 }
 
-/* Translates the lines, last first, and leaves out those that a later piece has listed. */
+/* Translates the lines, last first, and leaves out those that a later piece has listed. Short loops let the host
+ * overlap its misses. */
 static void make_offer(Warmer *warmer, const uint64_t *lines, const uint8_t *states, size_t count, Offer *offer) {
-    GroupCursor group = {.number = UINT64_MAX};
-    size_t listed = 0;
+    uint32_t indices[LINES_AT_ONCE];
     for (size_t i = count; i-- > 0;) {
         bool is_code = states[i] & LINE_IS_CODE;
-        SeenPage *page = page_of(warmer, &group, lines[i], is_code);
-        uint64_t bit = UINT64_C(1) << lines[i] % PAGE_LINES;
-        UsedLine used = {page->first_line + lines[i] % PAGE_LINES, states[i],
-                         .not_for = 1 << (is_code ? LEVEL_L1D : LEVEL_L1I)};
+        SeenPage *page = page_of(warmer, lines[i], is_code);
+        indices[i] = page - warmer->pages.items;
         bool *is_in_tlb = &page->is_in_tlb[is_code ? SIDE_FETCH : SIDE_DATA];
         if (UNLIKELY(!*is_in_tlb))
-            *is_in_tlb = offer_page(warmer, lines[i], used.number, used.state, offer);
-        bool is_first = !(page->listed & bit);
-        page->listed |= bit;
-        if (UNLIKELY(page->replayed & bit))
-            used.not_for = levels_that_lacked(page, bit);
-        offer->items[offer->count] = used;
-        offer->count += is_first;
-        listed += is_first;
+            *is_in_tlb = offer_page(warmer, lines[i], page->first_line, states[i], offer);
     }
-    warmer->listed_lines += listed;
+    SeenPage *pages = warmer->pages.items;
+    UsedLine used[LINES_AT_ONCE];
+    bool is_first[LINES_AT_ONCE];
+    for (size_t i = count; i-- > 0;) {
+        SeenPage *page = &pages[indices[i]];
+        uint64_t bit = UINT64_C(1) << lines[i] % PAGE_LINES;
+        is_first[i] = !(page->listed & bit);
+        page->listed |= bit;
+        unsigned other_side = 1 << (states[i] & LINE_IS_CODE ? LEVEL_L1D : LEVEL_L1I);
+        used[i] = (UsedLine){page->first_line + lines[i] % PAGE_LINES, states[i],
+                             UNLIKELY(page->replayed & bit) ? levels_that_lacked(page, bit) : other_side};
+    }
+    size_t end = offer->count;
+    for (size_t i = count; i-- > 0;) {
+        offer->items[end] = used[i];
+        end += is_first[i];
+    }
+    warmer->listed_lines += end - offer->count;
+    offer->count = end;
 }
 
 /* Code may be too small ever to fill its cache and TLB, so those take only what comes while others have room. */
@@ -324,6 +374,7 @@ static void replay_policies(const Warmer *warmer) {
             .phase = warmer->depth.phase,
             .bytes_above = level < LEVEL_L2 ? 0 : bytes_above,
             .level = level,
+            .is_cut = warmer->caches[level].wanted <= 0,
             .can_be_dirty = can_be_dirty(cache, level),
             .makes_guesses = warmer->depth.guesses_repeats,
         };
@@ -359,12 +410,16 @@ void warmer_finish(Warmer *warmer) {
         add_prefetched_lines(warmer);
     if (warmer->caches[LEVEL_L3].keeps_lines && !warmer->pass->caches.caches[LEVEL_L3].policy)
         fill_third_level(warmer);
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
+        if (is_staged(&warmer->pass->caches.caches[level]))
+            place_staged_lines(&warmer->caches[level], &warmer->pass->caches.caches[level]);
     replay_policies(warmer);
     warmer_replay(warmer, warmer->pass, warmer->misses, warmer->miss_count);
 }
 
 static void free_filling(ArrayFill *filling) {
     free(filling->taken.items);
+    free(filling->staged.items);
     free(filling->used.items);
 }
 

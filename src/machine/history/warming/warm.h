@@ -17,10 +17,11 @@
  * equals the first way is evicted, so the ways are in order of age. */
 typedef struct {
     TagArray *tags;
-    ARRAY(uint16_t) taken; /* ways, by set */
-    unsigned reach;        /* as line_reach gives it; a TLB is sure to cover only one line with an entry */
-    int64_t wanted;        /* lines more, before it counts as full */
-    UsedLines used;        /* kept until the end, where the order of last use is not enough */
+    ARRAY(uint16_t) taken;  /* ways, by set */
+    unsigned reach;         /* as line_reach gives it; a TLB is sure to cover only one line with an entry */
+    int64_t wanted;         /* lines more, before it counts as full */
+    ARRAY(uint32_t) staged; /* by age in the set and then by set: a line's number, shifted left, and if it is dirty */
+    UsedLines used;         /* kept until the end, where the order of last use is not enough */
     bool keeps_lines;
     uint32_t next_line; /* as in a PolicyPast */
 } ArrayFill;
@@ -35,7 +36,12 @@ typedef struct {
     bool is_in_tlb[SIDE_COUNT]; /* it has been offered there, and its entry of the page table to the caches */
 } SeenPage;
 
-enum { GROUP_PAGES = 64 };
+enum { GROUP_PAGES = 64, RECENT_GROUPS = 1024 };
+
+typedef struct {
+    uint64_t key; /* the group's number plus 1 */
+    size_t first_place;
+} RecentGroup;
 
 /* Starts zeroed, and keeps its memory from one rebuilding to the next. */
 typedef struct {
@@ -46,11 +52,13 @@ typedef struct {
     ArrayFill caches[CACHE_LEVELS];
     ArrayFill tlbs[SIDE_COUNT];
     ArrayFill second_level;
-    Map groups;                  /* from the number of a group of pages to 1 more than its first place */
+    Map groups; /* from the number of a group of pages to 1 more than its first place */
+    RecentGroup recent_groups[RECENT_GROUPS];
     ARRAY(uint32_t) page_places; /* 1 more than each page's index, or 0 */
     ARRAY(SeenPage) pages;
-    Map entry_lines;     /* the lines of the page table that have been offered */
-    size_t listed_lines; /* distinct ones */
+    uint64_t last_entries; /* which of them was offered last, by its pages */
+    Map entry_lines;       /* the lines of the page table that have been offered */
+    size_t listed_lines;   /* distinct ones */
     ThirdLevelOrder third_level;
     EventList events;
 } Warmer;

@@ -3,7 +3,7 @@
  * same order, and the age of the oldest of them says how often. That is exact for a loop over an array of any size. */
 #include "machine/history/warming/policy_replay.h"
 
-enum { LINES_AHEAD = 16, RANDOM_SHARE = 16, SCARCE_SHARE = 4, LARGE_CACHE = 2 << 20 };
+enum { LINES_AHEAD = 16, RANDOM_SHARE = 16, SCARCE_SHARE = 4, MANY_CACHEFULS = 8, LARGE_CACHE = 2 << 20 };
 
 typedef struct {
     Cache *cache;
@@ -126,6 +126,14 @@ static size_t find_loops(const Replay *replay, Loop loops[REUSE_CLASSES]) {
     return count;
 }
 
+/* A line that the replayed misses bring is left to them. But if they are many, one that they reuse was probably in use
+ * long before, and a policy that seldom takes in new lines would not learn that from them alone. */
+static bool is_played(const Replay *replay, UsedLine used) {
+    return !(used.not_for >> replay->past.level & 1) ||
+           (replay->is_reused[reuse_class(used)] &&
+            replay->past.misses > MANY_CACHEFULS * (cache_bytes(replay->cache) >> LINE_SHIFT));
+}
+
 /* The share of a loop's time that goes to lines which pass through once. */
 static double share_of_strays(const Replay *replay, size_t period) {
     size_t strays = 0;
@@ -158,7 +166,7 @@ void policy_replay(Cache *cache, const UsedLines *lines, PolicyPast past) {
     for (size_t time = start; time-- > 0;) {
         size_t due = time < longest ? time : longest + (size_t)((double)(time - longest) * strays);
         while (age > due)
-            if (!(lines->items[--age].not_for >> past.level & 1))
+            if (is_played(&replay, lines->items[--age]))
                 play(&replay, age);
         for (Loop *loop = loops; loop < loops + loop_count; loop++) {
             loop->age = (loop->age ?: loop->period) - 1;

@@ -247,29 +247,36 @@ static void offer_entry(Warmer *warmer, uint64_t address, Offer *offer) {
     offer->items[offer->count++] = (UsedLine){address >> LINE_SHIFT, LINE_NEW, .not_for = FIRST_LEVELS};
 }
 
-/* A page's entry is taken to have been read with the line, unless the page is sure to have been in the last TLB: it
- * is there now, and fewer lines came between the line's uses than that has entries. Gives false in that case. */
-__attribute__((noinline)) static bool offer_page(Warmer *warmer, uint64_t line, uint32_t physical, unsigned state,
+/* Whether the line's page stayed in the last TLB between its last two uses. That is so if it is there now, and the
+ * lines between those uses lie in fewer pages than the TLB has entries, at the density of those listed so far. */
+static bool stayed_in_tlb(const Warmer *warmer, const ArrayFill *tlb, unsigned state) {
+    size_t entries = (size_t)tlb->tags->sets * tlb->tags->ways;
+    size_t lines = reuse_class_limit(reuse_class((UsedLine){.state = state}));
+    size_t density = max_u64(warmer->listed_lines / warmer->pages.count, 1);
+    return tlb->wanted > 0 && lines != SIZE_MAX && min_u64(lines / density, warmer->pass->mmu.pages.now) <= entries;
+}
+
+/* Otherwise a page's entry is taken to have been read with the line. */
+__attribute__((noinline)) static PageOffer offer_page(Warmer *warmer, uint64_t line, uint32_t physical, unsigned state,
                                                  Offer *offer) {
     Mmu *mmu = &warmer->pass->mmu;
     Side side = state & LINE_IS_CODE ? SIDE_FETCH : SIDE_DATA;
     if (mmu->tlbs[side].is_free)
-        return true;
+        return OFFERED_WITH_ENTRY;
     uint64_t page = line >> (mmu->pages.page_shift - LINE_SHIFT);
     uint32_t frame = physical >> (mmu->pages.page_shift - LINE_SHIFT);
     fill(&warmer->tlbs[side], page, frame + 1);
     fill(&warmer->second_level, page, frame + 1);
-    const ArrayFill *last = last_tlb(warmer, side);
-    if (last->wanted > 0 && line_was_reused_within(state, last->reach))
-        return false;
+    if (stayed_in_tlb(warmer, last_tlb(warmer, side), state))
+        return OFFERED_TO_TLB;
     if (mmu->has_extra_step)
         offer_entry(warmer, page_table_extra_entry(frame, page), offer);
     if (page / ENTRIES_IN_LINE == warmer->last_entries)
-        return true;
+        return OFFERED_WITH_ENTRY;
     warmer->last_entries = page / ENTRIES_IN_LINE;
     bool is_new;
     offer_entry(warmer, page_table_entry(page_table_node(&mmu->pages, page, 0, &is_new), page, 0), offer);
-    return true;
+    return OFFERED_WITH_ENTRY;
 }
 
 /* A first level is left to the replay. */
@@ -280,14 +287,16 @@ static unsigned levels_that_lacked(const SeenPage *page, uint64_t bit) {
 /* Translates the lines, last first, and leaves out those that a later piece has listed. Short loops let the host
  * overlap its misses. */
 static void make_offer(Warmer *warmer, const uint64_t *lines, const uint8_t *states, size_t count, Offer *offer) {
+    /* A page that has stayed in the TLB was walked at some time before that filled. */
+    PageOffer enough = last_tlb(warmer, SIDE_DATA)->wanted > 0 ? OFFERED_TO_TLB : OFFERED_WITH_ENTRY;
     uint32_t indices[LINES_AT_ONCE];
     for (size_t i = count; i-- > 0;) {
         bool is_code = states[i] & LINE_IS_CODE;
         SeenPage *page = page_of(warmer, lines[i], is_code);
         indices[i] = page - warmer->pages.items;
-        bool *is_in_tlb = &page->is_in_tlb[is_code ? SIDE_FETCH : SIDE_DATA];
-        if (UNLIKELY(!*is_in_tlb))
-            *is_in_tlb = offer_page(warmer, lines[i], page->first_line, states[i], offer);
+        uint8_t *offered = &page->offered[is_code ? SIDE_FETCH : SIDE_DATA];
+        if (UNLIKELY(*offered < enough))
+            *offered = offer_page(warmer, lines[i], page->first_line, states[i], offer);
     }
     SeenPage *pages = warmer->pages.items;
     UsedLine used[LINES_AT_ONCE];
@@ -374,6 +383,7 @@ static void replay_policies(const Warmer *warmer) {
             .phase = warmer->depth.phase,
             .bytes_above = level < LEVEL_L2 ? 0 : bytes_above,
             .level = level,
+            .misses = warmer->miss_count,
             .is_cut = warmer->caches[level].wanted <= 0,
             .can_be_dirty = can_be_dirty(cache, level),
             .makes_guesses = warmer->depth.guesses_repeats,

@@ -18,13 +18,15 @@
 typedef struct {
     TagArray *tags;
     ARRAY(uint16_t) taken;  /* ways, by set */
-    unsigned reach;         /* as line_reach gives it; a TLB is sure to cover only one line with an entry */
+    unsigned reach;         /* as line_reach gives it */
     int64_t wanted;         /* lines more, before it counts as full */
     ARRAY(uint32_t) staged; /* by age in the set and then by set: a line's number, shifted left, and if it is dirty */
     UsedLines used;         /* kept until the end, where the order of last use is not enough */
     bool keeps_lines;
     uint32_t next_line; /* as in a PolicyPast */
 } ArrayFill;
+
+typedef enum { OFFERED_NOTHING, OFFERED_TO_TLB, OFFERED_WITH_ENTRY } PageOffer;
 
 /* What has been seen of 4 KiB. Each mask has a bit for each line. */
 typedef struct {
@@ -33,7 +35,7 @@ typedef struct {
     uint64_t missed[2];  /* by the second and third levels, when first replayed */
     uint32_t first_line; /* physical */
     bool is_code;
-    bool is_in_tlb[SIDE_COUNT]; /* it has been offered there, and its entry of the page table to the caches */
+    uint8_t offered[SIDE_COUNT]; /* a PageOffer */
 } SeenPage;
 
 enum { GROUP_PAGES = 64, RECENT_GROUPS = 1024 };

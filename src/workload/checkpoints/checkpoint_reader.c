@@ -175,6 +175,7 @@ static void reverse(LineMiss *first, LineMiss *end) {
 static bool read_misses(CheckpointReader *reader, uint64_t *position, size_t wanted, Error *error) {
     LineMisses *misses = &reader->misses;
     const Bytes *content = &reader->line_sections.content;
+    ARRAY_RESERVE(*misses, 1);
     misses->count = 0;
     while (*position > 0 && misses->count < wanted) {
         const Section *section = find_section(&reader->recording->misses, *position - 1);

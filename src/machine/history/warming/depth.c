@@ -12,7 +12,7 @@ enum { MOST_MISSES = 1 << 22, MOST_LINES = 1 << 25, MOST_CACHEFULS_LISTED = 16 }
 /* In cachefuls. What a shallow replay gets wrong is a share of the sample's misses, and that share falls with the
  * depth, so a depth in proportion to the rate of misses leaves about the same error in every CPI. */
 typedef struct {
-    double for_each_miss; /* for each miss in an instruction */
+    double for_each_miss; /* at a rate of one miss in each instruction */
     double fewest_misses;
     double most_misses;
     double fewest_lines;

@@ -11,7 +11,7 @@ typedef struct {
     uint64_t bytes_above; /* of the cache above, whose hits this one never sees */
     Level level;
     size_t misses; /* how many are replayed afterwards */
-    bool is_cut; /* there were older lines, so a loop may be longer than they show */
+    bool is_cut;   /* there were older lines, so a loop may be longer than they show */
     bool can_be_dirty;
     bool makes_guesses; /* otherwise it is shown only what LRU would hold */
 } PolicyPast;

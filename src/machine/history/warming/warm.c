@@ -9,8 +9,7 @@ enum {
     PAGE_LINES = 1 << (SMALL_PAGE_SHIFT - LINE_SHIFT),
     ENTRIES_IN_LINE = LINE_BYTES / sizeof(uint64_t),
     LINES_AT_ONCE = 512,
-    SPARE_SHARE = 512, /* the last few sets to fill take very old lines, which are seldom used again */
-    NEAR_SIZES = 8,    /* a third level of up to so many times the second differs from plain LRU */
+    NEAR_SIZES = 8, /* a third level of up to so many times the second differs from plain LRU */
     FIRST_LEVELS = 1 << LEVEL_L1I | 1 << LEVEL_L1D,
 };
 
@@ -21,30 +20,6 @@ typedef struct {
     UsedLine items[3 * LINES_AT_ONCE];
     size_t count;
 } Offer;
-
-typedef struct {
-    const UsedLine *items;
-    size_t count;
-} UsedSpan;
-
-static bool is_staged(const Cache *cache) {
-    return cache->line_shift == LINE_SHIFT && !cache->policy;
-}
-
-/* Padded, or the rows would all fall into one set of the host's cache. */
-static size_t staged_row(const TagArray *tags) {
-    return (size_t)tags->sets + 16;
-}
-
-static void start_filling(ArrayFill *filling, TagArray *tags, bool exists, unsigned line_shift) {
-    uint64_t slots = exists ? (uint64_t)tags->sets * tags->ways : 0;
-    filling->tags = tags;
-    filling->reach = line_reach(slots << line_shift);
-    filling->wanted = (int64_t)(slots - slots / SPARE_SHARE);
-    filling->used.count = 0;
-    filling->next_line = NO_LINE;
-    memset(ARRAY_RESERVE(filling->taken, tags->sets), 0, tags->sets * sizeof *filling->taken.items);
-}
 
 /* Gives the place of the group's first page. */
 __attribute__((noinline)) static size_t find_group(Warmer *warmer, uint64_t number) {
@@ -92,8 +67,8 @@ static void note_replayed_lines(Warmer *warmer) {
         for (Level level = LEVEL_L2; level < LEVEL_MEMORY; level++) {
             uint64_t missed = miss->distance > sure_reach[level] ? first_use : 0;
             page->missed[level - LEVEL_L2] |= missed;
-            if (UNLIKELY(warmer->caches[level].next_line == NO_LINE) && missed)
-                warmer->caches[level].next_line = page->first_line + line % PAGE_LINES;
+            if (UNLIKELY(warmer->kept[level].next_line == NO_LINE) && missed)
+                warmer->kept[level].next_line = page->first_line + line % PAGE_LINES;
         }
     }
 }
@@ -112,112 +87,31 @@ void warmer_start(Warmer *warmer, AccessPass *pass, WarmingDepth depth, const Li
     warmer->last_entries = UINT64_MAX;
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
         Cache *cache = &pass->caches.caches[level];
-        start_filling(&warmer->caches[level], &cache->tags, cache->lines, cache->line_shift);
-        if (is_staged(cache))
-            ARRAY_RESERVE(warmer->caches[level].staged, (cache->tags.ways + 1) * staged_row(&cache->tags));
-        warmer->caches[level].keeps_lines = cache->policy;
+        array_fill_start_cache(&warmer->caches[level], cache);
+        warmer->kept[level].lines.count = 0;
+        warmer->kept[level].is_wanted = cache->policy;
+        warmer->kept[level].next_line = NO_LINE;
         if (cache->policy)
             warmer->caches[level].wanted = (int64_t)depth.lines[level];
     }
     const Cache *second = &pass->caches.caches[LEVEL_L2];
     const Cache *third = &pass->caches.caches[LEVEL_L3];
     if (third->lines && !third->policy && cache_bytes(third) <= NEAR_SIZES * cache_bytes(second)) {
-        warmer->caches[LEVEL_L3].keeps_lines = true;
+        warmer->kept[LEVEL_L3].is_wanted = true;
         warmer->caches[LEVEL_L3].wanted = (int64_t)((cache_bytes(third) + cache_bytes(second)) * 5 / 4 >> LINE_SHIFT);
     }
     for (Side side = 0; side < SIDE_COUNT; side++)
-        start_filling(&warmer->tlbs[side], &mmu->tlbs[side].tags, !mmu->tlbs[side].is_free, LINE_SHIFT);
-    start_filling(&warmer->second_level, &mmu->second_level, mmu->has_second_level, LINE_SHIFT);
+        array_fill_start(&warmer->tlbs[side], &mmu->tlbs[side].tags, !mmu->tlbs[side].is_free);
+    array_fill_start(&warmer->second_level, &mmu->second_level, mmu->has_second_level);
     note_replayed_lines(warmer);
 }
 
-/* Gives the slot, unless the set is full or has the tag already. */
-static int32_t fill(ArrayFill *filling, uint32_t index, uint32_t tag) {
-    TagArray *tags = filling->tags;
-    uint32_t set = tag_array_set(tags, index);
-    uint16_t *taken = &filling->taken.items[set];
-    if (filling->wanted <= 0 || *taken == tags->ways || tag_array_find(tags, set, tag) != NO_SLOT)
-        return NO_SLOT;
-    uint32_t slot = (set + 1) * tags->ways - ++*taken;
-    tags->tags[slot] = tag;
-    filling->wanted--;
-    return (int32_t)slot;
-}
-
-static bool can_be_dirty(const Cache *cache, Level level) {
-    return level != LEVEL_L1I && !cache->is_write_through;
-}
-
-/* Lines of the lists' own length all differ, so no set need be searched. Lines of like age go side by side at first,
- * which spares the host a miss or two for each. */
-static void stage_lines(ArrayFill *filling, const Cache *cache, Level level, UsedSpan lines) {
-    const TagArray tags = cache->tags;
-    const unsigned dirty_limit = can_be_dirty(cache, level) ? filling->reach + 1 : 0;
-    uint16_t *taken = filling->taken.items;
-    uint32_t *staged = filling->staged.items;
-    uint32_t places[LINES_AT_ONCE];
-    uint32_t values[LINES_AT_ONCE];
-    for (size_t done = 0; done < lines.count; done += LINES_AT_ONCE) {
-        const UsedLine *used = lines.items + done;
-        size_t count = min_u64(lines.count - done, LINES_AT_ONCE);
-        for (size_t i = 0; i < count; i++) {
-            places[i] = tag_array_set(&tags, used[i].number);
-            values[i] = used[i].number << 1 | (line_written_distance(used[i].state) < dirty_limit);
-        }
-        size_t added = 0;
-        for (size_t i = 0; i < count; i++) {
-            unsigned age = taken[places[i]];
-            bool is_taken = !(used[i].not_for >> level & 1) & (age < tags.ways);
-            taken[places[i]] = age + is_taken;
-            added += is_taken;
-            places[i] += age * staged_row(&tags);
-        }
-        for (size_t i = 0; i < count; i++)
-            staged[places[i]] = values[i];
-        filling->wanted -= (int64_t)added;
-    }
-}
-
-static void place_staged_lines(const ArrayFill *filling, Cache *cache) {
-    const TagArray tags = cache->tags;
-    CacheLine *lines = cache->lines;
-    for (uint32_t set = 0; set < tags.sets; set++) {
-        const uint32_t *staged = filling->staged.items + set;
-        uint32_t slot = (set + 1) * tags.ways;
-        for (unsigned left = filling->taken.items[set]; left > 0; left--, staged += staged_row(&tags)) {
-            tags.tags[--slot] = (*staged >> 1) + 1;
-            lines[slot].is_dirty = *staged & 1;
-        }
-    }
-}
-
-/* A cache with shorter lines takes all the parts. */
-static void fill_cache_of_other_lines(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
-    for (const UsedLine *used = lines.items; used < lines.items + lines.count; used++) {
-        uint64_t address = (uint64_t)used->number << LINE_SHIFT;
-        uint64_t last = (address + LINE_BYTES - 1) >> cache->line_shift;
-        for (uint64_t line = address >> cache->line_shift; !(used->not_for >> level & 1) && line <= last; line++) {
-            int32_t slot = fill(filling, line, line + 1);
-            if (slot != NO_SLOT)
-                cache->lines[slot].is_dirty =
-                    can_be_dirty(cache, level) && line_written_distance(used->state) <= filling->reach;
-        }
-    }
-}
-
-static void fill_any_cache(ArrayFill *filling, Cache *cache, Level level, UsedSpan lines) {
-    if (is_staged(cache))
-        stage_lines(filling, cache, level, lines);
-    else
-        fill_cache_of_other_lines(filling, cache, level, lines);
-}
-
-static void keep_lines(ArrayFill *filling, Level level, const Offer *offer) {
-    UsedLine *kept = ARRAY_RESERVE(filling->used, filling->used.count + offer->count);
+static void keep_lines(ArrayFill *filling, UsedLines *lines, Level level, const Offer *offer) {
+    UsedLine *kept = ARRAY_RESERVE(*lines, lines->count + offer->count);
     for (const UsedLine *used = offer->items; used < offer->items + offer->count && filling->wanted > 0; used++) {
         if (level < LEVEL_L2 && used->not_for >> level & 1)
             continue;
-        kept[filling->used.count++] = *used;
+        kept[lines->count++] = *used;
         filling->wanted--;
     }
 }
@@ -228,10 +122,10 @@ static void offer_to_caches(Warmer *warmer, Offer *offer) {
         Cache *cache = &warmer->pass->caches.caches[level];
         if (filling->wanted <= 0)
             continue;
-        if (filling->keeps_lines)
-            keep_lines(filling, level, offer);
+        if (warmer->kept[level].is_wanted)
+            keep_lines(filling, &warmer->kept[level].lines, level, offer);
         else
-            fill_any_cache(filling, cache, level, (UsedSpan){offer->items, offer->count});
+            array_fill_lines(filling, cache, level, (UsedSpan){offer->items, offer->count});
     }
     offer->count = 0;
 }
@@ -258,15 +152,15 @@ static bool stayed_in_tlb(const Warmer *warmer, const ArrayFill *tlb, unsigned s
 
 /* Otherwise a page's entry is taken to have been read with the line. */
 __attribute__((noinline)) static PageOffer offer_page(Warmer *warmer, uint64_t line, uint32_t physical, unsigned state,
-                                                 Offer *offer) {
+                                                      Offer *offer) {
     Mmu *mmu = &warmer->pass->mmu;
     Side side = state & LINE_IS_CODE ? SIDE_FETCH : SIDE_DATA;
     if (mmu->tlbs[side].is_free)
         return OFFERED_WITH_ENTRY;
     uint64_t page = line >> (mmu->pages.page_shift - LINE_SHIFT);
     uint32_t frame = physical >> (mmu->pages.page_shift - LINE_SHIFT);
-    fill(&warmer->tlbs[side], page, frame + 1);
-    fill(&warmer->second_level, page, frame + 1);
+    array_fill_tag(&warmer->tlbs[side], page, frame + 1);
+    array_fill_tag(&warmer->second_level, page, frame + 1);
     if (stayed_in_tlb(warmer, last_tlb(warmer, side), state))
         return OFFERED_TO_TLB;
     if (mmu->has_extra_step)
@@ -365,10 +259,11 @@ static void fill_third_level(Warmer *warmer) {
     ArrayFill *filling = &warmer->caches[LEVEL_L3];
     Cache *second = &warmer->pass->caches.caches[LEVEL_L2];
     Cache *third = &warmer->pass->caches.caches[LEVEL_L3];
-    third_level_order(&warmer->third_level, &filling->used, second, warmer->depth.reuses);
+    third_level_order(&warmer->third_level, &warmer->kept[LEVEL_L3].lines, second, warmer->depth.reuses);
     filling->wanted = INT64_MAX;
     filling->reach = line_reach(cache_bytes(second) + cache_bytes(third));
-    fill_any_cache(filling, third, LEVEL_L3, (UsedSpan){warmer->third_level.lines.items, filling->used.count});
+    array_fill_lines(filling, third, LEVEL_L3,
+                     (UsedSpan){warmer->third_level.lines.items, warmer->third_level.lines.count});
 }
 
 static void replay_policies(const Warmer *warmer) {
@@ -379,7 +274,7 @@ static void replay_policies(const Warmer *warmer) {
         size_t depth = warmer->depth.lines[level];
         PolicyPast past = {
             .start = depth - min_u64(warmer->miss_count, depth),
-            .next_line = warmer->caches[level].next_line,
+            .next_line = warmer->kept[level].next_line,
             .phase = warmer->depth.phase,
             .bytes_above = level < LEVEL_L2 ? 0 : bytes_above,
             .level = level,
@@ -389,7 +284,7 @@ static void replay_policies(const Warmer *warmer) {
             .makes_guesses = warmer->depth.guesses_repeats,
         };
         if (cache->policy)
-            policy_replay(cache, &warmer->caches[level].used, past);
+            policy_replay(cache, &warmer->kept[level].lines, past);
         if (cache->lines)
             bytes_above = cache_bytes(cache);
     }
@@ -418,27 +313,22 @@ void warmer_replay(Warmer *warmer, AccessPass *pass, const LineMiss *misses, siz
 void warmer_finish(Warmer *warmer) {
     if (warmer->depth.guesses_prefetches)
         add_prefetched_lines(warmer);
-    if (warmer->caches[LEVEL_L3].keeps_lines && !warmer->pass->caches.caches[LEVEL_L3].policy)
+    if (warmer->kept[LEVEL_L3].is_wanted && !warmer->pass->caches.caches[LEVEL_L3].policy)
         fill_third_level(warmer);
     for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
-        if (is_staged(&warmer->pass->caches.caches[level]))
-            place_staged_lines(&warmer->caches[level], &warmer->pass->caches.caches[level]);
+        array_fill_end_cache(&warmer->caches[level], &warmer->pass->caches.caches[level]);
     replay_policies(warmer);
     warmer_replay(warmer, warmer->pass, warmer->misses, warmer->miss_count);
 }
 
-static void free_filling(ArrayFill *filling) {
-    free(filling->taken.items);
-    free(filling->staged.items);
-    free(filling->used.items);
-}
-
 void warmer_free(Warmer *warmer) {
-    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++)
-        free_filling(&warmer->caches[level]);
+    for (Level level = LEVEL_L1I; level < LEVEL_MEMORY; level++) {
+        array_fill_free(&warmer->caches[level]);
+        free(warmer->kept[level].lines.items);
+    }
     for (Side side = 0; side < SIDE_COUNT; side++)
-        free_filling(&warmer->tlbs[side]);
-    free_filling(&warmer->second_level);
+        array_fill_free(&warmer->tlbs[side]);
+    array_fill_free(&warmer->second_level);
     map_free(&warmer->groups);
     map_free(&warmer->entry_lines);
     free(warmer->page_places.items);

@@ -7,24 +7,19 @@
 #pragma once
 
 #include "machine/history/access_pass.h"
+#include "machine/history/warming/array_fill.h"
 #include "machine/history/warming/depth.h"
 #include "machine/history/warming/policy_replay.h"
 #include "machine/history/warming/third_level.h"
 #include "workload/checkpoints/line_list.h"
 #include "workload/checkpoints/miss_log.h"
 
-/* One tag array that is being filled. Sets fill from their last way down, and every entry keeps a last use of 0. Of
- * equals the first way is evicted, so the ways are in order of age. */
+/* A cache's lines, if the order of last use is not enough for it and it is filled only at the end. */
 typedef struct {
-    TagArray *tags;
-    ARRAY(uint16_t) taken;  /* ways, by set */
-    unsigned reach;         /* as line_reach gives it */
-    int64_t wanted;         /* lines more, before it counts as full */
-    ARRAY(uint32_t) staged; /* by age in the set and then by set: a line's number, shifted left, and if it is dirty */
-    UsedLines used;         /* kept until the end, where the order of last use is not enough */
-    bool keeps_lines;
+    bool is_wanted;
+    UsedLines lines;
     uint32_t next_line; /* as in a PolicyPast */
-} ArrayFill;
+} KeptLines;
 
 typedef enum { OFFERED_NOTHING, OFFERED_TO_TLB, OFFERED_WITH_ENTRY } PageOffer;
 
@@ -52,14 +47,15 @@ typedef struct {
     const LineMiss *misses;
     size_t miss_count;
     ArrayFill caches[CACHE_LEVELS];
+    KeptLines kept[CACHE_LEVELS];
     ArrayFill tlbs[SIDE_COUNT];
     ArrayFill second_level;
     Map groups; /* from the number of a group of pages to 1 more than its first place */
     RecentGroup recent_groups[RECENT_GROUPS];
     ARRAY(uint32_t) page_places; /* 1 more than each page's index, or 0 */
     ARRAY(SeenPage) pages;
-    uint64_t last_entries; /* which of them was offered last, by its pages */
     Map entry_lines;       /* the lines of the page table that have been offered */
+    uint64_t last_entries; /* which of them was offered last, by its pages */
     size_t listed_lines;   /* distinct ones */
     ThirdLevelOrder third_level;
     EventList events;

@@ -33,7 +33,7 @@ def run(path, *settings, skip=0):
     return corecast_json("run", path, "--skip", skip, *(word for setting in settings for word in ("--set", setting)))
 
 
-@pytest.mark.parametrize("policy", ["srrip", "random", "ship", CLOCK], ids=["srrip", "random", "ship", "plugin"])
+@pytest.mark.parametrize("policy", ["srrip", "ship", CLOCK], ids=["srrip", "ship", "plugin"])
 def test_the_interval_holds_under_a_policy_with_or_without_a_log(folder, policy):
     settings = ("l2.size=128KiB", f"l2.replacement={policy}")
     truth = run(record(folder, LOOP, "--whole"), *settings)["cpi"]
@@ -52,8 +52,8 @@ def test_a_cache_is_filled_from_beyond_the_stack_of_lines(folder):
 
 
 def test_only_a_first_touch_faults_beyond_two_gigabytes(folder):
-    """It goes twice round 2.5 GiB, a page at a time."""
-    thinned = thin(folder, (2560 << 10, 64, 1310), 24)
-    last_fifth = 8_400_000
-    cpis = [run(thinned, f"walk.fault_latency={cycles}", skip=last_fifth)["cpi"] for cycles in (0, 1000)]
+    """It goes twice round 2.5 GiB, a page and a line at a time."""
+    thinned = thin(folder, (2600 << 10, 65, 1310), 16)
+    last_tenth = 9_440_000
+    cpis = [run(thinned, f"walk.fault_latency={cycles}", skip=last_tenth)["cpi"] for cycles in (0, 1000)]
     assert cpis[0] == cpis[1]

@@ -235,7 +235,7 @@ static bool carry_on(void *context, const Answer *answer) {
 static Answer ask(Simulation *simulation, const Config *config, const Config *against) {
     Answer answer;
     Error error;
-    assert_true(simulation_run(simulation, (Question){config, against, false, {carry_on, NULL}}, &answer, &error));
+    assert_true(simulation_run(simulation, (Question){config, against, .observer = {carry_on, NULL}}, &answer, &error));
     answer_free(&answer);
     return answer;
 }

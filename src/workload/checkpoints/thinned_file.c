@@ -2,7 +2,7 @@
 
 #include "workload/checkpoints/line_stack.h"
 
-enum { HISTORY_BYTES = 24 << 20 }; /* before compression: some eight million lines, or five million misses */
+enum { HISTORY_BYTES = 24 << 20 }; /* at least some ten million lines, or five million misses */
 
 static uint64_t end_of_checkpoint(const CheckpointTable *table, size_t index) {
     return table->checkpoints[index].position + table->checkpoints[index].instructions;
@@ -55,7 +55,7 @@ static void list_history(Sections *kept, const CheckpointTable *table, Draft dra
         while (first > next && sequence_after(&all.items[first - 1].header) == reached &&
                (reached > needed || budget > 0)) {
             reached = all.items[--first].header.sequence;
-            budget -= all.items[first].header.size;
+            budget -= all.items[first].header.stored_size;
         }
         while (first < end)
             *ARRAY_ADD(*kept) = all.items[first++];

@@ -11,8 +11,8 @@ enum {
     PATH_UNITS = 40,
     KEPT_UNITS = PATH_UNITS + 2,
     MOST_LISTS = 32,           /* that a checkpoint is rebuilt from */
-    DEEP_LISTS = 16,           /* of 32 MiB each, that are stored before a checkpoint for caches beyond the stack */
-    LARGEST_CACHE = 256 << 20, /* that so many are sure to fill */
+    DEEP_LISTS = 48,           /* of 32 MiB each, that are stored before a checkpoint for caches beyond the stack */
+    LARGEST_CACHE = 256 << 20, /* that those which are kept are sure to fill */
     MISSES_IN_SECTION = 1 << 13,
 };
 

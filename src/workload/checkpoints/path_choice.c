@@ -122,7 +122,7 @@ static bool choose(PathChooser *chooser, size_t index, uint64_t instructions, ui
         const Section *path = &recording->paths.items[--end];
         if (!count_blocks(chooser, path, error))
             return false;
-        if (path->header.sequence >= checkpoint->position) {
+        if (path->header.sequence + path->header.instructions > checkpoint->position) {
             want_blocks(chooser);
         } else if (path->header.sequence >= warm_position) {
             see_blocks(chooser);

@@ -144,6 +144,11 @@ def test_the_winner_gets_more_samples_than_the_base_if_its_own_error_needs_them(
     assert max(float(ipc) for ipc in folder.column("ipc")) == tight["ipc"]
 
 
+def test_a_warning_says_if_the_winner_cannot_reach_the_error(tmp_path, recording):
+    options = ["--method=walk", "--budget=1", "--sampling-error=0.01%"]
+    assert "short of the ±0.01%" in Sampled(tmp_path, recording).explore(SPACE, *options, workloads=[recording]).stderr
+
+
 def test_a_close_race_adds_samples(tmp_path, recording, raced):
     """By this objective, widths of 2 and 4 are equally good on the first samples."""
     first = raced.answer["best"]["metrics"]

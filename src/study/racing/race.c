@@ -525,8 +525,12 @@ bool race_conclude(Race *race, Error *error) {
             return true;
         if (!add_samples(race, &uncertain->trial, (Effort){.meets_error = true}, error))
             return false;
-        if (!race->brief_samples)
-            return true;
+        if (race->brief_samples || race->revision->is_interrupted)
+            continue;
+        warning("the CPI of %s is known to ±%.2g%%, short of the ±%g%% asked for, since more samples would hardly help",
+                race->finalists.count > 1 ? "a design on the front" : "the best design", 100 * uncertain->cpi_error,
+                100 * race->revision->evaluator->sampling_error);
+        return true;
     }
 }
 

@@ -7,8 +7,10 @@
 
 enum { LANES = 32, PLACE_DIMENSIONS = CODE_DIMENSIONS + SIGNAL_COUNT + 1 };
 /* Standard deviations, as parts of a checkpoint's scale. */
-static const double SHARED_PART = 0.6;
+static const double SHARED_PART = 1.2;
 static const double NOISE = 0.05;
+/* That of a trait's cost, in its prices. */
+static const double COST_SPREAD = 5;
 /* That of the constant cost, in the window's scale. It is so wide that only the samples decide it. */
 static const double CONSTANT = 30;
 /* How far apart checkpoints lie if they have no kind of event in common. Wholly different code lies about 3 apart. */
@@ -97,7 +99,7 @@ Covariance *covariance_new(const Population *population) {
                                CONSTANT * CONSTANT * population->square_scale,
                                .with_mean = allocate(blocks * LANES, sizeof(double))};
     for (size_t t = 0; t < TRAITS; t++)
-        covariance->slopes[t] = pow(trait_price(t) * population->deviations[t], 2);
+        covariance->slopes[t] = pow(COST_SPREAD * trait_price(t) * population->deviations[t], 2);
     for (size_t member = 0; member < population->count; member++)
         place_member(covariance, member);
     sum_with_mean(covariance);

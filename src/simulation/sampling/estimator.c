@@ -143,29 +143,42 @@ static Estimate by_first_picks(const Estimator *estimator, const double *values)
     return estimate_within(sum * population_mean_level(population) / level, NAN);
 }
 
-/* The covariance says how the picks' misses, when each is held out, stand to the error of the mean. So the misses give
- * that error's size, each counting as much as its pick does in the mean. `of_picks` is what the covariance expects. */
+/* Two unusual picks predict each other when either is held out, which hides that the first was a surprise, and so that
+ * more may be left. This is the mean squared miss of the later picks as they came, in expected variances. */
+static double recent_surprise(const KrigingFit *fit, const double *centred) {
+    Moments squares = {0};
+    for (size_t i = fit->count / 2; i < fit->count; i++)
+        moments_add(&squares, pow(kriging_innovation(fit, centred, i), 2));
+    return squares.mean;
+}
+
+/* The covariance gives the variance of the mean only up to a factor, which is how much larger the picks' misses are
+ * than it expects. Each counts as much as its pick does in the mean. `of_picks` is the variance that it expects. */
 static double kriging_margin(const Estimator *estimator, const double *values, double of_picks) {
     const KrigingFit *fit = &estimator->fit;
     const Population *population = estimator->plan->population;
     double mean = weighted_mean(estimator, values);
     double *centred = allocate(fit->count, 2 * sizeof *centred);
     double *misses = centred + fit->count;
+    for (size_t i = 0; i < fit->count; i++)
+        centred[i] = values[i] - mean;
+    kriging_misses(fit, centred, misses);
+    VarianceTerms squares = {0};
     double expected = 0;
     double square_scale = 0;
     for (size_t i = 0; i < fit->count; i++) {
-        centred[i] = values[i] - mean;
-        expected += fabs(fit->weights[i]) * fit->held_out_variances[i];
-        square_scale += fabs(fit->weights[i]) * pow(population->scales[estimator->plan->picks[i]], 2);
+        double weight = fabs(fit->weights[i]);
+        variance_add(&squares, weight * misses[i] * misses[i]);
+        expected += weight * fit->held_out_variances[i];
+        square_scale += weight * pow(population->scales[estimator->plan->picks[i]], 2);
     }
-    kriging_misses(fit, centred, misses);
-    double factor = of_picks / expected + population->drawing_variance / square_scale;
+    double factor = fmax(squares.sum / expected, recent_surprise(fit, centred));
+    double variance = factor * (of_picks + population->drawing_variance * expected / square_scale);
     /* The baseline's mean over the window is itself an estimate. */
     double slope = kriging_slope(fit, misses, BASELINE_TRAIT);
-    VarianceTerms terms = {population->baseline_variance.sum * pow(slope, 2),
-                           population->baseline_variance.squares * pow(slope, 4)};
-    for (size_t i = 0; i < fit->count; i++)
-        variance_add(&terms, factor * fabs(fit->weights[i]) * misses[i] * misses[i]);
+    VarianceTerms terms = {variance + population->baseline_variance.sum * pow(slope, 2),
+                           3 * variance * variance / variance_freedom(&squares) +
+                               population->baseline_variance.squares * pow(slope, 4)};
     free(centred);
     return student_margin(terms.sum, fmin(variance_freedom(&terms), (double)fit->count - 1), estimator->confidence);
 }

@@ -222,6 +222,10 @@ void kriging_misses(const KrigingFit *fit, const double *values, double *misses)
         misses[i] *= fit->held_out_variances[i];
 }
 
+double kriging_innovation(const KrigingFit *fit, const double *values, size_t pick) {
+    return row_times(fit->kriging->rows[pick], values, pick + 1);
+}
+
 double kriging_slope(const KrigingFit *fit, const double *misses, size_t trait) {
     const Kriging *kriging = fit->kriging;
     double sum = 0;

@@ -27,5 +27,7 @@ void kriging_fit_free(KrigingFit *fit);
 
 /* Takes a value for each pick, less any typical one, and gives each one's miss when the others predict it. */
 void kriging_misses(const KrigingFit *fit, const double *values, double *misses);
-/* From those misses, what a unit of the trait adds to the value. */
+/* From the same values, a pick's miss when only those before it predict it, in expected standard deviations. */
+double kriging_innovation(const KrigingFit *fit, const double *values, size_t pick);
+/* From the misses, what a unit of the trait adds to the value. */
 double kriging_slope(const KrigingFit *fit, const double *misses, size_t trait);

@@ -24,16 +24,16 @@ static double notional_cpi(const Features *features) {
 }
 
 double trait_price(size_t trait) {
-    enum { FIRST_FAR = SIGNAL_REUSE + 5 }; /* beyond 1 MiB, a miss may go to memory */
+    enum { FIRST_FAR = SIGNAL_REUSE + 3 }; /* beyond 256 KiB, a miss may go to memory */
     static const double SIGNAL_PRICES[SIGNAL_REUSE] = {
         [SIGNAL_LOADS] = 0.25,        [SIGNAL_STORES] = 0.25,   [SIGNAL_BLOCKS] = 0.25,  [SIGNAL_SURPRISES] = 25,
         [SIGNAL_DISTINCT_BLOCKS] = 5, [SIGNAL_NEW_PAGES] = 200, [SIGNAL_SCATTERED] = 150};
     if (trait < CODE_DIMENSIONS)
-        return 0.075;
+        return 0.015;
     if (trait >= NOTIONAL_TRAIT)
-        return trait == NOTIONAL_TRAIT ? 0.5 : 10;
+        return trait == NOTIONAL_TRAIT ? 0.1 : 4;
     size_t signal = trait - CODE_DIMENSIONS;
-    return signal < SIGNAL_REUSE ? SIGNAL_PRICES[signal] : signal < FIRST_FAR ? 5 : 40;
+    return signal < SIGNAL_REUSE ? SIGNAL_PRICES[signal] : signal < FIRST_FAR ? 4 : 35;
 }
 
 static double square_scale(const Features *features) {

@@ -44,8 +44,6 @@ void walk_look(RunningEstimate *walk, size_t picks) {
     Picked own = running_estimate_picked(walk, 0);
     answer->cpi = estimator_cpi(estimator, cpis_of(&own));
     walk->least_error = estimator_least_error(estimator, cpis_of(&own));
-    walk->is_warming_limited = is_near_least_error(walk->least_error, estimate_margin(answer->cpi) / answer->cpi.value,
-                                                   survey->settings->error);
     if (walk->set.design_count > 1) {
         Picked against = running_estimate_picked(walk, 1);
         compare(answer, estimator, &own, &against);

@@ -34,7 +34,6 @@ typedef struct {
     Answer *answer;
     size_t picks; /* behind the answer; 0 if that is from an earlier plan */
     LeastError least_error;
-    bool is_warming_limited; /* or limited by the checkpoints */
     bool has_warned;
     size_t next_look;
     size_t last_look;

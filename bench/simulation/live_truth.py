@@ -133,24 +133,22 @@ class Program:
             keep(path, tool("checkpoint_cycles", self.recording, design, SIMULATED_CHECKPOINTS, *options))
         return parse(path.read_text())
 
-    def bias(self, design: str, *options: str) -> float:
-        """Of samples against the very same instructions in the whole run."""
-        samples = self.samples(design, *options)
-        return sum(row[2] for row in samples) / sum(self.true_cycles(design, row[0], row[1]) for row in samples) - 1
-
+    @functools.cache
     def perfectly_warm(self, design: str) -> Results:
         return [(self.true_cycles(design, start, length) / length, math.nan) for start, length in self.units]
 
-    def sampled(self, design: str) -> Results:
-        """Each unit errs from warming, in proportion, as the simulated checkpoint of the most similar CPI does."""
-        errors = []
-        for (start, length, cycles), halved in zip(self.samples(design), self.samples(design, "is_halved=1")):
-            true = self.true_cycles(design, start, length)
-            errors.append((true / length, cycles / true, halved[2] / true))
-        errors.sort()
+    def with_errors(self, design: str, *options: str) -> list[float]:
+        """Each unit's CPI, if it errs from warming in the same proportion as the simulated one of most similar CPI."""
+        truths = [(self.true_cycles(design, row[0], row[1]), row[1], row[2]) for row in self.samples(design, *options)]
+        errors = sorted((true / length, cycles / true) for true, length, cycles in truths)
         bounds = [(one[0] + other[0]) / 2 for one, other in itertools.pairwise(errors)]
-        nearest = [(cpi, errors[bisect.bisect(bounds, cpi)]) for cpi, _ in self.perfectly_warm(design)]
-        return [(cpi * full, cpi * halved) for cpi, (_, full, halved) in nearest]
+        return [cpi * errors[bisect.bisect(bounds, cpi)][1] for cpi, _ in self.perfectly_warm(design)]
+
+    def sampled(self, design: str) -> Results:
+        return list(zip(self.with_errors(design), self.with_errors(design, "is_halved=1")))
+
+    def bias(self, design: str, *options: str) -> float:
+        return sum(self.with_errors(design, *options)) / sum(cpi for cpi, _ in self.perfectly_warm(design)) - 1
 
     def trials(
         self, results: dict[str, Results], count: int, scheme: str = "regression", error: float = 0.02, mode: str = ""

@@ -3,14 +3,14 @@
  *
  * Standard input has a line for each segment of the recording, which must be single units. A line has two numbers for
  * each design: its CPI, and its CPI after half the warm-up or nan. Each trial draws its own checkpoints from the units,
- * as many as the recording has, and prints a line for each design: its samples, its CPI, and the interval at 95%. The
+ * and prints a line for each design: its samples, its CPI, and the interval at 95%. The
  * first design is the baseline of `calibrated`. With `paired`, the estimate is of the ratio to the first design's CPI.
  */
-#include "base/math/random.h"
 #include "base/system/host.h"
 #include "require.h"
 #include "simulation/sampling/estimator.h"
 #include "simulation/sampling/sample_set.h"
+#include "workload/checkpoints/thinner.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,17 +34,27 @@ static const double *result_of(const Trials *trials, size_t unit, size_t design)
     return trials->results.items + 2 * (unit * trials->designs + design);
 }
 
-/* Gives the count, and each one's unit. */
-static size_t draw_checkpoints(const CheckpointList *recorded, Random random, Checkpoint *drawn, size_t *units) {
-    size_t stratum = (recorded->checkpoints[0].weight + recorded->unit / 2) / recorded->unit;
+/* The recorder counts uses of lines, which a recording does not keep. Misses of 32 KiB are nearly the same. */
+static bool is_of_burst(const CheckpointList *list, size_t unit) {
+    return unit >= 2 && list->segments[unit - 2].features.signals[SIGNAL_REUSE] * (double)list->unit >= BURST_USES;
+}
+
+/* As the recorder does with that seed. Gives the count, and each one's unit. */
+static size_t draw_checkpoints(const CheckpointList *recorded, uint64_t seed, Checkpoint *drawn, size_t *units) {
+    Strata strata = {seed, .most = DEFAULT_MOST_CHECKPOINTS};
+    uint64_t burst_units = 0;
+    for (size_t i = 0; i < recorded->segment_count; i++)
+        burst_units += is_of_burst(recorded, i);
+    unsigned usual = strata_level(&strata, recorded->segment_count - 1);
+    unsigned of_bursts = min_u64(strata_burst_level(&strata, burst_units), usual);
     size_t count = 0;
-    for (size_t first = 0; first < recorded->segment_count; first += stratum, count++) {
-        size_t end = min_u64(first + stratum, recorded->segment_count);
-        units[count] = first + random_below(&random, end - first);
-        const Segment *unit = &recorded->segments[units[count]];
-        drawn[count] = (Checkpoint){unit->position, unit->instructions, .features = unit->features};
-        for (size_t i = first; i < end; i++)
-            drawn[count].weight += recorded->segments[i].instructions;
+    for (size_t i = 0; i < recorded->segment_count; i++) {
+        const Segment *unit = &recorded->segments[i];
+        unsigned level = is_of_burst(recorded, i) ? of_bursts : usual;
+        if (!strata_picks(&strata, i, level))
+            continue;
+        units[count] = i;
+        drawn[count++] = (Checkpoint){unit->position, unit->instructions, unit->instructions << level, unit->features};
     }
     return count;
 }
@@ -80,7 +90,7 @@ static void run_trial(const Trials *trials, uint64_t seed) {
     size_t *units = allocate(list.segment_count, sizeof *units);
     double *baseline = allocate(list.segment_count, sizeof *baseline);
     list.checkpoints = drawn;
-    list.checkpoint_count = draw_checkpoints(trials->recorded, (Random){~seed}, drawn, units);
+    list.checkpoint_count = draw_checkpoints(trials->recorded, ~seed, drawn, units);
     Error error;
     Population population;
     require(population_init(&population, &list, (Window){0}, &error), &error);

@@ -12,7 +12,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the structures here a
 
 enum {
     WHOLE_VERSION = 1,
-    THINNED_VERSION = 3, /* version 2 was never released */
+    FIRST_THINNED_VERSION = 3, /* version 2 was never released */
+    THINNED_VERSION = 4,       /* a stratum may have more than one checkpoint */
     MAX_INSTRUCTION_BYTES = 16,
     MAX_INSTRUCTION_ACCESSES = 64,
     MAX_BLOCK_INSTRUCTIONS = 512,

@@ -192,10 +192,21 @@ static Estimate by_regression(const Estimator *estimator, const double *values) 
 static Estimate by_livesim(const Estimator *estimator, const double *values) {
     if (!estimator->has_interval)
         return estimate_within(sample_mean(&estimator->all, values), NAN);
+    /* Checkpoints of bursts stand for less of the run than others, so each pick's distance from the mean is weighted. */
+    const StratifiedSample *random = &estimator->random;
+    const double *shares = estimator->plan->population->shares;
+    double total = 0;
+    double mean = 0;
+    for (size_t i = 0; i < random->count; i++) {
+        total += shares[random->members[i]];
+        mean += shares[random->members[i]] * values[random->offset + i];
+    }
+    mean /= total;
     Moments moments = {0};
-    for (size_t i = 0; i < estimator->random.count; i++)
-        moments_add(&moments, values[estimator->random.offset + i]);
-    double mean = moments.mean;
+    for (size_t i = 0; i < random->count; i++) {
+        double weight = shares[random->members[i]] * (double)random->count / total;
+        moments_add(&moments, mean + weight * (values[random->offset + i] - mean));
+    }
     moments_add(&moments, SYNTHETIC_OUTLIER * mean);
     double variance = moments_variance(&moments) / moments.count;
     return estimate_within(mean, student_margin(variance, moments.count - 1, estimator->confidence));

@@ -164,6 +164,7 @@ static void give_uses_to_stack(Profiler *profiler) {
 }
 
 ALWAYS_INLINE void add_use(Profiler *profiler, uint64_t line, unsigned kind, uint64_t pc) {
+    profiler->sums.data_uses += kind != USE_FETCH;
     profiler->uses[profiler->waiting] = line << USE_BITS | kind;
     profiler->use_pcs[profiler->waiting] = pc;
     if (UNLIKELY(++profiler->waiting == USES_AT_ONCE))

@@ -9,6 +9,7 @@
 /* Features before they are divided by the instructions. They are whole numbers, and so the same on every host. */
 typedef struct {
     uint64_t instructions;
+    uint64_t data_uses; /* that passed the filter; only of a single unit */
     int64_t code[CODE_DIMENSIONS];
     uint64_t signals[SIGNAL_COUNT];
 } FeatureSums;

@@ -1,6 +1,7 @@
 /* A unit is the steps that start within its instructions, so its ends are up to a block late. */
 #include "workload/checkpoints/thinner.h"
 
+#include "base/math/statistics.h"
 #include "base/numbers.h"
 #include "workload/checkpoints/line_list.h"
 #include "workload/checkpoints/miss_log.h"
@@ -13,11 +14,13 @@ enum {
     MOST_LISTS = 32,           /* that a checkpoint is rebuilt from */
     DEEP_LISTS = 48,           /* of 32 MiB each, that are stored before a checkpoint for caches beyond the stack */
     LARGEST_CACHE = 256 << 20, /* that those which are kept are sure to fill */
+    LEAST_WEIGHT = 64, /* so that a short last unit is not rounded away */
     MISSES_IN_SECTION = 1 << 13,
 };
 
 typedef struct {
     uint64_t unit;
+    bool is_of_burst;
     Checkpoint checkpoint;
     CheckpointSource source;
 } DrawnCheckpoint;
@@ -29,6 +32,9 @@ struct Thinner {
     uint64_t position;
     uint64_t unit; /* the one under way */
     Keep keep;
+    unsigned bursts;      /* bit n is set if the unit n after this one is of a burst, */
+    unsigned burst_picks; /* and here if it is also picked as such */
+    uint64_t burst_units;
     uint64_t starts[KEPT_UNITS]; /* of the latest units */
     CheckpointSource source;     /* for this unit and the next, if they are picked */
     CheckpointSource next_source;
@@ -50,11 +56,12 @@ struct Thinner {
 };
 
 static bool is_picked(const Thinner *thinner, uint64_t unit) {
-    return strata_is_picked(&thinner->strata, unit);
+    uint64_t ahead = unit - thinner->unit;
+    return strata_is_picked(&thinner->strata, unit) || (ahead <= 2 && thinner->burst_picks >> ahead & 1);
 }
 
 static Keep needs_of(const Thinner *thinner, uint64_t unit) {
-    if (strata_needs_accesses(&thinner->strata, unit))
+    if (is_picked(thinner, unit) || is_picked(thinner, unit + 1))
         return KEEP_ALL;
     for (size_t ahead = 0; ahead < KEPT_UNITS; ahead++)
         if (is_picked(thinner, unit + ahead))
@@ -128,6 +135,8 @@ static void log_misses(Thinner *thinner) {
 static void begin_unit(Thinner *thinner) {
     uint64_t unit = thinner->unit;
     thinner->starts[unit % KEPT_UNITS] = thinner->position;
+    thinner->bursts >>= 1;
+    thinner->burst_picks >>= 1;
     thinner->keep = needs_of(thinner, unit);
     thinner->source = thinner->next_source;
     if (!is_picked(thinner, unit + 1)) {
@@ -163,11 +172,16 @@ static void add_to_segment(Thinner *thinner, const FeatureSums *sums) {
 static void end_unit(Thinner *thinner) {
     FeatureSums sums = profiler_end_unit(thinner->profiler);
     add_to_segment(thinner, &sums);
+    if (sums.data_uses >= BURST_USES) {
+        thinner->bursts |= 1 << 2;
+        thinner->burst_picks |= strata_is_picked_in_burst(&thinner->strata, thinner->unit + 2, thinner->burst_units++) << 2;
+    }
     log_misses(thinner);
     if (!is_picked(thinner, thinner->unit))
         return;
     DrawnCheckpoint *candidate = ARRAY_ADD(thinner->candidates);
     candidate->unit = thinner->unit;
+    candidate->is_of_burst = thinner->bursts & 1;
     candidate->checkpoint.position = thinner->position - sums.instructions;
     candidate->checkpoint.instructions = sums.instructions;
     candidate->checkpoint.features = feature_sums_mean(&sums);
@@ -206,6 +220,10 @@ Strata thinner_strata(const Thinner *thinner) {
     return thinner->strata;
 }
 
+uint64_t thinner_burst_units(const Thinner *thinner) {
+    return thinner->burst_units;
+}
+
 static void move_steps(Stretch *rest, Stretch *part, const Stretch *moved) {
     part->instructions += moved->instructions;
     part->steps.count += moved->steps.count;
@@ -229,6 +247,11 @@ Keep thinner_take(Thinner *thinner, const Code *code, Stretch *rest, Stretch *pa
             thinner->unit++;
             begin_unit(thinner);
         }
+        /* The plugin can overlook a burst just after a thread has ended. */
+        if (rest->is_skimmed && thinner->burst_picks) {
+            thinner->burst_picks = 0;
+            thinner->keep = needs_of(thinner, thinner->unit);
+        }
         if (thinner->keep != keep && part->steps.count) {
             part->next_pc = code->blocks.items[code->shapes.items[*rest->steps.items].block].pc;
             break;
@@ -241,15 +264,60 @@ Keep thinner_take(Thinner *thinner, const Code *code, Stretch *rest, Stretch *pa
     return keep;
 }
 
-static void keep_survivors(Thinner *thinner, unsigned level) {
-    size_t kept = 0;
-    for (size_t i = 0; i < thinner->candidates.count; i++)
-        if (strata_picks(&thinner->strata, thinner->candidates.items[i].unit, level))
-            thinner->candidates.items[kept++] = thinner->candidates.items[i];
-    thinner->candidates.count = kept;
+typedef struct {
+    unsigned usual;
+    unsigned of_bursts;
+} Levels;
+
+static unsigned level_of(const DrawnCheckpoint *candidate, Levels levels) {
+    return candidate->is_of_burst ? min_u64(levels.of_bursts, levels.usual) : levels.usual;
 }
 
-static void list_segments(const Thinner *thinner, unsigned level, CheckpointTable *table) {
+/* Gives how many of them only a burst keeps. */
+static size_t keep_survivors(Thinner *thinner, Levels levels) {
+    size_t kept = 0;
+    size_t extras = 0;
+    for (size_t i = 0; i < thinner->candidates.count; i++) {
+        DrawnCheckpoint candidate = thinner->candidates.items[i];
+        if (!strata_picks(&thinner->strata, candidate.unit, level_of(&candidate, levels)))
+            continue;
+        thinner->candidates.items[kept++] = candidate;
+        extras += !strata_picks(&thinner->strata, candidate.unit, levels.usual);
+    }
+    thinner->candidates.count = kept;
+    return extras;
+}
+
+/* If both kinds together are too many, the usual ones make room only for a large number of the others. */
+static Levels thin_to_fit(Thinner *thinner) {
+    const Strata *strata = &thinner->strata;
+    Levels levels = {strata_level(strata, thinner->unit), strata_burst_level(strata, thinner->burst_units)};
+    for (size_t extras; extras = keep_survivors(thinner, levels), thinner->candidates.count > strata->most;) {
+        if (extras > strata->most / 4 && thinner->unit >> levels.usual > 2)
+            levels.usual++;
+        else
+            levels.of_bursts++;
+    }
+    return levels;
+}
+
+/* A checkpoint stands for instructions in inverse proportion to its chance of being drawn. */
+static void list_checkpoints(const Thinner *thinner, Levels levels, CheckpointTable *table) {
+    const DrawnCheckpoint *drawn = thinner->candidates.items;
+    size_t count = thinner->candidates.count;
+    uint64_t *weights = allocate(count, sizeof *weights);
+    for (size_t i = 0; i < count; i++)
+        weights[i] = max_u64(drawn[i].checkpoint.instructions << level_of(&drawn[i], levels), LEAST_WEIGHT);
+    apportion(weights, count, thinner->position);
+    for (size_t i = 0; i < count; i++) {
+        table->checkpoints[i] = drawn[i].checkpoint;
+        table->checkpoints[i].weight = weights[i];
+        table->sources[i] = drawn[i].source;
+    }
+    free(weights);
+}
+
+static void list_segments(const Thinner *thinner, CheckpointTable *table) {
     uint64_t position = 0;
     for (size_t i = 0; i < thinner->segments.count; i++) {
         const FeatureSums *sums = &thinner->segments.items[i];
@@ -257,15 +325,12 @@ static void list_segments(const Thinner *thinner, unsigned level, CheckpointTabl
         table->segments[i].instructions = sums->instructions;
         table->segments[i].features = feature_sums_mean(sums);
         position += sums->instructions;
-        size_t stratum = i << thinner->segment_level >> level;
-        table->checkpoints[min_u64(stratum, table->summary.checkpoints - 1)].weight += sums->instructions;
     }
 }
 
 void thinner_finish(Thinner *thinner, CheckpointTable *table) {
     end_unit(thinner);
-    unsigned level = strata_level(&thinner->strata, thinner->unit);
-    keep_survivors(thinner, level);
+    Levels levels = thin_to_fit(thinner);
     const PageList *pages = &thinner->stack->pages;
     table->summary = (CheckpointSummary){
         .instructions = thinner->position,
@@ -281,10 +346,7 @@ void thinner_finish(Thinner *thinner, CheckpointTable *table) {
         .has_all_pages = pages->count < MOST_LISTED_PAGES,
     };
     checkpoint_table_allocate(table);
-    for (size_t i = 0; i < thinner->candidates.count; i++) {
-        table->checkpoints[i] = thinner->candidates.items[i].checkpoint;
-        table->sources[i] = thinner->candidates.items[i].source;
-    }
-    list_segments(thinner, level, table);
+    list_checkpoints(thinner, levels, table);
+    list_segments(thinner, table);
     memcpy(table->pages, pages->items, pages->count * sizeof *pages->items);
 }

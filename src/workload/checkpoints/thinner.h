@@ -24,6 +24,8 @@ typedef struct Thinner Thinner;
 Thinner *thinner_new(Thinning thinning, SectionWriter *lines);
 void thinner_free(Thinner *thinner);
 Strata thinner_strata(const Thinner *thinner);
+/* How many units so far have been of bursts. */
+uint64_t thinner_burst_units(const Thinner *thinner);
 
 /* Moves the first steps of `rest`, as many as are needed alike, to `part`. Neither owns its memory, and the part has no
  * events. Its sequence is its position in the run. */

@@ -102,6 +102,8 @@ void collector_poll(Collector *collector) {
         }
     }
     shared->instructions_ended = collector->encoder.instructions_ended;
+    if (collector->encoder.writer->thinner)
+        shared->burst_units = thinner_burst_units(collector->encoder.writer->thinner);
     shared->threads_ended = collector->encoder.threads_ended;
     if (collector->encoder.saw_corruption || writer_has_failed(collector->encoder.writer))
         shared->is_closed = true;

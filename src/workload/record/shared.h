@@ -134,6 +134,7 @@ typedef struct {
     _Atomic bool may_skim; /* the units after `whole_up_to` whose accesses the strata do not need */
     uint64_t whole_up_to;
     Strata strata;
+    _Atomic uint64_t burst_units; /* a count that lags can only make the plugin report more than is needed */
     Error launch_error;
     UnrecordedProgram notes[MAX_NOTES];
     SharedProcess endings[MAX_PROCESSES];

@@ -43,19 +43,20 @@ static bool segments_cover_run(const CheckpointTable *table) {
 
 static bool checkpoints_stand_for_run(const CheckpointTable *table) {
     uint64_t end = 0;
+    uint64_t weights = 0;
     for (size_t i = 0; i < table->summary.checkpoints; i++) {
         const Checkpoint *checkpoint = &table->checkpoints[i];
         const CheckpointSource *source = &table->sources[i];
-        if (checkpoint->position < end || __builtin_add_overflow(end, checkpoint->weight, &end))
+        if (checkpoint->position < end || __builtin_add_overflow(checkpoint->position, checkpoint->instructions, &end) ||
+            __builtin_add_overflow(weights, checkpoint->weight, &weights))
             return false;
-        if (checkpoint->position >= end || !checkpoint->instructions ||
-            checkpoint->instructions > end - checkpoint->position || !are_finite(&checkpoint->features))
+        if (!checkpoint->instructions || !checkpoint->weight || !are_finite(&checkpoint->features))
             return false;
         if (source->path_position > source->warm_position || source->warm_position > checkpoint->position ||
             source->first_piece > source->end_piece || source->pages > table->summary.pages)
             return false;
     }
-    return end == table->summary.instructions;
+    return end <= weights && weights == table->summary.instructions;
 }
 
 bool checkpoint_table_load(CheckpointTable *table, Cursor content) {

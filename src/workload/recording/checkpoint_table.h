@@ -7,7 +7,7 @@
 typedef struct {
     uint64_t position;     /* instructions of the run before its unit */
     uint64_t instructions; /* of its unit */
-    uint64_t weight;       /* instructions that it stands for: its stratum, and a last one that has no checkpoint */
+    uint64_t weight;       /* instructions that it stands for; they sum to those of the run */
     Features features;     /* of its unit */
 } Checkpoint;
 

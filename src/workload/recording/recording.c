@@ -18,7 +18,7 @@ static bool read_file_header(int descriptor, FileHeader *header, Error *error) {
         return FAIL(error, "the recording is cut short in its first %zu bytes", sizeof *header);
     if (header->version > THINNED_VERSION)
         return FAIL(error, "the recording has format version %u: " NEEDS_NEWER, header->version);
-    if (header->version != WHOLE_VERSION && header->version != THINNED_VERSION)
+    if (header->version != WHOLE_VERSION && header->version < FIRST_THINNED_VERSION)
         return FAIL(error, "the recording has format version %u, which no release of corecast wrote; record it again",
                     header->version);
     if (header->isa > ISA_RISCV64)

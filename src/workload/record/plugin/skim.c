@@ -16,6 +16,9 @@ typedef struct {
     Reporting reporting;
     int64_t left;     /* instructions until the unit ends, unless the skimmer has them */
     uint64_t counted; /* the thread's instructions by then */
+    bool is_filtering;    /* the unit's uses are counted, whether or not it is skimmed */
+    uint32_t uses;        /* but for those still in the skimmer's list */
+    unsigned burst_picks; /* bit 0 is for this unit, and bit 1 for the next */
     bool is_waiting;  /* for a child */
 } Progress;
 
@@ -59,6 +62,7 @@ __attribute__((noinline)) static void put_lists(void) {
         ring_put_together(&skimmer.steps, 1 + divide_up(skimmer.step_count, 2));
     if (skimmer.use_count)
         ring_put_together(&skimmer.uses, 1 + 2 * skimmer.use_count);
+    own.uses += skimmer.use_count;
     skimmer.step_count = 0;
     skimmer.use_count = 0;
 }
@@ -119,10 +123,18 @@ static void begin_unit(uint32_t first_block) {
     uint64_t position = done + shared->instructions_ended;
     own.left = UNIT_INSTRUCTIONS - (int64_t)(position % UNIT_INSTRUCTIONS);
     own.counted = done + own.left;
-    bool is_skimmed = is_alone && shared->may_skim && own_ring->limit && position > shared->whole_up_to &&
-                      !strata_needs_accesses(&shared->strata, position / UNIT_INSTRUCTIONS);
-    if (is_skimmed) {
+    uint64_t unit = position / UNIT_INSTRUCTIONS;
+    if (own.reporting != REPORT_ACCESSES)
+        put_lists();
+    bool picks_next = own.uses >= BURST_USES && strata_is_picked_in_burst(&shared->strata, unit + 1, shared->burst_units);
+    own.burst_picks = own.burst_picks >> 1 | picks_next << 1;
+    own.uses = 0;
+    own.is_filtering = is_alone && shared->may_skim && position + 3 * (uint64_t)UNIT_INSTRUCTIONS > shared->whole_up_to;
+    if (own.is_filtering)
         skimmer.lines = (LineFilter){0};
+    bool is_skimmed = own.is_filtering && own_ring->limit && position > shared->whole_up_to && !own.burst_picks &&
+                      !strata_needs_accesses(&shared->strata, unit);
+    if (is_skimmed) {
         own_ring->is_skimming = true;
         /* A thread may have woken too soon to see that. */
         is_skimmed = is_alone = shared->threads_expected == ended + 1;
@@ -191,17 +203,21 @@ ALWAYS_INLINE void put_use(uint64_t line, unsigned kind, uint64_t site) {
 }
 
 __attribute__((noinline)) static void put_uses(QemuAccess access, uint64_t address, uint64_t site) {
-    if (own.reporting == REPORT_BOTH)
+    if (own.reporting != REPORT_USES)
         put_whole_access(access, address, site);
     unsigned kind = qemu_access_direction(access) == ACCESS_STORES ? USE_STORE : USE_LOAD;
-    for (uint64_t line = address >> LINE_SHIFT, last = last_line_of(access, address); line <= last; line++)
-        if (line_filter_add(&skimmer.lines, line, kind))
+    for (uint64_t line = address >> LINE_SHIFT, last = last_line_of(access, address); line <= last; line++) {
+        bool is_new = line_filter_add(&skimmer.lines, line, kind);
+        if (own.reporting == REPORT_ACCESSES)
+            own.uses += is_new;
+        else if (is_new)
             put_use(line, kind, site);
+    }
 }
 
 void on_access(unsigned cpu, QemuAccess access, uint64_t address, void *site) {
     (void)cpu;
-    if (LIKELY(own.reporting == REPORT_ACCESSES))
+    if (LIKELY(own.reporting == REPORT_ACCESSES && !own.is_filtering))
         put_whole_access(access, address, (uintptr_t)site);
     else
         put_uses(access, address, (uintptr_t)site);

@@ -140,6 +140,22 @@ def test_a_phase_between_checkpoints_widens_the_interval_and_they_run_out(runs):
     assert answer["status"] == "exhausted" and "varies too much between its checkpoints" in result.stderr
 
 
+def test_a_burst_of_misses_gets_checkpoints_of_its_own_which_count_for_less(runs):
+    def record(name, *arguments):
+        corecast("record", "-o", runs.path / name, *arguments, cwd=runs.programs, env=FIXED_ENVIRONMENT)
+        return runs.path / name
+
+    program, few = ("--", "./phases", 25, 0, 200_000), ("--checkpoints", "40")
+    whole = record("burst.whole", "--whole", *program)
+    answer = runs.last("run", record("burst.rec", *THIN, *few, *program), "--samples", "40")
+    usual = answer["instructions"] / 800_000
+    assert usual + 3 <= answer["checkpoints"] <= 40 and holds(answer, runs.last("run", whole)["cpi"])
+    assert runs.last("run", record("drawn.rec", "--from", whole, *few), "--samples", "40")["cpi"] == answer["cpi"]
+    # SMARTS has no regression to make up for wrong weights. Equal ones would give it twice the CPI.
+    plain = runs.last("run", runs.path / "burst.rec", "--sampling", "smarts", "--samples", "40")
+    assert plain["cpi"] == pytest.approx(answer["cpi"], rel=0.4)
+
+
 SLOW_LEARNER = """
 #include <corecast/component.h>
 #include <stdlib.h>

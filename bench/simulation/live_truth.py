@@ -12,7 +12,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, stdev
 from typing import Callable, Iterable, Iterator, TypeVar
 
 from bench.simulation.long_programs import PROGRAMS, record
@@ -21,7 +21,9 @@ from bench.support.measuring import CORECAST, Figure, Words, chosen
 FOLDER = CORECAST.parent / "bench-live"
 SCALE = 0.2  # about a billion instructions, so that a recording has the features of each unit
 STRETCH = 10_000
-SIMULATED_CHECKPOINTS = 128
+LEAST_SIMULATED = 96  # checkpoints
+BIAS_ERROR = 0.003  # the standard error to which a bias is measured
+NEARLY_EQUAL = 0.04  # among CPIs that differ by less, the nearest in the run is the most similar
 CORES = ["default", "golden-cove", "neoverse-v2"]
 
 Rows = list[list[float]]
@@ -127,10 +129,15 @@ class Program:
         return cycles_before(start + length) - cycles_before(start)
 
     def samples(self, design: str, *options: str) -> Rows:
-        """The position, instructions and cycles of evenly spaced checkpoints."""
+        """The position, instructions and cycles of evenly spaced checkpoints: more, if their errors are scattered."""
         path = FOLDER / ".".join([self.name, design, *options, "samples"])
         if is_stale(path, self.recording):
-            keep(path, tool("checkpoint_cycles", self.recording, design, SIMULATED_CHECKPOINTS, *options))
+            rows = tool("checkpoint_cycles", self.recording, design, LEAST_SIMULATED, *options)
+            spread = stdev(cycles / self.true_cycles(design, start, length) for start, length, cycles in rows)
+            needed = round((spread / BIAS_ERROR) ** 2)
+            if needed > 2 * LEAST_SIMULATED and not options:
+                rows = tool("checkpoint_cycles", self.recording, design, needed)
+            keep(path, rows)
         return parse(path.read_text())
 
     @functools.cache
@@ -139,10 +146,18 @@ class Program:
 
     def with_errors(self, design: str, *options: str) -> list[float]:
         """Each unit's CPI, if it errs from warming in the same proportion as the simulated one of most similar CPI."""
-        truths = [(self.true_cycles(design, row[0], row[1]), row[1], row[2]) for row in self.samples(design, *options)]
-        errors = sorted((true / length, cycles / true) for true, length, cycles in truths)
+
+        def key(cpi: float, start: float) -> float:
+            return cpi * (1 + NEARLY_EQUAL * start / self.instructions)
+
+        errors = []
+        for start, length, cycles in self.samples(design, *options):
+            true = self.true_cycles(design, start, length)
+            errors.append((key(true / length, start), cycles / true))
+        errors.sort()
         bounds = [(one[0] + other[0]) / 2 for one, other in itertools.pairwise(errors)]
-        return [cpi * errors[bisect.bisect(bounds, cpi)][1] for cpi, _ in self.perfectly_warm(design)]
+        units = zip(self.units, self.perfectly_warm(design))
+        return [cpi * errors[bisect.bisect(bounds, key(cpi, start))][1] for (start, _), (cpi, _) in units]
 
     def sampled(self, design: str) -> Results:
         return list(zip(self.with_errors(design), self.with_errors(design, "is_halved=1")))

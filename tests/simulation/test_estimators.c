@@ -76,7 +76,7 @@ static Estimate estimate(const Run *run, Scheme scheme, bool is_calibrated, size
     return cpi;
 }
 
-/* Gives the mean margin. */
+/* Gives the mean margin. These runs are perfectly warm, so the allowance for warming is taken out of the interval. */
 static double check_coverage(Scheme scheme, bool is_calibrated, size_t picks, unsigned most_held) {
     static Run run;
     unsigned held = 0;
@@ -84,8 +84,10 @@ static double check_coverage(Scheme scheme, bool is_calibrated, size_t picks, un
     for (uint64_t seed = 0; seed < TRIALS; seed++) {
         make_run(&run, seed);
         Estimate cpi = estimate(&run, scheme, is_calibrated, picks, seed);
-        held += cpi.low <= run.true_cpi && run.true_cpi <= cpi.high;
-        margin += estimate_margin(cpi) / TRIALS;
+        double warming = scheme == SCHEME_LIVESIM ? 0 : 1.96 * 0.0075 * cpi.value;
+        double sampling = sqrt(pow(estimate_margin(cpi), 2) - warming * warming);
+        held += fabs(cpi.value - run.true_cpi) <= sampling;
+        margin += sampling / TRIALS;
     }
     assert_in_range(held, 182, most_held);
     return margin;
@@ -104,35 +106,32 @@ TEST(with_every_checkpoint_taken_the_interval_still_holds_for_the_run) {
     check_coverage(SCHEME_REGRESSION, true, STRATA, 199);
 }
 
-TEST(the_interval_widens_by_what_the_probes_measure_and_only_on_that_side) {
+TEST(the_interval_widens_on_both_sides_by_what_the_probes_measure) {
     static Run run;
     make_run(&run, 1);
     for (size_t i = 0; i < STRATA; i++)
         run.cpis[i] = 2;
-    Estimate settled = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(settled.low, 1.998, 1e-6);
-    run.slowing_if_halved = 0.05;
-    Estimate cold = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(cold.low, 2 - 1.96 * 0.1, 1e-4);
-    assert_float_equal(cold.high, settled.high, 1e-6);
-    run.slowing_if_halved = -0.05;
-    Estimate flattered = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(flattered.low, settled.low, 1e-6);
-    assert_true(flattered.high >= 2 + 1.95 * 0.1);
+    assert_float_equal(estimate(&run, SCHEME_REGRESSION, false, 80, 1).low, 2 - 1.96 * 0.015, 1e-4);
+    for (int sign = -1; sign <= 1; sign += 2) {
+        run.slowing_if_halved = sign * 0.05;
+        Estimate cold = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
+        /* The 3% beyond the first 2% count twice. */
+        assert_float_equal(cold.low, 2 * 0.92, 1e-4);
+        assert_float_equal(cold.high, 2 * 1.08, 1e-4);
+    }
 }
 
-TEST(probes_that_disagree_widen_it_either_way) {
+TEST(probes_count_only_for_what_their_scatter_does_not_explain) {
     static Run run;
     make_run(&run, 1);
     for (size_t i = 0; i < STRATA; i++)
         run.cpis[i] = 2;
     run.scatter_if_halved = 0.1;
-    /* Eight probes, each 0.2 off, have a standard error of about 0.07. */
-    Estimate cpi = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(fmin(2 - cpi.low, cpi.high - 2), 1.96 * 0.07, 0.03);
+    assert_float_equal(estimate(&run, SCHEME_REGRESSION, false, 80, 1).low, 2 - 1.96 * 0.015, 1e-4);
+    run.slowing_if_halved = 0.2;
+    assert_float_equal(estimate(&run, SCHEME_REGRESSION, false, 80, 1).low, 2 * 0.62, 0.1);
     run.is_against_steady = true;
-    Estimate ratio = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-    assert_float_equal(fmin(1 - ratio.low, ratio.high - 1), 1.96 * 0.07 / 2, 0.015);
+    assert_float_equal(estimate(&run, SCHEME_REGRESSION, false, 80, 1).low, 0.62, 0.05);
 }
 
 TEST(liveci_waits_for_thirty_picks_and_adds_its_outlier) {
@@ -160,8 +159,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_refinement_narrows_the_interval_and_keeps_its_coverage),
         cmocka_unit_test(with_every_checkpoint_taken_the_interval_still_holds_for_the_run),
-        cmocka_unit_test(the_interval_widens_by_what_the_probes_measure_and_only_on_that_side),
-        cmocka_unit_test(probes_that_disagree_widen_it_either_way),
+        cmocka_unit_test(the_interval_widens_on_both_sides_by_what_the_probes_measure),
+        cmocka_unit_test(probes_count_only_for_what_their_scatter_does_not_explain),
         cmocka_unit_test(liveci_waits_for_thirty_picks_and_adds_its_outlier),
         cmocka_unit_test(a_version_1_calibration_opens_for_its_own_key_alone),
     };

@@ -38,6 +38,5 @@ void warn_of_missed_target(const char *workload, const Answer *answer, const Sim
     char reached[QUANTITY_TEXT] = "no interval";
     if (!isnan(answer_error(answer)))
         snprintf(reached, sizeof reached, "±%.2f%%", 100 * answer_error(answer));
-    warning("%s: sampling ended with %s, short of the ±%g%% asked for, since more samples would hardly help", workload,
-            reached, 100 * settings->error);
+    warning("%s: sampling ended with %s, short of the ±%g%% asked for", workload, reached, 100 * settings->error);
 }

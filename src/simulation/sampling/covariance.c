@@ -8,7 +8,7 @@
 enum { LANES = 32, PLACE_DIMENSIONS = CODE_DIMENSIONS + SIGNAL_COUNT + 1 };
 /* Standard deviations, as parts of a checkpoint's scale. */
 static const double SHARED_PART = 1.2;
-static const double NOISE = 0.05;
+static const double NOISE = 0.1;
 /* That of a trait's cost, in its prices. */
 static const double COST_SPREAD = 5;
 /* That of the constant cost, in the window's scale. It is so wide that only the samples decide it. */

@@ -3,14 +3,18 @@
  * which is judged by how well each pick is predicted from the others. */
 #include "simulation/sampling/estimator.h"
 
+#include <float.h>
 #include <math.h>
 
-enum { LEAST_FOR_REGRESSION = 6 };
+enum { LEAST_FOR_REGRESSION = 6, ENOUGH_PROBES = 10, MOST_OUT_OF_REACH = 256 };
 static const double SYNTHETIC_OUTLIER = 10; /* LiveCI's, in means; unseen code is allowed to be as slow */
 static const double UNSEEN_MISS = 600;      /* cycles of two trips to memory: for the page's entry, then the line */
-/* No interval is narrower than this part of its value. It is about one cache miss in a sample, and a rebuilt cache
- * lacks a few lines, such as those that only a wrong path fetched. */
-static const double RESOLUTION = 0.001;
+/* Warming errs even where probes show nothing: a predictor goes on learning for longer than any warm-up, and lines that
+ * only a wrong path fetched are missing. This is the usual size of that error, as a part of the CPI, and the next is
+ * the largest change in probes that has been checked against whole runs. Both come from the coverage benchmark. */
+static const double UNPROBED_BIAS = 0.0075;
+static const double CHECKED_BIAS = 0.02;
+/* Sampling ends within this factor of the least error, if the one wanted is not half as far above it. */
 static const double NEAR_LEAST = 1.2;
 static const double UNLIKE_DESIGNS = 0.25; /* in their cycles; from here on, their errors have nothing in common */
 
@@ -173,7 +177,7 @@ static double kriging_margin(const Estimator *estimator, const double *values, d
         square_scale += weight * pow(population->scales[estimator->plan->picks[i]], 2);
     }
     double factor = fmax(squares.sum / expected, recent_surprise(fit, centred));
-    double variance = factor * (of_picks + population->drawing_variance * expected / square_scale);
+    double variance = factor * of_picks + population->drawing_variance * squares.sum / square_scale;
     /* The baseline's mean over the window is itself an estimate. */
     double slope = kriging_slope(fit, misses, BASELINE_TRAIT);
     VarianceTerms terms = {variance + population->baseline_variance.sum * pow(slope, 2),
@@ -192,7 +196,8 @@ static Estimate by_regression(const Estimator *estimator, const double *values) 
 static Estimate by_livesim(const Estimator *estimator, const double *values) {
     if (!estimator->has_interval)
         return estimate_within(sample_mean(&estimator->all, values), NAN);
-    /* Checkpoints of bursts stand for less of the run than others, so each pick's distance from the mean is weighted. */
+    /* Checkpoints of bursts stand for less of the run than others, so each pick's distance from the mean is weighted.
+     */
     const StratifiedSample *random = &estimator->random;
     const double *shares = estimator->plan->population->shares;
     double total = 0;
@@ -236,34 +241,42 @@ Estimate estimator_mean(const Estimator *estimator, const double *values) {
 
 /* In cycles per instruction. */
 typedef struct {
-    double mean;      /* positive if samples run slow */
-    double deviation; /* of that mean, for the probes are few */
+    double size;
+    double certain; /* what more probes would hardly lower */
 } WarmingError;
 
-/* A warm-up leaves an error that falls about in inverse proportion to its length. So what halving it adds is about what
- * is left, and that counts as one standard deviation. */
-static WarmingError warming_error(const Estimator *estimator, SampledCpis cpis) {
+/* A warm-up leaves an error that falls about in inverse proportion to its length, and a guess at what a cache held errs
+ * about as much as it differs from another guess. So the mean change in the probes is about the error that is left.
+ * Their scatter is left out of it, since the picks' own scatter already counts that. */
+static WarmingError warming_error(const Estimator *estimator, SampledCpis cpis, double deviations) {
     double sum = 0;
     double weights = 0;
+    double square_weights = 0;
+    size_t probes = 0;
     for (size_t i = 0; i < estimator->count; i++) {
         if (isnan(cpis.halved[i]))
             continue;
         sum += fabs(estimator->weights[i]) * (cpis.halved[i] - cpis.cpis[i]);
         weights += fabs(estimator->weights[i]);
+        probes++;
+        square_weights += estimator->weights[i] * estimator->weights[i];
     }
     if (weights <= 0)
         return (WarmingError){0};
+    double mean = sum / weights;
     double squares = 0;
     for (size_t i = 0; i < estimator->count; i++)
         if (!isnan(cpis.halved[i]))
-            squares += pow(estimator->weights[i] * (cpis.halved[i] - cpis.cpis[i] - sum / weights), 2);
-    return (WarmingError){sum / weights, sqrt(squares) / weights};
+            squares += pow(estimator->weights[i] * (cpis.halved[i] - cpis.cpis[i] - mean), 2);
+    double variance = squares > 0 ? squares / fmax(weights * weights - square_weights, DBL_MIN) : 0;
+    double size = sqrt(fmax(mean * mean - variance, 0));
+    return (WarmingError){size, probes >= ENOUGH_PROBES ? size : fmax(fabs(mean) - deviations * sqrt(variance), 0)};
 }
 
 /* What the samples' own spread does not show, in cycles per instruction. */
 typedef struct {
-    double warming; /* signed as the error is */
-    double probing; /* either way */
+    double warming;
+    double certain_warming;
     double unseen_code;
     double unseen_misses;
 } Allowances;
@@ -272,15 +285,22 @@ static Allowances allowances_for(const Estimator *estimator, SampledCpis cpis, d
     if (estimator->plan->scheme == SCHEME_LIVESIM)
         return (Allowances){0};
     Unseen unseen = estimator->plan->population->unseen;
-    WarmingError warming = warming_error(estimator, cpis);
     double deviations = student_margin(1, INFINITY, estimator->confidence);
-    return (Allowances){deviations * warming.mean, deviations * warming.deviation,
-                        cpi * unseen.instructions * SYNTHETIC_OUTLIER, unseen.misses * UNSEEN_MISS};
+    WarmingError warming = warming_error(estimator, cpis, deviations);
+    return (Allowances){warming.size, warming.certain, cpi * unseen.instructions * SYNTHETIC_OUTLIER,
+                        unseen.misses * UNSEEN_MISS};
 }
 
-static Estimate widen(double value, Estimate sampled, double too_high, double below, double above) {
-    below = hypot(hypot(sampled.value - sampled.low, fmax(too_high, 0)), below);
-    above = hypot(hypot(sampled.high - sampled.value, fmin(too_high, 0)), above);
+/* A margin that allows for the larger of two errors from warming. One that the probes show has a known size, so the
+ * luck of the samples has only one side left on which to do harm. The other is like more luck. */
+static double with_warming(const Estimator *estimator, double margin, double value, double probed, double unprobed) {
+    double two_sided = student_margin(1, INFINITY, estimator->confidence);
+    double one_sided = student_margin(1, INFINITY, fmax(2 * estimator->confidence - 1, 0));
+    double bias = probed + fmax(probed - CHECKED_BIAS * value, 0);
+    return fmax(bias + margin * one_sided / two_sided, hypot(margin, two_sided * unprobed * value));
+}
+
+static Estimate around(double value, double below, double above) {
     return (Estimate){value, below > value ? 0 : value - below, value + above};
 }
 
@@ -293,9 +313,10 @@ static double cpi_of(const Estimator *estimator, const double *cpis) {
     return is_early || cpi <= 0 ? by_first_picks(estimator, cpis).value : cpi;
 }
 
-static Estimate with_allowances(double cpi, Estimate sampled, Allowances allowed) {
-    double finest = hypot(RESOLUTION * cpi, allowed.probing);
-    return widen(cpi, sampled, allowed.warming, finest, hypot(finest, allowed.unseen_code + allowed.unseen_misses));
+static Estimate with_allowances(const Estimator *estimator, double cpi, Estimate sampled, Allowances allowed) {
+    double above = hypot(sampled.high - sampled.value, allowed.unseen_code + allowed.unseen_misses);
+    return around(cpi, with_warming(estimator, sampled.value - sampled.low, cpi, allowed.warming, UNPROBED_BIAS),
+                  with_warming(estimator, above, cpi, allowed.warming, UNPROBED_BIAS));
 }
 
 static bool has_cpi_interval(const Estimator *estimator) {
@@ -306,7 +327,7 @@ Estimate estimator_cpi(const Estimator *estimator, SampledCpis cpis) {
     double cpi = cpi_of(estimator, cpis.cpis);
     if (!has_cpi_interval(estimator))
         return estimate_within(cpi, NAN);
-    return with_allowances(cpi, estimator_mean(estimator, cpis.cpis), allowances_for(estimator, cpis, cpi));
+    return with_allowances(estimator, cpi, estimator_mean(estimator, cpis.cpis), allowances_for(estimator, cpis, cpi));
 }
 
 LeastError estimator_least_error(const Estimator *estimator, SampledCpis cpis) {
@@ -315,18 +336,22 @@ LeastError estimator_least_error(const Estimator *estimator, SampledCpis cpis) {
     double cpi = cpi_of(estimator, cpis.cpis);
     Estimate sampled = estimate_within(cpi, estimator->plan->kriging ? kriging_margin(estimator, cpis.cpis, 0) : 0);
     Allowances allowed = allowances_for(estimator, cpis, cpi);
-    allowed.probing = 0;
-    return (LeastError){estimate_margin(with_allowances(cpi, sampled, allowed)) / cpi,
+    double likely = estimate_margin(with_allowances(estimator, cpi, sampled, allowed)) / cpi;
+    allowed.warming = allowed.certain_warming;
+    return (LeastError){estimate_margin(with_allowances(estimator, cpi, sampled, allowed)) / cpi, likely,
                         hypot(estimate_margin(sampled), allowed.unseen_code + allowed.unseen_misses) / cpi,
-                        fabs(allowed.warming) / cpi};
+                        with_warming(estimator, 0, cpi, allowed.warming, UNPROBED_BIAS) / cpi, estimator->count};
 }
 
 bool is_near_least_error(LeastError least, double reached, double wanted) {
-    return least.total > wanted && reached < NEAR_LEAST * least.total;
+    if (least.total > wanted && least.picks >= MOST_OUT_OF_REACH)
+        return true;
+    return least.total * (1 + NEAR_LEAST) / 2 > wanted && reached < NEAR_LEAST * least.likely;
 }
 
 /* Linearised: the ratio errs as the mean of `above` less the ratio times `below` does. Designs that run the samples
- * alike would run unseen code alike, so that allowance shrinks with the distance between them. */
+ * alike would run unseen code alike, and err alike from warming, so those allowances shrink with the distance between
+ * them. */
 Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, SampledCpis below) {
     double dividend = cpi_of(estimator, above.cpis);
     double divisor = cpi_of(estimator, below.cpis);
@@ -340,12 +365,13 @@ Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, Samp
         distance += fabs(estimator->weights[i]) * fabs(above.cpis[i] - below.cpis[i]) / divisor;
     }
     Estimate sampled = estimator_mean(estimator, differences);
-    double probing = allowances_for(estimator, (SampledCpis){differences, halved}, 0).probing;
+    double warming = allowances_for(estimator, (SampledCpis){differences, halved}, 0).warming;
     free(differences);
     free(halved);
     Allowances allowed = allowances_for(estimator, above, dividend);
-    double warming = allowed.warming - ratio * allowances_for(estimator, below, divisor).warming;
-    double unseen = hypot(fmin(distance / UNLIKE_DESIGNS, 1) * allowed.unseen_code, allowed.unseen_misses) / divisor;
-    double either_way = hypot(hypot(unseen, probing), fmin(distance, RESOLUTION) * ratio);
-    return widen(ratio, sampled, warming / divisor, either_way, either_way);
+    double unlikeness = fmin(distance / UNLIKE_DESIGNS, 1);
+    double unseen = hypot(unlikeness * allowed.unseen_code, allowed.unseen_misses) / divisor;
+    double margin =
+        with_warming(estimator, hypot(estimate_margin(sampled), unseen), ratio, warming, unlikeness * UNPROBED_BIAS);
+    return around(ratio, margin, margin);
 }

@@ -25,12 +25,14 @@ Estimate estimator_cpi_ratio(const Estimator *estimator, SampledCpis above, Samp
 
 /* The margin of the CPI that would be left however many picks there were, as a part of it. */
 typedef struct {
-    double total;
+    double total;          /* with only as much of what the probes show as is certain, */
+    double likely;         /* and with all of it */
     double of_checkpoints; /* for they are themselves only a sample of the run */
     double of_warming;
+    size_t picks; /* from which it was judged */
 } LeastError;
 
 /* Zero until there is an interval. */
 LeastError estimator_least_error(const Estimator *estimator, SampledCpis cpis);
-/* Whether the error wanted is out of reach, and more picks would hardly narrow the one reached. */
+/* Whether the error wanted is out of reach, and more picks are not worth their time. */
 bool is_near_least_error(LeastError least, double reached, double wanted);

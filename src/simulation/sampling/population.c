@@ -125,12 +125,14 @@ static void range_add(Range *range, float value, bool is_first) {
 /* A phase too short to hold a checkpoint still shows in the segments, as features outside the checkpoints' range. */
 static void find_unseen(Population *population, const CheckpointList *list, PositionSpan span) {
     Range code[CODE_DIMENSIONS] = {0};
-    Range misses = {0};
+    static const Signal SLOW_MISSES[] = {SIGNAL_SCATTERED, SIGNAL_NEW_PAGES};
+    Range misses[COUNT_OF(SLOW_MISSES)] = {0};
     for (size_t i = 0; i < population->count; i++) {
         const Features *features = &population->checkpoints[i].features;
         for (size_t t = 0; t < CODE_DIMENSIONS; t++)
             range_add(&code[t], features->code[t], i == 0);
-        range_add(&misses, features->signals[SIGNAL_SCATTERED], i == 0);
+        for (size_t m = 0; m < COUNT_OF(misses); m++)
+            range_add(&misses[m], features->signals[SLOW_MISSES[m]], i == 0);
     }
     for (const Segment *segment = list->segments; segment < list->segments + list->segment_count; segment++) {
         double share = share_of(segment, span);
@@ -142,8 +144,9 @@ static void find_unseen(Population *population, const CheckpointList *list, Posi
                              novelty(fmaxf(value - code[t].most, code[t].least - value), code[t].most - code[t].least));
         }
         population->unseen.instructions += share * (other < OTHER_CODE ? other / OTHER_CODE : 1);
-        population->unseen.misses +=
-            share * novelty(segment->features.signals[SIGNAL_SCATTERED] - misses.most, misses.most - misses.least);
+        for (size_t m = 0; m < COUNT_OF(misses); m++)
+            population->unseen.misses += share * novelty(segment->features.signals[SLOW_MISSES[m]] - misses[m].most,
+                                                         misses[m].most - misses[m].least);
     }
 }
 

@@ -19,7 +19,7 @@ static const double LEAST_SCALE = 0.1;
 /* What the window holds beyond the range of every checkpoint, per instruction. */
 typedef struct {
     double instructions; /* of other code */
-    double misses;       /* that are hard to prefetch */
+    double misses;       /* that are hard to prefetch, or the first in their page */
 } Unseen;
 
 typedef struct {

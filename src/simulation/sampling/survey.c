@@ -104,7 +104,7 @@ static void warn_if_out_of_reach(RunningEstimate *walk) {
                    : needed > checkpoints_list(survey->checkpoints)->checkpoint_count && needed <= MOST_SEGMENTS
                        ? format_text("record again with --checkpoints %" PRIu64, needed)
                        : copy_text("record again with --whole, which 'run' simulates exactly");
-    warning("%s: ±%g%% is out of reach, because %s; about ±%.2g%% is the best that samples can give. Ask for a larger "
+    warning("%s: ±%g%% is out of reach, because %s; samples can give roughly ±%.1f%%. Ask for a larger "
             "--error, or %s",
             info->path, 100 * survey->settings->error,
             is_of_warming ? "this design needs more warm-up than checkpoints hold"

@@ -1,8 +1,8 @@
 /* The places at which a run can be sampled, and the features of all of it.
  *
  * The run is cut into units of equal length, and into strata of 2^n units. One unit of each stratum, drawn uniformly
- * and independently, is its checkpoint, and bursts of cache misses have more (see strata.h). Only the last unit and stratum may be shorter. A unit ends with a basic block,
- * and so a few instructions past a multiple of its length. */
+ * and independently, is its checkpoint, and bursts of cache misses have more (see strata.h). Only the last unit and
+ * stratum may be shorter. A unit ends with a basic block, and so a few instructions past a multiple of its length. */
 #pragma once
 
 #include "workload/recording/checkpoint_table.h"

@@ -48,7 +48,8 @@ static inline bool strata_needs_accesses(const Strata *strata, uint64_t unit) {
     return strata_is_picked(strata, unit) || strata_is_picked(strata, unit + 1);
 }
 
-/* The level of bursts, once so many units have been of one. They get up to half as many checkpoints as there are strata. */
+/* The level of bursts, once so many units have been of one. They get up to half as many checkpoints as there are
+ * strata. */
 static inline unsigned strata_burst_level(const Strata *strata, uint64_t burst_units) {
     return strata_level(&(Strata){.most = strata->most / 2, .least_level = 1}, burst_units);
 }

@@ -14,7 +14,7 @@ enum {
     MOST_LISTS = 32,           /* that a checkpoint is rebuilt from */
     DEEP_LISTS = 48,           /* of 32 MiB each, that are stored before a checkpoint for caches beyond the stack */
     LARGEST_CACHE = 256 << 20, /* that those which are kept are sure to fill */
-    LEAST_WEIGHT = 64, /* so that a short last unit is not rounded away */
+    LEAST_WEIGHT = 64,         /* so that a short last unit is not rounded away */
     MISSES_IN_SECTION = 1 << 13,
 };
 
@@ -174,7 +174,8 @@ static void end_unit(Thinner *thinner) {
     add_to_segment(thinner, &sums);
     if (sums.data_uses >= BURST_USES) {
         thinner->bursts |= 1 << 2;
-        thinner->burst_picks |= strata_is_picked_in_burst(&thinner->strata, thinner->unit + 2, thinner->burst_units++) << 2;
+        thinner->burst_picks |= strata_is_picked_in_burst(&thinner->strata, thinner->unit + 2, thinner->burst_units++)
+                                << 2;
     }
     log_misses(thinner);
     if (!is_picked(thinner, thinner->unit))

@@ -47,7 +47,8 @@ static bool checkpoints_stand_for_run(const CheckpointTable *table) {
     for (size_t i = 0; i < table->summary.checkpoints; i++) {
         const Checkpoint *checkpoint = &table->checkpoints[i];
         const CheckpointSource *source = &table->sources[i];
-        if (checkpoint->position < end || __builtin_add_overflow(checkpoint->position, checkpoint->instructions, &end) ||
+        if (checkpoint->position < end ||
+            __builtin_add_overflow(checkpoint->position, checkpoint->instructions, &end) ||
             __builtin_add_overflow(weights, checkpoint->weight, &weights))
             return false;
         if (!checkpoint->instructions || !checkpoint->weight || !are_finite(&checkpoint->features))

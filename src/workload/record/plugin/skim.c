@@ -14,12 +14,12 @@ typedef enum { REPORT_ACCESSES, REPORT_USES, REPORT_BOTH } Reporting;
 
 typedef struct {
     Reporting reporting;
-    int64_t left;     /* instructions until the unit ends, unless the skimmer has them */
-    uint64_t counted; /* the thread's instructions by then */
+    int64_t left;         /* instructions until the unit ends, unless the skimmer has them */
+    uint64_t counted;     /* the thread's instructions by then */
     bool is_filtering;    /* the unit's uses are counted, whether or not it is skimmed */
     uint32_t uses;        /* but for those still in the skimmer's list */
     unsigned burst_picks; /* bit 0 is for this unit, and bit 1 for the next */
-    bool is_waiting;  /* for a child */
+    bool is_waiting;      /* for a child */
 } Progress;
 
 /* A run's time goes into the few instructions that read this, so it is in one place, and not the thread's own. Outside
@@ -126,7 +126,8 @@ static void begin_unit(uint32_t first_block) {
     uint64_t unit = position / UNIT_INSTRUCTIONS;
     if (own.reporting != REPORT_ACCESSES)
         put_lists();
-    bool picks_next = own.uses >= BURST_USES && strata_is_picked_in_burst(&shared->strata, unit + 1, shared->burst_units);
+    bool picks_next =
+        own.uses >= BURST_USES && strata_is_picked_in_burst(&shared->strata, unit + 1, shared->burst_units);
     own.burst_picks = own.burst_picks >> 1 | picks_next << 1;
     own.uses = 0;
     own.is_filtering = is_alone && shared->may_skim && position + 3 * (uint64_t)UNIT_INSTRUCTIONS > shared->whole_up_to;

@@ -9,5 +9,6 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # No test reads or fills the user's own cache.
 os.environ["XDG_CACHE_HOME"] = tempfile.mkdtemp(prefix="corecast-cache-")
-os.environ.pop("CORECAST_CACHE_SIZE", None)
+# So that a test that compares two runs really makes both. Tests of caching turn it on.
+os.environ["CORECAST_CACHE_SIZE"] = "0"
 atexit.register(shutil.rmtree, os.environ["XDG_CACHE_HOME"], ignore_errors=True)

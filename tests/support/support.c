@@ -22,7 +22,7 @@ __attribute__((constructor)) void use_private_cache(void) {
         abort();
     cache_owner = getpid();
     setenv("XDG_CACHE_HOME", private_cache, true);
-    unsetenv("CORECAST_CACHE_SIZE");
+    setenv("CORECAST_CACHE_SIZE", "0", true);
     atexit(remove_private_cache);
 }
 

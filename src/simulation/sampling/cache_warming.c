@@ -123,7 +123,7 @@ static bool add_lines(CacheWarming *warming, const CheckpointSource *source, siz
     return true;
 }
 
-static void warn_of_large_caches(const CacheWarming *warming, const Config *config) {
+void warn_of_large_caches(const CacheWarming *warming, const Config *config) {
     const CheckpointSummary *summary = &warming->table->summary;
     uint64_t most = summary->cache_bytes + summary->cache_bytes / 4;
     char text[QUANTITY_TEXT];
@@ -177,7 +177,6 @@ bool cache_warming_start(CacheWarming *warming, History *history, const Config *
     /* Past the end of the list, nobody knows which touch of a page is its first. */
     pages->has_seen_unlisted = warmup.is_halved && !summary->has_all_pages;
     warming->histories++;
-    warn_of_large_caches(warming, design);
     return !warmup.uses_live_cache || rebuild_caches(warming, pass, design, warmup, error);
 }
 

@@ -16,6 +16,9 @@ typedef struct {
 CacheWarming *cache_warming_new(const Checkpoints *checkpoints);
 void cache_warming_free(CacheWarming *warming);
 
+/* For every design that is sampled, whether or not its history is cached. */
+void warn_of_large_caches(const CacheWarming *warming, const Config *config);
+
 /* Up to MOST_GROUP_HISTORIES histories may be warmed for one sample. Each borrows from the warming until
  * cache_warming_end, which must come before any of them is freed, even after a failure. */
 bool cache_warming_start(CacheWarming *warming, History *history, const Config *design, CacheWarmup warmup,

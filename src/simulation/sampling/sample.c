@@ -123,6 +123,7 @@ static bool warm_histories(const Sample *sample, Error *error) {
     bool has_any = false;
     for (size_t i = 0; i < group_history_count(sample->group); i++) {
         GroupHistory history = group_history(sample->group, i);
+        warn_of_large_caches(sample->sampler->caches, history.design);
         if (history.history &&
             !cache_warming_start(sample->sampler->caches, history.history, history.design, caches, error))
             return false;

@@ -10,7 +10,7 @@
 /* Lengths are in instructions, and are cut to what the checkpoint holds. */
 typedef struct {
     bool uses_live_cache;
-    bool is_halved;            /* every warm-up but that of the caches is half as long */
+    bool is_halved;            /* every warm-up is half as long, and every guess at the caches differs */
     uint64_t primer;           /* from all over the run, shared by the samples; see primer.h */
     uint64_t predictor_warmup; /* beyond the checkpoint's own, it takes the branches of the checkpoints before */
     uint64_t history_warmup;   /* the detailed part included; with LiveCache it is always the whole unit */

@@ -45,6 +45,11 @@ void machine_free(Machine *machine) {
     free(machine);
 }
 
+void machine_resume(Machine *machine, UntimedPast past) {
+    if (machine->model->resume)
+        machine->model->resume(machine->core, past);
+}
+
 static void walk_path(Machine *machine, const UopBatch *batch) {
     if (machine->path)
         critical_path_add(machine->path, batch, machine->model->counts(machine->core).cycles);

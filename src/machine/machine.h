@@ -42,6 +42,7 @@ MachineCounts machine_take_counts(Machine *machine);
 
 /* For a group, which has the histories and counts the batches. Such a machine's own counts are only those of time. */
 Machine *machine_new_without_history(const Config *config);
+void machine_resume(Machine *machine, UntimedPast past);
 void machine_time(Machine *machine, const UopBatch *batch, const BatchHistory *history);
 void add_batch_counts(MachineCounts *counts, const UopBatch *batch);
 

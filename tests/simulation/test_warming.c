@@ -101,6 +101,19 @@ TEST(the_chosen_paths_teach_a_predictor_as_all_paths_do) {
     assert_true(llabs((int64_t)chosen - (int64_t)all) <= 10);
 }
 
+TEST(loads_are_replayed_in_new_code_but_not_in_code_whose_store_sets_the_run_had_learned) {
+    Config config = design((const char *[]){"core.store_set_period", "1e9", "branch.predictor", "perfect", NULL});
+    SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
+    options.detailed_warmup = 0;
+    MachineCounts first;
+    MachineCounts fourth;
+    Error error;
+    assert_true(sampler_run(sampler, &config, 0, &options, &first, &error));
+    assert_true(sampler_run(sampler, &config, 3, &options, &fourth, &error));
+    assert_true(first.core.replays > 50);
+    assert_int_equal(fourth.core.replays, 0);
+}
+
 static glob_t entries_on_disk(void) {
     char *folder = disk_cache_folder();
     char *pattern = format_text("%s/history-*", folder);
@@ -202,6 +215,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_paths_chosen_are_those_that_ran_the_same_code),
         cmocka_unit_test(the_chosen_paths_teach_a_predictor_as_all_paths_do),
+        cmocka_unit_test(loads_are_replayed_in_new_code_but_not_in_code_whose_store_sets_the_run_had_learned),
         cmocka_unit_test(a_change_makes_again_only_the_entries_that_depend_on_it_and_never_alters_a_count),
         cmocka_unit_test(damaged_entries_are_made_again),
         cmocka_unit_test(a_group_of_cached_and_new_histories_gives_each_design_its_own_counts),

@@ -3,7 +3,7 @@
 
 #include "machine/timing/core.h"
 
-/* These have only create, destroy, run and counts. */
+/* These have none of the functions for a chip. */
 extern const CoreModel NETWORK_CORE, CORRECTED_CORE;
 
 /* The core of the design's learned engine if it has one, and otherwise the analytic core. */

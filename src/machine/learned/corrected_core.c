@@ -70,4 +70,10 @@ static CoreCounts counts(const void *state) {
     return settled;
 }
 
-const CoreModel CORRECTED_CORE = {.create = create, .destroy = destroy, .run = run, .counts = counts};
+static void resume(void *state, UntimedPast past) {
+    const CorrectedCore *core = state;
+    if (core->model->resume)
+        core->model->resume(core->core, past);
+}
+
+const CoreModel CORRECTED_CORE = {.create = create, .destroy = destroy, .run = run, .counts = counts, .resume = resume};

@@ -29,6 +29,14 @@ typedef struct {
     Cycle clock; /* the earliest dispatch of that µop */
 } Reached;
 
+/* What a core that starts in the middle of a run may know of the part that it did not time. */
+typedef struct {
+    double phase; /* from 0 to 1: how far the run is through any period of the core's own */
+    /* Whether the instruction ran, since so many stores before the core started, as often as it is going to. */
+    bool (*has_run)(void *context, uint64_t pc, uint64_t stores);
+    void *context;
+} UntimedPast;
+
 typedef struct {
     /* The core borrows the memory system, and writes in its graph if it has one. */
     void *(*create)(const Config *config, MemorySystem *memory);
@@ -49,6 +57,9 @@ typedef struct {
     Ports *(*ports)(void *core);
     Holding (*holding)(void *core, Queue queue, Cycle time);
     int64_t (*waiting)(void *core, Cycle time);
+
+    /* Before the first batch. NULL for a core that learns nothing from time. */
+    void (*resume)(void *core, UntimedPast past);
 } CoreModel;
 
 extern const CoreModel OUT_OF_ORDER_CORE, IN_ORDER_CORE;

@@ -155,8 +155,10 @@ DesignGroup *group_new(const DesignList *designs, GroupStart start, Error *error
         return NULL;
     }
     group->member_count = designs->count;
-    for (size_t i = 0; i < designs->count; i++)
+    for (size_t i = 0; i < designs->count; i++) {
         group->members[i].machine = machine_new_without_history(designs->items[i]);
+        machine_resume(group->members[i].machine, start.past);
+    }
     for (size_t i = 0; i < designs->count; i++)
         if (!group->members[i].is_in_lane)
             form_lane_group(group, designs, i);

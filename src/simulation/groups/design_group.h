@@ -26,6 +26,7 @@ typedef struct {
      * predictor among the histories that are not played. */
     BranchUnit *(*warmed_branch_unit)(void *context, const BranchConfig *config, Error *error);
     void *context;
+    UntimedPast past; /* zero for a group that starts cold */
 } GroupStart;
 
 /* Fails if any of the designs does. They must outlive it. */

@@ -2,9 +2,10 @@
 
 #include "base/hash.h"
 #include "simulation/sampling/cache_warming.h"
+#include "simulation/sampling/familiar_code.h"
 
-/* The pipeline and the memory queues forget their past much sooner. The store sets take about this long. */
-enum { DETAILED_WARMUP = 20000 };
+/* The pipeline and the memory queues forget their past sooner. The store sets do not; see familiar_code.h. */
+enum { DETAILED_WARMUP = 10000 };
 
 const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
     .uses_live_cache = true,
@@ -21,6 +22,7 @@ struct Sampler {
     CheckpointReader *reader;
     CacheWarming *caches;
     BranchWarming *branches;
+    FamiliarCode *familiar;
     Primers *primers;
     bool owns_primers;
 };
@@ -38,6 +40,7 @@ static Sampler *sampler_new_with(const Checkpoints *checkpoints, Primers *primer
     sampler->checkpoints = checkpoints;
     sampler->reader = checkpoint_reader_open(checkpoints);
     sampler->caches = cache_warming_new(checkpoints);
+    sampler->familiar = familiar_code_new(checkpoints);
     sampler->primers = primers;
     sampler->branches = branch_warming_new(checkpoints, primers, (BranchSource){sampler->reader, &sampler->batch.uops});
     return sampler;
@@ -59,6 +62,7 @@ void sampler_free(Sampler *sampler) {
     checkpoint_reader_close(sampler->reader);
     cache_warming_free(sampler->caches);
     branch_warming_free(sampler->branches);
+    familiar_code_free(sampler->familiar);
     group_batch_free(&sampler->batch);
     if (sampler->owns_primers)
         primers_free(sampler->primers);
@@ -162,9 +166,10 @@ bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t check
     GroupStart start = {workload_info(checkpoints_workload(sampler->checkpoints))->isa,
                         {options->cache, stretch_hash(&sample), .is_on_disk = true},
                         make_branch_unit,
-                        &sample};
+                        &sample,
+ familiar_code_start(sampler->familiar, checkpoint, options->cache)};
     sample.group = group_new(designs, start, error);
-    bool is_done = sample.group && simulate(&sample, counts, error);
+    bool is_done = sample.group && simulate(&sample, counts, error) && familiar_code_end(sampler->familiar, error);
     cache_warming_end(sampler->caches);
     group_free(sample.group);
     return is_done;

@@ -16,8 +16,8 @@ typedef struct {
 struct PathChooser {
     const Checkpoints *checkpoints;
     SectionReader sections;
-    BlockRuns *runs;        /* by block; all zero between calls */
-    ARRAY(uint32_t) wanted; /* the blocks whose runs are not */
+    BlockRuns *runs;        /* by block */
+    ARRAY(uint32_t) wanted; /* the blocks whose runs are not zero */
     /* Of the path that was read last, by place in its dictionary. */
     ARRAY(uint32_t) blocks;
     ARRAY(uint32_t) counts;
@@ -113,22 +113,26 @@ static void add_span(PathSpans *spans, const SectionHeader *path) {
         *ARRAY_ADD(*spans) = (PathSpan){path->instructions, end};
 }
 
-static bool choose(PathChooser *chooser, size_t index, uint64_t instructions, uint32_t blocks_a_bit, Error *error) {
-    const Recording *recording = &chooser->checkpoints->recording;
-    const Checkpoint *checkpoint = &recording->table.checkpoints[index];
-    uint64_t warm_position = recording->table.sources[index].warm_position;
-    size_t end = sections_up_to(&recording->paths, checkpoint->position + checkpoint->instructions - 1);
+/* Goes back from the end of the checkpoint, through its own paths and then `instructions` before `recent`. All from
+ * that position on are seen, and earlier ones if they teach enough. With no `blocks_a_bit`, all are. */
+static bool look_back(PathChooser *chooser, const Checkpoint *checkpoint, uint64_t recent, uint64_t instructions,
+                      uint32_t blocks_a_bit, Error *error) {
+    const Sections *paths = &chooser->checkpoints->recording.paths;
+    while (chooser->wanted.count)
+        chooser->runs[chooser->wanted.items[--chooser->wanted.count]] = (BlockRuns){0};
+    chooser->spans.count = 0;
+    size_t end = sections_up_to(paths, checkpoint->position + checkpoint->instructions - 1);
     for (uint64_t passed = 0; end > 0 && passed < instructions;) {
-        const Section *path = &recording->paths.items[--end];
+        const Section *path = &paths->items[--end];
         if (!count_blocks(chooser, path, error))
-            return false;
+            return FAIL_AT(error, "%s", workload_info(chooser->checkpoints->workload)->path);
         if (path->header.sequence + path->header.instructions > checkpoint->position) {
             want_blocks(chooser);
-        } else if (path->header.sequence >= warm_position) {
+        } else if (path->header.sequence >= recent) {
             see_blocks(chooser);
         } else {
             passed += path->header.instructions;
-            if (!teaches(chooser, chooser->steps / blocks_a_bit))
+            if (blocks_a_bit && !teaches(chooser, chooser->steps / blocks_a_bit))
                 continue;
             see_blocks(chooser);
             add_span(&chooser->spans, &path->header);
@@ -139,10 +143,22 @@ static bool choose(PathChooser *chooser, size_t index, uint64_t instructions, ui
 
 const PathSpans *choose_paths(PathChooser *chooser, size_t checkpoint, uint64_t instructions, uint32_t blocks_a_bit,
                               Error *error) {
-    chooser->spans.count = 0;
-    bool is_read = choose(chooser, checkpoint, instructions, blocks_a_bit, error) ||
-                   FAIL_AT(error, "%s", workload_info(chooser->checkpoints->workload)->path);
-    while (chooser->wanted.count)
-        chooser->runs[chooser->wanted.items[--chooser->wanted.count]] = (BlockRuns){0};
+    const CheckpointTable *table = &chooser->checkpoints->recording.table;
+    bool is_read = look_back(chooser, &table->checkpoints[checkpoint], table->sources[checkpoint].warm_position,
+                             instructions, blocks_a_bit, error);
     return is_read ? &chooser->spans : NULL;
+}
+
+bool find_familiar_code(PathChooser *chooser, size_t checkpoint, uint64_t instructions, Bytes *ranges, Error *error) {
+    const Recording *recording = &chooser->checkpoints->recording;
+    const Checkpoint *own = &recording->table.checkpoints[checkpoint];
+    if (!look_back(chooser, own, own->position, instructions, 0, error))
+        return false;
+    for (size_t i = 0; i < chooser->wanted.count; i++) {
+        const Block *block = &recording->code.blocks.items[chooser->wanted.items[i]];
+        BlockRuns runs = chooser->runs[chooser->wanted.items[i]];
+        if (runs.seen >= runs.wanted)
+            bytes_add(ranges, &(BlockRange){(uint32_t)block->pc, block->size}, sizeof(BlockRange));
+    }
+    return true;
 }

@@ -27,3 +27,13 @@ void path_chooser_free(PathChooser *chooser);
  * bit for every `blocks_a_bit` blocks that they run. The spans are good until the next call; NULL if it fails. */
 const PathSpans *choose_paths(PathChooser *chooser, size_t checkpoint, uint64_t instructions, uint32_t blocks_a_bit,
                               Error *error);
+
+/* The addresses of a block's instructions, modulo 2^32. */
+typedef struct {
+    uint32_t start;
+    uint32_t size;
+} BlockRange;
+
+/* Appends a BlockRange for each of the checkpoint's blocks that ran at least as often in so many of the instructions
+ * kept before it. Whatever such a block does once in the checkpoint, it has probably done before. */
+bool find_familiar_code(PathChooser *chooser, size_t checkpoint, uint64_t instructions, Bytes *ranges, Error *error);

@@ -178,6 +178,10 @@ static Reached advance(void *state, uint32_t next, uint32_t end, Cycle stop) {
     return (Reached){slice.next, slot_cycle(core->latest.dispatch + core->dispatch_step)};
 }
 
+static void resume(void *state, UntimedPast past) {
+    store_sets_resume(&((Core *)state)->sets, past);
+}
+
 static CoreCounts counts(const void *state) {
     const Core *core = state;
     return (CoreCounts){slot_cycle(core->latest.commit) - FIRST_CYCLE, core->replays, core->squashed};
@@ -275,5 +279,5 @@ static int64_t core_waiting(void *state, Cycle time) {
 
 const CoreModel OUT_OF_ORDER_CORE = {
     core_create, core_destroy,  run,        counts,       begin,        advance,
-    core_hold,   core_finished, core_ports, core_holding, core_waiting,
+    core_hold,   core_finished, core_ports, core_holding, core_waiting, resume,
 };

@@ -178,14 +178,6 @@ ALWAYS_INLINE void leave_issue_queue(Cores *cores, Flight flight, OpClass op, Ti
     }
 }
 
-/* For a load or store that issued just when something other than its operands let it. */
-ALWAYS_INLINE void blame_issue(DependenceGraph *graph, Cycle time, Edge edge) {
-    if (ready_cycle(graph->step->operand, graph) == time)
-        return;
-    graph->step->operand = stamp_of(time, edge_node(edge));
-    graph->step->reasons.issue = edge_cause(edge) + 1;
-}
-
 /* ---- Commit ----
  * Every kind of µop below ends here. Results need no write-back port, so any number may complete in one cycle. */
 

@@ -266,8 +266,13 @@ Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTime
     Latest *latest = &core->latest;
     DependenceGraph *graph = core->memory->graph;
     Edge edge = graph ? edge_from(nodes_of_store(&core->accesses, store)->address, CAUSE_MEMORY_ORDER) : 0;
-    core->replays++;
     teach_store_sets(core, load, store, ready);
+    if (store_sets_would_know(&core->sets, load->pc)) {
+        if (graph)
+            blame_issue(graph, store->address_known, edge);
+        return core_book_slowly(core, &core->ports.ops[OP_LOAD], store->address_known);
+    }
+    core->replays++;
     Slot refetch = front_end_refetch(&core->front, store->address_known);
     if (core->config.squash_width)
         walk_rob(core, store->address_known, refetch,

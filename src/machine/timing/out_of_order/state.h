@@ -113,3 +113,11 @@ Cycle core_replay_load(Core *core, const Uop *load, Cycle issue, const StoreTime
 Cycle core_serialize(Core *core, const Uop *uop);
 /* Makes later loads and stores wait. */
 void core_raise_barrier(Core *core, Cycle time, Node node);
+
+/* For a load or store that issued just when something other than its operands let it. */
+ALWAYS_INLINE void blame_issue(DependenceGraph *graph, Cycle time, Edge edge) {
+    if (ready_cycle(graph->step->operand, graph) == time)
+        return;
+    graph->step->operand = stamp_of(time, edge_node(edge));
+    graph->step->reasons.issue = edge_cause(edge) + 1;
+}

@@ -24,6 +24,16 @@ void store_sets_age(StoreSets *sets, uint32_t stores) {
         return;
     memset(sets->set_of, 0, (sets->mask + 1) * sizeof *sets->set_of);
     sets->cleared_at = stores;
+    sets->past = (UntimedPast){0};
+}
+
+void store_sets_resume(StoreSets *sets, UntimedPast past) {
+    sets->past = past;
+    sets->cleared_at = -(uint32_t)(past.phase * sets->period);
+}
+
+bool store_sets_would_know(const StoreSets *sets, uint64_t load_pc) {
+    return sets->past.has_run && sets->past.has_run(sets->past.context, load_pc, -sets->cleared_at);
 }
 
 void store_sets_learn(StoreSets *sets, uint64_t store_pc, uint64_t load_pc) {
@@ -34,6 +44,7 @@ void store_sets_learn(StoreSets *sets, uint64_t store_pc, uint64_t load_pc) {
         set = store_sets_index(sets, load_pc) + 1;
     *store = set;
     *load = set;
+    sets->lessons++;
 }
 
 /* A squash takes two cycles to reach the load queue, by way of commit. */

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "design/config.h"
-#include "machine/timing/cycle.h"
+#include "machine/timing/core.h"
 #include "machine/timing/load_store.h"
 #include "machine/timing/ports.h"
 
@@ -15,6 +15,8 @@ typedef struct {
     uint32_t mask;
     uint32_t cleared_at; /* a count of stores, which wraps */
     uint32_t period;
+    uint64_t lessons; /* how often it has learned */
+    UntimedPast past; /* zero unless it was resumed and has not been cleared since */
 } StoreSets;
 
 void store_sets_init(StoreSets *sets, const CoreConfig *core);
@@ -22,6 +24,11 @@ void store_sets_free(StoreSets *sets);
 void store_sets_learn(StoreSets *sets, uint64_t store_pc, uint64_t load_pc);
 /* Forgets all if a period has passed, given how many stores there have been. Called between batches. */
 void store_sets_age(StoreSets *sets, uint32_t stores);
+
+/* A sample is timed for far less than a period, and what the sets learned in the rest cannot be known without timing
+ * it. So a load that has run since the last clearing is taken to have passed its store then, and pays nothing now. */
+void store_sets_resume(StoreSets *sets, UntimedPast past);
+bool store_sets_would_know(const StoreSets *sets, uint64_t load_pc);
 
 ALWAYS_INLINE uint32_t store_sets_index(const StoreSets *sets, uint64_t pc) {
     return (pc >> 2) & sets->mask;

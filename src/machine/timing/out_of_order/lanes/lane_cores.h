@@ -139,7 +139,7 @@ typedef struct {
     Times blank_from, fills_done, barrier, setless_ready;
     uint32_t closed_fills[LANES], most_open_fills;
     bool hits_can_wait; /* for other than a fill, in some lane */
-    uint64_t replays[LANES];
+    uint64_t lessons[LANES];
     bool is_in_set[SET_FILTER];
 
     /* What a lane without a core books in. */
@@ -298,7 +298,7 @@ static inline void note_store_sets(Cores *cores, size_t lane) {
     const StoreSets *sets = &cores->cores[lane]->sets;
     for (size_t i = 0; i < max_u64(sets->mask + 1, SET_FILTER); i++)
         cores->is_in_set[i % SET_FILTER] |= sets->set_of[i & sets->mask] != 0;
-    cores->replays[lane] = cores->cores[lane]->replays;
+    cores->lessons[lane] = cores->cores[lane]->sets.lessons;
 }
 
 /* How many of the data cache's latest fills an access may yet have to wait for. None comes before its dispatch. */
@@ -342,7 +342,7 @@ ALWAYS_INLINE void note_loads(Cores *cores, const UopHistory *outcome) {
         note_fills(cores);
     if (outcome->alias_store)
         EACH_LANE(cores, lane) {
-            if (UNLIKELY(cores->replays[lane] != cores->cores[lane]->replays))
+            if (UNLIKELY(cores->lessons[lane] != cores->cores[lane]->sets.lessons))
                 note_store_sets(cores, lane);
         }
 }

@@ -31,7 +31,7 @@ static int set_up(void **state) {
     sampler = sampler_new(checkpoints);
     const CheckpointList *list = checkpoints_list(checkpoints);
     returned = list->checkpoint_count / 2;
-    while (list->checkpoints[returned].features.signals[SIGNAL_SURPRISES] < 0.001)
+    while (list->checkpoints[returned].features.signals[SIGNAL_DISTINCT_BLOCKS] < 0.002)
         returned++;
     free(command);
     free(program);
@@ -141,7 +141,7 @@ TEST(a_change_makes_again_only_the_entries_that_depend_on_it_and_never_alters_a_
         const char *settings[5];
         size_t new_entries;
     } changes[] = {
-        {{NULL}, 2},
+        {{NULL}, 3}, /* its predictions, its history and its familiar code */
         {{"core.rob", "40", "core.sq", "8"}, 0},
         {{"core.sq", "100", "l2.latency", "30"}, 0},
         {{"core.sq", "300"}, 1},

@@ -10,8 +10,8 @@
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 
-/* Runs before every test program, so that none reads or fills the user's own cache. It also turns the cache off, so that
- * a test that compares two runs really makes both. Tests of caching set CORECAST_CACHE_SIZE. */
+/* Runs before every test program, so that none reads or fills the user's own cache. It also turns the cache off, so
+ * that a test that compares two runs really makes both. Tests of caching set CORECAST_CACHE_SIZE. */
 void use_private_cache(void);
 
 void assert_contains(const char *text, const char *part);

@@ -6,7 +6,7 @@
 #include "workload/checkpoints/path_choice.h"
 
 enum { WARMUP_PER_ENTRY = 128, LEAST_WARMUP = 1000000, MOST_WARMUP = 4000000 };
-enum { PRIMER = 12000000, RUN_PER_PRIMER = 16 };
+enum { PRIMER = 12000000, RUN_PER_PRIMER = 8 };
 /* The paths chosen grow as the square root of this, so a quarter of it halves them. */
 enum { BLOCKS_A_BIT = 700 };
 
@@ -77,7 +77,8 @@ static bool warm(BranchWarming *warming, BranchUnit *unit, const BranchConfig *c
     if (is_primed && !prime(warming->primers, unit, config, shared, warmup.is_halved, warming->source, error))
         return false;
     own /= warmup.is_halved ? 2 : 1;
-    if (is_primed && warmup.instructions == WARMUP_BY_SIZE && !is_plugin_path(config->predictor))
+    bool is_well_primed = is_primed && (shared == PRIMER || warmup.primer != WARMUP_BY_SIZE);
+    if (is_well_primed && warmup.instructions == WARMUP_BY_SIZE && !is_plugin_path(config->predictor))
         return warm_on_chosen_paths(warming, unit, own, warmup, error);
     return warm_branches(unit, warming->source, own, warmup.start, error);
 }

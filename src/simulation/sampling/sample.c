@@ -5,7 +5,7 @@
 #include "simulation/sampling/familiar_code.h"
 
 /* The pipeline and the memory queues forget their past sooner. The store sets do not; see familiar_code.h. */
-enum { DETAILED_WARMUP = 10000 };
+enum { DETAILED_WARMUP = 5000 };
 
 const SampleOptions DEFAULT_SAMPLE_OPTIONS = {
     .uses_live_cache = true,
@@ -167,7 +167,7 @@ bool sampler_run_group(Sampler *sampler, const DesignList *designs, size_t check
                         {options->cache, stretch_hash(&sample), .is_on_disk = true},
                         make_branch_unit,
                         &sample,
- familiar_code_start(sampler->familiar, checkpoint, options->cache)};
+                        familiar_code_start(sampler->familiar, checkpoint, options->cache)};
     sample.group = group_new(designs, start, error);
     bool is_done = sample.group && simulate(&sample, counts, error) && familiar_code_end(sampler->familiar, error);
     cache_warming_end(sampler->caches);

@@ -78,7 +78,6 @@ bool sample_set_glimpse(SampleSet *set, size_t checkpoint, double *cpi, Error *e
     SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
     options.primer = 0;
     options.predictor_warmup = 300000;
-    options.detailed_warmup = 10000;
     Sampler *sampler = take_sampler(set->samplers);
     MachineCounts counts;
     bool is_done = sampler_run(sampler, &set->designs[0], checkpoint, &options, &counts, error);

@@ -18,10 +18,14 @@ struct PathChooser {
     SectionReader sections;
     BlockRuns *runs;        /* by block */
     ARRAY(uint32_t) wanted; /* the blocks whose runs are not zero */
-    /* Of the path that was read last, by place in its dictionary. */
+    /* The section that is being read backward, and what each place in its dictionary has. */
+    const Section *section;
+    const uint16_t *steps;
+    size_t steps_left;
+    int64_t position;
     ARRAY(uint32_t) blocks;
-    ARRAY(uint32_t) counts;
-    uint32_t steps;
+    ARRAY(uint16_t) lengths; /* in instructions */
+    ARRAY(uint32_t) counts;  /* in the stretch that was read last */
     PathSpans spans;
 };
 
@@ -38,34 +42,53 @@ void path_chooser_free(PathChooser *chooser) {
     free(chooser->runs);
     free(chooser->wanted.items);
     free(chooser->blocks.items);
+    free(chooser->lengths.items);
     free(chooser->counts.items);
     free(chooser->spans.items);
     free(chooser);
 }
 
-static bool count_blocks(PathChooser *chooser, const Section *path, Error *error) {
+static bool enter_section(PathChooser *chooser, const Section *section, Error *error) {
     const Code *code = &chooser->checkpoints->recording.code;
     Chunk chunk;
-    if (!recording_read_chunk(&chooser->sections, path, &chunk, error))
+    if (!recording_read_chunk(&chooser->sections, section, &chunk, error))
         return false;
-    size_t places = chunk.header.shapes;
+    size_t places = chooser->blocks.count = chunk.header.shapes;
     uint32_t *blocks = ARRAY_RESERVE(chooser->blocks, places + 1);
-    uint32_t *counts = memset(ARRAY_RESERVE(chooser->counts, places + 1), 0, places * sizeof *counts);
+    uint16_t *lengths = ARRAY_RESERVE(chooser->lengths, places + 1);
+    ARRAY_RESERVE(chooser->counts, places + 1);
     uint32_t shape = 0;
     for (size_t i = 0; i < places; i++) {
         shape += chunk.dictionary[i];
         if (shape >= code->shapes.count)
-            return FAIL_DAMAGED(error, path, "its steps do not fit the code");
+            return FAIL_DAMAGED(error, section, "its steps do not fit the code");
         blocks[i] = code->shapes.items[shape].block;
+        lengths[i] = code->blocks.items[blocks[i]].instructions;
     }
-    for (size_t i = 0, steps = chunk.header.steps; i < steps; i++) {
-        if (chunk.steps[i] >= places)
-            return FAIL_DAMAGED(error, path, "its steps do not fit the code");
-        counts[chunk.steps[i]]++;
-    }
-    chooser->blocks.count = places;
-    chooser->steps = chunk.header.steps;
+    chooser->section = section;
+    chooser->steps = chunk.steps;
+    chooser->steps_left = chunk.header.steps;
+    chooser->position = (int64_t)(section->header.sequence + section->header.instructions);
     return true;
+}
+
+/* Counts the blocks back to a position, or to the start of the section. */
+static bool count_back_to(PathChooser *chooser, int64_t until, Error *error) {
+    const size_t places = chooser->blocks.count;
+    const uint16_t *steps = chooser->steps;
+    const uint16_t *lengths = chooser->lengths.items;
+    uint32_t *counts = memset(chooser->counts.items, 0, places * sizeof *counts);
+    size_t left = chooser->steps_left;
+    int64_t position = chooser->position;
+    for (; left > 0 && position > until && steps[left - 1] < places; left--) {
+        counts[steps[left - 1]]++;
+        position -= lengths[steps[left - 1]];
+    }
+    chooser->steps_left = left;
+    chooser->position = position;
+    int64_t start = (int64_t)chooser->section->header.sequence;
+    return (left ? position <= until && position >= start : position == start) ||
+           FAIL_DAMAGED(error, chooser->section, "its steps do not fit the code");
 }
 
 static void want_blocks(PathChooser *chooser) {
@@ -104,55 +127,73 @@ static bool teaches(const PathChooser *chooser, uint32_t bits) {
     return (uint32_t)(learned + ilogb(product)) > bits;
 }
 
-static void add_span(PathSpans *spans, const SectionHeader *path) {
+static void add_span(PathSpans *spans, uint64_t start, uint64_t end) {
     PathSpan *later = spans->count ? &spans->items[spans->count - 1] : NULL;
-    uint64_t end = path->sequence + path->instructions;
     if (later && later->end - later->instructions == end)
-        later->instructions += path->instructions;
+        later->instructions += end - start;
     else
-        *ARRAY_ADD(*spans) = (PathSpan){path->instructions, end};
+        *ARRAY_ADD(*spans) = (PathSpan){end - start, end};
 }
 
-/* Goes back from the end of the checkpoint, through its own paths and then `instructions` before `recent`. All from
- * that position on are seen, and earlier ones if they teach enough. With no `blocks_a_bit`, all are. */
-static bool look_back(PathChooser *chooser, const Checkpoint *checkpoint, uint64_t recent, uint64_t instructions,
-                      uint32_t blocks_a_bit, Error *error) {
+/* Goes back from the end of a checkpoint. Its own blocks are wanted, and those from `recent` on are seen. Earlier ones
+ * are seen if their stretch teaches enough, or in any case if there is no `blocks_a_bit`. */
+typedef struct {
+    const Checkpoint *checkpoint;
+    uint64_t recent;
+    uint64_t instructions; /* before that, which are still to be looked at */
+    uint32_t blocks_a_bit;
+} LookBack;
+
+static bool look_at_stretch(PathChooser *chooser, LookBack *look, Error *error) {
+    const uint64_t start = look->checkpoint->position;
+    const uint64_t finish = start + look->checkpoint->instructions;
+    const uint64_t end = chooser->position;
+    const size_t steps = chooser->steps_left;
+    if (end > finish)
+        return count_back_to(chooser, (int64_t)finish, error);
+    if (end > look->recent) {
+        if (!count_back_to(chooser, (int64_t)(end > start ? start : look->recent), error))
+            return false;
+        (end > start ? want_blocks : see_blocks)(chooser);
+        return true;
+    }
+    uint64_t length = chooser->checkpoints->list.unit + MAX_BLOCK_INSTRUCTIONS;
+    if (!count_back_to(chooser, (int64_t)end - (int64_t)length, error))
+        return false;
+    look->instructions -= min_u64(look->instructions, end - chooser->position);
+    if (!look->blocks_a_bit || teaches(chooser, (steps - chooser->steps_left) / look->blocks_a_bit)) {
+        see_blocks(chooser);
+        add_span(&chooser->spans, chooser->position, end);
+    }
+    return true;
+}
+
+static bool look_back(PathChooser *chooser, LookBack look, Error *error) {
     const Sections *paths = &chooser->checkpoints->recording.paths;
     while (chooser->wanted.count)
         chooser->runs[chooser->wanted.items[--chooser->wanted.count]] = (BlockRuns){0};
     chooser->spans.count = 0;
-    size_t end = sections_up_to(paths, checkpoint->position + checkpoint->instructions - 1);
-    for (uint64_t passed = 0; end > 0 && passed < instructions;) {
-        const Section *path = &paths->items[--end];
-        if (!count_blocks(chooser, path, error))
-            return FAIL_AT(error, "%s", workload_info(chooser->checkpoints->workload)->path);
-        if (path->header.sequence + path->header.instructions > checkpoint->position) {
-            want_blocks(chooser);
-        } else if (path->header.sequence >= recent) {
-            see_blocks(chooser);
-        } else {
-            passed += path->header.instructions;
-            if (blocks_a_bit && !teaches(chooser, chooser->steps / blocks_a_bit))
-                continue;
-            see_blocks(chooser);
-            add_span(&chooser->spans, &path->header);
-        }
-    }
-    return true;
+    chooser->steps_left = 0;
+    size_t next = sections_up_to(paths, look.checkpoint->position + look.checkpoint->instructions - 1);
+    bool is_read = true;
+    while (is_read && look.instructions && (chooser->steps_left || next))
+        is_read = chooser->steps_left ? look_at_stretch(chooser, &look, error)
+                                      : enter_section(chooser, &paths->items[--next], error);
+    return is_read || FAIL_AT(error, "%s", workload_info(chooser->checkpoints->workload)->path);
 }
 
 const PathSpans *choose_paths(PathChooser *chooser, size_t checkpoint, uint64_t instructions, uint32_t blocks_a_bit,
                               Error *error) {
     const CheckpointTable *table = &chooser->checkpoints->recording.table;
-    bool is_read = look_back(chooser, &table->checkpoints[checkpoint], table->sources[checkpoint].warm_position,
-                             instructions, blocks_a_bit, error);
-    return is_read ? &chooser->spans : NULL;
+    LookBack look = {&table->checkpoints[checkpoint], table->sources[checkpoint].warm_position, instructions,
+                     blocks_a_bit};
+    return look_back(chooser, look, error) ? &chooser->spans : NULL;
 }
 
 bool find_familiar_code(PathChooser *chooser, size_t checkpoint, uint64_t instructions, Bytes *ranges, Error *error) {
     const Recording *recording = &chooser->checkpoints->recording;
     const Checkpoint *own = &recording->table.checkpoints[checkpoint];
-    if (!look_back(chooser, own, own->position, instructions, 0, error))
+    if (!look_back(chooser, (LookBack){own, own->position, instructions, 0}, error))
         return false;
     for (size_t i = 0; i < chooser->wanted.count; i++) {
         const Block *block = &recording->code.blocks.items[chooser->wanted.items[i]];

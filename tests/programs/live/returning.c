@@ -6,11 +6,12 @@ static volatile unsigned long zero;
 
 #define TWICE(code) code code
 #define TIMES_32(code) TWICE(TWICE(TWICE(TWICE(TWICE(code)))))
-#define STEP \
+#define STEP                                   \
     state = state * 6364136223846793005UL + 1; \
-    if (state >> 63) { \
-        table[state >> 40 & 0xffff] += 1; \
-        (&sink)[state & zero] = sink; \
+    if (state >> 63) {                         \
+        table[state >> 40 & 0xffff] += 1;      \
+        (&sink)[zero / state] = 1;             \
+        (void)sink;                            \
     }
 
 static void branchy(void) {

@@ -230,4 +230,4 @@ static CoreCounts counts(const void *state) {
 }
 
 const CoreModel IN_ORDER_CORE = {create,    destroy,  run,   counts,  begin, advance,
-                                 hold_next, finished, ports, holding, NULL, NULL};
+                                 hold_next, finished, ports, holding, NULL,  NULL};

@@ -70,11 +70,11 @@ def measure_length(programs: list[Program], scratch: Path) -> Iterator[Figure]:
 
 
 def measure_methods(programs: list[Program], scratch: Path) -> Iterator[Figure]:
-    """With perfect warming, and with the first core as the baseline of the others."""
+    """The first core is the baseline of the others."""
 
     def trials(scheme: str, error: float, mode: str = "") -> list[Trial]:
         def of_program(program: Program) -> dict[str, list[Trial]]:
-            return program.trials({core: program.perfectly_warm(core) for core in CORES}, TRIALS, scheme, error, mode)
+            return program.trials({core: program.sampled(core) for core in CORES}, TRIALS, scheme, error, mode)
 
         by_core = in_parallel(of_program, [program for program in programs if program.name != "sweep"])
         return [trial for each in by_core for core in CORES[1:] or CORES for trial in each[core]]

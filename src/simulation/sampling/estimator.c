@@ -170,14 +170,19 @@ static double kriging_margin(const Estimator *estimator, const double *values, d
     VarianceTerms squares = {0};
     double expected = 0;
     double square_scale = 0;
+    double as_independent = 0;
     for (size_t i = 0; i < fit->count; i++) {
         double weight = fabs(fit->weights[i]);
         variance_add(&squares, weight * misses[i] * misses[i]);
+        as_independent += weight * weight * misses[i] * misses[i];
         expected += weight * fit->held_out_variances[i];
         square_scale += weight * pow(population->scales[estimator->plan->picks[i]], 2);
     }
     double factor = fmax(squares.sum / expected, recent_surprise(fit, centred));
     double variance = factor * of_picks + population->drawing_variance * squares.sum / square_scale;
+    /* So few picks cannot show that the covariance is right about what they tell of each other. */
+    if (fit->count < estimator->plan->least)
+        variance = fmax(variance, as_independent);
     /* The baseline's mean over the window is itself an estimate. */
     double slope = kriging_slope(fit, misses, BASELINE_TRAIT);
     VarianceTerms terms = {variance + population->baseline_variance.sum * pow(slope, 2),

@@ -95,10 +95,9 @@ def measure_one(core: str, goal: str, scratch: Path) -> list[Figure]:
     )
     seconds = children_seconds() - before
     name = f"explore 960 designs of {core} for {goal}"
-    is_default = goal == "speed"
     return [
-        Figure(name, seconds, "CPU s", at_most=30 if is_default else None),
-        Figure(name, baseline_seconds(core, scratch) / seconds, "times as fast", at_least=20 if is_default else None),
+        Figure(name, seconds, "CPU s", at_most=30),
+        Figure(name, baseline_seconds(core, scratch) / seconds, "times as fast", at_least=20),
         Figure(name, regret(core, goal, found["best"]["design"], scratch), "% below the best", at_most=0.5),
     ]
 

@@ -27,7 +27,7 @@ def folder(tmp_path):
 
 
 def answer(folder, command, workload, *options, **variables):
-    environment = {**os.environ, "XDG_CACHE_HOME": str(folder.path / "cache"), **variables}
+    environment = {**os.environ, "XDG_CACHE_HOME": str(folder.path / "cache"), "CORECAST_CACHE_SIZE": "", **variables}
     result = corecast(command, workload, "--json", *options, env=environment)
     last = json.loads(result.stdout.splitlines()[-1])
     return {key: value for key, value in last.items() if key != "seconds"}

@@ -350,6 +350,7 @@ def kept_models(folder):
 
 
 def test_ask_and_report_use_the_model_that_explore_kept(folder, monkeypatch):
+    monkeypatch.delenv("CORECAST_CACHE_SIZE")
     explore(folder, FASTEST, "--budget=20")
     kept = kept_models(folder)
     assert len(kept) == 1
@@ -370,6 +371,7 @@ def test_ask_and_report_use_the_model_that_explore_kept(folder, monkeypatch):
 
 
 def test_a_damaged_or_stale_model_is_fitted_again(folder, monkeypatch):
+    monkeypatch.delenv("CORECAST_CACHE_SIZE")
     explore(folder, FASTEST, "--method=random", "--budget=20")
     first = ask(folder, "--model=gp")
     [path] = kept_models(folder)

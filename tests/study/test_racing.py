@@ -31,7 +31,7 @@ class Sampled(Folder):
             shutil.copy(like.path / "s.study", path)
 
     def run(self, *arguments, status=0):
-        return corecast(*arguments, status=status, cwd=self.path)
+        return corecast(*arguments, status=status, cwd=self.path, env={**os.environ, "CORECAST_CACHE_SIZE": ""})
 
     def search(self, space, *options, study="s.study", copies=1):
         return json.loads(

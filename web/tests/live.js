@@ -214,7 +214,7 @@ await flow("warnings about a core and a workload reach the page, which then says
     await page.goto(server.address);
     await ended();
     await shows(".banner.warning", "theirs.json has what corecast does not model");
-    await shows(".banner.warning", "a.trace: a trace has no checkpoints");
+    await shows(".banner.warning", "a.trace: it is too short to sample");
     assert.doesNotMatch(await page.innerText(".summary"), /exact/i);
     await pin();
     await named("Core").selectOption({ label: "haswell" });

@@ -10,7 +10,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from bench.workload.bench_record import write_text
+from bench.simulation.long_programs import write_text
 from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, cpu_seconds, peak_megabytes, seconds
 from bench.support.programs import built, read_table, record, reference_cores, write_core
 from bench.support.run_gem5 import run_gem5

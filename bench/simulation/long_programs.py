@@ -5,10 +5,18 @@ import subprocess
 from pathlib import Path
 from typing import Callable
 
-from bench.workload.bench_record import write_text
 from bench.support.measuring import CORECAST, ROOT, Words
 
 SOURCES = ROOT / "bench" / "programs"
+
+
+def write_text(path: Path, size: int) -> None:
+    """Words whose frequencies follow Zipf's law, as those of real text do."""
+    generator = random.Random(1)
+    letters = "eeeeetttaaaooiinnsshhrrdlcumwfgypbvk"
+    words = ["".join(generator.choices(letters, k=generator.randint(2, 9))) for _ in range(20_000)]
+    weights = [1 / rank for rank in range(1, len(words) + 1)]
+    path.write_text(" ".join(generator.choices(words, weights, k=size // 4))[:size])
 
 
 def xz(folder: Path, scale: float) -> Words:

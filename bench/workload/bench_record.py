@@ -1,20 +1,11 @@
 """What recording costs in time, bytes and memory, whole and with checkpoints, and how fast a recording is read back."""
 
 import contextlib
-import random
 import subprocess
 from pathlib import Path
 
+from bench.simulation.long_programs import PROGRAMS, write_text
 from bench.support.measuring import CORECAST, ROOT, Figure, Words, corecast_json, cpu_seconds, peak_megabytes, seconds
-
-
-def write_text(path: Path, size: int) -> None:
-    """Words whose frequencies follow Zipf's law, as those of real text do."""
-    generator = random.Random(1)
-    letters = "eeeeetttaaaooiinnsshhrrdlcumwfgypbvk"
-    words = ["".join(generator.choices(letters, k=generator.randint(2, 9))) for _ in range(20_000)]
-    weights = [1 / rank for rank in range(1, len(words) + 1)]
-    path.write_text(" ".join(generator.choices(words, weights, k=size // 4))[:size])
 
 
 def measure_whole(scratch: Path) -> list[Figure]:
@@ -42,8 +33,6 @@ def times_qemu(program: Words, recording: Path, *options: str) -> float:
 
 def measure_steady_state(name: str, recording: Path) -> Figure:
     """A billion instructions with 32 checkpoints keep the same share in detail as 64 billion do by default."""
-    from bench.simulation.long_programs import PROGRAMS  # which imports this module
-
     ratio = times_qemu(PROGRAMS[name](recording.parent, 0.2), recording, "--whole-up-to", "8M", "--checkpoints", "32")
     return Figure(f"record of {name}, thinned as a long run is: time", ratio, "times QEMU", at_most=3.5)
 

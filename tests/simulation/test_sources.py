@@ -22,12 +22,13 @@ def recording(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(tmp_path, monkeypatch):
+    monkeypatch.delenv("CORECAST_CACHE_SIZE")
     return Folder(tmp_path)
 
 
 def answer(folder, command, workload, *options, **variables):
-    environment = {**os.environ, "XDG_CACHE_HOME": str(folder.path / "cache"), "CORECAST_CACHE_SIZE": "", **variables}
+    environment = {**os.environ, "XDG_CACHE_HOME": str(folder.path / "cache"), **variables}
     result = corecast(command, workload, "--json", *options, env=environment)
     last = json.loads(result.stdout.splitlines()[-1])
     return {key: value for key, value in last.items() if key != "seconds"}

@@ -182,7 +182,7 @@ TEST(damaged_entries_are_made_again) {
 
 TEST(a_group_of_cached_and_new_histories_gives_each_design_its_own_counts) {
     setenv("CORECAST_CACHE_SIZE", "0", true);
-    const char *const sizes[] = {"64KiB", "128KiB", "256KiB"};
+    const char *const sizes[] = {"64KiB", "256KiB", "1MiB"};
     Config configs[COUNT_OF(sizes)];
     MachineCounts expected[COUNT_OF(sizes)];
     DesignList designs = {.count = COUNT_OF(sizes)};
@@ -193,7 +193,7 @@ TEST(a_group_of_cached_and_new_histories_gives_each_design_its_own_counts) {
         designs.items[i] = &configs[i];
         expected[i] = sample(&configs[i], i ? DEFAULT_SAMPLE_OPTIONS : in_memory);
     }
-    assert_true(expected[0].core.cycles > expected[2].core.cycles);
+    assert_true(expected[0].history.caches[LEVEL_L2].misses > expected[2].history.caches[LEVEL_L2].misses);
     MachineCounts counts[COUNT_OF(sizes)];
     Error error;
     assert_true(sampler_run_group(sampler, &designs, returned, &in_memory, counts, &error));

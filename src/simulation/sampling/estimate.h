@@ -22,7 +22,6 @@ struct Survey {
     Plan plan;
     size_t fixed_picks; /* 0 if the target decides */
     size_t threads;
-    Estimate pilot_cpi;
     Picked pilot; /* the design that fixed the picks; zero until one has */
 };
 

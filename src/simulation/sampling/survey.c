@@ -212,7 +212,6 @@ bool survey_fix_samples(Survey *survey, const Config *design, Observer observer,
     survey->threads = 1;
     picked_free(&survey->pilot);
     survey->pilot = running_estimate_picked(&walk, 0);
-    survey->pilot_cpi = answer->cpi;
     sample_set_free(&walk.set);
     return is_done;
 }

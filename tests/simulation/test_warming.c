@@ -12,7 +12,7 @@
 static Workload *workload;
 static Checkpoints *checkpoints;
 static Sampler *sampler;
-static size_t returned; /* the checkpoint in which the branches run again */
+static size_t returned; /* the first checkpoint in which most of the branches run again */
 
 static int set_up(void **state) {
     (void)state;
@@ -31,7 +31,7 @@ static int set_up(void **state) {
     sampler = sampler_new(checkpoints);
     const CheckpointList *list = checkpoints_list(checkpoints);
     returned = list->checkpoint_count / 2;
-    while (list->checkpoints[returned].features.signals[SIGNAL_DISTINCT_BLOCKS] < 0.002)
+    while (list->checkpoints[returned].features.signals[SIGNAL_DISTINCT_BLOCKS] < 0.015)
         returned++;
     free(command);
     free(program);
@@ -68,23 +68,23 @@ static MachineCounts sample(const Config *config, SampleOptions options) {
     return counts;
 }
 
-static bool is_chosen(size_t checkpoint, uint64_t position) {
+static bool is_any_chosen(size_t checkpoint, uint64_t start, uint64_t end) {
     Error error;
     PathChooser *chooser = path_chooser_new(checkpoints);
     const PathSpans *spans = choose_paths(chooser, checkpoint, UINT64_MAX, 700, &error);
     bool is_found = false;
     for (size_t i = 0; i < spans->count; i++)
-        is_found |= position < spans->items[i].end && position >= spans->items[i].end - spans->items[i].instructions;
+        is_found |= start < spans->items[i].end && end > spans->items[i].end - spans->items[i].instructions;
     path_chooser_free(chooser);
     return is_found;
 }
 
 TEST(the_paths_chosen_are_those_that_ran_the_same_code) {
-    uint64_t in_first_branches = 250000;
-    uint64_t in_loop = checkpoints_list(checkpoints)->instructions / 2;
-    assert_true(is_chosen(returned, in_first_branches));
-    assert_false(is_chosen(returned, in_loop));
-    assert_false(is_chosen(returned - 3, in_first_branches));
+    uint64_t first_branches = 400000;
+    uint64_t middle = checkpoints_list(checkpoints)->instructions / 2;
+    assert_true(is_any_chosen(returned, 0, first_branches));
+    assert_false(is_any_chosen(returned, middle - 500000, middle));
+    assert_false(is_any_chosen(returned - 3, 0, first_branches));
 }
 
 TEST(the_chosen_paths_teach_a_predictor_as_all_paths_do) {

@@ -49,7 +49,7 @@ def shortened(command):
 
 
 @pytest.mark.parametrize("name", ["README.md", "docs/guides/tutorial.md", "docs/guides/from-gem5-and-champsim.md"])
-def test_the_commands_work_in_the_order_shown(tmp_path, name):
+def test_the_commands_work_in_the_order_shown(tmp_path, name, cached):
     lay_out_inputs(ROOT / name, tmp_path)
     environment = {**os.environ, "PATH": f"{CORECAST.parent}:{os.environ['PATH']}", "XDG_CACHE_HOME": str(tmp_path)}
     runnable = [command for command in commands(ROOT / name) if not NOT_RUN.search(command.split(" #")[0])]

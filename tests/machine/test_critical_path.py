@@ -126,7 +126,7 @@ def test_a_stored_list_of_files_still_opens():
     assert [row["file"] for row in rows] == ["/tmp/sample/loop"]
 
 
-def test_a_sampled_run_has_estimates_that_sum_and_a_view(tmp_path):
+def test_a_sampled_run_has_estimates_that_sum_and_a_view(tmp_path, cached):
     program = compile_program(SOURCE, tmp_path / "loops", flags=("-O1", "-static"))
     recording = record(program, "--whole-up-to", "1", rounds=400_000)
     rows, messages = by_function(recording, "--pipeview", tmp_path / "view", "--pipeview-instructions", "100")

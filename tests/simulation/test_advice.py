@@ -104,7 +104,7 @@ def test_a_size_is_enlarged_only_to_the_end_of_its_range(trace):
     ]
 
 
-def test_a_sampled_run_estimates_each_saving_and_says_so(program, tmp_path):
+def test_a_sampled_run_estimates_each_saving_and_says_so(program, tmp_path, cached):
     thin, whole = tmp_path / "thin.rec", tmp_path / "whole.rec"
     corecast("record", "-o", thin, "--whole-up-to=1", "--checkpoints=16", "--", program, 150)
     corecast("record", "-o", whole, "--", program, 150)

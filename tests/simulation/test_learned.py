@@ -94,7 +94,7 @@ def test_another_core_warns(recording):
     assert "trained for another core" in warning and "core.rob is 8, not" in warning and "l2.latency is 99" in warning
 
 
-def test_live_samples_with_it(tmp_path):
+def test_live_samples_with_it(tmp_path, cached):
     program = compile_program(ROOT / "tests" / "programs" / "live" / "phases.c", tmp_path / "phases")
     corecast("record", "--whole-up-to", "1", "-o", tmp_path / "a.rec", "--", program, "20", "1", "0")
     words = ["live", tmp_path / "a.rec", "--json", "--samples", "4"]

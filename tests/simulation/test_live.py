@@ -62,7 +62,11 @@ def programs(tmp_path_factory):
 
 
 @pytest.fixture
-def runs(tmp_path, programs):
+def runs(tmp_path, programs, cached):
+    """The tests share their warmed checkpoints, but not their calibrations."""
+    (programs / "computed").mkdir(exist_ok=True)
+    (tmp_path / "cache" / "corecast").mkdir(parents=True)
+    (tmp_path / "cache" / "corecast" / "computed").symlink_to(programs / "computed")
     return Runs(tmp_path, programs)
 
 
@@ -183,7 +187,8 @@ def test_short_workloads_and_traces_end_exact(runs, sampling):
         assert runs.last("run", workload, "--sampling", "smarts")["cpi"] == cpi
 
 
-def test_the_seed_alone_decides_the_answer(runs):
+def test_the_seed_alone_decides_the_answer(runs, monkeypatch):
+    monkeypatch.setenv("CORECAST_CACHE_SIZE", "0")
     one, many, other = (
         without_timing(runs.last("live", "mixed.rec", "--samples", "30", "--threads", threads, "--seed", seed))
         for threads, seed in ((1, 7), (5, 7), (1, 8))

@@ -84,7 +84,7 @@ def test_wrong_usage(arguments, cause):
     assert cause in result.stderr and not result.stdout
 
 
-def test_unknown_instructions_are_counted_and_warned_of_however_they_are_simulated(tmp_path):
+def test_unknown_instructions_are_counted_and_warned_of_however_they_are_simulated(tmp_path, cached):
     source = tmp_path / "sve.c"
     source.write_text('int main(void) { for (int i = 0; i < 1000000; i++) __asm__ volatile(".inst 0x04200000"); }')
     program = compile_program(source, tmp_path / "sve", "aarch64")

@@ -22,8 +22,7 @@ def recording(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.delenv("CORECAST_CACHE_SIZE")
+def folder(tmp_path, cached):
     return Folder(tmp_path)
 
 

@@ -349,8 +349,7 @@ def kept_models(folder):
     return {path: path.stat().st_ino for path in (folder.path / "cache").rglob("*model*") if path.is_file()}
 
 
-def test_ask_and_report_use_the_model_that_explore_kept(folder, monkeypatch):
-    monkeypatch.delenv("CORECAST_CACHE_SIZE")
+def test_ask_and_report_use_the_model_that_explore_kept(folder, cached, monkeypatch):
     explore(folder, FASTEST, "--budget=20")
     kept = kept_models(folder)
     assert len(kept) == 1
@@ -370,8 +369,7 @@ def test_ask_and_report_use_the_model_that_explore_kept(folder, monkeypatch):
     assert study.read_bytes() == content
 
 
-def test_a_damaged_or_stale_model_is_fitted_again(folder, monkeypatch):
-    monkeypatch.delenv("CORECAST_CACHE_SIZE")
+def test_a_damaged_or_stale_model_is_fitted_again(folder, cached, monkeypatch):
     explore(folder, FASTEST, "--method=random", "--budget=20")
     first = ask(folder, "--model=gp")
     [path] = kept_models(folder)

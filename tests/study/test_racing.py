@@ -87,7 +87,7 @@ def test_the_race_finishes_the_grids_winner_and_few_others(raced, grid):
         assert float(rows[design]["loads"]) == pytest.approx(float(full[design]["loads"]), rel=1e-6)
 
 
-def test_a_race_that_is_killed_after_every_commit_ends_the_same(tmp_path, recording, raced):
+def test_a_race_that_is_killed_after_every_commit_ends_the_same(tmp_path, recording, raced, cached):
     folder = Sampled(tmp_path, recording)
     folder.write("space.yaml", SPACE)
     command = [CORECAST, "explore", "space.yaml", "--workload", recording, "--study=s.study", "--threads=3"]

@@ -66,7 +66,7 @@ def test_timings_of_the_programs_own_are_noticed(isa):
 
 
 @pytest.mark.parametrize("thinning", [[], ["--whole-up-to=1"]])
-def test_every_command_repeats_them(behave, tmp_path, thinning):
+def test_every_command_repeats_them(behave, tmp_path, thinning, cached):
     corecast("record", "-o", "a.rec", *thinning, behave, "work", "crash", status=139)
     (tmp_path / "space.yaml").write_text(SPACE)
     explore = ["explore", "space.yaml", "--workload=a.rec", "--study=s.study", "--method=grid", "--instructions=200k"]

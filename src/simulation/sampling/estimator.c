@@ -296,13 +296,14 @@ static Allowances allowances_for(const Estimator *estimator, SampledCpis cpis, d
                         unseen.misses * UNSEEN_MISS};
 }
 
-/* A margin that allows for the larger of two errors from warming. One that the probes show has a known size, so the
- * luck of the samples has only one side left on which to do harm. The other is like more luck. */
+/* A margin that allows for two errors from warming. One that the probes do not show is like more luck in the samples.
+ * One that they show has a known size, so luck has only one side left on which to do harm. */
 static double with_warming(const Estimator *estimator, double margin, double value, double probed, double unprobed) {
     double two_sided = student_margin(1, INFINITY, estimator->confidence);
     double one_sided = student_margin(1, INFINITY, fmax(2 * estimator->confidence - 1, 0));
     double bias = probed + fmax(probed - CHECKED_BIAS * value, 0);
-    return fmax(bias + margin * one_sided / two_sided, hypot(margin, two_sided * unprobed * value));
+    double luck = hypot(margin, two_sided * unprobed * value);
+    return fmax(bias + luck * one_sided / two_sided, luck);
 }
 
 static Estimate around(double value, double below, double above) {

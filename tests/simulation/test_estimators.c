@@ -115,9 +115,9 @@ TEST(the_interval_widens_on_both_sides_by_what_the_probes_measure) {
     for (int sign = -1; sign <= 1; sign += 2) {
         run.slowing_if_halved = sign * 0.05;
         Estimate cold = estimate(&run, SCHEME_REGRESSION, false, 80, 1);
-        /* The 3% beyond the first 2% count twice. */
-        assert_float_equal(cold.low, 2 * 0.92, 1e-4);
-        assert_float_equal(cold.high, 2 * 1.08, 1e-4);
+        /* The 3% beyond the first 2% count twice, and what probes do not show is allowed for on one side. */
+        assert_float_equal(cold.low, 2 * 0.92 - 1.645 * 0.015, 1e-4);
+        assert_float_equal(cold.high, 2 * 1.08 + 1.645 * 0.015, 1e-4);
     }
 }
 

@@ -1,9 +1,12 @@
 """A quick part of `make accuracy`: one program for each kind of bottleneck, against gem5's table."""
 
 import pytest
+from harness import accuracy_only
 
 from bench.support.comparing import compare_with_gem5, mean_error, speed_up_error, worst_error
 from bench.support.programs import read_table
+
+pytestmark = accuracy_only
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import shutil
 
 import pytest
 from exploring import Folder, write_trace
-from harness import ROOT, compile_program, corecast, corecast_json
+from harness import ROOT, accuracy_only, compile_program, corecast, corecast_json
 
 DATA = ROOT / "tests" / "data"
 LEARNED = ("--engine", "learned")
@@ -80,6 +80,7 @@ def test_another_predictor_needs_no_retraining(tmp_path):
     assert [worse, better] == pytest.approx(predictor_speedups(*words), abs=0.015) and worse < 0.9 and better > 1.3
 
 
+@accuracy_only
 def test_a_perfect_predictor_is_a_gain_in_cold_code_too(recording):
     """Nearly all of this program's gain is in its start-up, where the model finds only part of it. That is a bias:
     over the first 500,000 instructions of 16 programs, the speed-up is too low by 0.005 to 0.067."""

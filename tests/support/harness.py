@@ -6,6 +6,8 @@ import re
 import subprocess
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[2]
 CORECAST = Path(os.environ.get("CORECAST", ROOT / "build" / "corecast"))
 # The folder of the emulators that it records with.
@@ -15,6 +17,7 @@ QEMU = Path(
 # Not under Docker's default rules, where every recording comes with a warning that says so.
 RECORDINGS_REPEAT = subprocess.run(["setarch", "-R", "true"], capture_output=True).returncode == 0
 IS_SANITIZED = b"libasan" in CORECAST.read_bytes()
+accuracy_only = pytest.mark.skipif(IS_SANITIZED, reason="the plain build gives the same figures, much sooner")
 COMPILERS = {"x86-64": "x86_64-linux-gnu-gcc", "aarch64": "aarch64-linux-gnu-gcc", "riscv64": "riscv64-linux-gnu-gcc"}
 # Tests count a program's work from its source. GCC 14 would unroll small loops, and would start a static program by
 # sorting its unwind tables, which takes over 100,000 instructions; these names are weak, so wrapping them skips that.

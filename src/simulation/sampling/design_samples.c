@@ -1,7 +1,7 @@
 #include "simulation/sampling/design_samples.h"
 
 /* In instructions. */
-enum { BRIEF_WARMUP = 5000, BRIEF_MEASURED = 12000 };
+enum { BRIEF_MEASURED = 12000 };
 
 DesignSamples *design_samples_new(const Config *resolved) {
     DesignSamples *samples = allocate(1, sizeof *samples);
@@ -27,10 +27,8 @@ size_t design_samples_bytes(const DesignSamples *samples) {
 static SampleOptions options_of(SampleKind kind, HistoryCache *cache) {
     SampleOptions options = DEFAULT_SAMPLE_OPTIONS;
     options.cache = cache;
-    if (kind == SAMPLES_BRIEF) {
-        options.detailed_warmup = BRIEF_WARMUP;
+    if (kind == SAMPLES_BRIEF)
         options.measured = BRIEF_MEASURED;
-    }
     return options;
 }
 
